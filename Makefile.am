@@ -1,0 +1,54 @@
+# One Makefile for the whole tree; each folder lists its own files in local.am.
+ACLOCAL_AMFLAGS = -I m4
+ARFLAGS = cr
+AR_FLAGS = cr
+
+WARNINGS = -Wall -Wextra -Wshadow -Wstrict-prototypes
+MATH_FLAGS = -fno-math-errno -fno-trapping-math
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/include -I$(srcdir)/core -Icore \
+	$(JANSSON_CFLAGS) $(LAPACKE_CFLAGS) $(ZLIB_CFLAGS) $(MUPARSER_CFLAGS) $(CMOCKA_CFLAGS) $(MPI_CFLAGS)
+AM_CFLAGS = -std=gnu11 $(WARNINGS) $(MATH_FLAGS) $(OPENMP_CFLAGS)
+
+# Plugins see the public headers only, and may leave no symbol for the host to supply.
+plugindir = $(pkglibdir)
+PLUGIN_INCLUDES = -D_GNU_SOURCE -I$(srcdir)/include
+PLUGIN_COMPILE = -std=gnu11 $(WARNINGS) $(MATH_FLAGS) -fopenmp-simd -fvisibility=hidden
+PLUGIN_LINK = -module -avoid-version -shared -Wl,-z,defs
+
+pkginclude_HEADERS = include/rodeo/plugin.h include/rodeo/host.h include/rodeo/mesh.h \
+	include/rodeo/basis.h include/rodeo/simd.h include/rodeo/subcells.h include/rodeo/flux.h \
+	include/rodeo/boundary.h
+
+# The core is a library so that unit tests can link it.
+noinst_LIBRARIES = libcore.a
+libcore_a_SOURCES =
+CORE_LIBS = libcore.a $(KERNEL_LIBS) $(LTDL_LIBS) $(JANSSON_LIBS) $(LAPACKE_LIBS) $(ZLIB_LIBS) \
+	$(MUPARSER_LIBS) $(MPI_LIBS) $(METIS_LIBS)
+# What a program links unless it says otherwise.
+LDADD = $(CORE_LIBS) $(CMOCKA_LIBS)
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+check_PROGRAMS =
+plugin_LTLIBRARIES =
+TESTS =
+BUILT_SOURCES =
+CLEANFILES =
+EXTRA_DIST =
+
+include core/base/local.am
+include core/case/local.am
+include core/cli/local.am
+include core/host/local.am
+include core/mesh/local.am
+include core/shape/local.am
+include core/scheme/local.am
+include core/limiting/local.am
+include core/output/local.am
+include core/parallel/local.am
+include core/local.am
+include plugins/flux/local.am
+include plugins/boundary/local.am
+include plugins/limiter/local.am
+include plugins/output/local.am
+include tests/local.am

@@ -1,0 +1,69 @@
+/* A case file, read and checked. */
+#ifndef CORE_CASE_H
+#define CORE_CASE_H
+
+#include "case/expression.h"
+#include "mesh/spec.h"
+
+#include <jansson.h>
+
+struct plugin_spec {
+    char *name;      /* lower case; NULL for "none" */
+    char *key;       /* its path in the case, for messages */
+    json_t *options; /* an object, without "plugin", "every" and "every_steps" */
+};
+
+struct output_spec {
+    struct plugin_spec plugin;
+    double every;        /* 0 if not given */
+    int64_t every_steps; /* 0 if not given */
+};
+
+/* What a boundary means to the flow. Its geometry is the mesh_spec's entry of the same index. */
+struct condition_spec {
+    /* Four values, or NULL for none: (rho, u, v, p) for dirichlet and far-field, and otherwise as
+     * rodeo_condition lists them. */
+    struct expression *data;
+    struct plugin_spec treatment;
+};
+
+enum predictor { PREDICTOR_SERIES, PREDICTOR_PICARD };
+enum stepping { STEPPING_GLOBAL, STEPPING_LOCAL, STEPPING_STEADY };
+
+struct time_spec {
+    enum stepping stepping;
+    double end;        /* unused when steady */
+    double cfl;        /* 0 for the degree's default */
+    int64_t max_steps; /* INT64_MAX if not given */
+    /* When steady: */
+    double tolerance;       /* of the residual over its first value */
+    double force_tolerance; /* of the wall force's swing over its size; 0 if not given */
+    int64_t force_window;   /* the steps over which that swing is taken */
+    int start_degree;       /* the first of the rising degrees */
+};
+
+struct case_spec {
+    char *path;
+    json_t *resolved; /* with settings applied and defaults filled in */
+    char **plugin_path;
+    size_t plugin_paths;
+    double gamma;
+    int degree;
+    enum predictor predictor;
+    struct mesh_spec mesh;
+    struct condition_spec *condition; /* mesh.boundaries of them */
+    struct plugin_spec flux, limiter;
+    struct expression *exact;   /* (rho, u, v, p), or NULL */
+    struct expression *initial; /* (rho, u, v, p) */
+    struct expression *source;  /* four, or NULL */
+    struct time_spec time;
+    struct output_spec *output;
+    size_t outputs;
+};
+
+/* Reads a case and applies `settings`, each "KEY=VALUE". NULL on failure. */
+struct case_spec *case_read(const char *path, const char *const *settings, size_t count,
+                            struct error *error);
+void case_free(struct case_spec *spec);
+
+#endif

@@ -1,0 +1,24 @@
+/* Plugin instances. */
+#ifndef CORE_HOST_PLUGIN_H
+#define CORE_HOST_PLUGIN_H
+
+#include "case/case.h"
+
+struct instance {
+    const rodeo_plugin *plugin;
+    void *self;
+    const rodeo_host *host;
+};
+
+/* Finds and loads the plugin, checks its kind and options, writes their defaults into
+ * plugin->options, and creates an instance. Main thread. NULL on failure. */
+struct instance *instance_create(const struct case_spec *spec, const struct plugin_spec *plugin,
+                                 rodeo_kind kind, struct error *error);
+void instance_free(struct instance *instance);
+
+/* True if a callback returned RODEO_OK; otherwise sets the error from what it told the host. */
+bool instance_check(struct instance *instance, rodeo_status status, struct error *error);
+/* The table of a named ability, or NULL. */
+const void *instance_ability(const struct instance *instance, const char *name);
+
+#endif

@@ -1,0 +1,34 @@
+/* A mesh as its file gives it: triangles and tagged edges, with no connectivity yet. */
+#ifndef CORE_MESH_RAW_H
+#define CORE_MESH_RAW_H
+
+#include "base/error.h"
+
+/* Also after refinement and grading. */
+#define MESH_MAX_CELLS 100000000
+
+/* A set of edges that a case can name. An edge may be in several, or in none. */
+struct raw_group {
+    char *name;     /* NULL if it has none */
+    int64_t number; /* a case may use it as the name; -1 if it has none */
+};
+
+struct raw_edge {
+    int32_t node[2];
+    int32_t group;
+};
+
+/* Arrays come from malloc's family. */
+struct raw_mesh {
+    int32_t nodes, cells, edges, groups;
+    double (*node)[2];
+    int32_t (*corner)[3];  /* counter-clockwise, of positive area; at most two share an edge */
+    struct raw_edge *edge; /* some may be interior */
+    struct raw_group *group;
+};
+
+/* Reads any supported file into a zeroed `raw`, which needs raw_mesh_free even after a failure. */
+bool raw_mesh_read(const char *path, struct raw_mesh *raw, struct error *error);
+void raw_mesh_free(struct raw_mesh *raw);
+
+#endif

@@ -1,0 +1,24 @@
+/* The ranks of a run. Without MPI, or without a launcher, there is one. Main thread only. All but
+ * ranks_index and ranks_count are collective. */
+#ifndef CORE_RANKS_H
+#define CORE_RANKS_H
+
+#include "base/error.h"
+
+void ranks_start(void);
+void ranks_stop(void);
+int ranks_index(void);
+int ranks_count(void);
+
+enum reduction { REDUCE_SUM, REDUCE_MIN, REDUCE_MAX };
+/* In place; every rank gets the same result. */
+void ranks_reduce(enum reduction reduction, double *values, size_t count);
+
+/* True if `ok` holds everywhere. Otherwise every rank gets the error of the first that failed. */
+bool ranks_agree(bool ok, struct error *error);
+
+/* Rank 0 gets all ranks' bytes end to end, and frees them; the others get NULL. */
+void *ranks_gather(const void *bytes, size_t length, size_t *total);
+void ranks_broadcast(void *bytes, size_t length, int root);
+
+#endif

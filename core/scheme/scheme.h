@@ -1,0 +1,67 @@
+/* The ADER-DG scheme at one degree on one rank's mesh, with its flux, boundary and limiter plugins.
+ * Functions marked "collective" must be called on every rank, from the main thread. */
+#ifndef CORE_SCHEME_H
+#define CORE_SCHEME_H
+
+#include "case/case.h"
+
+#include <rodeo/boundary.h>
+
+struct scheme;
+struct domain;
+
+extern const rodeo_basis scheme_basis;
+
+/* The solution starts as zero. Collective. NULL on failure. */
+struct scheme *scheme_create(const struct case_spec *spec, const struct domain *domain, int degree,
+                             struct error *error);
+void scheme_free(struct scheme *scheme);
+int scheme_degree(const struct scheme *scheme);
+
+/* Three ways to set the solution. Collective. */
+bool scheme_start(struct scheme *scheme, struct error *error); /* from the case's "initial" */
+void scheme_inherit(struct scheme *scheme, const struct scheme *lower);
+void scheme_restored(struct scheme *scheme); /* after scheme_put for every owned cell */
+
+/* The longest stable step; with local stepping, that of the coarsest cluster. */
+double scheme_time_step(const struct scheme *scheme);
+/* Advances by `step` from `time`, or each cell by its own step when steady. On a blow-up it
+ * returns false and keeps the solution as it was. Collective. */
+bool scheme_advance(struct scheme *scheme, double time, double step, struct error *error);
+
+/* The solution of one cell. Readers may run on any thread between steps. */
+/* RODEO_MODES(degree) rows. */
+void scheme_get(const struct scheme *scheme, int32_t cell, double (*modes)[4]);
+/* The limiter cuts each edge into this many parts, and a cell into its square; 0 if it does not. */
+int scheme_divisions(const struct scheme *scheme);
+/* The subcell states of a troubled cell, numbered as rodeo/subcells.h says; NULL otherwise. */
+const double (*scheme_subcells(const struct scheme *scheme, int32_t cell))[4];
+/* `subcells` is NULL for a cell that is not troubled. Main thread. */
+void scheme_put(struct scheme *scheme, int32_t cell, const double (*modes)[4],
+                const double (*subcells)[4]);
+/* The states at points in or near a cell: its polynomial, or its subcell values if troubled. */
+void scheme_sample(const struct scheme *scheme, int32_t cell, size_t count, const double *x,
+                   const double *y, double *const state[4]);
+
+/* Measures of the whole solution, the same on every rank and for any thread count. Collective. */
+void scheme_totals(const struct scheme *scheme, double totals[4]);
+/* L2 errors against the case's "exact", which must be there. */
+void scheme_errors(const struct scheme *scheme, double time, double errors[4]);
+/* The least density and pressure now, over quadrature points and subcells. */
+void scheme_minimum(const struct scheme *scheme, double minimum[2]);
+/* The root mean square over cells of the mean density's rate of change in the last step. */
+double scheme_residual(const struct scheme *scheme);
+/* The pressure force on all slip walls. */
+void scheme_wall_force(const struct scheme *scheme, double force[2]);
+int64_t scheme_troubled(const struct scheme *scheme);
+
+struct scheme_facts {
+    double cfl;
+    int clusters;   /* of local time steps; otherwise 1 */
+    double updates; /* cell updates in one step, on this rank */
+    double bytes;   /* held by this rank */
+    double boundary_seconds, limiter_seconds;
+};
+struct scheme_facts scheme_facts(const struct scheme *scheme);
+
+#endif
