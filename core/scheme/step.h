@@ -1,0 +1,51 @@
+/* Access to single cells, links and faces while a step is under way. Any thread, as long as no two
+ * write one cell. A cell's accepted modes come from scheme_get. */
+#ifndef CORE_SCHEME_STEP_H
+#define CORE_SCHEME_STEP_H
+
+#include "scheme/state.h"
+
+/* Of an owned cell. */
+void scheme_get_candidate(const struct scheme *scheme, int32_t cell, double (*modes)[4]);
+void scheme_set_candidate(const struct scheme *scheme, int32_t cell, const double (*modes)[4]);
+/* Overwrites the accepted modes; for set-up. */
+void scheme_set(const struct scheme *scheme, int32_t cell, const double (*modes)[4]);
+/* The length of the step under way; copies too. */
+double scheme_cell_step(const struct scheme *scheme, int32_t cell);
+/* Shortens an owned cell's next step if `speed` is above that of its mean. Main thread. */
+void scheme_raise_speed(const struct scheme *scheme, int32_t cell, double speed);
+
+/* The link on an edge; -1 on a face, and between two copies. The flux that side i of link l took
+ * is flux_record(scheme, scheme->link[l].record[i]), along the link's normal. Where the levels
+ * differ, the scheme averages the finer side's record into the coarser side's after each of the
+ * finer side's steps has been limited. */
+int32_t scheme_link(const struct scheme *scheme, int32_t cell, int edge);
+/* The link's two ends, as its side `side` sees them: they differ across a periodic pair. */
+void scheme_link_ends(const struct scheme *scheme, int32_t link, int side, double ends[2][2]);
+/* Changes the candidate of the link's owned side `side` as if `flux`, given like a flux record,
+ * had crossed the link as well during the cell's step. */
+void scheme_add_flux(const struct scheme *scheme, int32_t link, int side, const double (*flux)[4]);
+
+/* A face's patches, in order; none unless its plugin added some. Copies' faces have theirs too. */
+const rodeo_patch *scheme_patches(const struct scheme *scheme, int32_t face, int32_t *count);
+/* The point of a patch at s along it, and at r from the face (0) to the curve (1), with its
+ * derivatives in s and r. d_r x d_s is the signed area per unit of s and r. */
+void patch_point(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, double r, double at[2],
+                 double d_s[2], double d_r[2]);
+/* The integrals of a cell's modes over it and its patches, over the triangle's area; NULL if it
+ * has no patch. */
+const double *scheme_merged_moments(const struct scheme *scheme, int32_t cell);
+
+/* The plugin of a boundary with a shape, or NULL. */
+const struct instance *scheme_treatment(const struct scheme *scheme, int32_t boundary);
+/* As rodeo_boundary's `data` and `classical`, for any boundary. */
+void condition_data(const struct case_spec *spec, int32_t boundary, size_t count, const double *x,
+                    const double *y, const double *t, double *const data[4]);
+void condition_ghost(const struct case_spec *spec, int32_t boundary, size_t count,
+                     const double *const inside[4], const double *const data[4], const double *nx,
+                     const double *ny, double *const ghost[4]);
+/* Evaluates (rho, u, v, p) expressions as conserved states. */
+void state_evaluate(const struct expression *state, double gamma, size_t count, const double *x,
+                    const double *y, const double *t, double *const out[4]);
+
+#endif
