@@ -1,0 +1,34 @@
+/* The classical ghost state on the mesh face, as if that were the true boundary. */
+#include <rodeo/boundary.h>
+
+struct naive {
+    const rodeo_boundary *boundary;
+};
+
+static rodeo_status create(const rodeo_host *host, void **self) {
+    *self = host->allocate(host, 1, sizeof(struct naive));
+    return RODEO_OK;
+}
+
+static rodeo_status setup(void *self, rodeo_boundary *boundary) {
+    ((struct naive *)self)->boundary = boundary;
+    return RODEO_OK;
+}
+
+static void ghost(const void *self, const rodeo_boundary_batch *batch, double *const state[4]) {
+    const rodeo_boundary *boundary = ((const struct naive *)self)->boundary;
+    boundary->classical(boundary, batch->boundary, batch->count, batch->inside, batch->data,
+                        batch->nx, batch->ny, state);
+}
+
+static const rodeo_boundary_ops ops = {.size = sizeof ops, .setup = setup, .ghost = ghost};
+
+const rodeo_plugin rodeo_plugin_entry = {
+    RODEO_PLUGIN_HEAD,
+    .kind = RODEO_BOUNDARY,
+    .name = "naive",
+    .version = "1.0.0",
+    .summary = "Treats the mesh faces as the boundary: second order at best",
+    .create = create,
+    .ops = &ops,
+};
