@@ -1,0 +1,28 @@
+/* ROD in space, at each of degree + 1 time nodes. */
+#include "rod/rod.h"
+
+static rodeo_status setup(void *self, rodeo_boundary *boundary) {
+    return rod_setup(self, boundary, false);
+}
+
+static const rodeo_option options[] = {
+    {.name = "norm",
+     .type = RODEO_TEXT,
+     .fallback = "l2",
+     .choices = "l2|distance",
+     .help = "Minimise the integral of the squared change, or weight it towards the face"},
+    ROD_WALL_OPTION,
+    ROD_STENCIL_OPTION,
+    {0},
+};
+
+const rodeo_plugin rodeo_plugin_entry = {
+    RODEO_PLUGIN_HEAD,
+    .kind = RODEO_BOUNDARY,
+    .name = "rod-dg",
+    .version = "1.0.0",
+    .summary = "Reconstruction for off-site data, in space at each time node",
+    .options = options,
+    .create = corrector_create,
+    .ops = &(const rodeo_boundary_ops)CORRECTOR_OPS(setup),
+};

@@ -1,0 +1,135 @@
+/* Tabulates, once, what a corrector needs of each face. */
+#include "corrector.h"
+
+#include <string.h>
+
+rodeo_status corrector_create(const rodeo_host *host, void **self) {
+    struct corrector *corrector = host->allocate(host, 1, sizeof *corrector);
+    corrector->host = host;
+    *self = corrector;
+    return RODEO_OK;
+}
+
+void corrector_start(struct corrector *corrector, rodeo_boundary *boundary, enum wall wall,
+                     int nodes) {
+    const rodeo_host *host = corrector->host;
+    const rodeo_boundary_info *info = &boundary->mesh->boundary[boundary->index];
+    double weight[MAX_POINTS];
+    corrector->boundary = boundary;
+    corrector->wall = info->condition == RODEO_SLIP_WALL ? wall : NOT_A_WALL;
+    corrector->unsteady = info->unsteady;
+    corrector->points = boundary->degree + 1;
+    corrector->nodes = nodes;
+    boundary->basis->gauss(nodes, corrector->node, weight);
+    boundary->basis->gauss(boundary->times, corrector->time, weight);
+    corrector->site = host->allocate(host, (size_t)boundary->mesh->faces, sizeof(struct site *));
+}
+
+bool corrector_serves(const struct corrector *corrector, int32_t face) {
+    const rodeo_mesh *mesh = corrector->boundary->mesh;
+    return mesh->face[face].boundary == corrector->boundary->index &&
+           mesh->face[face].cell < mesh->owned;
+}
+
+void face_point(const rodeo_mesh *mesh, int32_t face, double along, double point[2]) {
+    const int32_t *corner = mesh->corner[mesh->face[face].cell];
+    int edge = mesh->face[face].edge;
+    const double *from = mesh->node[corner[edge]], *to = mesh->node[corner[(edge + 1) % 3]];
+    for (int d = 0; d < 2; d++)
+        point[d] = from[d] + along * (to[d] - from[d]);
+}
+
+void corrector_points(const struct corrector *corrector, int32_t face, double (*point)[2],
+                      rodeo_wall_point *wall) {
+    const rodeo_mesh *mesh = corrector->boundary->mesh;
+    double along[MAX_POINTS], weight[MAX_POINTS];
+    corrector->boundary->basis->gauss(corrector->points, along, weight);
+    for (int p = 0; p < corrector->points; p++) {
+        face_point(mesh, face, along[p], point[p]);
+        mesh->project(mesh, face, point[p][0], point[p][1], &wall[p]);
+    }
+}
+
+/* The site and its tables are one piece of memory, which a step reads from end to end. */
+static struct site *allocate_site(const struct corrector *corrector) {
+    const rodeo_host *host = corrector->host;
+    int row = padded(corrector->points), table = RODEO_MODES(corrector->boundary->degree) * row;
+    bool mixed = corrector->wall == WALL_MIXED;
+    bool has_data = corrector->wall == NOT_A_WALL && !corrector->unsteady;
+    struct site site = {0};
+    const struct {
+        double **table;
+        int length;
+    } parts[] = {{&site.at_wall, table},
+                 {&site.slope, mixed * table},
+                 {&site.at_face, corrector->fitted * table},
+                 {&site.nx, row},
+                 {&site.ny, row},
+                 {&site.curvature, row},
+                 {&site.data[0], has_data * row},
+                 {&site.data[1], has_data * row},
+                 {&site.data[2], has_data * row},
+                 {&site.data[3], has_data * row}};
+    size_t count = sizeof parts / sizeof *parts;
+    size_t head = (size_t)padded(sizeof site / sizeof(double) + 1), total = head;
+    for (size_t i = 0; i < count; i++)
+        total += (size_t)parts[i].length;
+    double *memory = host->allocate(host, total, sizeof(double)), *next = memory + head;
+    for (size_t i = 0; i < count; i++) {
+        *parts[i].table = parts[i].length ? next : NULL;
+        next += parts[i].length;
+    }
+    return memcpy(memory, &site, sizeof site);
+}
+
+/* Enters the values of the cell's modes at one point in a table, in the site's basis. */
+static void enter(const struct corrector *corrector, const struct site *site, const double *mode,
+                  double *column) {
+    int modes = RODEO_MODES(corrector->boundary->degree), row = padded(corrector->points);
+    for (int i = 0; i < modes; i++) {
+        if (!site->stencil)
+            column[i * row] = mode[i];
+        else
+            for (int j = 0; j <= i; j++)
+                column[i * row] += site->stencil->basis[i * modes + j] * mode[j];
+    }
+}
+
+static void tabulate_point(const struct corrector *corrector, struct site *site, int32_t cell,
+                           int p, const double point[2], const rodeo_wall_point *wall) {
+    const rodeo_boundary *boundary = corrector->boundary;
+    double value[RODEO_MAX_MODES], dx[RODEO_MAX_MODES], dy[RODEO_MAX_MODES];
+    boundary->basis->modes(boundary->mesh, cell, boundary->degree, wall->x, wall->y, value, dx, dy);
+    enter(corrector, site, value, site->at_wall + p);
+    if (site->slope) {
+        for (int i = 0; i < RODEO_MODES(boundary->degree); i++)
+            value[i] = dx[i] * wall->nx + dy[i] * wall->ny;
+        enter(corrector, site, value, site->slope + p);
+    }
+    if (site->at_face) {
+        boundary->basis->modes(boundary->mesh, cell, boundary->degree, point[0], point[1], value,
+                               NULL, NULL);
+        enter(corrector, site, value, site->at_face + p);
+    }
+    site->nx[p] = wall->nx;
+    site->ny[p] = wall->ny;
+    site->curvature[p] = wall->curvature;
+    if (site->data[0]) {
+        double *const data[4] = {site->data[0] + p, site->data[1] + p, site->data[2] + p,
+                                 site->data[3] + p};
+        boundary->data(boundary, boundary->index, 1, &wall->x, &wall->y, &(double){0}, data);
+    }
+}
+
+struct site *corrector_add(struct corrector *corrector, int32_t face,
+                           const struct stencil *stencil) {
+    double point[MAX_POINTS][2];
+    rodeo_wall_point wall[MAX_POINTS];
+    corrector_points(corrector, face, point, wall);
+    struct site *site = corrector->site[face] = allocate_site(corrector);
+    site->stencil = stencil;
+    int32_t cell = corrector->boundary->mesh->face[face].cell;
+    for (int p = 0; p < corrector->points; p++)
+        tabulate_point(corrector, site, cell, p, point[p], &wall[p]);
+    return site;
+}

@@ -1,0 +1,81 @@
+/* What ROD and the shifted boundary share: a ghost state that is a polynomial's value on the face
+ * plus a correction, which is linear in the amount by which that polynomial misses the condition
+ * on the true boundary. Only the map from mismatch to correction, the gain, tells them apart. */
+#ifndef BOUNDARY_CORRECTOR_H
+#define BOUNDARY_CORRECTOR_H
+
+#include <rodeo/boundary.h>
+
+#include <stdbool.h>
+
+enum { MAX_POINTS = RODEO_MAX_DEGREE + 1 };
+
+/* Rows of per-face tables are padded with zeros to whole vectors. */
+enum { LANES = 4 };
+static inline int padded(int count) { return (count + LANES - 1) / LANES * LANES; }
+
+/* How a slip wall is imposed; NOT_A_WALL for the other conditions. */
+enum wall { NOT_A_WALL, WALL_NORMAL, WALL_MIXED };
+
+/* The cells that a face's polynomial is fitted to, and the basis in which it is written. */
+struct stencil {
+    int count;
+    int32_t *member;
+    /* Row i, of RODEO_MODES(degree) values, gives function i in the cell's modes. */
+    double *basis;
+    /* A square matrix for each member: row i gives coefficient i from that member's modes. */
+    double *fit;
+};
+
+/* One face. "Wall points" are the projections of its Gauss points. */
+struct site {
+    const struct stencil *stencil; /* NULL for the cell's predictor */
+    /* [function][point]: the basis at the wall points, its normal derivative there (mixed walls
+     * only), and the basis at the face's points (stencils only). */
+    double *at_wall, *slope, *at_face;
+    double *nx, *ny, *curvature, *data[4]; /* at the wall points */
+    const double *gain[4];                 /* [input][output] for each variable */
+};
+
+struct corrector {
+    const rodeo_host *host;
+    rodeo_boundary *boundary;
+    enum wall wall;
+    bool unsteady;
+    bool fitted; /* the sites have stencils */
+    int points;
+    int nodes; /* times at which the mismatch is taken; the ghost states have boundary->times */
+    double node[MAX_POINTS], time[MAX_POINTS];
+    /* A face's mismatch is cut into `blocks` runs of `inputs` values, and the gain turns each into
+     * `outputs` corrections. With no blocks, the correction is the mismatch itself. */
+    int blocks, inputs, outputs;
+    struct site **site; /* by face */
+};
+
+/* The `create` of a plugin whose instance is a corrector. */
+rodeo_status corrector_create(const rodeo_host *host, void **self);
+/* Once boundary->times is final. `wall` says how to impose a slip wall, if this is one. */
+void corrector_start(struct corrector *corrector, rodeo_boundary *boundary, enum wall wall,
+                     int nodes);
+/* Does the host ask this instance for the face's ghost states? */
+bool corrector_serves(const struct corrector *corrector, int32_t face);
+/* The point at a fraction of a face. */
+void face_point(const rodeo_mesh *mesh, int32_t face, double along, double point[2]);
+/* The Gauss points of a face and their projections. */
+void corrector_points(const struct corrector *corrector, int32_t face, double (*point)[2],
+                      rodeo_wall_point *wall);
+/* Makes a face's site, all but its gain. `stencil` may be NULL. */
+struct site *corrector_add(struct corrector *corrector, int32_t face,
+                           const struct stencil *stencil);
+
+/* The callbacks of rodeo_boundary_ops. */
+void corrector_ghost(const void *self, const rodeo_boundary_batch *batch, double *const ghost[4]);
+int corrector_subcell_flux(const void *self, const rodeo_boundary_batch *batch,
+                           double *const flux[4]);
+#define CORRECTOR_OPS(own_setup)                                                                   \
+    {                                                                                              \
+        .size = sizeof(rodeo_boundary_ops), .setup = (own_setup), .ghost = corrector_ghost,        \
+        .subcell_flux = corrector_subcell_flux                                                     \
+    }
+
+#endif

@@ -1,0 +1,177 @@
+/* ROD's constrained minimisation, solved once for every possible mismatch.
+ *
+ * The change of the polynomial is a sum of functions that are orthonormal in the chosen norm, so
+ * the least change is the pseudo-inverse of the constraints. Each constraint is a Legendre moment
+ * of the mismatch, in position along the face and in time, of total degree up to the scheme's.
+ * A reconstruction in space alone is the same with a single time node. */
+#include "rod.h"
+
+#include <lapacke.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum { MAX_SAMPLES = MAX_POINTS * MAX_POINTS, MAX_CONSTRAINTS = RODEO_MAX_MODES };
+
+/* A face's problem. The functions are ordered as a predictor's terms. */
+struct problem {
+    const struct rod *rod;
+    const rodeo_boundary *boundary;
+    int32_t cell;
+    const double *basis;
+    int time_degree, functions;
+    double point[MAX_POINTS][2];
+    rodeo_wall_point wall[MAX_POINTS];
+};
+
+/* Orthonormal on [0, 1]. */
+static double legendre(int degree, double s) {
+    double before = 0, value = 1;
+    for (int n = 0; n < degree; n++) {
+        double next = ((2 * n + 1) * (2 * s - 1) * value - n * before) / (n + 1);
+        before = value;
+        value = next;
+    }
+    return value * sqrt(2 * degree + 1);
+}
+
+/* z^n / n!, and 0 for the derivative of a constant. */
+static double taylor(int n, double z) {
+    double value = n >= 0;
+    for (int i = 1; i <= n; i++)
+        value *= z / i;
+    return value;
+}
+
+/* alpha f + (bx, by) . grad f, for each function f of space. */
+struct robin {
+    double alpha, bx, by;
+};
+
+/* Taylor monomials about the cell's centre, scaled by the distance to its farthest corner. */
+static void taylor_functions(const struct problem *problem, const double at[2], struct robin op,
+                             double *out) {
+    const rodeo_mesh *mesh = problem->boundary->mesh;
+    const int32_t *corner = mesh->corner[problem->cell];
+    double center[2] = {0, 0}, h = 0;
+    for (int c = 0; c < 3; c++)
+        for (int d = 0; d < 2; d++)
+            center[d] += mesh->node[corner[c]][d] / 3;
+    for (int c = 0; c < 3; c++)
+        h = fmax(h,
+                 hypot(mesh->node[corner[c]][0] - center[0], mesh->node[corner[c]][1] - center[1]));
+    double x = (at[0] - center[0]) / h, y = (at[1] - center[1]) / h;
+    for (int total = 0; total <= problem->boundary->degree; total++)
+        for (int a = total, b = 0; a >= 0; a--, b++)
+            *out++ = op.alpha * taylor(a, x) * taylor(b, y) +
+                     op.bx / h * taylor(a - 1, x) * taylor(b, y) +
+                     op.by / h * taylor(a, x) * taylor(b - 1, y);
+}
+
+static void orthonormal_functions(const struct problem *problem, const double at[2],
+                                  struct robin op, double *out) {
+    const rodeo_boundary *boundary = problem->boundary;
+    int modes = RODEO_MODES(boundary->degree);
+    double value[RODEO_MAX_MODES], dx[RODEO_MAX_MODES], dy[RODEO_MAX_MODES];
+    boundary->basis->modes(boundary->mesh, problem->cell, boundary->degree, at[0], at[1], value, dx,
+                           dy);
+    for (int i = 0; i < modes; i++) {
+        out[i] = 0;
+        for (int j = 0; j <= i; j++)
+            out[i] += problem->basis[i * modes + j] *
+                      (op.alpha * value[j] + op.bx * dx[j] + op.by * dy[j]);
+    }
+}
+
+/* The operator applied to all of the problem's functions at a point and time. */
+static void functions(const struct problem *problem, const double at[2], double time,
+                      struct robin op, double *out) {
+    bool is_taylor = problem->rod->norm == NORM_TAYLOR;
+    double space[RODEO_MAX_MODES] = {0};
+    (is_taylor ? taylor_functions : orthonormal_functions)(problem, at, op, space);
+    for (int k = 0; k <= problem->time_degree; k++) {
+        double factor = is_taylor ? taylor(k, time) : legendre(k, time);
+        for (int i = 0; i < RODEO_MODES(problem->boundary->degree - k); i++)
+            *out++ = factor * space[i];
+    }
+}
+
+static struct robin constraint_operator(enum constraint constraint, const rodeo_wall_point *wall) {
+    if (constraint == DIRICHLET)
+        return (struct robin){.alpha = 1};
+    return (struct robin){constraint == ROBIN ? -wall->curvature : 0, wall->nx, wall->ny};
+}
+
+/* Column by column, as LAPACK wants them. */
+struct system {
+    int constraints;
+    double matrix[RODEO_MAX_TERMS][MAX_CONSTRAINTS];
+    /* The moments of a unit mismatch at each sample; after the solve, the change that it needs. */
+    double change[MAX_SAMPLES][RODEO_MAX_TERMS];
+};
+
+static void assemble(const struct problem *problem, enum constraint constraint,
+                     struct system *system) {
+    int points = problem->boundary->degree + 1, nodes = problem->time_degree + 1;
+    double along[MAX_POINTS], weight[MAX_POINTS], time[MAX_POINTS], time_weight[MAX_POINTS];
+    problem->boundary->basis->gauss(points, along, weight);
+    problem->boundary->basis->gauss(nodes, time, time_weight);
+    int top = problem->boundary->degree - (constraint != DIRICHLET && getenv("DROP"));
+    for (int sample = 0; sample < nodes * points; sample++) {
+        int g = sample / points, p = sample % points, c = 0;
+        const rodeo_wall_point *wall = &problem->wall[p];
+        double row[RODEO_MAX_TERMS] = {0};
+        functions(problem, (double[2]){wall->x, wall->y}, time[g],
+                  constraint_operator(constraint, wall), row);
+        for (int k = 0; k < nodes; k++)
+            for (int j = 0; j + k <= top; j++, c++) {
+                double moment =
+                    time_weight[g] * legendre(k, time[g]) * weight[p] * legendre(j, along[p]);
+                system->change[sample][c] = moment;
+                for (int f = 0; f < problem->functions; f++)
+                    system->matrix[f][c] += moment * row[f];
+            }
+        system->constraints = c;
+    }
+}
+
+static const double *tabulate(const struct problem *problem, const struct system *system) {
+    const struct corrector *corrector = problem->rod->corrector;
+    int row = padded(corrector->outputs);
+    double *gain =
+        corrector->host->allocate(corrector->host, (size_t)corrector->inputs * row, sizeof(double));
+    for (int output = 0; output < corrector->outputs; output++) {
+        double value[RODEO_MAX_TERMS] = {0};
+        functions(problem, problem->point[output % corrector->points],
+                  corrector->time[output / corrector->points], (struct robin){.alpha = 1}, value);
+        for (int input = 0; input < corrector->inputs; input++)
+            for (int f = 0; f < problem->functions; f++)
+                gain[input * row + output] += value[f] * system->change[input][f];
+    }
+    return gain;
+}
+
+const double *gain_create(const struct rod *rod, int32_t face, const double *basis,
+                          enum constraint constraint) {
+    const rodeo_boundary *boundary = rod->corrector->boundary;
+    int degree = boundary->degree;
+    struct problem problem = {
+        .rod = rod,
+        .boundary = boundary,
+        .cell = boundary->mesh->face[face].cell,
+        .basis = basis,
+        .time_degree = rod->space_time ? degree : 0,
+        .functions = rod->space_time ? RODEO_TERMS(degree) : RODEO_MODES(degree),
+    };
+    corrector_points(rod->corrector, face, problem.point, problem.wall);
+    struct system system = {0};
+    assemble(&problem, constraint, &system);
+    double singular[MAX_CONSTRAINTS];
+    lapack_int rank;
+    if (system.constraints > 0 &&
+        LAPACKE_dgelss(LAPACK_COL_MAJOR, system.constraints, problem.functions,
+                       rod->corrector->inputs, *system.matrix, MAX_CONSTRAINTS, *system.change,
+                       RODEO_MAX_TERMS, singular, getenv("RCOND") ? atof(getenv("RCOND")) : 1e-6,
+                       &rank) != 0)
+        return NULL;
+    return tabulate(&problem, &system);
+}

@@ -1,0 +1,151 @@
+/* The linear parts of a corrector's step, with a face's points in the lanes of a vector. */
+#include "chunk.h"
+
+#include <rodeo/simd.h>
+#include <string.h>
+
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
+#define AT(address) (*(lanes *)(address))
+#define UNROLLED _Pragma("GCC unroll 21")
+
+enum { MAX_VECTORS = (MAX_POINTS + LANES - 1) / LANES };
+
+/* Every store below is of a whole vector, and they go in rising order, so that what one writes
+ * beyond its points is overwritten by the next. */
+
+/* A space-time polynomial at the points of a table, at each of `times`. */
+RODEO_INLINE void evaluate(int degree, const double *table, const double (*terms)[4], int times,
+                           const double *time, double (*out)[CHUNK_ROW], int at) {
+    const int row = padded(degree + 1);
+    UNROLLED for (int v = 0; v < 4; v++) {
+        lanes power[MAX_VECTORS][MAX_POINTS] = {0};
+        UNROLLED for (int w = 0; w < row / LANES; w++) {
+            int term = 0;
+            UNROLLED for (int k = 0; k <= degree; k++) {
+                UNROLLED for (int i = 0; i < RODEO_MODES(degree - k); i++) {
+                    power[w][k] += AT(table + i * row + w * LANES) * terms[term++][v];
+                }
+            }
+        }
+        for (int g = 0; g < times; g++) {
+            UNROLLED for (int w = 0; w < row / LANES; w++) {
+                lanes sum = power[w][degree];
+                UNROLLED for (int k = degree - 1; k >= 0; k--) sum = sum * time[g] + power[w][k];
+                AT(out[v] + at + g * (degree + 1) + w * LANES) = sum;
+            }
+        }
+    }
+}
+
+/* The same values at each of `times`. */
+RODEO_INLINE void repeat(int degree, const double *values, int times, double *out) {
+    for (int g = 0; g < times; g++)
+        for (int p = 0; p <= degree; p += LANES)
+            AT(out + g * (degree + 1) + p) = AT(values + p);
+}
+
+/* The least-squares fit to the stencil's predictors, one power of time after another. The basis is
+ * ordered by degree, so a fit of lower degree is the matrices' leading block. */
+RODEO_INLINE void fit(const rodeo_boundary *boundary, const rodeo_boundary_batch *batch, int i,
+                      const struct stencil *stencil, double (*terms)[4]) {
+    int degree = boundary->degree, modes = RODEO_MODES(degree);
+    double member[RODEO_MAX_TERMS][4];
+    memset(terms, 0, RODEO_TERMS(degree) * sizeof *terms);
+    for (int m = 0; m < stencil->count; m++) {
+        const double *matrix = stencil->fit + m * modes * modes;
+        boundary->predictor(boundary, batch, i, stencil->member[m], member);
+        for (int d = degree, first = 0; d >= 0; first += RODEO_MODES(d), d--)
+            for (int column = 0; column < RODEO_MODES(d); column++)
+                for (int row = 0; row < RODEO_MODES(d); row++)
+                    AT(terms[first + row]) +=
+                        matrix[row * modes + column] * AT(member[first + column]);
+    }
+}
+
+RODEO_INLINE void trace_site(int degree, const struct corrector *corrector, const struct site *site,
+                             const double (*terms)[4], int i, struct chunk *chunk) {
+    int nodes = corrector->nodes, times = chunk->batch->times, at = i * nodes * (degree + 1);
+    const struct {
+        const double *table;
+        int times;
+        const double *time;
+        double (*out)[CHUNK_ROW];
+    } jobs[] = {{site->at_wall, nodes, corrector->node, chunk->state},
+                {site->slope, nodes, corrector->node, chunk->slope},
+                {site->at_face, times, corrector->time, chunk->fitted}};
+    _Pragma("GCC unroll 1") for (int j = 0; j < 3; j++) {
+        if (jobs[j].table)
+            evaluate(degree, jobs[j].table, terms, jobs[j].times, jobs[j].time, jobs[j].out,
+                     i * jobs[j].times * (degree + 1));
+    }
+    repeat(degree, site->nx, nodes, chunk->nx + at);
+    repeat(degree, site->ny, nodes, chunk->ny + at);
+    if (site->slope)
+        repeat(degree, site->curvature, nodes, chunk->curvature + at);
+    for (int v = 0; v < 4 && site->data[v]; v++)
+        repeat(degree, site->data[v], nodes, chunk->data[v] + at);
+}
+
+RODEO_INLINE void trace(const struct corrector *corrector, struct chunk *chunk) {
+    const rodeo_boundary *boundary = corrector->boundary;
+    _Alignas(64) double terms[RODEO_MAX_TERMS][4];
+    for (int i = 0; i < chunk->faces; i++) {
+        int index = chunk->first + i;
+        int32_t face = chunk->batch->face[index];
+        const struct site *site = corrector->site[face];
+        if (site->stencil)
+            fit(boundary, chunk->batch, index, site->stencil, terms);
+        else
+            boundary->predictor(boundary, chunk->batch, index, boundary->mesh->face[face].cell,
+                                terms);
+        /* A constant degree unrolls the loops and keeps the sums in registers. */
+        UNROLLED for (int degree = 0; degree <= RODEO_MAX_DEGREE; degree++) {
+            if (degree == boundary->degree)
+                trace_site(degree, corrector, site, terms, i, chunk);
+        }
+    }
+}
+RODEO_VARIANTS(trace, (const struct corrector *corrector, struct chunk *chunk), (corrector, chunk));
+
+void chunk_trace(const struct corrector *corrector, struct chunk *chunk) {
+    trace_variants[corrector->host->isa](corrector, chunk);
+}
+
+/* `vectors` vectors of one block's outputs, from number `from` on. */
+RODEO_INLINE void multiply(int vectors, const struct corrector *corrector, const struct site *site,
+                           int block, int from, struct chunk *chunk) {
+    const int inputs = corrector->inputs, row = padded(corrector->outputs);
+    lanes sum[4][2] = {0};
+    for (int input = 0; input < inputs; input++) {
+        UNROLLED for (int v = 0; v < 4; v++) {
+            double mismatch = chunk->mismatch[v][block * inputs + input];
+            UNROLLED for (int w = 0; w < vectors; w++) {
+                sum[v][w] += AT(site->gain[v] + input * row + from + w * LANES) * mismatch;
+            }
+        }
+    }
+    UNROLLED for (int v = 0; v < 4; v++) {
+        UNROLLED for (int w = 0; w < vectors; w++) {
+            AT(chunk->correction[v] + block * corrector->outputs + from + w * LANES) = sum[v][w];
+        }
+    }
+}
+
+RODEO_INLINE void apply_gains(const struct corrector *corrector, struct chunk *chunk) {
+    for (int i = 0; i < chunk->faces; i++) {
+        const struct site *site = corrector->site[chunk->batch->face[chunk->first + i]];
+        for (int block = i * corrector->blocks; block < (i + 1) * corrector->blocks; block++) {
+            int from = 0;
+            for (; from + LANES < corrector->outputs; from += 2 * LANES)
+                multiply(2, corrector, site, block, from, chunk);
+            if (from < corrector->outputs)
+                multiply(1, corrector, site, block, from, chunk);
+        }
+    }
+}
+RODEO_VARIANTS(apply_gains, (const struct corrector *corrector, struct chunk *chunk),
+               (corrector, chunk));
+
+void chunk_apply_gains(const struct corrector *corrector, struct chunk *chunk) {
+    apply_gains_variants[corrector->host->isa](corrector, chunk);
+}

@@ -1,0 +1,27 @@
+/* The shifted-boundary correction: ghost = U(face) + boundary state - U(projection). */
+#include "rod/corrector.h"
+
+static rodeo_status setup(void *self, rodeo_boundary *boundary) {
+    struct corrector *corrector = self;
+    const rodeo_boundary_info *info = &boundary->mesh->boundary[boundary->index];
+    corrector_start(corrector, boundary, WALL_NORMAL, boundary->times);
+    for (int32_t face = 0; face < boundary->mesh->faces; face++)
+        if (corrector_serves(corrector, face))
+            corrector_add(corrector, face, NULL);
+    if (info->embedded && boundary->degree > 0)
+        corrector->host->log(corrector->host, RODEO_WARNING,
+                             "boundary \"%s\" is embedded, where this treatment is unstable above "
+                             "degree 0; use \"treatment\": \"extended\"",
+                             info->name);
+    return RODEO_OK;
+}
+
+const rodeo_plugin rodeo_plugin_entry = {
+    RODEO_PLUGIN_HEAD,
+    .kind = RODEO_BOUNDARY,
+    .name = "sbm",
+    .version = "1.0.0",
+    .summary = "Shifted boundary: moves the mismatch on the true boundary to the mesh face",
+    .create = corrector_create,
+    .ops = &(const rodeo_boundary_ops)CORRECTOR_OPS(setup),
+};
