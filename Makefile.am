@@ -22,7 +22,7 @@ pkginclude_HEADERS = include/rodeo/plugin.h include/rodeo/host.h include/rodeo/m
 # The core is a library so that unit tests can link it.
 noinst_LIBRARIES = libcore.a
 libcore_a_SOURCES =
-CORE_LIBS = libcore.a $(KERNEL_LIBS) $(LTDL_LIBS) $(JANSSON_LIBS) $(LAPACKE_LIBS) $(ZLIB_LIBS) \
+CORE_LIBS = libcore.a $(LTDL_LIBS) $(JANSSON_LIBS) $(LAPACKE_LIBS) $(ZLIB_LIBS) \
 	$(MUPARSER_LIBS) $(MPI_LIBS) $(METIS_LIBS)
 # What a program links unless it says otherwise.
 LDADD = $(CORE_LIBS) $(CMOCKA_LIBS)

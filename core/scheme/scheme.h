@@ -29,7 +29,8 @@ double scheme_time_step(const struct scheme *scheme);
  * returns false and keeps the solution as it was. Collective. */
 bool scheme_advance(struct scheme *scheme, double time, double step, struct error *error);
 
-/* The solution of one cell. Readers may run on any thread between steps. */
+/* The solution of one cell. Readers may run on any thread between steps, when only the owned cells
+ * are up to date. */
 /* RODEO_MODES(degree) rows. */
 void scheme_get(const struct scheme *scheme, int32_t cell, double (*modes)[4]);
 /* The limiter cuts each edge into this many parts, and a cell into its square; 0 if it does not. */
@@ -47,11 +48,14 @@ void scheme_sample(const struct scheme *scheme, int32_t cell, size_t count, cons
 void scheme_totals(const struct scheme *scheme, double totals[4]);
 /* L2 errors against the case's "exact", which must be there. */
 void scheme_errors(const struct scheme *scheme, double time, double errors[4]);
-/* The least density and pressure now, over quadrature points and subcells. */
+/* The number of troubled cells, and the least density and pressure of cell means and subcells. */
+int64_t scheme_census(const struct scheme *scheme, double minimum[2]);
+/* The same minimum; without a limiter it covers the quadrature points too, and costs more. */
 void scheme_minimum(const struct scheme *scheme, double minimum[2]);
 /* The root mean square over cells of the mean density's rate of change in the last step. */
 double scheme_residual(const struct scheme *scheme);
-/* The pressure force on all slip walls. */
+/* The pressure force on all slip walls, from the middles of their faces: enough to see it settle.
+ */
 void scheme_wall_force(const struct scheme *scheme, double force[2]);
 int64_t scheme_troubled(const struct scheme *scheme);
 
@@ -60,8 +64,9 @@ struct scheme_facts {
     int clusters;   /* of local time steps; otherwise 1 */
     double updates; /* cell updates in one step, on this rank */
     double bytes;   /* held by this rank */
-    double boundary_seconds, limiter_seconds;
 };
 struct scheme_facts scheme_facts(const struct scheme *scheme);
+/* Adds the time spent on boundaries and on the limiter since the last call. */
+void scheme_take_seconds(struct scheme *scheme, double *boundary, double *limiter);
 
 #endif

@@ -32,6 +32,14 @@ struct extremes {
     double pace, density, pressure;
 };
 
+/* Points of one cell, with its modes there as [mode][point]; rows are padded with zeros. */
+#define PADDED(count) (((count) + MAX_WIDTH - 1) / MAX_WIDTH * MAX_WIDTH)
+struct point_set {
+    int count;
+    double *modes;
+    double *weight; /* where it is a quadrature: over the triangle's area */
+};
+
 struct tile {
     struct range blocks;
     int32_t first_border; /* earlier blocks need no flux from outside the tile */
@@ -81,11 +89,12 @@ struct scheme {
     double cfl;
     double point[MAX_POINTS], weight[MAX_POINTS]; /* on a link */
     double time[MAX_TIMES], time_weight[MAX_TIMES];
-    double edge_modes[3][MAX_POINTS][RODEO_MAX_MODES];
+    struct point_set edge[3]; /* of the reference triangle, with weights that sum to 1 */
 
     const struct kernels *kernels;
     struct instance *flux;
-    struct boundaries *boundaries;
+    struct treatments *treatments;
+    struct faces *faces;
     struct merging *merging;
     struct source *source;     /* or NULL */
     struct limiting *limiting; /* or NULL */
@@ -113,14 +122,17 @@ struct scheme {
     int32_t (*trace_of)[2]; /* by link: records of its tile, or of `seam_traces` */
     int32_t *record_of;     /* [block][edge][lane] */
     int32_t *side_link;     /* by face: the patch side at its end, or -1 */
-    int32_t first_face_record, records;
-    double *fluxes;      /* [record][point][variable], the mean over a step */
-    double *seam_traces; /* [record][time][point][variable] */
+    /* Flux records: one for each link, then those of coarser sides, of faces, and one of zeros. */
+    int32_t first_face_record, zero_record;
+    int32_t *coarser_link; /* the link of each coarser side's record */
+    double *fluxes;        /* [record][point][variable], the mean over a step */
+    double *seam_traces;   /* [record][time][point][variable] */
     struct export *export;
     struct late_trace *late;
     int32_t late_count;
     double **tile_traces; /* by thread */
 
+    int shared_level; /* whose cells are being packed for other ranks; -1 for all */
     double time_step;
     struct extremes least; /* over all ranks */
     double boundary_seconds, limiter_seconds;
@@ -132,6 +144,10 @@ static inline int level_of(const struct scheme *scheme, int32_t cell) {
 
 static inline size_t block_values(const struct scheme *scheme) {
     return (size_t)scheme->modes * 4 * scheme->width;
+}
+
+static inline size_t trace_values(const struct scheme *scheme) {
+    return (size_t)scheme->times * scheme->points * 4;
 }
 
 /* The whole array, of which the cluster's blocks hold its accepted solution or its candidate. */
@@ -146,6 +162,10 @@ static inline double *candidate(const struct scheme *scheme, int level) {
 static inline size_t lane_offset(const struct scheme *scheme, int32_t cell, size_t rows) {
     const size_t slot = scheme->slot_of[cell], lane = slot & (scheme->width - 1);
     return (slot - lane) * rows + lane;
+}
+
+static inline double geometry_of(const struct scheme *scheme, int32_t cell, int field) {
+    return scheme->geometry[lane_offset(scheme, cell, GEOMETRY_FIELDS) + field * scheme->width];
 }
 
 static inline double (*flux_record(const struct scheme *scheme, int32_t record))[4] {

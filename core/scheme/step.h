@@ -47,5 +47,17 @@ void condition_ghost(const struct case_spec *spec, int32_t boundary, size_t coun
 /* Evaluates (rho, u, v, p) expressions as conserved states. */
 void state_evaluate(const struct expression *state, double gamma, size_t count, const double *x,
                     const double *y, const double *t, double *const out[4]);
+/* Its second half, in place, and the check that may come before that; `key` names the state. */
+void state_from_primitive(double gamma, size_t count, double *const values[4]);
+bool primitive_check(const char *key, size_t count, const double *x, const double *y,
+                     double *const values[4], struct error *error);
+
+static inline bool gives_state(rodeo_condition condition) {
+    return condition == RODEO_DIRICHLET || condition == RODEO_FAR_FIELD;
+}
+
+static inline double pressure(const double state[4], double gamma) {
+    return (gamma - 1) * (state[3] - 0.5 * (state[1] * state[1] + state[2] * state[2]) / state[0]);
+}
 
 #endif

@@ -1,0 +1,110 @@
+#include "parallel/domain.h"
+
+#include "base/memory.h"
+#include "mesh/mesh.h"
+#include "parallel/partition.h"
+#include "parallel/ranks.h"
+
+#include <math.h>
+
+static int level_for(double octaves) { return (int)fmin(octaves + 1e-6, MAX_LEVELS - 1); }
+
+/* Level l takes the cells from 2^l times a base size up. A base below the smallest cell shortens
+ * all steps but may lift many cells by a level; this finds the shift, in octaves, with the least
+ * work. */
+static double best_shift(const float *octaves, int32_t cells) {
+    double best = 0, least = INFINITY;
+    for (int eighths = 0; eighths < 8; eighths++) {
+        const double shift = eighths / 8.0;
+        double work = 0;
+        for (int32_t cell = 0; cell < cells; cell++)
+            work += 1.0 / (1 << level_for(octaves[cell] + shift));
+        if (work * exp2(shift) < least) {
+            least = work * exp2(shift);
+            best = shift;
+        }
+    }
+    return best;
+}
+
+static void smooth_levels(const rodeo_mesh *mesh, unsigned char *level) {
+    for (int finer = 0; finer < MAX_LEVELS - 2; finer++)
+        for (int32_t vertex = 0; vertex < mesh->vertices; vertex++) {
+            const int32_t *ring = mesh->ring + mesh->ring_first[vertex];
+            const int32_t count = mesh->ring_first[vertex + 1] - mesh->ring_first[vertex];
+            bool touched = false;
+            for (int32_t i = 0; i < count; i++)
+                touched = touched || level[ring[i]] == finer;
+            for (int32_t i = 0; touched && i < count; i++)
+                if (level[ring[i]] > finer + 1)
+                    level[ring[i]] = finer + 1;
+        }
+}
+
+/* Levels follow from the cells' sizes alone, so they hold for the whole run; the wave speeds then
+ * set the length of all their steps together. */
+static void assign_levels(struct domain *domain) {
+    const rodeo_mesh *mesh = domain->mesh;
+    double smallest = INFINITY;
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        smallest = fmin(smallest, mesh_cell_size(mesh, cell));
+    float *octaves = allocate(mesh->cells, sizeof *octaves);
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        octaves[cell] = (float)log2(mesh_cell_size(mesh, cell) / smallest);
+    const double shift = best_shift(octaves, mesh->cells);
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        domain->level[cell] = level_for(octaves[cell] + shift);
+    free(octaves);
+    smooth_levels(mesh, domain->level);
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        if (domain->level[cell] >= domain->levels)
+            domain->levels = domain->level[cell] + 1;
+}
+
+/* Replaces the whole mesh by this rank's part. */
+static void keep_part(struct domain *domain) {
+    int32_t *owner = allocate(domain->mesh->cells, sizeof *owner);
+    if (ranks_index() == 0)
+        partition(domain, ranks_count(), owner);
+    ranks_broadcast(owner, domain->mesh->cells * sizeof *owner, 0);
+    rodeo_mesh *part = mesh_extract(domain->mesh, owner, ranks_index());
+    unsigned char *level = allocate(part->cells, 1);
+    for (int32_t cell = 0; cell < part->cells; cell++)
+        level[cell] = domain->level[part->id[cell]];
+    mesh_free(domain->mesh);
+    free(domain->level);
+    *domain = (struct domain){part, halo_create(part, owner), level, domain->levels};
+    free(owner);
+}
+
+struct domain *domain_create(const struct case_spec *spec, struct error *error) {
+    struct domain *domain = allocate(1, sizeof *domain);
+    domain->mesh = mesh_build(&spec->mesh, error);
+    bool ok = domain->mesh != NULL;
+    if (ok && domain->mesh->cells < ranks_count())
+        ok = bad_input(error, "mesh: its %d cells cannot be shared by %d ranks; start fewer",
+                       domain->mesh->cells, ranks_count());
+    if (!ranks_agree(ok, error) || !ok) {
+        domain_free(domain);
+        return NULL;
+    }
+    NEW(domain->level, domain->mesh->cells);
+    domain->levels = 1;
+    if (spec->time.stepping == STEPPING_LOCAL)
+        assign_levels(domain);
+    if (ranks_count() > 1)
+        keep_part(domain);
+    else
+        domain->halo = halo_create(domain->mesh, NULL);
+    return domain;
+}
+
+void domain_free(struct domain *domain) {
+    if (!domain)
+        return;
+    halo_free(domain->halo);
+    if (domain->mesh)
+        mesh_free(domain->mesh);
+    free(domain->level);
+    free(domain);
+}

@@ -1,0 +1,254 @@
+/* The fluxes through the boundary: faces and patches' curves, in batches for their plugins. */
+#include "scheme/parts.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The most points in a batch; one curve with all its time nodes fits. */
+#define BATCH_POINTS 128
+#define ROOM (BATCH_POINTS + MAX_WIDTH)
+
+enum { X, Y, NX, NY, WALL_X, WALL_Y, WALL_NX, WALL_NY, DATA, ARRAYS = DATA + 4 };
+
+/* A face, or a patch's curve. */
+struct segment {
+    const struct point_set *set;
+    double (*flux)[4];
+};
+
+/* Segments with one treatment, one condition and one number of points. */
+struct batch {
+    int32_t treated, boundary, points, times, count;
+    double time[MAX_TIMES], weight[MAX_TIMES];
+    int32_t *face;
+    struct segment *segment;
+    double (*array)[ROOM];
+};
+
+struct faces {
+    struct batch *batch;
+    int32_t count;
+};
+
+/* A batch of the cluster being built that has room for such a segment. */
+static struct batch *open_batch(struct scheme *scheme, int level, int32_t treated, int32_t boundary,
+                                int points) {
+    struct faces *all = scheme->faces;
+    const int times = treatment_times(scheme, treated), most = BATCH_POINTS / (points * times);
+    /* Only the latest few can be open, and set-up stays linear. */
+    for (int32_t i = all->count - 1;
+         i >= scheme->cluster[level].batches.first && i > all->count - 16; i--) {
+        struct batch *batch = &all->batch[i];
+        if (batch->treated == treated && batch->boundary == boundary && batch->points == points &&
+            batch->count < most)
+            return batch;
+    }
+    GROW(all->batch, all->count);
+    struct batch *batch = &all->batch[all->count++];
+    *batch =
+        (struct batch){.treated = treated, .boundary = boundary, .points = points, .times = times};
+    gauss_rule(times, batch->time, batch->weight);
+    NEW(batch->face, most);
+    NEW(batch->segment, most);
+    NEW(batch->array, ARRAYS);
+    return batch;
+}
+
+/* Sets point p of the batch's next segment, at all its time nodes. */
+static void set_point(struct batch *batch, int p, rodeo_wall_point at, rodeo_wall_point wall) {
+    const double value[DATA] = {at.x, at.y, at.nx, at.ny, wall.x, wall.y, wall.nx, wall.ny};
+    for (int a = 0; a < DATA; a++)
+        for (int g = 0; g < batch->times; g++)
+            batch->array[a][(batch->count * batch->times + g) * batch->points + p] = value[a];
+}
+
+static void close_segment(struct batch *batch, int32_t face, struct segment segment) {
+    batch->face[batch->count] = face;
+    batch->segment[batch->count++] = segment;
+}
+
+static void add_face(struct scheme *scheme, int level, int32_t f) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    const rodeo_face *face = &mesh->face[f];
+    struct batch *batch = open_batch(scheme, level, face->boundary, face->boundary, scheme->points);
+    const double *a = mesh->node[mesh->corner[face->cell][face->edge]];
+    const double *b = mesh->node[mesh->corner[face->cell][(face->edge + 1) % 3]];
+    const double dx = b[0] - a[0], dy = b[1] - a[1], length = hypot(dx, dy);
+    for (int p = 0; p < scheme->points; p++) {
+        const rodeo_wall_point at = {a[0] + scheme->point[p] * dx, a[1] + scheme->point[p] * dy,
+                                     dy / length, -dx / length, 0};
+        rodeo_wall_point wall = at;
+        if (mesh->boundary[face->boundary].shaped)
+            mesh->project(mesh, f, at.x, at.y, &wall);
+        set_point(batch, p, at, wall);
+    }
+    close_segment(batch, f,
+                  (struct segment){&scheme->edge[face->edge],
+                                   flux_record(scheme, scheme->first_face_record + f)});
+}
+
+static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch) {
+    const struct curve *curve = merging_curve(scheme, patch);
+    const struct quadrature *on = &curve->at;
+    if (on->set.count == 0)
+        return;
+    struct batch *batch = open_batch(scheme, level, scheme->mesh->face[patch->face].boundary,
+                                     patch->boundary, on->set.count);
+    for (int p = 0; p < on->set.count; p++) {
+        const rodeo_wall_point at = {on->x[p], on->y[p], on->nx[p], on->ny[p], 0};
+        set_point(batch, p, at, at);
+    }
+    close_segment(batch, patch->face, (struct segment){&on->set, curve->flux});
+}
+
+/* Keeps the data at time 0, and refuses any that no gas can have. */
+static bool load_data(const struct scheme *scheme, struct batch *batch, struct error *error) {
+    const struct case_spec *spec = scheme->spec;
+    const struct boundary_spec *boundary = &spec->mesh.boundary[batch->boundary];
+    if (!spec->condition[batch->boundary].data)
+        return true;
+    const size_t count = (size_t)batch->count * batch->times * batch->points;
+    double(*array)[ROOM] = batch->array;
+    double *const data[4] = {array[DATA], array[DATA + 1], array[DATA + 2], array[DATA + 3]};
+    expression_evaluate(spec->condition[batch->boundary].data, count, array[WALL_X], array[WALL_Y],
+                        NULL, data);
+    if (gives_state(boundary->condition)) {
+        char *key = format_text("boundaries.%s.state", boundary->name);
+        const bool ok = primitive_check(key, count, array[WALL_X], array[WALL_Y], data, error);
+        free(key);
+        state_from_primitive(spec->gamma, count, data);
+        return ok;
+    }
+    const bool inflow = boundary->condition == RODEO_INFLOW;
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(data[0][i] + data[1][i] + data[2][i] + data[3][i]) || data[0][i] < 0 ||
+            (inflow && (data[0][i] == 0 || data[1][i] <= 0)))
+            return bad_input(error,
+                             "boundaries.%s: its values at (%g, %g) are not those of a gas; "
+                             "pressures and temperatures must be positive and finite",
+                             boundary->name, array[WALL_X][i], array[WALL_Y][i]);
+    return true;
+}
+
+bool faces_create(struct scheme *scheme, struct error *error) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    struct faces *all = NEW(scheme->faces, 1);
+    for (int level = 0; level < scheme->levels; level++) {
+        scheme->cluster[level].batches.first = all->count;
+        for (int32_t f = 0; f < mesh->faces; f++) {
+            if (mesh->face[f].cell >= mesh->owned || level_of(scheme, mesh->face[f].cell) != level)
+                continue;
+            int32_t count = 0;
+            const rodeo_patch *patch = scheme_patches(scheme, f, &count);
+            if (count == 0)
+                add_face(scheme, level, f);
+            for (int32_t i = 0; i < count; i++)
+                add_curve(scheme, level, patch + i);
+        }
+        scheme->cluster[level].batches.end = all->count;
+    }
+    for (int32_t i = 0; i < all->count; i++)
+        if (!load_data(scheme, &all->batch[i], error))
+            return false;
+    return true;
+}
+
+void faces_free(struct scheme *scheme) {
+    struct faces *all = scheme->faces;
+    if (!all)
+        return;
+    for (int32_t i = 0; i < all->count; i++) {
+        free(all->batch[i].face);
+        free(all->batch[i].segment);
+        free(all->batch[i].array);
+    }
+    free(all->batch);
+    free(all);
+}
+
+/* What changes from step to step. */
+struct workspace {
+    _Alignas(64) double inside[4][ROOM], ghost[4][ROOM], flux[4][ROOM];
+    double t[ROOM], start[BATCH_POINTS], step[BATCH_POINTS];
+};
+#define FOUR_OF(array)                                                                             \
+    { (array)[0], (array)[1], (array)[2], (array)[3] }
+
+static void predict_segments(const struct scheme *scheme, const struct batch *batch, double start,
+                             struct workspace *work) {
+    double *const inside[4] = FOUR_OF(work->inside);
+    for (int32_t i = 0, at = 0; i < batch->count; i++) {
+        const int32_t cell = scheme->mesh->face[batch->face[i]].cell;
+        scheme->kernels->evaluate(kept_predictor(scheme, cell), batch->segment[i].set, batch->times,
+                                  batch->time, inside, at);
+        work->start[i] = start;
+        work->step[i] = scheme_cell_step(scheme, cell);
+        for (int g = 0; g < batch->times; g++) {
+            const double t = scheme->steady ? 0 : start + batch->time[g] * work->step[i];
+            for (int p = 0; p < batch->points; p++)
+                work->t[at++] = t;
+        }
+    }
+}
+
+static void find_ghosts(const struct scheme *scheme, const struct batch *batch, size_t count,
+                        struct workspace *work) {
+    double(*array)[ROOM] = batch->array;
+    if (scheme->mesh->boundary[batch->boundary].unsteady)
+        condition_data(scheme->spec, batch->boundary, count, array[WALL_X], array[WALL_Y], work->t,
+                       (double *const[4])FOUR_OF(array + DATA));
+    const rodeo_boundary_batch points = {.size = sizeof points,
+                                         .count = count,
+                                         .faces = batch->count,
+                                         .times = batch->times,
+                                         .points = batch->points,
+                                         .boundary = batch->boundary,
+                                         .face = batch->face,
+                                         .start = work->start,
+                                         .step = work->step,
+                                         .x = array[X],
+                                         .y = array[Y],
+                                         .t = work->t,
+                                         .nx = array[NX],
+                                         .ny = array[NY],
+                                         .wall_x = array[WALL_X],
+                                         .wall_y = array[WALL_Y],
+                                         .wall_nx = array[WALL_NX],
+                                         .wall_ny = array[WALL_NY],
+                                         .inside = FOUR_OF(work->inside),
+                                         .data = FOUR_OF(array + DATA)};
+    double *const ghost[4] = FOUR_OF(work->ghost);
+    const struct instance *treatment = scheme_treatment(scheme, batch->treated);
+    if (treatment)
+        ((const rodeo_boundary_ops *)treatment->plugin->ops)
+            ->ghost(treatment->self, &points, ghost);
+    else
+        condition_ghost(scheme->spec, batch->boundary, count, points.inside, points.data, points.nx,
+                        points.ny, ghost);
+}
+
+static void batch_fluxes(const struct scheme *scheme, const struct batch *batch, double start) {
+    struct workspace work;
+    const size_t count = (size_t)batch->count * batch->times * batch->points;
+    predict_segments(scheme, batch, start, &work);
+    find_ghosts(scheme, batch, count, &work);
+    /* Whole vectors only: a plugin's scalar remainder loop might round differently. */
+    for (size_t i = count; i < PADDED(count); i++)
+        for (int v = 0; v < 4; v++)
+            work.inside[v][i] = work.ghost[v][i] = work.inside[v][0];
+    numerical_flux(scheme,
+                   &(rodeo_flux_batch){sizeof(rodeo_flux_batch), PADDED(count),
+                                       FOUR_OF(work.inside), FOUR_OF(work.ghost), batch->array[NX],
+                                       batch->array[NY], FOUR_OF(work.flux)});
+    for (int32_t i = 0; i < batch->count; i++)
+        scheme->kernels->average((const double *const[4])FOUR_OF(work.flux),
+                                 (size_t)i * batch->times * batch->points, batch->points,
+                                 batch->times, batch->weight, batch->segment[i].flux);
+}
+
+void faces_fluxes(const struct scheme *scheme, int level) {
+    const struct range range = scheme->cluster[level].batches;
+#pragma omp parallel for num_threads(TEAM(scheme, 40 * (range.end - range.first)))
+    for (int32_t i = range.first; i < range.end; i++)
+        batch_fluxes(scheme, &scheme->faces->batch[i], scheme->cluster[level].start);
+}

@@ -1,0 +1,150 @@
+/* Work on one cell at a time, at boundaries and seams. Vectors run over points here. */
+#ifndef CORE_KERNEL_CELLS_H
+#define CORE_KERNEL_CELLS_H
+
+#include "scheme/kernel/predictor.h"
+
+INLINE void modes_at_time(const double (*terms)[4], double tau, row mode[MODES]) {
+    const row *term = (const row *)terms;
+    FOR_UNROLLED (int i = 0; i < MODES; i++)
+        AT_TIME(mode[i], term, i, tau);
+}
+
+/* The state at one vector of a set's points. */
+INLINE void state_at_points(const row mode[MODES], const struct point_set *set, int first,
+                            vec state[4]) {
+    const double(*coefficient)[4] = (const double(*)[4])mode;
+    FOR_UNROLLED (int v = 0; v < 4; v++)
+        state[v] = splat(coefficient[0][v]);
+    FOR_UNROLLED (int i = 1; i < MODES; i++) {
+        const vec value = *(const vec *)(set->modes + i * PADDED(set->count) + first);
+        FOR_UNROLLED (int v = 0; v < 4; v++)
+            state[v] += coefficient[i][v] * value;
+    }
+}
+
+static void evaluate(const double (*terms)[4], const struct point_set *set, int times,
+                     const double *tau, double *const out[4], size_t at) {
+    row mode[MAX_TIMES][MODES];
+    for (int g = 0; g < times; g++)
+        modes_at_time(terms, tau[g], mode[g]);
+    for (int g = 0; g < times; g++, at += set->count)
+        for (int p = 0; p < set->count; p += WIDTH) {
+            vec state[4];
+            state_at_points(mode[g], set, p, state);
+            FOR_UNROLLED (int v = 0; v < 4; v++)
+                *(vec *)(out[v] + at + p) = state[v];
+        }
+}
+
+static void average(const double *const in[4], size_t at, int points, int times,
+                    const double *weight, double (*out)[4]) {
+    for (int p = 0; p < points; p += WIDTH) {
+        vec sum[4] = {EMPTY_SUM, EMPTY_SUM, EMPTY_SUM, EMPTY_SUM};
+        for (int g = 0; g < times; g++) {
+            FOR_UNROLLED (int v = 0; v < 4; v++)
+                sum[v] += weight[g] * *(const vec *)(in[v] + at + g * points + p);
+        }
+        row rows[WIDTH];
+        store_rows(sum, (double *)rows, 4);
+        FOR_UNROLLED (int i = 0; i < WIDTH; i++)
+            if (p + i < points)
+                ((row *)out)[p + i] = rows[i];
+    }
+}
+
+static void trace(const double (*terms)[4], const double *modes, const double *tau,
+                  double *record) {
+    FOR_ROLLED (int g = 0; g < TIMES; g++) {
+        row mode[MODES];
+        modes_at_time(terms, tau[g], mode);
+        FOR_UNROLLED (int p = 0; p < POINTS; p++) {
+            row sum = mode[0];
+            FOR_UNROLLED (int i = 1; i < MODES; i++)
+                sum += modes[i * POINTS + p] * mode[i];
+            ((row *)record)[g * POINTS + p] = sum;
+        }
+    }
+}
+
+static void integrate(const struct point_set *set, const double (*values)[4], double scale,
+                      double (*sum)[4]) {
+    row total[MODES];
+    FOR_UNROLLED (int i = 0; i < MODES; i++)
+        total[i] = ((row *)sum)[i];
+    const int stride = PADDED(set->count);
+    for (int p = 0; p < set->count; p++) {
+        const row value = ((const row *)values)[p] * (scale * set->weight[p]);
+        FOR_UNROLLED (int i = 0; i < MODES; i++)
+            total[i] += set->modes[i * stride + p] * value;
+    }
+    FOR_UNROLLED (int i = 0; i < MODES; i++)
+        ((row *)sum)[i] = total[i];
+}
+
+/* The weighted mean fluxes in the directions A and B at one vector of points, as rows. */
+INLINE void mean_fluxes(const struct scheme *scheme, row mode[TIMES][MODES],
+                        const struct point_set *set, int first, const double metric[4],
+                        row out[2][WIDTH]) {
+    vec mean[FIELDS];
+    FOR_UNROLLED (int f = MX; f < FIELDS; f++)
+        mean[f] = EMPTY_SUM;
+    FOR_UNROLLED (int g = 0; g < TIMES; g++) {
+        vec field[FIELDS];
+        state_at_points(mode[g], set, first, field);
+        euler_fluxes(field, scheme->spec->gamma);
+        FOR_UNROLLED (int f = MX; f < FIELDS; f++)
+            mean[f] += scheme->time_weight[g] * field[f];
+    }
+    const vec weight = *(const vec *)(set->weight + first);
+    FOR_UNROLLED (int d = 0; d < 2; d++) {
+        const vec x = weight * metric[2 * d], y = weight * metric[2 * d + 1];
+        vec flux[4];
+        FOR_UNROLLED (int v = 0; v < 4; v++)
+            flux[v] = x * mean[FLUX_OF[v]] + y * mean[FLUX_OF[v] + 1];
+        store_rows(flux, (double *)out[d], 4);
+    }
+}
+
+static void volume(const struct scheme *scheme, const double (*terms)[4],
+                   const struct point_set *set, const double metric[4], double (*sum)[4]) {
+    enum { LOWER = RODEO_MODES(DEGREE - 1) };
+    row mode[TIMES][MODES], a[MODES], b[MODES];
+    FOR_ROLLED (int g = 0; g < TIMES; g++)
+        modes_at_time(terms, scheme->time[g], mode[g]);
+    FOR_UNROLLED (int i = 0; i < LOWER; i++)
+        a[i] = b[i] = (row){0};
+    const int stride = PADDED(set->count);
+    for (int first = 0; first < set->count; first += WIDTH) {
+        row flux[2][WIDTH];
+        mean_fluxes(scheme, mode, set, first, metric, flux);
+        FOR_ROLLED (int p = 0; p < WIDTH; p++) {
+            FOR_UNROLLED (int i = 0; i < LOWER; i++) {
+                a[i] += set->modes[i * stride + first + p] * flux[0][p];
+                b[i] += set->modes[i * stride + first + p] * flux[1][p];
+            }
+        }
+    }
+    FOR_UNROLLED (int j = 1; j < MODES; j++) {
+        row total = ((row *)sum)[j];
+        FOR_UNROLLED (int i = 0; i < LOWER; i++) {
+            if (DERIVATIVE_A[i][j] != 0)
+                total += DERIVATIVE_A[i][j] * a[i];
+            if (DERIVATIVE_B[i][j] != 0)
+                total += DERIVATIVE_B[i][j] * b[i];
+        }
+        ((row *)sum)[j] = total;
+    }
+}
+
+static void multiply(const double *matrix, const double (*in)[4], double (*out)[4]) {
+    row total[MODES] = {0};
+    FOR_ROLLED (int j = 0; j < MODES; j++) {
+        FOR_UNROLLED (int i = 0; i < MODES; i++)
+            total[i] += matrix[j * MODES + i] * ((const row *)in)[j];
+    }
+    FOR_UNROLLED (int i = 0; i < MODES; i++)
+        ((row *)out)[i] = total[i];
+}
+
+#endif

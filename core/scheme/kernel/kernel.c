@@ -1,0 +1,21 @@
+/* One set of kernels. The build defines DEGREE, ISA_name and KERNELS, the set's symbol; with none
+ * of them, as under a linter, this is the portable set of degree 3. */
+#ifndef DEGREE
+#define DEGREE 3
+#define KERNELS kernels_portable_3
+#endif
+
+#include "scheme/kernel/blocks.h"
+#include "scheme/kernel/cells.h"
+
+const struct kernels KERNELS = {.width = WIDTH,
+                                .predict = predict,
+                                .fluxes = fluxes,
+                                .correct = correct,
+                                .measure = measure,
+                                .evaluate = evaluate,
+                                .average = average,
+                                .trace = trace,
+                                .integrate = integrate,
+                                .volume = volume,
+                                .multiply = multiply};

@@ -1,0 +1,50 @@
+/* The inner loops. kernel.c is compiled once for each degree and instruction set. */
+#ifndef CORE_SCHEME_KERNELS_H
+#define CORE_SCHEME_KERNELS_H
+
+#include "scheme/state.h"
+
+/* A block's source term. `series` holds its first `powers` powers of tau, stored like a predictor
+ * of one degree less. Both are [mode or term][variable][lane]. */
+struct block_source {
+    const double *mean, *series;
+    int powers;
+};
+
+struct kernels {
+    int width;
+
+    /* Runs a block's predictor. Writes its traces as [lane][edge][time][point][variable], and the
+     * candidate with all but the fluxes. `source` may be NULL. */
+    void (*predict)(const struct scheme *scheme, int level, int32_t block,
+                    const struct block_source *source, double *traces);
+    /* Fills the flux records of a range of links, which starts and ends on a whole vector. */
+    void (*fluxes)(const struct scheme *scheme, struct range links, const double *traces);
+    /* Adds the fluxes to a block's candidate, and measures that. */
+    void (*correct)(const struct scheme *scheme, int level, int32_t block);
+    /* Sets a block's pace and extremes. */
+    void (*measure)(const struct scheme *scheme, const double *solution, int32_t block);
+
+    /* For one cell: its predictor at points and times, as out[variable][at + time * count + point].
+     * It may write up to MAX_WIDTH values past the end. */
+    void (*evaluate)(const double (*terms)[4], const struct point_set *set, int times,
+                     const double *tau, double *const out[4], size_t at);
+    /* The other way: the weighted sums over time of values laid out like that, as rows. It may read
+     * as far past the end. */
+    void (*average)(const double *const in[4], size_t at, int points, int times,
+                    const double *weight, double (*out)[4]);
+    /* A predictor at a link's points and the scheme's flux times, as a trace record. */
+    void (*trace)(const double (*terms)[4], const double *modes, const double *tau, double *record);
+    /* Adds `scale` times the integral of each mode times `values`, given as [point][variable]. */
+    void (*integrate)(const struct point_set *set, const double (*values)[4], double scale,
+                      double (*sum)[4]);
+    /* Adds the volume term of a step over a quadrature; `metric` is A_X to B_Y, times the step. */
+    void (*volume)(const struct scheme *scheme, const double (*terms)[4],
+                   const struct point_set *set, const double metric[4], double (*sum)[4]);
+    /* out = matrix times in, for a symmetric matrix over the modes. */
+    void (*multiply)(const double *matrix, const double (*in)[4], double (*out)[4]);
+};
+
+const struct kernels *kernels_for(int degree, rodeo_isa isa);
+
+#endif

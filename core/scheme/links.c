@@ -1,0 +1,289 @@
+/* Finds the links between cells, and routes traces to them and their fluxes back. */
+#include "mesh/mesh.h"
+#include "scheme/parts.h"
+
+#include <math.h>
+#include <string.h>
+
+static int32_t *record_slot(const struct scheme *scheme, int32_t cell, int edge) {
+    return scheme->record_of + lane_offset(scheme, cell, 3) + edge * scheme->width;
+}
+
+int32_t scheme_link(const struct scheme *scheme, int32_t cell, int edge) {
+    const int32_t record = *record_slot(scheme, cell, edge);
+    if (record < scheme->links)
+        return record;
+    return record < scheme->first_face_record ? scheme->coarser_link[record - scheme->links] : -1;
+}
+
+static void edge_ends(const rodeo_mesh *mesh, int32_t cell, int edge, double ends[2][2]) {
+    for (int i = 0; i < 2; i++)
+        memcpy(ends[i], mesh->node[mesh->corner[cell][(edge + i) % 3]], sizeof ends[i]);
+}
+
+void scheme_link_ends(const struct scheme *scheme, int32_t link, int side, double ends[2][2]) {
+    const struct link *l = &scheme->link[link];
+    const rodeo_mesh *mesh = scheme->mesh;
+    double own[2][2];
+    if (l->edge[0] != PATCH_SIDE) {
+        edge_ends(mesh, l->cell[side], l->edge[side], own);
+        memcpy(ends[0], own[side], sizeof own[0]);
+        memcpy(ends[1], own[!side], sizeof own[0]);
+        return;
+    }
+    patch_side(scheme, l->face, ends);
+    if (side == 0)
+        return;
+    edge_ends(mesh, l->cell[1], mesh->face[mesh->face[l->face].next].edge, own);
+    for (int d = 0; d < 2; d++) {
+        ends[0][d] += own[0][d] - ends[1][d];
+        ends[1][d] = own[0][d];
+    }
+}
+
+static double length_of(double ends[2][2]) {
+    return hypot(ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]);
+}
+
+/* Both sides use side 0's length, so that what one loses the other gains. */
+static double signed_length(const struct scheme *scheme, int32_t link, int side) {
+    double ends[2][2];
+    scheme_link_ends(scheme, link, 0, ends);
+    return side ? -length_of(ends) : length_of(ends);
+}
+
+void link_quadrature(const struct scheme *scheme, int32_t link, int side, struct quadrature *out) {
+    const double length = signed_length(scheme, link, side);
+    double ends[2][2];
+    scheme_link_ends(scheme, link, side, ends);
+    quadrature_init(out, scheme->points, scheme->modes);
+    for (int p = 0; p < scheme->points; p++) {
+        out->x[p] = ends[0][0] + scheme->point[p] * (ends[1][0] - ends[0][0]);
+        out->y[p] = ends[0][1] + scheme->point[p] * (ends[1][1] - ends[0][1]);
+        out->set.weight[p] = scheme->weight[p] * length;
+    }
+    quadrature_finish(scheme, scheme->link[link].cell[side], out);
+}
+
+static int link_level(const struct scheme *scheme, const struct link *link) {
+    const int a = level_of(scheme, link->cell[0]), b = level_of(scheme, link->cell[1]);
+    return a < b ? a : b;
+}
+
+static void append(struct scheme *scheme, struct link link) {
+    GROW(scheme->link, scheme->links);
+    link.record[0] = link.record[1] = scheme->links;
+    scheme->link[scheme->links++] = link;
+}
+
+static struct range close_range(struct scheme *scheme, int32_t first) {
+    while (scheme->links % scheme->width)
+        append(scheme, (struct link){.cell = {-1, -1}});
+    return (struct range){first, scheme->links};
+}
+
+static bool is_needed(const struct scheme *scheme, const struct link *link, int level) {
+    const int32_t owned = scheme->mesh->owned;
+    return (link->cell[0] < owned || link->cell[1] < owned) && link_level(scheme, link) == level;
+}
+
+/* Adds the links of a level whose side 0 is in some blocks: those inside a tile, or the seams. Side
+ * 0 is the cell with the lower id, on every rank. */
+static void add_edges(struct scheme *scheme, struct range blocks, const int32_t *tile_of, int level,
+                      bool seams) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    for (int32_t slot = blocks.first * scheme->width; slot < blocks.end * scheme->width; slot++)
+        for (int edge = 0, cell = scheme->cell_at[slot]; cell >= 0 && edge < 3; edge++) {
+            const int32_t across = mesh->neighbour[cell][edge], other = across / 3;
+            if (across < 0 || 3 * mesh->id[cell] + edge > 3 * mesh->id[other] + across % 3)
+                continue;
+            const struct link link = {
+                .cell = {cell, other}, .face = -1, .edge = {edge, across % 3}};
+            if ((tile_of[cell] != tile_of[other]) == seams && is_needed(scheme, &link, level))
+                append(scheme, link);
+        }
+}
+
+static void add_patch_sides(struct scheme *scheme, int level) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    for (int32_t f = 0; f < mesh->faces; f++) {
+        double ends[2][2];
+        if (!patch_side(scheme, f, ends))
+            continue;
+        const rodeo_face *face = &mesh->face[f], *next = &mesh->face[face->next];
+        const struct link link = {{face->cell, next->cell}, {0}, f, {PATCH_SIDE, PATCH_SIDE}};
+        const bool within_cell = face->cell == next->cell && (face->edge + 1) % 3 == next->edge;
+        if (!within_cell && is_needed(scheme, &link, level)) {
+            scheme->side_link[f] = scheme->links;
+            append(scheme, link);
+        }
+    }
+}
+
+static void find_links(struct scheme *scheme, const int32_t *tile_of) {
+    for (struct tile *tile = scheme->tile; tile < scheme->tile + scheme->tiles; tile++) {
+        const int32_t first = scheme->links;
+        add_edges(scheme, tile->blocks, tile_of, tile->level, false);
+        tile->links = close_range(scheme, first);
+    }
+    scheme->first_seam = scheme->links;
+    for (int level = 0; level < scheme->levels; level++) {
+        const int32_t first = scheme->links;
+        add_edges(scheme, (struct range){0, scheme->blocks}, tile_of, level, true);
+        add_patch_sides(scheme, level);
+        scheme->cluster[level].seams = close_range(scheme, first);
+    }
+}
+
+static void add_late_trace(struct scheme *scheme, int32_t link, int side) {
+    struct quadrature at;
+    link_quadrature(scheme, link, side, &at);
+    const int points = scheme->points;
+    double *modes = allocate((size_t)scheme->modes * points, sizeof *modes);
+    for (int i = 0; i < scheme->modes; i++)
+        for (int p = 0; p < points; p++)
+            modes[i * points + (side ? points - 1 - p : p)] = at.set.modes[i * PADDED(points) + p];
+    quadrature_free(&at);
+    GROW(scheme->late, scheme->late_count);
+    scheme->late[scheme->late_count++] = (struct late_trace){link, side, modes};
+}
+
+/* Gives coarser sides their own records, and lists the traces that no tile writes. */
+static void find_late_traces(struct scheme *scheme) {
+    int32_t coarser = 0;
+    for (int level = 0; level < scheme->levels; level++) {
+        struct cluster *cluster = &scheme->cluster[level];
+        cluster->late.first = scheme->late_count;
+        for (int32_t l = cluster->seams.first; l < cluster->seams.end; l++)
+            for (int side = 0; side < 2 && scheme->link[l].cell[0] >= 0; side++) {
+                struct link *link = &scheme->link[l];
+                if (level_of(scheme, link->cell[side]) > level) {
+                    GROW(scheme->coarser_link, coarser);
+                    scheme->coarser_link[coarser] = l;
+                    link->record[side] = scheme->links + coarser++;
+                }
+                if (link->record[side] != l || link->edge[side] == PATCH_SIDE)
+                    add_late_trace(scheme, l, side);
+            }
+        cluster->late.end = scheme->late_count;
+    }
+    scheme->first_face_record = scheme->links + coarser;
+    scheme->zero_record = scheme->first_face_record + scheme->mesh->faces;
+}
+
+static void connect(struct scheme *scheme, int32_t cell, int edge, int32_t record, double length) {
+    *record_slot(scheme, cell, edge) = record;
+    scheme->geometry[lane_offset(scheme, cell, GEOMETRY_FIELDS) + (LIFT + edge) * scheme->width] =
+        length / mesh_cell_area(scheme->mesh, cell);
+}
+
+static int32_t tile_record(const struct scheme *scheme, const struct tile *tile, int32_t cell,
+                           int edge) {
+    return 3 * (scheme->slot_of[cell] - tile->blocks.first * scheme->width) + edge;
+}
+
+static void connect_link(struct scheme *scheme, const int32_t *tile_of, int32_t l) {
+    const struct link *link = &scheme->link[l];
+    double ends[2][2];
+    scheme_link_ends(scheme, l, 0, ends);
+    const double length = length_of(ends);
+    scheme->normal[0][l] = (ends[1][1] - ends[0][1]) / length;
+    scheme->normal[1][l] = (ends[0][0] - ends[1][0]) / length;
+    for (int side = 0; side < 2; side++) {
+        const int32_t cell = link->cell[side];
+        scheme->trace_of[l][side] =
+            l >= scheme->first_seam
+                ? 2 * (l - scheme->first_seam) + side
+                : tile_record(scheme, &scheme->tile[tile_of[cell]], cell, link->edge[side]);
+        if (link->edge[side] != PATCH_SIDE)
+            connect(scheme, cell, link->edge[side], link->record[side], side ? -length : length);
+    }
+}
+
+static void connect_faces(struct scheme *scheme) {
+    for (int32_t f = 0; f < scheme->mesh->faces; f++) {
+        const rodeo_face *face = &scheme->mesh->face[f];
+        int32_t patches = 0;
+        scheme_patches(scheme, f, &patches);
+        double ends[2][2];
+        edge_ends(scheme->mesh, face->cell, face->edge, ends);
+        if (patches == 0)
+            connect(scheme, face->cell, face->edge, scheme->first_face_record + f, length_of(ends));
+    }
+}
+
+static void find_exports(struct scheme *scheme) {
+    int32_t count = 0;
+    for (struct tile *tile = scheme->tile; tile < scheme->tile + scheme->tiles; tile++) {
+        tile->exports.first = count;
+        for (int32_t slot = tile->first_border * scheme->width;
+             slot < tile->blocks.end * scheme->width; slot++)
+            for (int edge = 0, cell = scheme->cell_at[slot]; cell >= 0 && edge < 3; edge++) {
+                const int32_t l = *record_slot(scheme, cell, edge);
+                if (l < scheme->first_seam || l >= scheme->links)
+                    continue;
+                const int side = scheme->link[l].cell[1] == cell && scheme->link[l].edge[1] == edge;
+                GROW(scheme->export, count);
+                scheme->export[count++] = (struct export){tile_record(scheme, tile, cell, edge),
+                                                          scheme->trace_of[l][side]};
+            }
+        tile->exports.end = count;
+    }
+}
+
+void links_create(struct scheme *scheme, const int32_t *tile_of) {
+    const size_t faces = scheme->mesh->faces, edges = (size_t)scheme->blocks * scheme->width * 3;
+    memset(NEW(scheme->side_link, faces), -1, faces * sizeof *scheme->side_link);
+    find_links(scheme, tile_of);
+    find_late_traces(scheme);
+
+    NEW(scheme->normal[0], scheme->links);
+    NEW(scheme->normal[1], scheme->links);
+    NEW(scheme->trace_of, scheme->links);
+    NEW(scheme->record_of, edges);
+    for (size_t i = 0; i < edges; i++)
+        scheme->record_of[i] = scheme->zero_record;
+    for (int32_t l = 0; l < scheme->links; l++)
+        if (scheme->link[l].cell[0] >= 0)
+            connect_link(scheme, tile_of, l);
+    connect_faces(scheme);
+    find_exports(scheme);
+    NEW(scheme->fluxes, (size_t)(scheme->zero_record + 1) * scheme->points * 4);
+    NEW(scheme->seam_traces, 2 * trace_values(scheme) * (scheme->links - scheme->first_seam));
+}
+
+void links_free(struct scheme *scheme) {
+    for (int32_t i = 0; i < scheme->late_count; i++)
+        free(scheme->late[i].modes);
+    void *const arrays[] = {scheme->link,     scheme->normal[0],   scheme->normal[1],
+                            scheme->trace_of, scheme->record_of,   scheme->side_link,
+                            scheme->fluxes,   scheme->seam_traces, scheme->export,
+                            scheme->late,     scheme->coarser_link};
+    for (size_t i = 0; i < LENGTH(arrays); i++)
+        free(arrays[i]);
+}
+
+void scheme_add_flux(const struct scheme *scheme, int32_t link, int side, const double (*flux)[4]) {
+    const int32_t cell = scheme->link[link].cell[side];
+    const int edge = scheme->link[link].edge[side];
+    const double step = scheme_cell_step(scheme, cell);
+    double change[RODEO_MAX_MODES][4] = {0}, modes[RODEO_MAX_MODES][4];
+    if (edge == PATCH_SIDE) {
+        struct quadrature at;
+        link_quadrature(scheme, link, side, &at);
+        scheme->kernels->integrate(&at.set, flux, -step, change);
+        quadrature_free(&at);
+    } else {
+        double own_order[MAX_POINTS][4];
+        for (int p = 0; p < scheme->points; p++)
+            memcpy(own_order[side ? scheme->points - 1 - p : p], flux[p], sizeof flux[p]);
+        const double lift = geometry_of(scheme, cell, LIFT + edge);
+        scheme->kernels->integrate(&scheme->edge[edge], own_order, -step * lift, change);
+    }
+    merging_solve(scheme, cell, change);
+    scheme_get_candidate(scheme, cell, modes);
+    for (int i = 0; i < scheme->modes; i++)
+        for (int v = 0; v < 4; v++)
+            modes[i][v] += change[i][v];
+    scheme_set_candidate(scheme, cell, modes);
+}

@@ -1,0 +1,183 @@
+/* Sums and extremes over the whole solution. Each tile adds up its own cells and the tiles are
+ * added in order, so no result depends on the number of threads. */
+#include "limiting/limiting.h"
+#include "mesh/mesh.h"
+#include "parallel/ranks.h"
+#include "scheme/parts.h"
+
+#include <float.h>
+#include <math.h>
+
+struct measure {
+    const struct scheme *scheme;
+    struct cell_rule rule;
+    double time;
+    /* Folds one cell into `result`. */
+    void (*add)(const struct measure *measure, int32_t cell, double result[4]);
+};
+
+static void reduce_cells(const struct measure *measure, enum reduction reduction,
+                         double result[4]) {
+    const struct scheme *scheme = measure->scheme;
+    const double neutral = reduction == REDUCE_SUM ? 0 : INFINITY;
+    double(*part)[4] = allocate(scheme->tiles, sizeof *part);
+#pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->owned / 8))
+    for (int32_t t = 0; t < scheme->tiles; t++) {
+        const struct range blocks = scheme->tile[t].blocks;
+        double own[4] = {neutral, neutral, neutral, neutral};
+        for (int32_t slot = blocks.first * scheme->width; slot < blocks.end * scheme->width; slot++)
+            if (scheme->cell_at[slot] >= 0 && scheme->cell_at[slot] < scheme->mesh->owned)
+                measure->add(measure, scheme->cell_at[slot], own);
+        for (int v = 0; v < 4; v++)
+            part[t][v] = own[v];
+    }
+    for (int v = 0; v < 4; v++) {
+        long double all = neutral;
+        for (int32_t t = 0; t < scheme->tiles; t++)
+            all = reduction == REDUCE_SUM ? all + part[t][v] : fminl(all, part[t][v]);
+        result[v] = (double)all;
+    }
+    free(part);
+    ranks_reduce(reduction, result, 4);
+}
+
+static void add_totals(const struct measure *measure, int32_t cell, double result[4]) {
+    const struct scheme *scheme = measure->scheme;
+    const double *moments = scheme_merged_moments(scheme, cell);
+    double modes[RODEO_MAX_MODES][4];
+    scheme_get(scheme, cell, modes);
+    if (moments)
+        modes_sum(scheme->modes, modes, moments, modes[0]);
+    const double area = mesh_cell_area(scheme->mesh, cell);
+    for (int v = 0; v < 4; v++)
+        result[v] += area * modes[0][v];
+}
+
+void scheme_totals(const struct scheme *scheme, double totals[4]) {
+    reduce_cells(&(struct measure){.scheme = scheme, .add = add_totals}, REDUCE_SUM, totals);
+}
+
+static void add_errors(const struct measure *measure, int32_t cell, double result[4]) {
+    const struct scheme *scheme = measure->scheme;
+    const struct cell_rule *rule = &measure->rule;
+    CELL_VALUES(exact);
+    cell_rule_place(rule, scheme->mesh, cell, measure->time, &exact);
+    state_evaluate(scheme->spec->exact, scheme->spec->gamma, rule->count, exact.x, exact.y, exact.t,
+                   exact.of);
+    double modes[RODEO_MAX_MODES][4];
+    scheme_get(scheme, cell, modes);
+    const double area = mesh_cell_area(scheme->mesh, cell);
+    const bool troubled = scheme_subcells(scheme, cell);
+    for (int p = 0; p < rule->count; p++) {
+        double state[4];
+        if (troubled)
+            scheme_sample(scheme, cell, 1, exact.x + p, exact.y + p,
+                          (double *const[4]){state, state + 1, state + 2, state + 3});
+        else
+            modes_sum(scheme->modes, modes, rule->mode[p], state);
+        for (int v = 0; v < 4; v++) {
+            const double difference = state[v] - exact.of[v][p];
+            result[v] += area * rule->weight[p] * difference * difference;
+        }
+    }
+}
+
+void scheme_errors(const struct scheme *scheme, double time, double errors[4]) {
+    struct measure measure = {
+        .scheme = scheme, .time = scheme->steady ? 0 : time, .add = add_errors};
+    cell_rule_init(&measure.rule, scheme->degree, 2 * scheme->degree + 4);
+    reduce_cells(&measure, REDUCE_SUM, errors);
+    for (int v = 0; v < 4; v++)
+        errors[v] = sqrt(errors[v]);
+}
+
+static void add_minimum(const struct measure *measure, int32_t cell, double result[4]) {
+    const struct scheme *scheme = measure->scheme;
+    double modes[RODEO_MAX_MODES][4];
+    scheme_get(scheme, cell, modes);
+    for (int p = 0; p < measure->rule.count; p++) {
+        double state[4];
+        modes_sum(scheme->modes, modes, measure->rule.mode[p], state);
+        result[0] = fmin(result[0], state[0]);
+        result[1] = fmin(result[1], pressure(state, scheme->spec->gamma));
+    }
+}
+
+int64_t scheme_census(const struct scheme *scheme, double minimum[2]) {
+    minimum[0] = scheme->least.density;
+    minimum[1] = scheme->least.pressure;
+    if (!scheme->limiting)
+        return 0;
+    double troubled = (double)limiting_census(scheme->limiting, minimum);
+    ranks_reduce(REDUCE_SUM, &troubled, 1);
+    ranks_reduce(REDUCE_MIN, minimum, 2);
+    return (int64_t)troubled;
+}
+
+int64_t scheme_troubled(const struct scheme *scheme) {
+    double minimum[2];
+    return scheme_census(scheme, minimum);
+}
+
+void scheme_minimum(const struct scheme *scheme, double minimum[2]) {
+    scheme_census(scheme, minimum);
+    if (scheme->limiting) /* it vouches for means, not for point values */
+        return;
+    struct measure measure = {.scheme = scheme, .add = add_minimum};
+    cell_rule_init(&measure.rule, scheme->degree, 2 * scheme->degree);
+    double least[4];
+    reduce_cells(&measure, REDUCE_MIN, least);
+    for (int i = 0; i < 2; i++)
+        minimum[i] = fmin(minimum[i], least[i]);
+}
+
+/* A steady run asks for this in every step, so it works on the blocks. */
+static double tile_residual(const struct scheme *scheme, const struct tile *tile) {
+    double sum = 0;
+    for (int32_t block = tile->blocks.first; block < tile->blocks.end; block++) {
+        const double *now = accepted(scheme, tile->level) + block * block_values(scheme);
+        const double *before = candidate(scheme, tile->level) + block * block_values(scheme);
+        for (int lane = 0, slot = block * scheme->width; lane < scheme->width; lane++, slot++) {
+            const double change = now[lane] - before[lane];
+            /* Round-off is no change, or a flow that starts steady could never converge. */
+            if (scheme->step[slot] > 0 && fabs(change) > 16 * DBL_EPSILON * now[lane])
+                sum += change * change / (scheme->step[slot] * scheme->step[slot]);
+        }
+    }
+    return sum;
+}
+
+double scheme_residual(const struct scheme *scheme) {
+    double *part = allocate(scheme->tiles, sizeof *part), sum = 0;
+    for (int level = 0; level < scheme->levels; level++) {
+        const struct range tiles = scheme->cluster[level].tiles;
+#pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->owned / 16))
+        for (int32_t t = tiles.first; t < tiles.end; t++)
+            part[t] = tile_residual(scheme, &scheme->tile[t]);
+    }
+    for (int32_t t = 0; t < scheme->tiles; t++)
+        sum += part[t];
+    free(part);
+    ranks_reduce(REDUCE_SUM, &sum, 1);
+    return sqrt(sum / mesh_facts(scheme->mesh)->cells);
+}
+
+void scheme_wall_force(const struct scheme *scheme, double force[2]) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    force[0] = force[1] = 0;
+    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++) {
+        if (face->cell >= mesh->owned ||
+            mesh->boundary[face->boundary].condition != RODEO_SLIP_WALL)
+            continue;
+        const double *a = mesh->node[mesh->corner[face->cell][face->edge]];
+        const double *b = mesh->node[mesh->corner[face->cell][(face->edge + 1) % 3]];
+        const double x = (a[0] + b[0]) / 2, y = (a[1] + b[1]) / 2;
+        double state[4];
+        scheme_sample(scheme, face->cell, 1, &x, &y,
+                      (double *const[4]){state, state + 1, state + 2, state + 3});
+        const double p = pressure(state, scheme->spec->gamma);
+        force[0] += p * (b[1] - a[1]);
+        force[1] += p * (a[0] - b[0]);
+    }
+    ranks_reduce(REDUCE_SUM, force, 2);
+}

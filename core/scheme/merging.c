@@ -1,0 +1,266 @@
+/* A cell with patches is updated as one curved cell. The kernels treat its triangle like any other,
+ * with no flux through the patched faces; this file adds the rest and applies the mass matrix. */
+#include "mesh/mesh.h"
+#include "scheme/parts.h"
+
+#include <lapacke.h>
+#include <string.h>
+
+struct side {
+    int32_t record;
+    struct quadrature at;
+};
+
+struct merged {
+    int32_t cell;
+    double *inverse; /* of the mass matrix */
+    double *moments; /* the mass matrix's first row */
+    struct quadrature gap;
+    double (*source)[4]; /* over the gap and a unit time, unless it depends on time */
+    struct range curves[3];
+    struct side side[6];
+    int sides;
+};
+
+struct merging {
+    struct merged *merged;
+    int32_t count;
+    int32_t *index_of;   /* by cell, or -1; NULL if there are no patches */
+    struct curve *curve; /* by patch */
+    int32_t curves;
+};
+
+static const struct merged *merged_of(const struct scheme *scheme, int32_t cell) {
+    const struct merging *all = scheme->merging;
+    return all->index_of && all->index_of[cell] >= 0 ? &all->merged[all->index_of[cell]] : NULL;
+}
+
+const double *scheme_merged_moments(const struct scheme *scheme, int32_t cell) {
+    const struct merged *merged = merged_of(scheme, cell);
+    return merged ? merged->moments : NULL;
+}
+
+const struct curve *merging_curve(const struct scheme *scheme, const rodeo_patch *patch) {
+    int32_t count = 0;
+    return &scheme->merging->curve[patch - treatment_patches(scheme, &count)];
+}
+
+static bool invert_mass_matrix(const struct scheme *scheme, struct merged *merged) {
+    const int n = scheme->modes;
+    double *matrix = NEW(merged->inverse, n * n);
+    struct quadrature gap;
+    gap_quadrature(scheme, merged->cell, true, &gap);
+    const int stride = PADDED(gap.set.count);
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j <= i; j++) {
+            double sum = i == j;
+            for (int p = 0; p < gap.set.count; p++)
+                sum += gap.set.weight[p] * gap.set.modes[i * stride + p] *
+                       gap.set.modes[j * stride + p];
+            matrix[i * n + j] = matrix[j * n + i] = sum;
+        }
+    quadrature_free(&gap);
+    memcpy(NEW(merged->moments, n), matrix, n * sizeof *matrix);
+    if (LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', n, matrix, n) != 0 ||
+        LAPACKE_dpotri(LAPACK_COL_MAJOR, 'U', n, matrix, n) != 0)
+        return false;
+    for (int i = 0; i < n; i++)
+        for (int j = 0; j < i; j++)
+            matrix[j * n + i] = matrix[i * n + j];
+    return true;
+}
+
+static void add_side(const struct scheme *scheme, struct merged *merged, int32_t face, int side) {
+    const int32_t link = face >= 0 ? scheme->side_link[face] : -1;
+    if (link < 0)
+        return;
+    struct side *added = &merged->side[merged->sides++];
+    added->record = scheme->link[link].record[side];
+    link_quadrature(scheme, link, side, &added->at);
+}
+
+static bool merge(struct scheme *scheme, int32_t cell, struct error *error) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    struct merging *all = scheme->merging;
+    all->index_of[cell] = all->count;
+    GROW(all->merged, all->count);
+    struct merged *merged = &all->merged[all->count++];
+    *merged = (struct merged){.cell = cell};
+    int32_t boundary = 0;
+    for (int edge = 0; edge < 3; edge++) {
+        int32_t count = 0;
+        const rodeo_patch *patch = edge_patches(scheme, cell, edge, &count);
+        if (count == 0)
+            continue;
+        const int32_t first = merging_curve(scheme, patch) - all->curve;
+        merged->curves[edge] = (struct range){first, first + count};
+        add_side(scheme, merged, mesh->face[patch->face].previous, 1);
+        add_side(scheme, merged, patch->face, 0);
+        boundary = mesh->face[patch->face].boundary;
+    }
+    gap_quadrature(scheme, cell, false, &merged->gap);
+    if (source_is_constant(scheme))
+        source_integrate(scheme, &merged->gap, 0, 1, NEW(merged->source, scheme->modes));
+    if (invert_mass_matrix(scheme, merged))
+        return true;
+    double center[2];
+    mesh_cell_center(mesh, cell, center);
+    return bad_input(
+        error,
+        "boundaries.%s: the shape cuts too deep into the cell at (%g, %g), so the mesh "
+        "is too coarse for it there; refine it, or grade it with mesh.near_shapes",
+        mesh->boundary[boundary].name, center[0], center[1]);
+}
+
+/* Merges the cells of a level, or else the copies. */
+static bool merge_cells(struct scheme *scheme, int level, bool copies, struct error *error) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    int32_t count = 0;
+    const rodeo_patch *patch = treatment_patches(scheme, &count);
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t cell = mesh->face[patch[i].face].cell;
+        const bool wanted = cell >= mesh->owned ? copies : level_of(scheme, cell) == level;
+        if (wanted && !merged_of(scheme, cell) && !merge(scheme, cell, error))
+            return false;
+    }
+    return true;
+}
+
+bool merging_create(struct scheme *scheme, struct error *error) {
+    struct merging *all = NEW(scheme->merging, 1);
+    const rodeo_patch *patch = treatment_patches(scheme, &all->curves);
+    if (all->curves == 0)
+        return true;
+    memset(NEW(all->index_of, scheme->mesh->cells), -1, scheme->mesh->cells * sizeof(int32_t));
+    NEW(all->curve, all->curves);
+    for (int32_t i = 0; i < all->curves; i++) {
+        curve_quadrature(scheme, patch + i, &all->curve[i].at);
+        NEW(all->curve[i].flux, all->curve[i].at.set.count);
+    }
+    for (int level = 0; level < scheme->levels; level++) {
+        scheme->cluster[level].merged.first = all->count;
+        if (!merge_cells(scheme, level, false, error))
+            return false;
+        scheme->cluster[level].merged.end = all->count;
+    }
+    return merge_cells(scheme, -1, true, error);
+}
+
+void merging_free(struct scheme *scheme) {
+    struct merging *all = scheme->merging;
+    if (!all)
+        return;
+    for (int32_t i = 0; i < all->count; i++) {
+        struct merged *merged = &all->merged[i];
+        free(merged->inverse);
+        free(merged->moments);
+        free(merged->source);
+        quadrature_free(&merged->gap);
+        for (int s = 0; s < merged->sides; s++)
+            quadrature_free(&merged->side[s].at);
+    }
+    for (int32_t i = 0; i < all->curves; i++) {
+        quadrature_free(&all->curve[i].at);
+        free(all->curve[i].flux);
+    }
+    free(all->merged);
+    free(all->index_of);
+    free(all->curve);
+    free(all);
+}
+
+void merging_solve(const struct scheme *scheme, int32_t cell, double (*values)[4]) {
+    const struct merged *merged = merged_of(scheme, cell);
+    if (!merged)
+        return;
+    double wanted[4], total[4];
+    memcpy(wanted, values[0], sizeof wanted);
+    scheme->kernels->multiply(merged->inverse, values, values);
+    /* The matrix may be ill-conditioned; the totals must not suffer from that. */
+    modes_sum(scheme->modes, values, merged->moments, total);
+    for (int v = 0; v < 4; v++)
+        values[0][v] += (wanted[v] - total[v]) / merged->moments[0];
+}
+
+/* modes += the solution for `integrals`. */
+static void add_solved(const struct scheme *scheme, int32_t cell, double (*integrals)[4],
+                       double (*modes)[4]) {
+    merging_solve(scheme, cell, integrals);
+    for (int i = 0; i < scheme->modes; i++)
+        for (int v = 0; v < 4; v++)
+            modes[i][v] += integrals[i][v];
+}
+
+/* The triangle's projection leaves a remainder on the patches alone; this projects that. */
+static bool start_cell(const struct scheme *scheme, int32_t cell, struct error *error) {
+    double modes[RODEO_MAX_MODES][4], integrals[RODEO_MAX_MODES][4] = {0};
+    scheme_get(scheme, cell, modes);
+    struct quadrature gap;
+    gap_quadrature(scheme, cell, true, &gap);
+    double(*remainder)[4] = allocate(gap.set.count, sizeof *remainder);
+    bool ok = true;
+    for (int p = 0; ok && p < gap.set.count; p++) {
+        double *state = remainder[p], *const of[4] = {state, state + 1, state + 2, state + 3};
+        expression_evaluate(scheme->spec->initial, 1, gap.x + p, gap.y + p, NULL, of);
+        ok = primitive_check("initial", 1, gap.x + p, gap.y + p, of, error);
+        state_from_primitive(scheme->spec->gamma, 1, of);
+        for (int i = 0; i < scheme->modes; i++)
+            for (int v = 0; v < 4; v++)
+                state[v] -= modes[i][v] * gap.set.modes[i * PADDED(gap.set.count) + p];
+    }
+    scheme->kernels->integrate(&gap.set, remainder, 1, integrals);
+    add_solved(scheme, cell, integrals, modes);
+    scheme_set(scheme, cell, modes);
+    free(remainder);
+    quadrature_free(&gap);
+    return ok;
+}
+
+bool merging_start(const struct scheme *scheme, struct error *error) {
+    for (int32_t i = 0; i < scheme->merging->count; i++) {
+        const int32_t cell = scheme->merging->merged[i].cell;
+        if (cell < scheme->mesh->owned && !start_cell(scheme, cell, error))
+            return false;
+    }
+    return true;
+}
+
+static void add_patch_terms(const struct scheme *scheme, const struct merged *merged, double start,
+                            double (*sum)[4]) {
+    const struct kernels *kernels = scheme->kernels;
+    const double step = scheme_cell_step(scheme, merged->cell);
+    double metric[4];
+    for (int i = 0; i < 4; i++)
+        metric[i] = step * geometry_of(scheme, merged->cell, i);
+    kernels->volume(scheme, kept_predictor(scheme, merged->cell), &merged->gap.set, metric, sum);
+    for (int edge = 0; edge < 3; edge++)
+        for (int32_t i = merged->curves[edge].first; i < merged->curves[edge].end; i++) {
+            const struct curve *curve = &scheme->merging->curve[i];
+            kernels->integrate(&curve->at.set, curve->flux, -step, sum);
+        }
+    for (const struct side *side = merged->side; side < merged->side + merged->sides; side++)
+        kernels->integrate(&side->at.set, flux_record(scheme, side->record), -step, sum);
+    if (merged->source)
+        for (int i = 0; i < scheme->modes; i++)
+            for (int v = 0; v < 4; v++)
+                sum[i][v] += step * merged->source[i][v];
+    else if (scheme->source)
+        source_integrate(scheme, &merged->gap, start, step, sum);
+}
+
+void merging_correct(const struct scheme *scheme, int level) {
+    const struct range range = scheme->cluster[level].merged;
+#pragma omp parallel for num_threads(TEAM(scheme, 4 * (range.end - range.first)))
+    for (int32_t m = range.first; m < range.end; m++) {
+        const struct merged *merged = &scheme->merging->merged[m];
+        _Alignas(64) double modes[RODEO_MAX_MODES][4], integrals[RODEO_MAX_MODES][4];
+        scheme_get(scheme, merged->cell, modes);
+        scheme_get_candidate(scheme, merged->cell, integrals);
+        for (int i = 0; i < scheme->modes; i++)
+            for (int v = 0; v < 4; v++)
+                integrals[i][v] -= modes[i][v];
+        add_patch_terms(scheme, merged, scheme->cluster[level].start, integrals);
+        add_solved(scheme, merged->cell, integrals, modes);
+        scheme_set_candidate(scheme, merged->cell, modes);
+    }
+}

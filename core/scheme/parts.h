@@ -1,0 +1,103 @@
+/* What the scheme's own files ask of each other, in the order of set-up. */
+#ifndef CORE_SCHEME_PARTS_H
+#define CORE_SCHEME_PARTS_H
+
+#include "base/memory.h"
+#include "scheme/kernel/kernels.h"
+#include "scheme/projection.h"
+#include "scheme/step.h"
+
+/* Threads are not worth waking for less work than this many cells'. */
+#define PARALLEL_CELLS 200
+#define TEAM(scheme, cells) ((cells) >= PARALLEL_CELLS ? (scheme)->threads : 1)
+
+/* treatments.c: the boundary plugins and their services. */
+bool treatments_create(struct scheme *scheme, struct error *error);
+void treatments_free(struct scheme *scheme);
+/* The time nodes that a boundary's faces take. */
+int treatment_times(const struct scheme *scheme, int32_t boundary);
+/* The patches of all faces; scheme_patches points into them. */
+const rodeo_patch *treatment_patches(const struct scheme *scheme, int32_t *count);
+/* The face on a cell's edge, or -1. */
+static inline int32_t edge_face(const rodeo_mesh *mesh, int32_t cell, int edge) {
+    const int32_t across = mesh->neighbour[cell][edge];
+    return across < 0 && across != RODEO_ABSENT ? -1 - across : -1;
+}
+static inline const rodeo_patch *edge_patches(const struct scheme *scheme, int32_t cell, int edge,
+                                              int32_t *count) {
+    const int32_t face = edge_face(scheme->mesh, cell, edge);
+    *count = 0;
+    return face < 0 ? NULL : scheme_patches(scheme, face, count);
+}
+
+/* patch.c: quadrature on patches. */
+struct quadrature {
+    struct point_set set;
+    double *x, *y;
+    double *nx, *ny; /* on a curve only */
+};
+/* Makes room for a cell's points; set the coordinates and weights, then call quadrature_finish. */
+void quadrature_init(struct quadrature *quadrature, int count, int modes);
+/* Fills the modes, and divides the weights by the triangle's area. */
+void quadrature_finish(const struct scheme *scheme, int32_t cell, struct quadrature *quadrature);
+void quadrature_free(struct quadrature *quadrature);
+/* Over all patches of a cell: exact for its mass matrix, or just enough for a step. */
+void gap_quadrature(const struct scheme *scheme, int32_t cell, bool exact, struct quadrature *out);
+/* On a patch's curve; it has no points if that has no length. */
+void curve_quadrature(const struct scheme *scheme, const rodeo_patch *patch,
+                      struct quadrature *out);
+/* From the end of a face's last curve to the face's end; false if that has no length. */
+bool patch_side(const struct scheme *scheme, int32_t face, double ends[2][2]);
+
+/* layout.c: tiles, slots and the arrays that they index. Returns each cell's tile. */
+int32_t *layout_create(struct scheme *scheme);
+void layout_free(struct scheme *scheme);
+
+/* links.c */
+void links_create(struct scheme *scheme, const int32_t *tile_of);
+void links_free(struct scheme *scheme);
+/* The link's points in its own order, weighted for the integral of what leaves side `side`. */
+void link_quadrature(const struct scheme *scheme, int32_t link, int side, struct quadrature *out);
+
+/* merging.c: cells that are merged with their patches. */
+bool merging_create(struct scheme *scheme, struct error *error);
+void merging_free(struct scheme *scheme);
+struct curve {
+    struct quadrature at;
+    double (*flux)[4]; /* the mean over the latest step */
+};
+const struct curve *merging_curve(const struct scheme *scheme, const rodeo_patch *patch);
+/* Turns integrals against a cell's modes, over the triangle's area, into modes. */
+void merging_solve(const struct scheme *scheme, int32_t cell, double (*values)[4]);
+/* Widens the projections of "initial" on the triangles to their patches. */
+bool merging_start(const struct scheme *scheme, struct error *error);
+/* Widens the candidates of a cluster from the triangles to their patches. */
+void merging_correct(const struct scheme *scheme, int level);
+
+/* faces.c: the fluxes through the boundary. */
+bool faces_create(struct scheme *scheme, struct error *error);
+void faces_free(struct scheme *scheme);
+void faces_fluxes(const struct scheme *scheme, int level);
+
+/* source.c */
+bool source_create(struct scheme *scheme, struct error *error);
+void source_free(struct scheme *scheme);
+/* There is one, and time does not change it. */
+bool source_is_constant(const struct scheme *scheme);
+/* Valid until this thread's next call. */
+struct block_source source_of_block(const struct scheme *scheme, int level, int32_t block);
+/* Adds the integral of the source against the modes, over a quadrature and a step. */
+void source_integrate(const struct scheme *scheme, const struct quadrature *over, double start,
+                      double step, double (*sum)[4]);
+
+/* solution.c */
+/* Writes a cell's modes into an array that is laid out like the solution. */
+void write_lane(const struct scheme *scheme, double *array, int32_t cell, const double (*modes)[4]);
+const double (*kept_predictor(const struct scheme *scheme, int32_t cell))[4];
+/* Starts to send the owned cells of a level, or of all if it is -1, to the ranks that copy them. */
+void share_cells(struct scheme *scheme, int level);
+
+/* step.c: sets the next time step from the blocks' extremes; false if a cell is not physical. */
+bool choose_time_step(struct scheme *scheme);
+
+#endif

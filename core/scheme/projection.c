@@ -1,0 +1,39 @@
+#include "scheme/projection.h"
+
+void cell_rule_init(struct cell_rule *rule, int degree, int exact) {
+    rule->modes = RODEO_MODES(degree);
+    rule->count = triangle_rule(exact, rule->xi, rule->eta, rule->weight);
+    for (int p = 0; p < rule->count; p++)
+        basis_reference(degree, rule->xi[p], rule->eta[p], rule->mode[p], NULL, NULL);
+}
+
+void cell_rule_place(const struct cell_rule *rule, const rodeo_mesh *mesh, int32_t cell,
+                     double time, struct cell_values *values) {
+    const struct frame frame = cell_frame(mesh, cell);
+    for (int p = 0; p < rule->count; p++) {
+        frame_to_world(&frame, rule->xi[p], rule->eta[p], &values->x[p], &values->y[p]);
+        values->t[p] = time;
+    }
+}
+
+void cell_rule_project(const struct cell_rule *rule, const struct cell_values *values,
+                       double (*modes)[4]) {
+    for (int v = 0; v < 4; v++) {
+        const double base = values->of[v][0];
+        for (int i = 0; i < rule->modes; i++) {
+            double sum = 0;
+            for (int p = 0; p < rule->count; p++)
+                sum += rule->weight[p] * rule->mode[p][i] * (values->of[v][p] - base);
+            modes[i][v] = i == 0 ? base + sum : sum;
+        }
+    }
+}
+
+void modes_sum(int count, const double (*modes)[4], const double *value, double state[4]) {
+    double sum[4] = {0};
+    for (int i = 0; i < count; i++)
+        for (int v = 0; v < 4; v++)
+            sum[v] += value[i] * modes[i][v];
+    for (int v = 0; v < 4; v++)
+        state[v] = sum[v];
+}

@@ -1,0 +1,35 @@
+/* Quadrature over whole cells, for initial data, sources and errors. */
+#ifndef CORE_SCHEME_PROJECTION_H
+#define CORE_SCHEME_PROJECTION_H
+
+#include "scheme/basis.h"
+#include "scheme/quadrature.h"
+
+struct cell_rule {
+    int count, modes;
+    double xi[MAX_RULE_POINTS], eta[MAX_RULE_POINTS], weight[MAX_RULE_POINTS];
+    double mode[MAX_RULE_POINTS][RODEO_MAX_MODES];
+};
+
+/* Four variables at a rule's points in one cell. Declare it with CELL_VALUES. */
+struct cell_values {
+    double *of[4];
+    double x[MAX_RULE_POINTS], y[MAX_RULE_POINTS], t[MAX_RULE_POINTS];
+    double storage[4][MAX_RULE_POINTS];
+};
+#define CELL_VALUES(name)                                                                          \
+    struct cell_values name;                                                                       \
+    for (int variable = 0; variable < 4; variable++)                                               \
+    (name).of[variable] = (name).storage[variable]
+
+void cell_rule_init(struct cell_rule *rule, int degree, int exact);
+/* Fills x, y and t. */
+void cell_rule_place(const struct cell_rule *rule, const rodeo_mesh *mesh, int32_t cell,
+                     double time, struct cell_values *values);
+/* The L2 projection on the triangle; a constant gives exact zeros above mode 0. */
+void cell_rule_project(const struct cell_rule *rule, const struct cell_values *values,
+                       double (*modes)[4]);
+/* The sum of `count` modes with the given values. */
+void modes_sum(int count, const double (*modes)[4], const double *value, double state[4]);
+
+#endif

@@ -1,0 +1,76 @@
+#include "steady.h"
+
+#include "mesh/mesh.h"
+
+#include <math.h>
+
+/* The first steps of a degree say nothing yet: the density may not have begun to move. */
+#define LEAST_STEPS 10
+#define FORCE_INTERVAL 10
+/* A lower degree only has to carry the transients away. */
+#define STAGE_DROP 1e-4
+#define STAGE_CROSSINGS 20
+
+static void open_window(struct clock *clock, const double force[2]) {
+    for (int d = 0; d < 2; d++)
+        clock->force_low[d] = clock->force_high[d] = force[d];
+}
+
+/* Has the wall force stayed within its tolerance for a whole window? */
+static bool forces_settled(struct simulation *simulation, int64_t steps) {
+    const struct time_spec *time = &simulation->spec->time;
+    struct clock *clock = &simulation->clock;
+    const bool window_ends = steps % time->force_window == 0;
+    if (time->force_tolerance == 0 || (steps > 1 && steps % FORCE_INTERVAL != 0 && !window_ends))
+        return false;
+    double force[2], swing = 0;
+    scheme_wall_force(simulation->scheme, force);
+    if (steps == 1)
+        open_window(clock, force);
+    for (int d = 0; d < 2; d++) {
+        clock->force_low[d] = fmin(clock->force_low[d], force[d]);
+        clock->force_high[d] = fmax(clock->force_high[d], force[d]);
+        swing = fmax(swing, clock->force_high[d] - clock->force_low[d]);
+    }
+    if (!window_ends)
+        return false;
+    open_window(clock, force);
+    return swing < time->force_tolerance * hypot(force[0], force[1]);
+}
+
+/* A wave takes some 2 M + 1 steps to cross a cell, and the mesh is some sqrt(cells) wide. */
+static bool stage_is_spent(const struct simulation *simulation, int64_t steps) {
+    const double crossing =
+        (2 * scheme_degree(simulation->scheme) + 1) * sqrt(mesh_facts(simulation->mesh)->cells);
+    return simulation->clock.residual <= STAGE_DROP * simulation->clock.first_residual ||
+           (double)steps >= STAGE_CROSSINGS * crossing;
+}
+
+bool steady_review(struct simulation *simulation, struct error *error) {
+    struct clock *clock = &simulation->clock;
+    const int degree = scheme_degree(simulation->scheme);
+    const int64_t steps = clock->steps - clock->stage_start;
+    clock->residual = scheme_residual(simulation->scheme);
+    clock->first_residual = fmax(clock->first_residual, clock->residual);
+    const bool settled =
+        forces_settled(simulation, steps) ||
+        clock->residual <= simulation->spec->time.tolerance * clock->first_residual;
+    if (steps < LEAST_STEPS)
+        return true;
+    if (degree == simulation->spec->degree) {
+        if (settled)
+            simulation->outcome = OUTCOME_CONVERGED;
+        return true;
+    }
+    if (!settled && !stage_is_spent(simulation, steps))
+        return true;
+    clock->stage_start = clock->steps;
+    return simulation_set_degree(simulation, degree + 1, error);
+}
+
+double steady_progress(const struct simulation *simulation) {
+    const struct time_spec *time = &simulation->spec->time;
+    const struct clock *clock = &simulation->clock;
+    const double drop = log(clock->residual / clock->first_residual) / log(time->tolerance);
+    return fmin(fmax(drop, 0), 1);
+}
