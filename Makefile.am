@@ -42,6 +42,7 @@ include core/case/local.am
 include core/cli/local.am
 include core/host/local.am
 include core/mesh/local.am
+include core/mesh/read/local.am
 include core/shape/local.am
 include core/scheme/local.am
 include core/limiting/local.am

@@ -1,0 +1,31 @@
+/* The steps from a draft to a raw mesh, in their order. Each sets the draft's error on failure. */
+#ifndef CORE_MESH_READ_FINISH_H
+#define CORE_MESH_READ_FINISH_H
+
+#include "mesh/read/draft.h"
+
+/* Three numbers to sort by, and what they belong to. */
+struct keyed {
+    int32_t key[3];
+    int32_t item;
+};
+
+struct finish {
+    struct draft *draft;
+    struct raw_mesh *raw;
+    int32_t *kept;      /* per node of the draft: its index in the mesh, or -1 */
+    int32_t *source;    /* per triangle: the draft's cell that it came from */
+    struct keyed *side; /* three per triangle, sorted: lower node, higher node, whether reversed */
+    bool *on_boundary;  /* per triangle: it has a side without a neighbour */
+};
+
+/* Splits quadrilaterals and turns every triangle counter-clockwise. */
+bool finish_triangles(struct finish *finish);
+/* Drops repeated cells, and refuses those that do not meet in pairs along their sides. */
+bool finish_sides(struct finish *finish);
+/* Whether two nodes of the mesh are the ends of a side. */
+bool finish_has_side(const struct finish *finish, int32_t a, int32_t b);
+/* Makes the edges and their groups. */
+bool finish_groups(struct finish *finish);
+
+#endif

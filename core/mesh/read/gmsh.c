@@ -1,0 +1,189 @@
+/* A Gmsh file's sections, and the parts that its formats have in common. */
+#include "mesh/read/gmsh.h"
+
+#include "base/memory.h"
+#include "mesh/read/formats.h"
+
+#include <inttypes.h>
+
+enum { POINT_TYPE = 15, ORDERS = 10 };
+
+bool gmsh_find_type(const struct scan *scan, int64_t number, struct gmsh_type *type) {
+    /* Gmsh's numbers by order. Hollow cells have nodes on their sides only. */
+    static const struct {
+        int corners;
+        bool filled;
+        int number[ORDERS];
+    } families[] = {
+        {3, true, {2, 9, 21, 23, 25, 42, 43, 44, 45, 46}},
+        {4, true, {3, 10, 36, 37, 38, 47, 48, 49, 50, 51}},
+        {2, false, {1, 8, 26, 27, 28, 62, 63, 64, 65, 66}},
+        {3, false, {2, 9, 20, 22, 24, 52, 53, 54, 55, 56}},
+        {4, false, {3, 16, 39, 40, 41, 57, 58, 59, 60, 61}},
+    };
+    *type = (struct gmsh_type){1, 1};
+    for (size_t f = 0; f < LENGTH(families); f++)
+        for (int order = 1; order <= ORDERS; order++) {
+            if (families[f].number[order - 1] != number)
+                continue;
+            const int corners = families[f].corners;
+            const int inner =
+                corners == 3 ? (order - 1) * (order - 2) / 2 : (order - 1) * (order - 1);
+            type->corners = corners;
+            type->nodes = corners == 2 ? order + 1 : corners * order + families[f].filled * inner;
+            return true;
+        }
+    if (number == POINT_TYPE)
+        return true;
+    const bool solid = (number >= 4 && number <= 33) || (number >= 71 && number <= 83) ||
+                       (number >= 90 && number <= 132);
+    return scan_fail(scan, "element type %" PRId64 " %s", number,
+                     solid ? "is 3D, and rodeo is 2D; mesh one plane surface, with gmsh -2"
+                           : "is not a point, line, triangle or quadrilateral");
+}
+
+bool gmsh_read_corners(struct gmsh *gmsh, struct gmsh_type type, struct draft_element *element) {
+    const char *what = "a node of the element";
+    element->corners = type.corners;
+    for (int k = 0; k < type.corners; k++)
+        if (!scan_integer(gmsh->scan, gmsh->size, what, &element->node[k]))
+            return false;
+    gmsh->draft->higher_order += type.corners > 2 && type.nodes > type.corners;
+    return scan_skip_integers(gmsh->scan, gmsh->size, what, type.nodes - type.corners);
+}
+
+bool gmsh_read_tag(struct scan *scan, const char *what, int32_t *tag) {
+    int64_t value = 0;
+    if (!scan_integer(scan, GMSH_INT, what, &value))
+        return false;
+    if (llabs(value) > INT32_MAX)
+        return scan_fail(scan, "%s is %" PRId64 ", above the limit of %d", what, value, INT32_MAX);
+    *tag = (int32_t)llabs(value);
+    return true;
+}
+
+bool gmsh_read_position(struct scan *scan, struct draft_node *node) {
+    return scan_real(scan, "a node's x", &node->x) && scan_real(scan, "a node's y", &node->y) &&
+           scan_real(scan, "a node's z", &node->z);
+}
+
+/* A binary file starts with the integer 1, which shows its byte order. */
+static bool read_byte_order(struct scan *scan) {
+    int64_t one = 0;
+    scan->binary = scan->packed = true;
+    if (!scan_integer(scan, GMSH_INT, "the mark of the byte order", &one))
+        return false;
+    scan->swapped = one == 1 << 24;
+    return one == 1 || scan->swapped || scan_fail(scan, "the mark of the byte order is damaged");
+}
+
+static bool read_format(struct gmsh *gmsh) {
+    struct scan *scan = gmsh->scan;
+    double version = 0;
+    int64_t binary = 0, size = 0;
+    scan->packed = false;
+    scan_skip_blank(scan);
+    if (!scan_real(scan, "the format's version", &version) ||
+        !scan_count(scan, 0, "the file type", 1, &binary) ||
+        !scan_integer(scan, 0, "the data size", &size))
+        return false;
+    if (!(version >= 2 && version < 3) && version != 4.1)
+        return scan_fail(scan,
+                         "Gmsh's format %g is not supported; convert it with "
+                         "gmsh FILE -save -format msh41 -o NEW.msh",
+                         version);
+    gmsh->major = (int)version;
+    if (binary && size != 8 && !(size == 4 && gmsh->major == 4))
+        return scan_fail(scan, "a data size of %" PRId64 " is not supported; save as ASCII", size);
+    gmsh->size = gmsh->major == 4 && size == 8 ? 8 : 4;
+    scan_line(scan);
+    return !binary || read_byte_order(scan);
+}
+
+static bool read_names(struct gmsh *gmsh) {
+    struct scan *scan = gmsh->scan;
+    int64_t count = 0, dimension = 0;
+    scan->packed = false;
+    if (!scan_count(scan, 0, "the number of names", MESH_MAX_CELLS, &count) ||
+        !scan_end_record(scan))
+        return false;
+    for (int32_t group = 0; count > 0; count--) {
+        scan_skip_blank(scan);
+        if (!scan_integer(scan, 0, "a group's dimension", &dimension) ||
+            !gmsh_read_tag(scan, "a group's number", &group))
+            return false;
+        const struct scan here = *scan;
+        struct word name = scan_line(scan);
+        if (name.length >= 2 && name.text[0] == '"' && name.text[name.length - 1] == '"')
+            name = (struct word){name.text + 1, name.length - 2};
+        if (dimension == 1 && !draft_add_name(gmsh->draft, &here, group, name))
+            return false;
+    }
+    return true;
+}
+
+static const struct {
+    const char *heading;
+    int major; /* 0 for any */
+    bool (*read)(struct gmsh *gmsh);
+} sections[] = {
+    {"$MeshFormat", 0, read_format},
+    {"$PhysicalNames", 0, read_names},
+    {"$Nodes", 2, gmsh2_read_nodes},
+    {"$ParametricNodes", 2, gmsh2_read_parametric_nodes},
+    {"$Elements", 2, gmsh2_read_elements},
+    {"$Entities", 4, gmsh4_read_entities},
+    {"$PartitionedEntities", 4, gmsh4_read_partitioned_entities},
+    {"$Nodes", 4, gmsh4_read_nodes},
+    {"$Elements", 4, gmsh4_read_elements},
+};
+
+static bool skip_section(struct scan *scan, const char *ending) {
+    while (scan->at < scan->end)
+        if (word_is(scan_line(scan), ending))
+            return true;
+    return scan_expected(scan, ending);
+}
+
+static bool end_section(struct scan *scan, const char *ending) {
+    scan_skip_blank(scan);
+    struct scan here = *scan;
+    if (word_is(scan_line(scan), ending))
+        return true;
+    if (here.at == here.end || *here.at == '$')
+        return scan_expected(&here, ending);
+    return scan_fail(&here, "expected %s; the section holds more than its count says", ending);
+}
+
+static bool read_section(struct gmsh *gmsh, struct word heading) {
+    struct scan *scan = gmsh->scan;
+    char ending[128] = "$End";
+    for (size_t i = 1; i < heading.length && i + 4 < sizeof ending; i++)
+        ending[i + 3] = heading.text[i] >= ' ' && heading.text[i] <= '~' ? heading.text[i] : '?';
+    for (size_t s = 0; s < LENGTH(sections); s++) {
+        if (!word_is(heading, sections[s].heading) ||
+            (sections[s].major && sections[s].major != gmsh->major))
+            continue;
+        gmsh->has_elements |= word_is(heading, "$Elements");
+        scan->packed = scan->binary && gmsh->major == 4;
+        if (!scan->packed)
+            scan_skip_blank(scan);
+        return sections[s].read(gmsh) && end_section(scan, ending);
+    }
+    if (!gmsh->major && (word_is(heading, "$NOD") || word_is(heading, "$Nodes")))
+        return scan_fail(scan,
+                         "there is no $MeshFormat; save the mesh in Gmsh's format 4.1 or 2.2");
+    return skip_section(scan, ending);
+}
+
+bool gmsh_read(struct scan *scan, struct draft *draft) {
+    struct gmsh gmsh = {.scan = scan, .draft = draft};
+    bool ok = true;
+    while (ok && scan_skip_blank(scan)) {
+        /* Like Gmsh, pass over anything between sections. */
+        const struct word line = scan_line(scan);
+        ok = line.text[0] != '$' || read_section(&gmsh, line);
+    }
+    free(gmsh.curve);
+    return ok && (gmsh.has_elements || scan_expected(scan, "$Elements"));
+}

@@ -1,0 +1,194 @@
+/* Entities, nodes and elements in Gmsh's format 4.1. */
+#include "mesh/read/gmsh.h"
+
+#include "base/memory.h"
+
+#include <inttypes.h>
+
+/* Each element of a curve is stored once per group, so this bounds what a small file can cost. */
+enum { MOST_GROUPS_PER_CURVE = 64 };
+
+static bool read_size(struct gmsh *gmsh, const char *what, int64_t most, int64_t *value) {
+    return scan_count(gmsh->scan, gmsh->size, what, most, value);
+}
+
+static bool skip_list(struct gmsh *gmsh, const char *what) {
+    int64_t count = 0;
+    return read_size(gmsh, "the length of a list", INT32_MAX, &count) &&
+           scan_skip_integers(gmsh->scan, GMSH_INT, what, count);
+}
+
+static void add_curve(struct gmsh *gmsh, int32_t tag, int32_t group) {
+    GROW(gmsh->curve, gmsh->curves);
+    gmsh->curve[gmsh->curves++] = (struct gmsh_curve){tag, group};
+}
+
+/* `parent` is the curve of the geometry that this one is, or is a part of; 0 if it only runs
+ * between partitions, in which case its groups are those of the surface around it. */
+static bool read_curve_groups(struct gmsh *gmsh, int32_t tag, int32_t parent) {
+    int64_t count = 0;
+    if (!read_size(gmsh, "a curve's number of groups", MOST_GROUPS_PER_CURVE, &count))
+        return false;
+    if (count == 0)
+        add_curve(gmsh, tag, -parent);
+    for (int32_t group = 0; count > 0; count--) {
+        if (!gmsh_read_tag(gmsh->scan, "a curve's physical group", &group))
+            return false;
+        add_curve(gmsh, tag, !parent ? 0 : group ? group : -parent);
+    }
+    return true;
+}
+
+static bool read_entity(struct gmsh *gmsh, int dimension, bool partitioned) {
+    struct scan *scan = gmsh->scan;
+    int32_t tag = 0, parent = 0;
+    int64_t parent_dimension = 0;
+    if (!gmsh_read_tag(scan, "an entity's number", &tag))
+        return false;
+    if (partitioned && !(scan_integer(scan, GMSH_INT, "a parent's dimension", &parent_dimension) &&
+                         gmsh_read_tag(scan, "an entity's parent", &parent) &&
+                         skip_list(gmsh, "an entity's partition")))
+        return false;
+    parent = !partitioned ? tag : parent_dimension == 1 ? parent : 0;
+    return scan_skip_reals(scan, "an entity's coordinate", dimension == 0 ? 3 : 6) &&
+           (dimension == 1 ? read_curve_groups(gmsh, tag, parent)
+                           : skip_list(gmsh, "an entity's physical group")) &&
+           (dimension == 0 || skip_list(gmsh, "an entity's bound")) && scan_end_record(scan);
+}
+
+static bool read_entities(struct gmsh *gmsh, bool partitioned) {
+    int64_t count[4];
+    for (int dimension = 0; dimension < 4; dimension++)
+        if (!read_size(gmsh, "a number of entities", MESH_MAX_CELLS, &count[dimension]))
+            return false;
+    if (!scan_end_record(gmsh->scan))
+        return false;
+    for (int dimension = 0; dimension < 4; dimension++)
+        for (int64_t i = 0; i < count[dimension]; i++)
+            if (!read_entity(gmsh, dimension, partitioned))
+                return false;
+    return true;
+}
+
+bool gmsh4_read_entities(struct gmsh *gmsh) { return read_entities(gmsh, false); }
+
+bool gmsh4_read_partitioned_entities(struct gmsh *gmsh) {
+    struct scan *scan = gmsh->scan;
+    int64_t count = 0;
+    if (!read_size(gmsh, "the number of partitions", INT32_MAX, &count) || !scan_end_record(scan) ||
+        !read_size(gmsh, "the number of ghost entities", INT32_MAX, &count))
+        return false;
+    for (; count > 0; count--) {
+        if (!scan->packed)
+            scan_skip_blank(scan);
+        if (!scan_skip_integers(scan, GMSH_INT, "a ghost entity", 2))
+            return false;
+    }
+    return scan_end_record(scan) && read_entities(gmsh, true);
+}
+
+/* The head of a block of nodes or elements. */
+struct block {
+    int64_t dimension, count;
+    int64_t kind; /* whether the nodes are parametric, or the elements' type */
+    int32_t entity;
+};
+
+static bool read_node_block(struct gmsh *gmsh, struct block block) {
+    struct scan *scan = gmsh->scan;
+    struct draft *draft = gmsh->draft;
+    const int32_t first = draft->nodes;
+    if (!scan_end_record(scan))
+        return false;
+    /* All the tags come before the positions. */
+    for (struct draft_node node = {0}; draft->nodes - first < block.count;) {
+        if (!scan_integer(scan, gmsh->size, "a node's number", &node.tag) ||
+            !draft_add_node(draft, scan, node))
+            return false;
+        if (!scan->packed)
+            scan_skip_blank(scan);
+    }
+    for (int32_t i = first; i < draft->nodes; i++)
+        if (!gmsh_read_position(scan, &draft->node[i]) || !draft_check_node(scan, draft->node[i]) ||
+            !scan_skip_reals(scan, "a node's parameter", block.kind ? block.dimension : 0) ||
+            !scan_end_record(scan))
+            return false;
+    return true;
+}
+
+static int by_tag(const void *a, const void *b) {
+    return ((const struct gmsh_curve *)a)->tag - ((const struct gmsh_curve *)b)->tag;
+}
+
+/* The groups of a curve's elements; without an entry in $Entities, the curve itself. */
+static int find_groups(const struct gmsh *gmsh, int32_t tag, int32_t *group) {
+    int32_t low = 0;
+    for (int32_t high = gmsh->sorted_curves; low < high;) {
+        const int32_t middle = low + (high - low) / 2;
+        if (gmsh->curve[middle].tag < tag)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    int count = 0;
+    group[0] = -tag;
+    while (count < MOST_GROUPS_PER_CURVE && low < gmsh->sorted_curves &&
+           gmsh->curve[low].tag == tag)
+        group[count++] = gmsh->curve[low++].group;
+    return count ? count : 1;
+}
+
+static bool read_element_block(struct gmsh *gmsh, struct block block) {
+    struct scan *scan = gmsh->scan;
+    struct gmsh_type type;
+    if (!gmsh_find_type(scan, block.kind, &type) || !scan_end_record(scan))
+        return false;
+    int32_t group[MOST_GROUPS_PER_CURVE] = {0};
+    const int copies =
+        type.corners == 2 ? find_groups(gmsh, block.entity, group) : type.corners > 2;
+    for (struct draft_element element = {0}; block.count > 0; block.count--) {
+        if (!scan_integer(scan, gmsh->size, "an element's number", &element.tag) ||
+            !gmsh_read_corners(gmsh, type, &element))
+            return false;
+        for (int g = 0; g < copies; g++) {
+            element.group = group[g];
+            if (!draft_add_element(gmsh->draft, scan, element))
+                return false;
+        }
+        if (!scan_end_record(scan))
+            return false;
+    }
+    return true;
+}
+
+static bool read_blocks(struct gmsh *gmsh, const char *what, int64_t most,
+                        bool (*read_block)(struct gmsh *, struct block)) {
+    struct scan *scan = gmsh->scan;
+    int64_t blocks = 0, promised = 0, found = 0;
+    if (!read_size(gmsh, "the number of blocks", most, &blocks) ||
+        !read_size(gmsh, what, most, &promised) ||
+        !scan_skip_integers(scan, gmsh->size, "the range of the tags", 2) || !scan_end_record(scan))
+        return false;
+    for (struct block block; blocks > 0; blocks--, found += block.count)
+        if (!scan_count(scan, GMSH_INT, "a block's dimension", 3, &block.dimension) ||
+            !gmsh_read_tag(scan, "a block's entity", &block.entity) ||
+            !scan_integer(scan, GMSH_INT, "a block's type", &block.kind) ||
+            !read_size(gmsh, "the size of a block", most, &block.count) || !read_block(gmsh, block))
+            return false;
+    if (found != promised)
+        return scan_fail(scan, "%s is given as %" PRId64 ", but the section holds %" PRId64, what,
+                         promised, found);
+    return true;
+}
+
+bool gmsh4_read_nodes(struct gmsh *gmsh) {
+    return read_blocks(gmsh, "the number of nodes", MESH_MAX_NODES, read_node_block);
+}
+
+bool gmsh4_read_elements(struct gmsh *gmsh) {
+    if (gmsh->sorted_curves == 0 && gmsh->curves > 0) {
+        qsort(gmsh->curve, (size_t)gmsh->curves, sizeof *gmsh->curve, by_tag);
+        gmsh->sorted_curves = gmsh->curves;
+    }
+    return read_blocks(gmsh, "the number of elements", GMSH_MAX_ELEMENTS, read_element_block);
+}
