@@ -21,3 +21,11 @@ void error_prefix(struct error *error, const char *format, ...) {
     memcpy(message, error->message, sizeof message);
     error_set(error, error->status, "%s: %s", prefix, message);
 }
+
+void error_append(struct error *error, const char *format, ...) {
+    const size_t used = strlen(error->message);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(error->message + used, sizeof error->message - used, format, arguments);
+    va_end(arguments);
+}

@@ -17,5 +17,7 @@ void error_set(struct error *error, rodeo_status status, const char *format, ...
 
 /* Puts "TEXT: " before the message. */
 void error_prefix(struct error *error, const char *format, ...) RODEO_PRINTF(2);
+/* Adds to the end of the message. */
+void error_append(struct error *error, const char *format, ...) RODEO_PRINTF(2);
 
 #endif

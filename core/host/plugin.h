@@ -5,7 +5,7 @@
 #include "case/case.h"
 
 struct instance {
-    const rodeo_plugin *plugin;
+    const rodeo_plugin *plugin; /* it and its ops have every member; absent ones are NULL */
     void *self;
     const rodeo_host *host;
 };
@@ -20,5 +20,8 @@ void instance_free(struct instance *instance);
 bool instance_check(struct instance *instance, rodeo_status status, struct error *error);
 /* The table of a named ability, or NULL. */
 const void *instance_ability(const struct instance *instance, const char *name);
+
+/* A new object that maps the name of each plugin that the case uses to its version. */
+json_t *plugin_versions(const struct case_spec *spec);
 
 #endif

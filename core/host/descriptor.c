@@ -1,0 +1,141 @@
+#include "host/descriptor.h"
+
+#include "base/memory.h"
+#include "host/options.h"
+
+#include <rodeo/boundary.h>
+#include <rodeo/flux.h>
+#include <rodeo/subcell_limiter.h>
+#include <string.h>
+
+struct adopted {
+    rodeo_plugin plugin;
+    union {
+        rodeo_flux_ops flux;
+        rodeo_boundary_ops boundary;
+        rodeo_limiter_ops limiter;
+    } ops;
+    rodeo_subcell_ops subcells; /* of size 0 if the plugin lacks the ability */
+};
+
+const char *kind_name(rodeo_kind kind) {
+    static const char *const names[] = {"flux", "boundary", "limiter", "output"};
+    return names[kind - RODEO_FLUX];
+}
+
+bool is_plugin_name(const char *name) {
+    return name[0] >= 'a' && name[0] <= 'z' &&
+           name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789-_")] == '\0';
+}
+
+/* Copies as much as both sides know of, in whole members. */
+static size_t copy_known(void *to, size_t known, const void *from, size_t given) {
+    const size_t size = given < known ? given - given % sizeof(void *) : known;
+    memcpy(to, from, size);
+    return size;
+}
+
+static void copy_table(void *to, size_t known, const void *from) {
+    *(size_t *)to = copy_known(to, known, from, *(const size_t *)from);
+}
+
+#define REQUIRE(table, callback)                                                                   \
+    if (!(table).callback)                                                                         \
+    return #callback
+
+/* Each of these returns the name of a required callback that is missing, or NULL. */
+static const char *adopt_subcells(struct adopted *copy) {
+    const void *table = copy->plugin.ability ? copy->plugin.ability(RODEO_SUBCELL_ABILITY) : NULL;
+    if (!table)
+        return NULL;
+    copy_table(&copy->subcells, sizeof copy->subcells, table);
+    REQUIRE(copy->subcells, setup);
+    REQUIRE(copy->subcells, start);
+    REQUIRE(copy->subcells, begin);
+    REQUIRE(copy->subcells, flux);
+    REQUIRE(copy->subcells, finish);
+    return NULL;
+}
+
+static const char *adopt_ops(struct adopted *copy) {
+    const void *table = copy->plugin.ops;
+    copy->plugin.ops = &copy->ops;
+    switch (copy->plugin.kind) {
+    case RODEO_FLUX:
+        copy_table(&copy->ops, sizeof copy->ops.flux, table);
+        REQUIRE(copy->ops.flux, flux);
+        break;
+    case RODEO_BOUNDARY:
+        copy_table(&copy->ops, sizeof copy->ops.boundary, table);
+        REQUIRE(copy->ops.boundary, setup);
+        REQUIRE(copy->ops.boundary, ghost);
+        break;
+    case RODEO_LIMITER:
+        copy_table(&copy->ops, sizeof copy->ops.limiter, table);
+        REQUIRE(copy->ops.limiter, setup);
+        REQUIRE(copy->ops.limiter, limit);
+        return adopt_subcells(copy);
+    case RODEO_OUTPUT:
+        break;
+    }
+    return NULL;
+}
+
+static bool check_head(const rodeo_plugin *entry, struct error *error) {
+    if (entry->abi > RODEO_ABI_VERSION)
+        return bad_input(error,
+                         "it was built for plugin ABI %u, but rodeo " PACKAGE_VERSION
+                         " has ABI %d; upgrade rodeo, or rebuild the plugin against this one",
+                         entry->abi, RODEO_ABI_VERSION);
+    if (entry->abi == 0 || !RODEO_HAS(entry, rodeo_plugin, ops))
+        return bad_input(error,
+                         "its descriptor gives ABI %u and size %u; start rodeo_plugin_entry "
+                         "with RODEO_PLUGIN_HEAD",
+                         entry->abi, entry->size);
+    return true;
+}
+
+static bool complete(struct adopted *copy, struct error *error) {
+    rodeo_plugin *plugin = &copy->plugin;
+    if (plugin->kind < RODEO_FLUX || plugin->kind > RODEO_OUTPUT)
+        return bad_input(error,
+                         "its kind, %d, is unknown to this rodeo; set .kind to RODEO_FLUX, "
+                         "RODEO_BOUNDARY, RODEO_LIMITER or RODEO_OUTPUT",
+                         (int)plugin->kind);
+    if (!plugin->name || !is_plugin_name(plugin->name))
+        return bad_input(error, "its descriptor has no valid name; set .name to lower-case "
+                                "letters, digits, '-' and '_', starting with a letter");
+    if (!plugin->ops)
+        return bad_input(error, "it has no callbacks; point .ops at a rodeo_%s_ops",
+                         kind_name(plugin->kind));
+    const char *missing = adopt_ops(copy);
+    if (missing)
+        return bad_input(error,
+                         "it lacks the required callback \"%s\"; set that, and the .size of "
+                         "the table that holds it",
+                         missing);
+    if (!plugin->version)
+        plugin->version = "unknown";
+    if (!plugin->summary)
+        plugin->summary = "";
+    return options_are_sound(plugin->options, error);
+}
+
+const rodeo_plugin *descriptor_adopt(const rodeo_plugin *entry, struct error *error) {
+    if (!check_head(entry, error))
+        return NULL;
+    struct adopted *copy;
+    NEW(copy, 1);
+    copy->plugin.size = copy_known(&copy->plugin, sizeof copy->plugin, entry, entry->size);
+    if (complete(copy, error))
+        return &copy->plugin;
+    free(copy);
+    return NULL;
+}
+
+const void *descriptor_ability(const rodeo_plugin *adopted, const char *name) {
+    const struct adopted *copy = (const struct adopted *)adopted;
+    if (strcmp(name, RODEO_SUBCELL_ABILITY) == 0)
+        return copy->subcells.size ? &copy->subcells : NULL;
+    return adopted->ability ? adopted->ability(name) : NULL;
+}

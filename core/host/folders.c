@@ -1,0 +1,71 @@
+#include "host/folders.h"
+
+#include "base/memory.h"
+#include "host/configured.h"
+
+#include <errno.h>
+#include <string.h>
+
+#define BUILT_PLUGINS "plugins/.libs"
+
+/* The real path of `below` in `folder` if it exists, or else NULL. */
+static char *existing(const char *folder, const char *below) {
+    char *path = format_text("%s/%s", folder, below);
+    char *real = realpath(path, NULL);
+    free(path);
+    return real;
+}
+
+static char *program_folder(void) {
+    char *path = realpath("/proc/self/exe", NULL);
+    if (!path)
+        return format_text("%s", BINDIR);
+    *strrchr(path, '/') = '\0';
+    return path;
+}
+
+/* Goes from `program` as one would from the configured bindir to `configured`, so that a staged or
+ * moved installation finds its own files. NULL if nothing is there. */
+static char *relocated(const char *program, const char *configured) {
+    const char bindir[] = BINDIR "/";
+    size_t shared = 0;
+    for (size_t i = 0; bindir[i] && bindir[i] == configured[i]; i++)
+        if (bindir[i] == '/')
+            shared = i + 1;
+    char *way = format_text("%s", configured + shared);
+    for (const char *c = bindir + shared; *c; c++)
+        if (*c == '/' && c > bindir && c[-1] != '/') {
+            char *longer = format_text("../%s", way);
+            free(way);
+            way = longer;
+        }
+    char *folder = existing(program, way);
+    free(way);
+    return folder;
+}
+
+static char *in_build_tree(const char *top, const char *below) {
+    char *plugins = existing(top, BUILT_PLUGINS);
+    char *folder = plugins ? existing(top, below) : NULL;
+    free(plugins);
+    return folder;
+}
+
+static char *own_folder(const char *built, const char *configured) {
+    char *program = program_folder();
+    char *folder = in_build_tree(program, built);
+    if (!folder)
+        folder = relocated(program, configured);
+    /* Test and benchmark programs lie in tests/FOLDER of the build tree. */
+    if (!folder && strcmp(program_invocation_short_name, PACKAGE) != 0) {
+        char *top = format_text("%s/../..", program);
+        folder = in_build_tree(top, built);
+        free(top);
+    }
+    free(program);
+    return folder ? folder : format_text("%s", configured);
+}
+
+char *folder_of_plugins(void) { return own_folder(BUILT_PLUGINS, PLUGINDIR); }
+
+char *folder_of_pkgconfig(void) { return own_folder(".", PKGCONFIGDIR); }

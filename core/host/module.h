@@ -1,0 +1,11 @@
+/* Plugin files, loaded. */
+#ifndef CORE_HOST_MODULE_H
+#define CORE_HOST_MODULE_H
+
+#include "base/error.h"
+
+/* The checked descriptor of the file NAME.so. A file is loaded once and never unloaded, which also
+ * lets profilers and leak checkers name its functions. Main thread. NULL on failure. */
+const rodeo_plugin *module_load(const char *path, struct error *error);
+
+#endif

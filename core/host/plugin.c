@@ -1,0 +1,190 @@
+#include "host/plugin.h"
+
+#include "base/isa.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "host/descriptor.h"
+#include "host/module.h"
+#include "host/options.h"
+#include "host/search.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+/* An instance, and what the host keeps for it. */
+struct hosted {
+    struct instance instance;
+    rodeo_host host;
+    bool created;
+    char *key;
+    json_t *options;
+    struct error failure; /* the first since the last check; RODEO_OK if there is none */
+    void **memory;
+    size_t allocations;
+};
+
+static const json_t *option_at(const rodeo_host *host, const char *path) {
+    return options_at(((const struct hosted *)host->internal)->options, path);
+}
+
+static size_t host_count(const rodeo_host *host, const char *path) {
+    const json_t *value = option_at(host, path);
+    return json_is_array(value) ? json_array_size(value) : value != NULL;
+}
+
+static double host_number(const rodeo_host *host, const char *path) {
+    const json_t *value = option_at(host, path);
+    if (json_is_boolean(value))
+        return json_is_true(value);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+static const char *host_text(const rodeo_host *host, const char *path) {
+    return json_string_value(option_at(host, path));
+}
+
+RODEO_PRINTF(3)
+static void host_log(const rodeo_host *host, rodeo_level level, const char *format, ...) {
+    const struct hosted *hosted = host->internal;
+    char line[sizeof hosted->failure.message];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    (level == RODEO_NOTE ? log_note : log_warning)("%s: %s", hosted->instance.plugin->name, line);
+}
+
+RODEO_PRINTF(3)
+static rodeo_status host_fail(const rodeo_host *host, rodeo_status status, const char *format,
+                              ...) {
+    struct error *first = &((struct hosted *)host->internal)->failure;
+    va_list arguments;
+    va_start(arguments, format);
+#pragma omp critical(host_fail)
+    if (first->status == RODEO_OK) {
+        first->status = status;
+        vsnprintf(first->message, sizeof first->message, format, arguments);
+    }
+    va_end(arguments);
+    return status;
+}
+
+static void *host_allocate(const rodeo_host *host, size_t count, size_t size) {
+    struct hosted *hosted = host->internal;
+    GROW(hosted->memory, hosted->allocations);
+    return hosted->memory[hosted->allocations++] = allocate(count, size);
+}
+
+static const void *host_service(const rodeo_host *host, const char *name) {
+    (void)host, (void)name;
+    return NULL;
+}
+
+/* The plugin's descriptor, if it can be found and loaded and is of the kind. */
+static const rodeo_plugin *load(const struct case_spec *spec, const struct plugin_spec *wanted,
+                                rodeo_kind kind, struct error *error) {
+    struct search *search = search_plugins(spec->plugin_path, spec->plugin_paths);
+    const struct plugin_file *file = search_find(search, wanted->name, error);
+    const rodeo_plugin *plugin = file ? module_load(file->path, error) : NULL;
+    if (plugin && plugin->kind != kind) {
+        error_set(error, RODEO_BAD_INPUT,
+                  "%s is of the kind \"%s\", but this key needs the kind \"%s\"; `rodeo plugins` "
+                  "lists the plugins of each kind",
+                  file->path, kind_name(plugin->kind), kind_name(kind));
+        plugin = NULL;
+    }
+    search_free(search);
+    if (!plugin)
+        error_prefix(error, "%s", wanted->key);
+    return plugin;
+}
+
+struct instance *instance_create(const struct case_spec *spec, const struct plugin_spec *plugin,
+                                 rodeo_kind kind, struct error *error) {
+    const rodeo_plugin *descriptor = load(spec, plugin, kind, error);
+    if (!descriptor)
+        return NULL;
+    if (!options_resolve(descriptor->options, plugin->options, plugin->key, error)) {
+        error_append(error, "\n  `rodeo plugins %s` describes the options.", descriptor->name);
+        return NULL;
+    }
+    struct hosted *hosted;
+    NEW(hosted, 1);
+    hosted->key = format_text("%s", plugin->key);
+    /* A copy, since another instance may resolve the same options again. */
+    hosted->options = json_deep_copy(plugin->options);
+    hosted->host = (rodeo_host){
+        .size = sizeof(rodeo_host),
+        .internal = hosted,
+        .gamma = spec->gamma,
+        .isa = isa_chosen(),
+        .count = host_count,
+        .number = host_number,
+        .text = host_text,
+        .log = host_log,
+        .fail = host_fail,
+        .allocate = host_allocate,
+        .service = host_service,
+    };
+    struct instance *instance = &hosted->instance;
+    *instance = (struct instance){descriptor, NULL, &hosted->host};
+    if (!descriptor->create)
+        instance->self = &hosted->host;
+    else if (!instance_check(instance, descriptor->create(&hosted->host, &instance->self), error)) {
+        instance_free(instance);
+        return NULL;
+    }
+    hosted->created = true;
+    return instance;
+}
+
+void instance_free(struct instance *instance) {
+    if (!instance)
+        return;
+    struct hosted *hosted = instance->host->internal;
+    if (instance->plugin->destroy && (hosted->created || instance->self))
+        instance->plugin->destroy(instance->self);
+    for (size_t i = 0; i < hosted->allocations; i++)
+        free(hosted->memory[i]);
+    free(hosted->memory);
+    json_decref(hosted->options);
+    free(hosted->key);
+    free(hosted);
+}
+
+bool instance_check(struct instance *instance, rodeo_status status, struct error *error) {
+    struct hosted *hosted = instance->host->internal;
+    const bool explained = hosted->failure.status != RODEO_OK;
+    hosted->failure.status = RODEO_OK;
+    if (status == RODEO_OK)
+        return true;
+    error_set(error, status == RODEO_BAD_INPUT ? RODEO_BAD_INPUT : RODEO_FAILED, "%s (%s): %s",
+              hosted->key, instance->plugin->name,
+              explained ? hosted->failure.message : "the plugin failed and gave no reason");
+    return false;
+}
+
+const void *instance_ability(const struct instance *instance, const char *name) {
+    return descriptor_ability(instance->plugin, name);
+}
+
+static void add_version(json_t *versions, const struct case_spec *spec,
+                        const struct plugin_spec *used, rodeo_kind kind) {
+    struct error ignored;
+    const rodeo_plugin *plugin = used->name ? load(spec, used, kind, &ignored) : NULL;
+    if (plugin)
+        json_object_set_new(versions, plugin->name, json_string(plugin->version));
+}
+
+json_t *plugin_versions(const struct case_spec *spec) {
+    json_t *versions = json_object();
+    add_version(versions, spec, &spec->flux, RODEO_FLUX);
+    for (int32_t i = 0; i < spec->mesh.boundaries; i++)
+        if (spec->mesh.boundary[i].shape)
+            add_version(versions, spec, &spec->condition[i].treatment, RODEO_BOUNDARY);
+    add_version(versions, spec, &spec->limiter, RODEO_LIMITER);
+    for (size_t i = 0; i < spec->outputs; i++)
+        add_version(versions, spec, &spec->output[i].plugin, RODEO_OUTPUT);
+    return versions;
+}

@@ -1,0 +1,168 @@
+#include "host/search.h"
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "host/folders.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define SUFFIX ".so"
+
+char *plugin_file_name(const char *path) {
+    const char *file = basename(path);
+    const int length = (int)strlen(file) - (int)strlen(SUFFIX);
+    if (length < 1 || file[0] == '.' || strcmp(file + length, SUFFIX) != 0)
+        return NULL;
+    char *name = format_text("%.*s", length, file);
+    for (char *c = name; *c; c++)
+        if (*c >= 'A' && *c <= 'Z')
+            *c += 'a' - 'A';
+    return name;
+}
+
+static bool same_file(const char *a, const char *b) {
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+static const struct plugin_file *first_named(const struct search *search, const char *name) {
+    for (size_t i = 0; i < search->files; i++)
+        if (strcasecmp(search->file[i].name, name) == 0)
+            return &search->file[i];
+    return NULL;
+}
+
+static void add_file(struct search *search, const char *folder, const char *entry) {
+    char *name = plugin_file_name(entry);
+    if (!name)
+        return;
+    char *path = format_text("%s/%s", folder, entry);
+    const struct plugin_file *earlier = first_named(search, name);
+    if (earlier && same_file(earlier->path, path)) {
+        free(name);
+        free(path);
+        return;
+    }
+    const struct plugin_file file = {name, path, search->folders, earlier ? earlier->path : NULL};
+    GROW(search->file, search->files);
+    search->file[search->files++] = file;
+}
+
+static void add_folder(struct search *search, const char *given, const char *origin) {
+    struct plugin_folder folder = {realpath(given, NULL), origin, 0};
+    if (!folder.path)
+        folder.path = format_text("%s", given);
+    struct dirent **entry = NULL;
+    const int entries = scandir(folder.path, &entry, NULL, versionsort);
+    if (entries < 0)
+        folder.problem = errno;
+    for (int i = 0; i < entries; i++) {
+        add_file(search, folder.path, entry[i]->d_name);
+        free(entry[i]);
+    }
+    free(entry);
+    GROW(search->folder, search->folders);
+    search->folder[search->folders++] = folder;
+}
+
+struct search *search_plugins(char *const *case_folders, size_t count) {
+    struct search *search;
+    NEW(search, 1);
+    for (size_t i = 0; i < count; i++)
+        add_folder(search, case_folders[i], "\"plugin_path\"");
+
+    /* strtok_r skips empty entries, which in a shell's PATH would mean the current folder. */
+    const char *variable = getenv("RODEO_PLUGIN_PATH");
+    char *list = format_text("%s", variable ? variable : ""), *rest = NULL;
+    for (char *folder = strtok_r(list, ":", &rest); folder; folder = strtok_r(NULL, ":", &rest))
+        add_folder(search, folder, "RODEO_PLUGIN_PATH");
+    free(list);
+
+    char *own = folder_of_plugins();
+    add_folder(search, own, "rodeo's own");
+    free(own);
+    return search;
+}
+
+void search_free(struct search *search) {
+    for (size_t i = 0; i < search->folders; i++)
+        free(search->folder[i].path);
+    for (size_t i = 0; i < search->files; i++) {
+        free(search->file[i].name);
+        free(search->file[i].path);
+    }
+    free(search->folder);
+    free(search->file);
+    free(search);
+}
+
+static const char *nearest_name(const struct search *search, const char *name) {
+    const char **names;
+    NEW(names, search->files);
+    for (size_t i = 0; i < search->files; i++)
+        names[i] = search->file[i].name;
+    const char *nearest = text_nearest(name, names, search->files);
+    free(names);
+    return nearest;
+}
+
+static void not_found(const struct search *search, const char *name, struct error *error) {
+    error_set(error, RODEO_BAD_INPUT, "no plugin is named \"%.200s\"", name);
+    const char *nearest = nearest_name(search, name);
+    if (strchr(name, '/') || strstr(name, SUFFIX))
+        error_append(error, "; give the bare name, without a folder or " SUFFIX);
+    else if (nearest)
+        error_append(error, "; did you mean \"%s\"?", nearest);
+    for (size_t i = 0; i < search->folders; i++) {
+        const struct plugin_folder *folder = &search->folder[i];
+        error_append(error, "\n  searched %s (%s%s%s)", folder->path, folder->origin,
+                     folder->problem ? ": " : "", folder->problem ? strerror(folder->problem) : "");
+    }
+    if (search->files == 0)
+        error_append(error, "\n  There are no plugins at all: build or install rodeo again.");
+    else
+        error_append(error, "\n  `rodeo plugins` lists them. Add other folders to the case's "
+                            "\"plugin_path\" or to RODEO_PLUGIN_PATH.");
+}
+
+/* A comparison asks for one plugin many times, and should hear of a hidden file once. */
+static bool first_mention(const char *path) {
+    static char **mentioned;
+    static size_t count;
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(mentioned[i], path) == 0)
+            return false;
+    GROW(mentioned, count);
+    mentioned[count++] = format_text("%s", path);
+    return true;
+}
+
+const struct plugin_file *search_find(const struct search *search, const char *name,
+                                      struct error *error) {
+    const struct plugin_file *found = first_named(search, name);
+    if (!found) {
+        not_found(search, name, error);
+        return NULL;
+    }
+    for (const struct plugin_file *other = found; other < search->file + search->files; other++) {
+        if (other->hidden_by != found->path)
+            continue;
+        if (other->folder == found->folder) {
+            error_set(error, RODEO_BAD_INPUT,
+                      "two plugins are named \"%s\": %s and %s; remove or rename one", found->name,
+                      found->path, other->path);
+            return NULL;
+        }
+        if (first_mention(other->path))
+            log_warning("two plugins are named \"%s\": %s comes first on the search path and hides "
+                        "%s; remove or rename one",
+                        found->name, found->path, other->path);
+    }
+    return found;
+}
