@@ -8,10 +8,13 @@
 /* Quiet drops notes and progress; silent drops warnings too. */
 enum log_volume { LOG_ALL, LOG_QUIET, LOG_SILENT };
 void log_set_volume(enum log_volume volume);
+/* Drops everything from now on, whatever the volume: for all ranks but the first. */
+void log_mute(void);
 
 /* One line each. Any thread. */
 void log_note(const char *format, ...) RODEO_PRINTF(1);
 void log_warning(const char *format, ...) RODEO_PRINTF(1);
+void log_error(const char *format, ...) RODEO_PRINTF(1);
 
 /* A bar with the time left on a terminal, and an occasional plain line elsewhere. `progress_due`
  * is cheap and says whether it is time to call `progress_show`. */
