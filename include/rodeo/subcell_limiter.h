@@ -19,6 +19,17 @@
 #define RODEO_SUBCELL_ABILITY "subcells"
 #define RODEO_MAX_DIVISIONS (2 * RODEO_MAX_DEGREE + 1)
 
+/* The cell's reference coordinates of the point (a, b) of a subcell's own reference triangle. */
+static inline void rodeo_subcell_point(int n, int subcell, double a, double b, double *xi,
+                                       double *eta) {
+    int j = 0;
+    while (subcell >= rodeo_subcell(n, 0, j + 1, 0))
+        j++;
+    const int along = subcell - rodeo_subcell(n, 0, j, 0), i = along / 2;
+    *xi = (along % 2 ? i + 1 - a : i + a) / n;
+    *eta = (along % 2 ? j + 1 - b : j + b) / n;
+}
+
 /* A straight side of a strip. */
 typedef struct rodeo_segment {
     int32_t subcell, other; /* the normal points from one to the other, which is -1 if outside */

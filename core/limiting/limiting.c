@@ -1,0 +1,162 @@
+/* The limiter plugin's life: its set-up, its services, and the start of a run. */
+#include "limiting/state.h"
+
+static void previous_modes(const rodeo_limiter *view, int32_t cell, double (*modes)[4]) {
+    const struct limiting *limiting = view->internal;
+    scheme_get(limiting->scheme, cell, modes);
+}
+
+static const double (*previous_subcells(const rodeo_subcell_host *view, int32_t cell))[4] {
+    return limiting_subcells(view->internal, cell);
+}
+
+static bool has_valid_divisions(const rodeo_subcell_host *view) {
+    return view->divisions >= 1 && view->divisions <= RODEO_MAX_DIVISIONS;
+}
+
+/* The first call comes from the plugin's set-up, or from ours just after it. */
+static const rodeo_gap *cell_gap(const rodeo_subcell_host *view, int32_t cell) {
+    struct limiting *limiting = view->internal;
+    if (!limiting->gap) {
+        if (!has_valid_divisions(view))
+            return NULL;
+        limiting->divisions = view->divisions;
+        limiting->subcells = view->divisions * view->divisions;
+        gaps_create(limiting);
+    }
+    return limiting->gap[cell] ? &limiting->gap[cell]->view : NULL;
+}
+
+static void case_flux(const rodeo_subcell_host *view, const rodeo_flux_batch *batch) {
+    const struct limiting *limiting = view->internal;
+    numerical_flux(limiting->scheme, batch);
+}
+
+static void initial_state(const rodeo_subcell_host *view, size_t count, const double *x,
+                          const double *y, double *const state[4]) {
+    const struct limiting *limiting = view->internal;
+    const struct case_spec *spec = limiting->scheme->spec;
+    state_evaluate(spec->initial, spec->gamma, count, x, y, NULL, state);
+}
+
+static bool set_up_subcells(struct limiting *limiting, struct error *error) {
+    const struct scheme *scheme = limiting->scheme;
+    const rodeo_subcell_ops *ops = limiting->subcell_ops;
+    const char *name = limiting->plugin->plugin->name;
+    if (!RODEO_HAS(ops, rodeo_subcell_ops, finish) || !ops->setup || !ops->start || !ops->begin ||
+        !ops->flux || !ops->finish)
+        return bad_input(error,
+                         "limiter: the subcell ability of \"%s\" lacks a callback; it needs all "
+                         "five of rodeo/subcell_limiter.h",
+                         name);
+    rodeo_subcell_host *view = &limiting->subcell_view;
+    *view = (rodeo_subcell_host){.size = sizeof *view,
+                                 .internal = limiting,
+                                 .previous = previous_subcells,
+                                 .gap = cell_gap,
+                                 .flux = case_flux,
+                                 .initial = initial_state};
+    if (!instance_check(limiting->plugin, ops->setup(limiting->plugin->self, view), error))
+        return false;
+    if (view->divisions == 0 && !limiting->gap)
+        return true;
+    cell_gap(view, 0);
+    if (view->divisions != limiting->divisions || view->rungs < 1)
+        return bad_input(error,
+                         "limiter: \"%s\" asks for %d divisions and %d rungs; its set-up must "
+                         "choose, once, from 0 to %d divisions and at least 1 rung",
+                         name, view->divisions, view->rungs, RODEO_MAX_DIVISIONS);
+    NEW(limiting->held, scheme->mesh->cells);
+    NEW(limiting->is_replaced, scheme->mesh->cells);
+    NEW(limiting->work_of, scheme->mesh->cells);
+    if (scheme->levels > 1)
+        NEW(limiting->remainder, scheme->links);
+    crossing_prepare(limiting);
+    return true;
+}
+
+static bool set_up(struct limiting *limiting, struct error *error) {
+    struct scheme *scheme = limiting->scheme;
+    limiting->plugin = instance_create(scheme->spec, &scheme->spec->limiter, RODEO_LIMITER, error);
+    if (!limiting->plugin)
+        return false;
+    limiting->ops = limiting->plugin->plugin->ops;
+    limiting->view = (rodeo_limiter){.size = sizeof limiting->view,
+                                     .internal = limiting,
+                                     .degree = scheme->degree,
+                                     .mesh = scheme->mesh,
+                                     .basis = &scheme_basis,
+                                     .cfl = scheme->cfl,
+                                     .previous = previous_modes};
+    const rodeo_status status = limiting->ops->setup(limiting->plugin->self, &limiting->view);
+    if (!instance_check(limiting->plugin, status, error))
+        return false;
+    const double cfl = limiting->view.cfl;
+    if (scheme->spec->time.cfl == 0 && cfl > 0 && cfl < scheme->cfl)
+        scheme->cfl = cfl;
+    examine_prepare(limiting);
+    limiting->subcell_ops = instance_ability(limiting->plugin, RODEO_SUBCELL_ABILITY);
+    return !limiting->subcell_ops || set_up_subcells(limiting, error);
+}
+
+struct limiting *limiting_create(struct scheme *scheme, struct error *error) {
+    struct limiting *limiting;
+    NEW(limiting, 1)->scheme = scheme;
+    if (set_up(limiting, error))
+        return limiting;
+    limiting_free(limiting);
+    return NULL;
+}
+
+void limiting_free(struct limiting *limiting) {
+    if (!limiting)
+        return;
+    if (limiting->plugin)
+        instance_free(limiting->plugin);
+    rounds_free(limiting);
+    store_free(limiting);
+    gaps_free(limiting);
+    for (int level = 0; level < MAX_LEVELS; level++) {
+        free(limiting->own_blocks[level].item);
+        free(limiting->near_blocks[level].item);
+    }
+    free(limiting->has_patches);
+    free(limiting->flagged.item);
+    free(limiting);
+}
+
+static void start_cell(struct limiting *limiting, int32_t cell) {
+    double modes[RODEO_MAX_MODES][4], subcells[MAX_SUBCELLS][4];
+    scheme_get(limiting->scheme, cell, modes);
+    if (!limiting->subcell_ops->start(limiting->plugin->self, cell, subcells, modes))
+        return;
+    scheme_set(limiting->scheme, cell, modes);
+#pragma omp critical(limiting_start)
+    limiting_put(limiting, cell, subcells);
+}
+
+void limiting_start(struct limiting *limiting, bool inherited) {
+    const struct scheme *scheme = limiting->scheme;
+    if (!limiting->subcell_ops) {
+        for (int level = 0; level < scheme->levels; level++) {
+            examine_level(limiting, level, true);
+            limiting->count[level] = limiting->flagged.count;
+        }
+    } else if (limiting->divisions && !inherited) {
+#pragma omp parallel for schedule(dynamic, 64)
+        for (int32_t cell = 0; cell < scheme->mesh->owned; cell++)
+            start_cell(limiting, cell);
+    }
+}
+
+void limiting_apply(struct limiting *limiting, int level) {
+    if (limiting->subcell_ops && !limiting->divisions)
+        return;
+    examine_level(limiting, level, false);
+    if (limiting->subcell_ops)
+        rounds_run(limiting, level);
+    else
+        limiting->count[level] = limiting->flagged.count;
+}
+
+int limiting_divisions(const struct limiting *limiting) { return limiting->divisions; }

@@ -1,0 +1,39 @@
+/* A short batch of pairs of states, for a flux. */
+#ifndef CORE_LIMITING_POINTS_H
+#define CORE_LIMITING_POINTS_H
+
+#include <rodeo/flux.h>
+
+#define BATCH_POINTS 128
+
+struct points {
+    _Alignas(64) double left[4][BATCH_POINTS], right[4][BATCH_POINTS], flux[4][BATCH_POINTS];
+    double nx[BATCH_POINTS], ny[BATCH_POINTS];
+    int count;
+};
+
+#define FOUR(rows)                                                                                 \
+    { (rows)[0], (rows)[1], (rows)[2], (rows)[3] }
+
+/* Pads to whole vectors: a flux's scalar remainder may round differently, and a point's place in a
+ * batch depends on the threads and ranks. */
+static inline rodeo_flux_batch points_batch(struct points *p) {
+    int count = p->count;
+    for (; count % 8; count++) {
+        for (int v = 0; v < 4; v++) {
+            p->left[v][count] = p->left[v][0];
+            p->right[v][count] = p->right[v][0];
+        }
+        p->nx[count] = p->nx[0];
+        p->ny[count] = p->ny[0];
+    }
+    return (rodeo_flux_batch){sizeof(rodeo_flux_batch),
+                              count,
+                              FOUR(p->left),
+                              FOUR(p->right),
+                              p->nx,
+                              p->ny,
+                              FOUR(p->flux)};
+}
+
+#endif

@@ -1,0 +1,97 @@
+/* The a posteriori subcell limiter (MOOD): its options and its set-up. */
+#include "mood.h"
+
+#include <string.h>
+
+/* Up to here, the last rung keeps every subcell physical. */
+#define POSITIVE_CFL 0.5
+
+static const rodeo_option options[] = {
+    {.name = "absolute",
+     .type = RODEO_NUMBER,
+     .fallback = "1e-4",
+     .help = "density and pressure may leave their old local range by this share of their value",
+     .max = 0.5},
+    {.name = "relative",
+     .type = RODEO_NUMBER,
+     .fallback = "1e-3",
+     .help = "or by this share of that range, if that is more",
+     .max = 1},
+    {.name = "floor",
+     .type = RODEO_NUMBER,
+     .fallback = "0.9",
+     .help = "they must stay above this share of their least old value nearby",
+     .min = 1e-12,
+     .max = 1},
+    {.name = "smoothness",
+     .type = RODEO_NUMBER,
+     .fallback = "0.05",
+     .help = "new extrema pass where jumps between cells are below this share of the range",
+     .max = 1},
+    {0}};
+
+static rodeo_status create(const rodeo_host *host, void **self) {
+    struct mood *mood = *self = host->allocate(host, 1, sizeof *mood);
+    mood->host = host;
+    mood->gamma = host->gamma;
+    mood->absolute = host->number(host, "absolute");
+    mood->relative = host->number(host, "relative");
+    mood->floor = host->number(host, "floor");
+    mood->smoothness = host->number(host, "smoothness");
+    return RODEO_OK;
+}
+
+static rodeo_status setup(void *self, rodeo_limiter *limiter) {
+    struct mood *mood = self;
+    mood->limiter = limiter;
+    mood->mesh = limiter->mesh;
+    limiter->cfl = smaller(limiter->cfl, POSITIVE_CFL);
+    return RODEO_OK;
+}
+
+static rodeo_status setup_subcells(void *self, rodeo_subcell_host *subcell_host) {
+    struct mood *mood = self;
+    const rodeo_host *host = mood->host;
+    const int32_t cells = mood->mesh->cells;
+    mood->subcell_host = subcell_host;
+    mood->modes = RODEO_MODES(mood->limiter->degree);
+    mood->divisions = subcell_host->divisions = 2 * mood->limiter->degree + 1;
+    subcell_host->rungs = LAX_FRIEDRICHS;
+    grid_create(mood);
+    mood->wall = host->allocate(host, cells, sizeof(const struct wall *));
+    mood->mean = host->allocate(host, cells, sizeof *mood->mean);
+    mood->range = host->allocate(host, cells, sizeof *mood->range);
+    mood->range_is = host->allocate(host, cells, sizeof *mood->range_is);
+    for (int32_t cell = 0; cell < cells; cell++) {
+        const rodeo_gap *gap = subcell_host->gap(subcell_host, cell);
+        if (gap)
+            mood->wall[cell] = wall_create(mood, cell, gap);
+    }
+    return RODEO_OK;
+}
+
+static const rodeo_limiter_ops ops = {
+    .size = sizeof ops, .setup = setup, .limit = mood_limit, .survey = mood_survey};
+
+static const rodeo_subcell_ops subcell_ops = {.size = sizeof subcell_ops,
+                                              .setup = setup_subcells,
+                                              .start = mood_start,
+                                              .begin = mood_begin,
+                                              .flux = mood_flux,
+                                              .finish = mood_finish};
+
+static const void *ability(const char *name) {
+    return strcmp(name, RODEO_SUBCELL_ABILITY) == 0 ? &subcell_ops : NULL;
+}
+
+const rodeo_plugin rodeo_plugin_entry = {
+    RODEO_PLUGIN_HEAD,
+    .kind = RODEO_LIMITER,
+    .name = "mood",
+    .version = PACKAGE_VERSION,
+    .summary = "Redoes the step of each troubled cell with finite volumes on its subcells",
+    .options = options,
+    .create = create,
+    .ops = &ops,
+    .ability = ability,
+};

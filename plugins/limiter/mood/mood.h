@@ -1,0 +1,123 @@
+/* The a posteriori subcell limiter: what its files share.
+ *
+ * Subcells lie in slots: first those on the cell's edges, then the other upright ones, then the
+ * inverted ones. Loops run over whole vectors, and the spare slots repeat slot 0. Side k of any
+ * subcell is parallel to edge k of the cell, and meets side k of a subcell of the other kind. */
+#ifndef MOOD_H
+#define MOOD_H
+
+#include <math.h>
+#include <rodeo/simd.h>
+#include <rodeo/subcell_limiter.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+
+#define MAX_SUBCELLS (RODEO_MAX_DIVISIONS * RODEO_MAX_DIVISIONS)
+#define SLOTS 128
+#define WHOLE_VECTORS(count) (((count) + 7) & ~7)
+#define ALIGNED _Alignas(64)
+
+enum rung { MUSCL = 1, FIRST_ORDER, LAX_FRIEDRICHS };
+
+/* How a cell's polynomial and its subcells give each other. */
+struct transfer {
+    double *mean;                   /* [mode][slot]: the mode's mean over the subcell */
+    double *fit;                    /* [mode][slot]: least squares; row 0 gives the cell's mean */
+    double moment[RODEO_MAX_MODES]; /* the mode's mean over the cell */
+};
+
+/* A cell with a gap. Its subcells form groups with one state each. */
+struct wall {
+    const rodeo_gap *gap;
+    struct transfer transfer;
+    unsigned char group[SLOTS]; /* the slot that leads it */
+    bool level[SLOTS];          /* it has no slope, being grouped or having a strip */
+    double volume[SLOTS];       /* of the group, in subcells */
+};
+
+/* Of density and pressure. */
+struct range {
+    double low[2], high[2];
+};
+
+/* A cell's range over its previous subcells, found when first needed. */
+enum { UNKNOWN, BEING_WRITTEN, KNOWN };
+
+struct mood {
+    const rodeo_host *host;
+    const rodeo_limiter *limiter;
+    const rodeo_subcell_host *subcell_host;
+    const rodeo_mesh *mesh;
+    double gamma;
+    double absolute, relative, floor, smoothness;
+
+    int modes, divisions, subcells, slots, edge_slots, upright;
+    int slot_of[MAX_SUBCELLS], subcell_at[SLOTS];
+    int edge_slot[3][RODEO_MAX_DIVISIONS];
+    /* The slot beyond each side, or SLOTS + the segment of the outline. */
+    int beyond[3][SLOTS];
+    double sign[SLOTS]; /* -1 for an inverted subcell */
+    struct transfer transfer;
+    double peak[RODEO_MAX_MODES];            /* the size of each mode's largest subcell mean */
+    double corner_modes[3][RODEO_MAX_MODES]; /* their values at the cell's corners */
+
+    /* By cell: */
+    const struct wall **wall;
+    double (*mean)[2]; /* the density and pressure of the previous mean */
+    struct range *range;
+    atomic_uchar *range_is;
+};
+
+RODEO_INLINE double larger(double a, double b) { return a > b ? a : b; }
+RODEO_INLINE double smaller(double a, double b) { return a < b ? a : b; }
+
+RODEO_INLINE double pressure_of(double gamma, double rho, double x, double y, double energy) {
+    return (gamma - 1) * (energy - 0.5 * (x * x + y * y) / rho);
+}
+
+static inline double pressure(const struct mood *mood, const double u[4]) {
+    return pressure_of(mood->gamma, u[0], u[1], u[2], u[3]);
+}
+
+static inline const struct transfer *transfer_of(const struct mood *mood, int32_t cell) {
+    return mood->wall[cell] ? &mood->wall[cell]->transfer : &mood->transfer;
+}
+
+/* grid.c */
+void grid_create(struct mood *mood);
+/* Fills `fit` and `moment` from `mean` and each slot's share of the cell. */
+void transfer_complete(const struct mood *mood, struct transfer *transfer, const double *share,
+                       double damping);
+/* From a cell's corner 0 to the others: [corner - 1][x or y]. Returns its area. */
+double cell_axes(const rodeo_mesh *mesh, int32_t cell, double axis[2][2]);
+
+/* groups.c */
+const struct wall *wall_create(const struct mood *mood, int32_t cell, const rodeo_gap *gap);
+
+/* states.c; `u` is [variable][slot]. */
+void subcell_means(const struct mood *mood, int32_t cell, const double (*modes)[4],
+                   double (*u)[SLOTS]);
+/* False if a state is not physical. */
+bool subcell_range(const struct mood *mood, const double (*u)[SLOTS], struct range *range);
+/* Draws the states towards their mean until all are physical; false if the mean is not. */
+bool flatten(const struct mood *mood, int32_t cell, double (*u)[SLOTS]);
+/* The states before the step, all physical, and their range. */
+void previous_states(const struct mood *mood, int32_t cell, double (*u)[SLOTS],
+                     struct range *range);
+void give_states(const struct mood *mood, int32_t cell, const double (*u)[SLOTS],
+                 double (*subcells)[4], double (*modes)[4]);
+
+/* The callbacks: detect.c, start.c, and step.c. */
+void mood_survey(void *self, const rodeo_limiter_batch *batch);
+void mood_limit(const void *self, const rodeo_limiter_batch *batch);
+int mood_start(const void *self, int32_t cell, double (*subcells)[4], double (*modes)[4]);
+void mood_begin(const void *self, const rodeo_subcell_job *job);
+void mood_flux(const void *self, int32_t rung, const rodeo_flux_batch *batch);
+int mood_finish(const void *self, const rodeo_subcell_job *job, double (*subcells)[4],
+                double (*modes)[4]);
+
+/* muscl.c: the states at the middles of the sides, `lead` after `u`, in the first `slots` slots. */
+void reconstruct(const struct mood *mood, int32_t cell, const double (*u)[SLOTS], double lead,
+                 int slots, double (*side)[4][SLOTS]);
+
+#endif

@@ -1,0 +1,200 @@
+/* The MUSCL-Hancock reconstruction, in density, velocity and pressure: least-squares slopes from a
+ * subcell's three neighbours, Barth and Jespersen's limiter, and a Taylor step in time. */
+#include "mood.h"
+
+#include <float.h>
+
+struct stencil {
+    /* Primitive states by slot, and from SLOTS on, those beyond the outline. */
+    ALIGNED double w[4][SLOTS + WHOLE_VECTORS(3 * RODEO_MAX_DIVISIONS)];
+    ALIGNED double rise[3][4][SLOTS];          /* to the neighbour beyond each side */
+    ALIGNED double dx[3][SLOTS], dy[3][SLOTS]; /* to its centre; 0 if there is none */
+    double reach[3][2];                        /* from an upright subcell's centre to its sides */
+};
+
+/* From the centre of a cell's subcell on an edge to the middle of its side there. */
+static void edge_reach(const struct mood *mood, int32_t cell, int edge, double reach[2]) {
+    const int32_t *corner = mood->mesh->corner[cell];
+    const double *a = mood->mesh->node[corner[edge]], *b = mood->mesh->node[corner[(edge + 1) % 3]];
+    const double *apex = mood->mesh->node[corner[(edge + 2) % 3]];
+    for (int d = 0; d < 2; d++)
+        reach[d] = ((a[d] - apex[d]) + (b[d] - apex[d])) / (6 * mood->divisions);
+}
+
+/* A cell's previous states along an edge, backwards, as the cell beyond counts them. */
+RODEO_INLINE void edge_states(const struct mood *mood, int32_t cell, int edge, double (*u)[4]) {
+    const int n = mood->divisions;
+    const double(*held)[4] = mood->subcell_host->previous(mood->subcell_host, cell);
+    const double *mean = transfer_of(mood, cell)->mean;
+    double modes[RODEO_MAX_MODES][4];
+    if (!held)
+        mood->limiter->previous(mood->limiter, cell, modes);
+    for (int part = 0; part < n; part++) {
+        const int s = mood->edge_slot[edge][n - 1 - part];
+        const double *base = held ? held[mood->subcell_at[s]] : modes[0];
+        double sum[4] = {base[0], base[1], base[2], base[3]};
+        for (int m = 1; !held && m < mood->modes; m++)
+#pragma omp simd
+            for (int v = 0; v < 4; v++)
+                sum[v] += mean[m * mood->slots + s] * modes[m][v];
+#pragma omp simd
+        for (int v = 0; v < 4; v++)
+            u[part][v] = sum[v];
+    }
+}
+
+/* Where nothing usable lies beyond, the subcell is its own neighbour, at no distance. */
+RODEO_INLINE void look_beyond(const struct mood *mood, int32_t cell, int edge, struct stencil *st) {
+    const int32_t beyond = mood->mesh->neighbour[cell][edge];
+    double u[RODEO_MAX_DIVISIONS][4], reach[2] = {0};
+    if (beyond >= 0) {
+        edge_states(mood, beyond / 3, beyond % 3, u);
+        edge_reach(mood, beyond / 3, beyond % 3, reach);
+    }
+    for (int part = 0; part < mood->divisions; part++) {
+        const int s = mood->edge_slot[edge][part], ghost = mood->beyond[edge][s];
+        double w[4] = {0};
+        if (beyond >= 0) {
+            const double volume = 1 / u[part][0];
+            w[0] = u[part][0];
+            w[1] = volume * u[part][1];
+            w[2] = volume * u[part][2];
+            w[3] = (mood->gamma - 1) * (u[part][3] - 0.5 * (w[1] * u[part][1] + w[2] * u[part][2]));
+        }
+        const bool usable = w[0] > 0 && w[3] > 0;
+#pragma GCC unroll 4
+        for (int v = 0; v < 4; v++)
+            st->w[v][ghost] = usable ? w[v] : st->w[v][s];
+        st->dx[edge][s] = usable ? st->reach[edge][0] - reach[0] : 0;
+        st->dy[edge][s] = usable ? st->reach[edge][1] - reach[1] : 0;
+    }
+}
+
+RODEO_INLINE void fill_stencil(const struct mood *mood, int32_t cell, const double (*u)[SLOTS],
+                               int slots, struct stencil *st) {
+    const double factor = mood->gamma - 1;
+    const int all = WHOLE_VECTORS(mood->slots);
+#pragma omp simd
+    for (int s = 0; s < all; s++) {
+        const double volume = 1 / u[0][s], vx = volume * u[1][s], vy = volume * u[2][s];
+        st->w[0][s] = u[0][s];
+        st->w[1][s] = vx;
+        st->w[2][s] = vy;
+        st->w[3][s] = factor * (u[3][s] - 0.5 * (vx * u[1][s] + vy * u[2][s]));
+    }
+    for (int k = 0; k < 3; k++) {
+        edge_reach(mood, cell, k, st->reach[k]);
+        const double x = 2 * st->reach[k][0], y = 2 * st->reach[k][1];
+#pragma omp simd
+        for (int s = 0; s < slots; s++) {
+            st->dx[k][s] = mood->sign[s] * x;
+            st->dy[k][s] = mood->sign[s] * y;
+        }
+        look_beyond(mood, cell, k, st);
+#pragma omp simd
+        for (int s = 0; s < slots; s++) {
+            const int other = mood->beyond[k][s];
+#pragma GCC unroll 4
+            for (int v = 0; v < 4; v++)
+                st->rise[k][v][s] = st->w[v][other] - st->w[v][s];
+        }
+    }
+    for (int s = 0; mood->wall[cell] && s < slots; s++)
+        for (int k = 0; mood->wall[cell]->level[s] && k < 3; k++)
+            st->dx[k][s] = st->dy[k][s] = 0;
+}
+
+/* The gradient is the sum over sides of (x, y) times the rise. */
+struct weights {
+    double x[3], y[3];
+};
+
+RODEO_INLINE struct weights least_squares(const struct stencil *st, int s) {
+    double xx = 0, xy = 0, yy = 0;
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; k++) {
+        xx += st->dx[k][s] * st->dx[k][s];
+        xy += st->dx[k][s] * st->dy[k][s];
+        yy += st->dy[k][s] * st->dy[k][s];
+    }
+    const double determinant = xx * yy - xy * xy;
+    const double scale = determinant > 1e-12 * (xx + yy) * (xx + yy) ? 1 / determinant : 0;
+    struct weights weights;
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; k++) {
+        weights.x[k] = scale * (yy * st->dx[k][s] - xy * st->dy[k][s]);
+        weights.y[k] = scale * (xx * st->dy[k][s] - xy * st->dx[k][s]);
+    }
+    return weights;
+}
+
+/* A limited gradient, and the changes that it gives at the sides. */
+struct slope {
+    double x, y, side[3];
+};
+
+RODEO_INLINE struct slope limited_slope(const struct stencil *st, const struct weights *weights,
+                                        double sign, int v, int s) {
+    const double a = st->rise[0][v][s], b = st->rise[1][v][s], c = st->rise[2][v][s];
+    const double x = weights->x[0] * a + weights->x[1] * b + weights->x[2] * c;
+    const double y = weights->y[0] * a + weights->y[1] * b + weights->y[2] * c;
+    const double first = sign * (x * st->reach[0][0] + y * st->reach[0][1]);
+    const double second = sign * (x * st->reach[1][0] + y * st->reach[1][1]);
+    const double third = -first - second;
+    const double up = larger(larger(first, second), larger(third, DBL_MIN));
+    const double down = -smaller(smaller(first, second), smaller(third, -DBL_MIN));
+    const double above = larger(larger(a, b), larger(c, 0));
+    const double below = -smaller(smaller(a, b), smaller(c, 0));
+    const bool tighter_above = above * down < below * up;
+    const double room = tighter_above ? above : below, need = tighter_above ? up : down;
+    const double share = smaller(room, need) / need;
+    return (struct slope){share * x, share * y, {share * first, share * second, share * third}};
+}
+
+RODEO_INLINE void sides_at(const struct stencil *st, double sign, double gamma, double lead, int s,
+                           double (*side)[4][SLOTS]) {
+    const struct weights weights = least_squares(st, s);
+    const struct slope dr = limited_slope(st, &weights, sign, 0, s);
+    const struct slope du = limited_slope(st, &weights, sign, 1, s);
+    const struct slope dv = limited_slope(st, &weights, sign, 2, s);
+    const struct slope dp = limited_slope(st, &weights, sign, 3, s);
+    const double r = st->w[0][s], u = st->w[1][s], v = st->w[2][s], p = st->w[3][s];
+    const double spread = du.x + dv.y, volume = 1 / r;
+    const double r_t = -lead * (u * dr.x + v * dr.y + r * spread);
+    const double u_t = -lead * (u * du.x + v * du.y + volume * dp.x);
+    const double v_t = -lead * (u * dv.x + v * dv.y + volume * dp.y);
+    const double p_t = -lead * (u * dp.x + v * dp.y + gamma * p * spread);
+    /* A subcell stays level if any of its sides would not be physical. */
+    const double least_r = r + r_t + smaller(smaller(dr.side[0], dr.side[1]), dr.side[2]);
+    const double least_p = p + p_t + smaller(smaller(dp.side[0], dp.side[1]), dp.side[2]);
+    const double keep = smaller(least_r, least_p) > 0 ? 1 : 0, heat = 1 / (gamma - 1);
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; k++) {
+        const double rho = r + keep * (r_t + dr.side[k]);
+        const double vx = u + keep * (u_t + du.side[k]), vy = v + keep * (v_t + dv.side[k]);
+        side[k][0][s] = rho;
+        side[k][1][s] = rho * vx;
+        side[k][2][s] = rho * vy;
+        side[k][3][s] = heat * (p + keep * (p_t + dp.side[k])) + 0.5 * rho * (vx * vx + vy * vy);
+    }
+}
+
+RODEO_INLINE void hancock(const struct mood *mood, int32_t cell, const double (*u)[SLOTS],
+                          double lead, int slots, double (*side)[4][SLOTS]) {
+    struct stencil stencil;
+    const double gamma = mood->gamma;
+    slots = WHOLE_VECTORS(slots);
+    fill_stencil(mood, cell, u, slots, &stencil);
+#pragma omp simd
+    for (int s = 0; s < slots; s++)
+        sides_at(&stencil, mood->sign[s], gamma, lead, s, side);
+}
+RODEO_VARIANTS(hancock,
+               (const struct mood *mood, int32_t cell, const double (*u)[SLOTS], double lead,
+                int slots, double (*side)[4][SLOTS]),
+               (mood, cell, u, lead, slots, side));
+
+void reconstruct(const struct mood *mood, int32_t cell, const double (*u)[SLOTS], double lead,
+                 int slots, double (*side)[4][SLOTS]) {
+    hancock_variants[mood->host->isa](mood, cell, u, lead, slots, side);
+}
