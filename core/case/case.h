@@ -11,6 +11,7 @@ struct plugin_spec {
     char *name;      /* lower case; NULL for "none" */
     char *key;       /* its path in the case, for messages */
     json_t *options; /* an object, without "plugin", "every" and "every_steps" */
+    json_t *entry;   /* where the resolved case holds it */
 };
 
 struct output_spec {
@@ -53,6 +54,8 @@ struct case_spec {
     struct mesh_spec mesh;
     struct condition_spec *condition; /* mesh.boundaries of them */
     struct plugin_spec flux, limiter;
+    struct plugin_spec treatment; /* of each boundary that names none */
+    struct definitions *definitions;
     struct expression *exact;   /* (rho, u, v, p), or NULL */
     struct expression *initial; /* (rho, u, v, p) */
     struct expression *source;  /* four, or NULL */
@@ -65,5 +68,13 @@ struct case_spec {
 struct case_spec *case_read(const char *path, const char *const *settings, size_t count,
                             struct error *error);
 void case_free(struct case_spec *spec);
+
+/* A copy of the resolved case, with the options of its plugins as they stand. It is a case itself,
+ * and valid in any folder. */
+json_t *case_resolved(const struct case_spec *spec);
+
+/* As the case file spells them. */
+const char *condition_name(rodeo_condition condition);
+const char *shape_kind_name(enum shape_kind kind);
 
 #endif

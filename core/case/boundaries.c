@@ -1,0 +1,217 @@
+/* "boundaries": conditions and their data. */
+#include "base/log.h"
+#include "base/memory.h"
+#include "case/field.h"
+
+#include <string.h>
+
+#define MAX_BOUNDARIES 10000
+
+/* In the order of rodeo_condition, from 1. */
+static const char *const conditions[] = {"dirichlet", "slip-wall", "far-field", "inflow",
+                                         "outflow",   "periodic",  NULL};
+
+const char *condition_name(rodeo_condition condition) { return conditions[condition - 1]; }
+
+#define WALL_KEYS                                                                                  \
+    "condition", "shape", "embedded", "fluid", "treatment", "scale", "rotate", "translate"
+#define INFLOW_KEYS                                                                                \
+    "total_pressure", "total_temperature", "direction", "gas_constant", "mach", "p0", "T0"
+
+static struct field spelt_either_way(struct field object, const char *name, const char *brief) {
+    const struct field full = field_member(object, name), other = field_member(object, brief);
+    if (full.json && other.json)
+        field_refuse(other, "is short for \"%s\", which is given too; keep one", name);
+    return other.json ? other : full;
+}
+
+/* In radians. */
+static char *read_direction(struct field field) {
+    if (!field.json || json_is_array(field.json))
+        field_list(field, 2, "[dx, dy], or an angle in degrees");
+    if (!json_is_array(field.json)) {
+        char *degrees = field_formula(field, VARIABLES_XYT);
+        char *text = format_text("(%s)*(pi/180)", degrees);
+        free(degrees);
+        return text;
+    }
+    char *dx = field_formula(field_item(field, 0), VARIABLES_XYT);
+    char *dy = field_formula(field_item(field, 1), VARIABLES_XYT);
+    field_expect(field, strcmp(dx, "0") != 0 || strcmp(dy, "0") != 0, "a vector with a length");
+    char *text = format_text("atan2(%s, %s)", dy, dx);
+    free(dx);
+    free(dy);
+    return text;
+}
+
+static char *optional_positive(struct field field) {
+    return field.json ? field_positive_formula(field) : format_text("0");
+}
+
+static struct expression *read_inflow(struct field field) {
+    char *texts[4];
+    texts[0] = field_positive_formula(spelt_either_way(field, "total_pressure", "p0"));
+    char *temperature = field_positive_formula(spelt_either_way(field, "total_temperature", "T0"));
+    char *constant = field_positive_formula(field_default(field, "gas_constant", json_integer(1)));
+    texts[1] = format_text("(%s)*(%s)", constant, temperature);
+    texts[2] = read_direction(field_member(field, "direction"));
+    texts[3] = optional_positive(field_member(field, "mach"));
+    free(temperature);
+    free(constant);
+    return field_combine(field, VARIABLES_XYT, texts, 4);
+}
+
+static struct expression *read_outflow(struct field field) {
+    char *texts[4] = {optional_positive(field_member(field, "p")), format_text("0"),
+                      format_text("0"), format_text("0")};
+    return field_combine(field, VARIABLES_XYT, texts, 4);
+}
+
+/* A mesh's boundary goes by its name or its number. */
+static char *read_partner(struct field field) {
+    if (json_is_integer(field.json))
+        return format_text("%" JSON_INTEGER_FORMAT, json_integer_value(field.json));
+    field_expect(field, json_string_length(field.json) > 0, "the name of the partner boundary");
+    return format_text("%s", field_text(field));
+}
+
+static void read_data(struct field field, struct boundary_spec *boundary,
+                      struct condition_spec *condition) {
+    switch (boundary->condition) {
+    case RODEO_DIRICHLET:
+    case RODEO_FAR_FIELD:
+        field_object(field, NAMES("state", WALL_KEYS));
+        condition->data = read_state(field_member(field, "state"));
+        break;
+    case RODEO_SLIP_WALL:
+        field_object(field, NAMES(WALL_KEYS));
+        break;
+    case RODEO_INFLOW:
+        field_object(field, NAMES(INFLOW_KEYS, WALL_KEYS));
+        condition->data = read_inflow(field);
+        break;
+    case RODEO_OUTFLOW:
+        field_object(field, NAMES("p", WALL_KEYS));
+        condition->data = read_outflow(field);
+        break;
+    case RODEO_PERIODIC:
+        field_object(field, NAMES("condition", "with"));
+        boundary->partner = read_partner(field_member(field, "with"));
+        break;
+    }
+    boundary->unsteady = condition->data && expression_uses_time(condition->data);
+}
+
+static void read_embedding(struct field field, struct boundary_spec *boundary) {
+    const struct field embedded = field_member(field, "embedded");
+    boundary->embedded = embedded.json && field_boolean(embedded);
+    if (boundary->embedded && !boundary->shape)
+        field_refuse(embedded, "needs a \"shape\" to cut out of the mesh");
+    if (boundary->embedded && strcmp(boundary->name, "*") == 0)
+        field_refuse(embedded, "an embedded boundary needs a name of its own, not \"*\"");
+    const struct field fluid = boundary->embedded
+                                   ? field_default(field, "fluid", json_string("outside"))
+                                   : field_member(field, "fluid");
+    boundary->fluid_inside = fluid.json && field_choice(fluid, NAMES("outside", "inside")) == 1;
+}
+
+static void read_treatment(struct field field, bool shaped, struct plugin_spec *treatment) {
+    if (json_object_get(field.json, "treatment")) {
+        read_plugin(field, "treatment", treatment);
+        if (!shaped && !field.reader->failed)
+            log_warning("%s has no \"shape\", so its \"treatment\" has no effect", field.key);
+    } else if (!field.reader->failed) {
+        const struct plugin_spec *shared = &field.reader->spec->treatment;
+        *treatment =
+            (struct plugin_spec){format_text("%s", shared->name), format_text("%s", shared->key),
+                                 json_incref(shared->options), shared->entry};
+    }
+}
+
+static void read_boundary(struct field field, const char *name) {
+    if (!field_expect(field, json_is_object(field.json),
+                      "an object, as in {\"condition\": \"slip-wall\"}") ||
+        !field_object(field, NAMES(WALL_KEYS, "state", "p", "with", INFLOW_KEYS)))
+        return;
+    struct case_spec *spec = field.reader->spec;
+    struct condition_spec *condition = &spec->condition[spec->mesh.boundaries];
+    struct boundary_spec *boundary = &spec->mesh.boundary[spec->mesh.boundaries++];
+    boundary->name = format_text("%s", name);
+    if (!*name)
+        field_refuse(field, "a boundary needs a name");
+    boundary->condition = field_choice(field_member(field, "condition"), conditions) + 1;
+    read_data(field, boundary, condition);
+    boundary->shape = read_shape(field);
+    read_embedding(field, boundary);
+    read_treatment(field, boundary->shape != NULL, &condition->treatment);
+}
+
+static bool are_partners(const struct boundary_spec *a, const struct boundary_spec *b) {
+    return a->partner && b->partner && strcmp(a->partner, b->name) == 0 &&
+           strcmp(b->partner, a->name) == 0;
+}
+
+static void check_partner(struct field boundaries, const struct boundary_spec *own) {
+    const struct mesh_spec *mesh = &boundaries.reader->spec->mesh;
+    const struct field with = field_member(field_member(boundaries, own->name), "with");
+    if (strcmp(own->name, "*") == 0 || strcmp(own->partner, "*") == 0)
+        field_refuse(with, "a periodic pair needs two named boundaries, not \"*\"");
+    if (strcmp(own->name, own->partner) == 0)
+        field_refuse(with, "a boundary cannot be its own partner; name the opposite one");
+    for (int32_t i = 0; i < mesh->boundaries; i++) {
+        const struct boundary_spec *other = &mesh->boundary[i];
+        if (other == own || are_partners(own, other))
+            continue;
+        if (other->partner && strcmp(other->partner, own->partner) == 0)
+            field_refuse(with, "\"%s\" is also the partner of \"%s\"; it can be in one pair only",
+                         own->partner, other->name);
+        if (strcmp(other->name, own->partner) == 0)
+            field_refuse(with, "the partner \"%s\" has a different entry of its own; remove it",
+                         own->partner);
+    }
+}
+
+/* A pair that is given from both sides keeps its first entry. */
+static void drop_mirrored_pairs(struct case_spec *spec) {
+    struct boundary_spec *boundary = spec->mesh.boundary;
+    int32_t kept = 0;
+    for (int32_t i = 0; i < spec->mesh.boundaries; i++) {
+        bool mirrored = false;
+        for (int32_t earlier = 0; earlier < kept; earlier++)
+            mirrored |= are_partners(&boundary[i], &boundary[earlier]);
+        if (mirrored) {
+            boundary_spec_free(&boundary[i], &spec->condition[i]);
+        } else {
+            boundary[kept] = boundary[i];
+            spec->condition[kept++] = spec->condition[i];
+        }
+    }
+    spec->mesh.boundaries = kept;
+}
+
+void read_boundaries(struct field field) {
+    struct case_spec *spec = field.reader->spec;
+    if (json_object_size(field.json) > MAX_BOUNDARIES)
+        field_refuse(field, "a case may have %d boundaries at most", MAX_BOUNDARIES);
+    if (!field_expect(
+            field, json_is_object(field.json),
+            "an object of named boundaries, as in {\"*\": {\"condition\": \"slip-wall\"}}"))
+        return;
+    NEW(spec->mesh.boundary, json_object_size(field.json));
+    NEW(spec->condition, json_object_size(field.json));
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(field.json, name, value) read_boundary(field_member(field, name), name);
+    for (int32_t i = 0; i < spec->mesh.boundaries && !field.reader->failed; i++)
+        if (spec->mesh.boundary[i].partner)
+            check_partner(field, &spec->mesh.boundary[i]);
+    drop_mirrored_pairs(spec);
+}
+
+void boundary_spec_free(struct boundary_spec *boundary, struct condition_spec *condition) {
+    free(boundary->name);
+    free(boundary->partner);
+    shape_spec_free(boundary->shape);
+    expression_free(condition->data);
+    plugin_spec_free(&condition->treatment);
+}

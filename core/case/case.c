@@ -1,0 +1,176 @@
+#include "case/case.h"
+
+#include "base/memory.h"
+#include "case/document.h"
+#include "case/field.h"
+
+#include <rodeo/basis.h>
+
+#define FORMAT_VERSION 1
+
+static void read_steady(struct field time, struct time_spec *spec) {
+    if (json_object_get(time.json, "end"))
+        field_refuse(field_member(time, "end"), "a steady run has no end time; remove \"end\" "
+                                                "(--set time.end=null) or \"steady\"");
+    if (json_object_get(time.json, "stepping"))
+        field_refuse(field_member(time, "stepping"),
+                     "a steady run steps each cell at its own pace; remove \"stepping\"");
+    if (json_is_true(json_object_get(time.json, "steady")))
+        json_object_set_new(time.json, "steady", json_object());
+    const struct field steady = field_member(time, "steady");
+    field_object(steady, NAMES("tolerance", "forces", "window", "start_degree"));
+    spec->stepping = STEPPING_STEADY;
+    const struct field tolerance = field_default(steady, "tolerance", json_real(1e-8));
+    spec->tolerance = field_positive(tolerance);
+    field_expect(tolerance, spec->tolerance < 1, "below 1: the factor by which the residual drops");
+    const struct field forces = field_member(steady, "forces");
+    spec->force_tolerance = forces.json ? field_positive(forces) : 0;
+    spec->force_window =
+        field_integer(field_default(steady, "window", json_integer(500)), 1, INT64_MAX);
+    const int start = (int)field_integer(field_default(steady, "start_degree", json_integer(0)), 0,
+                                         RODEO_MAX_DEGREE);
+    const int degree = time.reader->spec->degree;
+    spec->start_degree = start < degree ? start : degree;
+    field_default(time, "max_steps", json_integer(1000000));
+}
+
+static void read_unsteady(struct field time, struct time_spec *spec) {
+    const struct field end = field_member(time, "end");
+    spec->end = json_number_value(end.json);
+    field_expect(end, json_is_number(end.json) && spec->end >= 0, "the end time, 0 or more");
+    spec->stepping = field_choice(field_default(time, "stepping", json_string("global")),
+                                  NAMES("global", "local"));
+}
+
+static void read_time(struct field time, struct time_spec *spec) {
+    if (!field_object(time, NAMES("end", "cfl", "max_steps", "stepping", "steady")))
+        return;
+    if (json_is_false(json_object_get(time.json, "steady")))
+        json_object_del(time.json, "steady");
+    if (json_object_get(time.json, "steady"))
+        read_steady(time, spec);
+    else
+        read_unsteady(time, spec);
+    const struct field cfl = field_member(time, "cfl"), steps = field_member(time, "max_steps");
+    spec->cfl = cfl.json ? field_positive(cfl) : 0;
+    spec->max_steps = steps.json ? field_integer(steps, 0, INT64_MAX) : INT64_MAX;
+}
+
+/* The version comes first: a newer format may have keys that this one lacks. */
+static void read_heading(struct field root) {
+    const struct field version = field_default(root, "version", json_integer(FORMAT_VERSION));
+    if (field_integer(version, 1, INT64_MAX) > FORMAT_VERSION)
+        field_refuse(version, "this rodeo reads version %d of the case format; get a newer rodeo",
+                     FORMAT_VERSION);
+    field_object(root, NAMES("mesh", "degree", "gamma", "flux", "treatment", "limiter", "predictor",
+                             "define", "exact", "initial", "source", "boundaries", "time", "output",
+                             "plugin_path", "title", "version", "versions", "$schema"));
+    const struct field title = field_member(root, "title");
+    field_expect(title, !title.json || json_is_string(title.json), "text");
+    /* A summary's record of what ran it. */
+    json_object_del(root.json, "versions");
+}
+
+static void read_scheme(struct field root, struct case_spec *spec) {
+    spec->degree = (int)field_integer(field_member(root, "degree"), 0, RODEO_MAX_DEGREE);
+    spec->predictor = field_choice(field_default(root, "predictor", json_string("series")),
+                                   NAMES("series", "picard"));
+    field_default(root, "flux", json_string(DEFAULT_FLUX));
+    read_plugin(root, "flux", &spec->flux);
+    field_default(root, "treatment", json_string(DEFAULT_TREATMENT));
+    read_plugin(root, "treatment", &spec->treatment);
+    read_limiter(root, &spec->limiter);
+    read_plugin_path(root);
+}
+
+static void read_flow(struct field root, struct case_spec *spec) {
+    const struct field gamma = field_default(root, "gamma", json_real(1.4));
+    spec->gamma = json_number_value(gamma.json);
+    field_expect(gamma, spec->gamma > 1, "a number above 1");
+    spec->definitions = definitions_create(spec->gamma);
+    const struct field define = field_member(root, "define"), exact = field_member(root, "exact");
+    const struct field source = field_member(root, "source");
+    if (define.json)
+        read_definitions(define);
+    spec->exact = exact.json ? read_state(exact) : NULL;
+    spec->initial = read_state(field_member(root, "initial"));
+    spec->source = source.json ? read_source(source) : NULL;
+}
+
+static void read_case(struct field root, struct case_spec *spec) {
+    read_heading(root);
+    read_scheme(root, spec);
+    read_flow(root, spec);
+    read_mesh(field_member(root, "mesh"), &spec->mesh);
+    read_boundaries(field_member(root, "boundaries"));
+    read_time(field_member(root, "time"), &spec->time);
+    read_outputs(root);
+
+    bool shaped = false;
+    for (int32_t i = 0; i < spec->mesh.boundaries; i++)
+        shaped |= spec->mesh.boundary[i].shape != NULL;
+    if (spec->mesh.near_size > 0 && !shaped)
+        field_refuse(field_member(field_member(root, "mesh"), "near_shapes"),
+                     "needs a boundary with a \"shape\" to grade towards");
+}
+
+struct case_spec *case_read(const char *path, const char *const *settings, size_t count,
+                            struct error *error) {
+    struct case_spec *spec = allocate(1, sizeof *spec);
+    spec->path = format_text("%s", path);
+    spec->resolved = document_read(path, error);
+    bool ok = spec->resolved != NULL;
+    for (size_t i = 0; ok && i < count; i++)
+        ok = document_set(spec->resolved, settings[i], error);
+    if (ok) {
+        struct reader reader = {spec, settings, count, error, false};
+        read_case((struct field){.reader = &reader, .json = spec->resolved}, spec);
+        if (!reader.failed)
+            return spec;
+        error_prefix(error, "%s", path);
+    }
+    case_free(spec);
+    return NULL;
+}
+
+void case_free(struct case_spec *spec) {
+    if (!spec)
+        return;
+    for (int32_t i = 0; i < spec->mesh.boundaries; i++)
+        boundary_spec_free(&spec->mesh.boundary[i], &spec->condition[i]);
+    for (size_t i = 0; i < spec->outputs; i++)
+        plugin_spec_free(&spec->output[i].plugin);
+    for (size_t i = 0; i < spec->plugin_paths; i++)
+        free(spec->plugin_path[i]);
+    plugin_spec_free(&spec->flux);
+    plugin_spec_free(&spec->limiter);
+    plugin_spec_free(&spec->treatment);
+    expression_free(spec->exact);
+    expression_free(spec->initial);
+    expression_free(spec->source);
+    definitions_free(spec->definitions);
+    json_decref(spec->resolved);
+    free(spec->mesh.file);
+    free(spec->mesh.boundary);
+    free(spec->condition);
+    free(spec->output);
+    free(spec->plugin_path);
+    free(spec->path);
+    free(spec);
+}
+
+static void record_options(const struct plugin_spec *plugin) {
+    if (plugin->name)
+        json_object_update(plugin->entry, plugin->options);
+}
+
+json_t *case_resolved(const struct case_spec *spec) {
+    record_options(&spec->flux);
+    record_options(&spec->limiter);
+    record_options(&spec->treatment);
+    for (int32_t i = 0; i < spec->mesh.boundaries; i++)
+        record_options(&spec->condition[i].treatment);
+    for (size_t i = 0; i < spec->outputs; i++)
+        record_options(&spec->output[i].plugin);
+    return json_deep_copy(spec->resolved);
+}

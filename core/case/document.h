@@ -1,0 +1,21 @@
+/* A case as JSON, before its keys mean anything. */
+#ifndef CORE_DOCUMENT_H
+#define CORE_DOCUMENT_H
+
+#include "base/error.h"
+
+#include <jansson.h>
+
+#define DEFAULT_FLUX "rusanov"
+#define DEFAULT_TREATMENT "extended"
+
+/* The file's top-level object; for a run's summary, the case in it. NULL on failure. */
+json_t *document_read(const char *path, struct error *error);
+
+/* Parses JSON text, and names the cause and the line of a mistake. NULL on failure. */
+json_t *document_parse(const char *text, struct error *error);
+
+/* Applies one "KEY=VALUE". */
+bool document_set(json_t *document, const char *setting, struct error *error);
+
+#endif

@@ -1,0 +1,82 @@
+/* Typed reading of a case's values, with their key paths in every message.
+ *
+ * The first mistake is kept. After it every function still returns something harmless, so a reader
+ * states what it wants and checks once at the end. */
+#ifndef CORE_FIELD_H
+#define CORE_FIELD_H
+
+#include "case/case.h"
+
+struct reader {
+    struct case_spec *spec;
+    const char *const *settings;
+    size_t setting_count;
+    struct error *error;
+    bool failed;
+};
+
+struct field {
+    struct reader *reader;
+    json_t *json; /* NULL if the case lacks it */
+    char key[256];
+};
+
+/* A list of names that ends with NULL. */
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+struct field field_member(struct field object, const char *name);
+struct field field_item(struct field list, size_t index);
+/* The member, set to `fallback` first if it is absent. Takes the reference. */
+struct field field_default(struct field object, const char *name, json_t *fallback);
+
+void field_refuse(struct field field, const char *format, ...) RODEO_PRINTF(2);
+/* Refuses it unless `holds`, as "must be WANTED, not VALUE" or as missing. */
+bool field_expect(struct field field, bool holds, const char *wanted);
+/* Refuses it with the message of a failure. */
+void field_refuse_error(struct field field, const struct error *cause);
+
+/* An object with none but these keys and "comment". */
+bool field_object(struct field field, const char *const *keys);
+/* A list of exactly this length. */
+bool field_list(struct field field, size_t length, const char *wanted);
+
+bool field_boolean(struct field field);
+int64_t field_integer(struct field field, int64_t min, int64_t max);
+double field_positive(struct field field);
+/* Not empty; the resolved case owns it. */
+const char *field_text(struct field field);
+/* The index of the name, in any letter case. */
+int field_choice(struct field field, const char *const *names);
+/* An existing file or folder, as a path that can be opened, which the caller frees. */
+char *field_path(struct field field);
+
+/* A number or a valid expression in `variables`, as text that the caller frees. */
+char *field_formula(struct field field, unsigned variables);
+/* One in x, y and t that is refused if it is a constant of 0 or less. */
+char *field_positive_formula(struct field field);
+/* Combines texts from field_formula, and frees them. */
+struct expression *field_combine(struct field field, unsigned variables, char **texts,
+                                 size_t count);
+struct expression *field_expression(struct field field, unsigned variables);
+/* A number or a constant expression. */
+double field_constant(struct field field);
+void field_point(struct field field, double point[2]);
+
+/* The parts of a case that have files of their own. */
+void read_definitions(struct field field);
+struct expression *read_state(struct field field);
+struct expression *read_source(struct field field);
+void read_mesh(struct field field, struct mesh_spec *mesh);
+/* The "shape" of a boundary, or NULL. */
+struct shape_spec *read_shape(struct field boundary);
+void shape_spec_free(struct shape_spec *shape);
+void read_boundaries(struct field field);
+void boundary_spec_free(struct boundary_spec *boundary, struct condition_spec *condition);
+/* Reads a member that names a plugin, and leaves it in its long form. */
+void read_plugin(struct field object, const char *name, struct plugin_spec *plugin);
+void read_limiter(struct field root, struct plugin_spec *limiter);
+void read_outputs(struct field root);
+void read_plugin_path(struct field root);
+void plugin_spec_free(struct plugin_spec *plugin);
+
+#endif

@@ -1,0 +1,120 @@
+/* The values that may be expressions: constants, points, definitions, states and sources. */
+#include "base/memory.h"
+#include "case/field.h"
+
+#include <string.h>
+
+/* muparser writes its messages into a fixed buffer. */
+#define MAX_EXPRESSION 1000
+
+static char *formula_text(struct field field) {
+    if (json_is_number(field.json)) {
+        /* The fewest digits that are exact, as messages quote them. */
+        const double value = json_number_value(field.json);
+        char text[32];
+        snprintf(text, sizeof text, "%.15g", value);
+        return strtod(text, NULL) == value ? format_text("%s", text) : format_text("%.17g", value);
+    }
+    const size_t length = json_string_length(field.json);
+    if (length > MAX_EXPRESSION)
+        field_refuse(field,
+                     "the expression has %zu characters, and the limit is %d; name its "
+                     "parts in \"define\"",
+                     length, MAX_EXPRESSION);
+    const bool valid = field_expect(field, length > 0, "a number or an expression");
+    return format_text("%s", valid ? json_string_value(field.json) : "0");
+}
+
+struct expression *field_combine(struct field field, unsigned variables, char **texts,
+                                 size_t count) {
+    struct expression *expression = NULL;
+    if (!field.reader->failed) {
+        struct error cause;
+        expression = expression_create(field.reader->spec->definitions, variables,
+                                       (const char *const *)texts, count, &cause);
+        if (!expression)
+            field_refuse_error(field, &cause);
+    }
+    for (size_t i = 0; i < count; i++)
+        free(texts[i]);
+    return expression;
+}
+
+struct expression *field_expression(struct field field, unsigned variables) {
+    char *text = formula_text(field);
+    return field_combine(field, variables, &text, 1);
+}
+
+char *field_formula(struct field field, unsigned variables) {
+    expression_free(field_expression(field, variables));
+    return formula_text(field);
+}
+
+char *field_positive_formula(struct field field) {
+    struct expression *expression = field_expression(field, VARIABLES_XYT);
+    if (expression && expression_is_constant(expression))
+        field_expect(field, expression_value(expression, 0, 0) > 0, "positive");
+    expression_free(expression);
+    return formula_text(field);
+}
+
+double field_constant(struct field field) {
+    if (json_is_number(field.json))
+        return json_number_value(field.json);
+    struct expression *expression = field_expression(field, 0);
+    const double value = expression ? expression_value(expression, 0, 0) : 0;
+    expression_free(expression);
+    return value;
+}
+
+void field_point(struct field field, double point[2]) {
+    if (field_list(field, 2, "a list of two numbers"))
+        for (size_t i = 0; i < 2; i++)
+            point[i] = field_constant(field_item(field, i));
+}
+
+void read_definitions(struct field field) {
+    if (!field_expect(field, json_is_object(field.json), "an object of names and their values"))
+        return;
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(field.json, name, value) {
+        const struct field member = field_member(field, name);
+        char *text = formula_text(member);
+        struct error cause;
+        if (!field.reader->failed &&
+            !definitions_add(field.reader->spec->definitions, name, text, &cause))
+            field_refuse_error(member, &cause);
+        free(text);
+    }
+}
+
+struct expression *read_state(struct field field) {
+    if (json_is_string(field.json) && strcasecmp(json_string_value(field.json), "exact") == 0) {
+        const struct case_spec *spec = field.reader->spec;
+        if (!spec->exact) {
+            field_refuse(field, "\"exact\" needs the case's own \"exact\" state; give one");
+            return NULL;
+        }
+        field.json = json_object_get(spec->resolved, "exact");
+    }
+    if (!field_expect(field, json_is_object(field.json),
+                      "a state, {\"rho\", \"u\", \"v\", \"p\"}, or \"exact\"") ||
+        !field_object(field, NAMES("rho", "u", "v", "p")))
+        return NULL;
+    char *texts[4];
+    texts[0] = field_positive_formula(field_member(field, "rho"));
+    texts[1] = field_formula(field_member(field, "u"), VARIABLES_XYT);
+    texts[2] = field_formula(field_member(field, "v"), VARIABLES_XYT);
+    texts[3] = field_positive_formula(field_member(field, "p"));
+    return field_combine(field, VARIABLES_XYT, texts, 4);
+}
+
+struct expression *read_source(struct field field) {
+    if (!field_list(field, 4, "a list of four: the sources of rho, rho u, rho v and rho E"))
+        return NULL;
+    char *texts[4];
+    for (size_t i = 0; i < 4; i++)
+        texts[i] = field_formula(field_item(field, i), VARIABLES_XYT);
+    return field_combine(field, VARIABLES_XYT, texts, 4);
+}
