@@ -4,6 +4,7 @@
 #include "host/options.h"
 
 #include <rodeo/boundary.h>
+#include <rodeo/checkpoint.h>
 #include <rodeo/flux.h>
 #include <rodeo/subcell_limiter.h>
 #include <string.h>
@@ -14,8 +15,12 @@ struct adopted {
         rodeo_flux_ops flux;
         rodeo_boundary_ops boundary;
         rodeo_limiter_ops limiter;
+        rodeo_output_ops output;
     } ops;
-    rodeo_subcell_ops subcells; /* of size 0 if the plugin lacks the ability */
+    /* Of size 0 if the plugin lacks the ability. */
+    rodeo_subcell_ops subcells;
+    rodeo_state_ops state;
+    rodeo_checkpoint_ops checkpoint;
 };
 
 const char *kind_name(rodeo_kind kind) {
@@ -39,21 +44,38 @@ static void copy_table(void *to, size_t known, const void *from) {
     *(size_t *)to = copy_known(to, known, from, *(const size_t *)from);
 }
 
+static bool copy_ability(const struct adopted *copy, const char *name, void *to, size_t known) {
+    const void *table = copy->plugin.ability ? copy->plugin.ability(name) : NULL;
+    if (table)
+        copy_table(to, known, table);
+    return table != NULL;
+}
+
 #define REQUIRE(table, callback)                                                                   \
     if (!(table).callback)                                                                         \
     return #callback
 
 /* Each of these returns the name of a required callback that is missing, or NULL. */
 static const char *adopt_subcells(struct adopted *copy) {
-    const void *table = copy->plugin.ability ? copy->plugin.ability(RODEO_SUBCELL_ABILITY) : NULL;
-    if (!table)
+    if (!copy_ability(copy, RODEO_SUBCELL_ABILITY, &copy->subcells, sizeof copy->subcells))
         return NULL;
-    copy_table(&copy->subcells, sizeof copy->subcells, table);
     REQUIRE(copy->subcells, setup);
     REQUIRE(copy->subcells, start);
     REQUIRE(copy->subcells, begin);
     REQUIRE(copy->subcells, flux);
     REQUIRE(copy->subcells, finish);
+    return NULL;
+}
+
+static const char *adopt_restart(struct adopted *copy) {
+    if (copy_ability(copy, RODEO_STATE_ABILITY, &copy->state, sizeof copy->state)) {
+        REQUIRE(copy->state, save);
+        REQUIRE(copy->state, load);
+    }
+    if (copy_ability(copy, RODEO_CHECKPOINT_ABILITY, &copy->checkpoint, sizeof copy->checkpoint)) {
+        REQUIRE(copy->checkpoint, read_snapshot);
+        REQUIRE(copy->checkpoint, read_solution);
+    }
     return NULL;
 }
 
@@ -76,7 +98,10 @@ static const char *adopt_ops(struct adopted *copy) {
         REQUIRE(copy->ops.limiter, limit);
         return adopt_subcells(copy);
     case RODEO_OUTPUT:
-        break;
+        copy_table(&copy->ops, sizeof copy->ops.output, table);
+        REQUIRE(copy->ops.output, setup);
+        REQUIRE(copy->ops.output, write);
+        return adopt_restart(copy);
     }
     return NULL;
 }
@@ -137,5 +162,9 @@ const void *descriptor_ability(const rodeo_plugin *adopted, const char *name) {
     const struct adopted *copy = (const struct adopted *)adopted;
     if (strcmp(name, RODEO_SUBCELL_ABILITY) == 0)
         return copy->subcells.size ? &copy->subcells : NULL;
+    if (strcmp(name, RODEO_STATE_ABILITY) == 0)
+        return copy->state.size ? &copy->state : NULL;
+    if (strcmp(name, RODEO_CHECKPOINT_ABILITY) == 0)
+        return copy->checkpoint.size ? &copy->checkpoint : NULL;
     return adopted->ability ? adopted->ability(name) : NULL;
 }
