@@ -25,6 +25,7 @@ struct raw_mesh {
     int32_t (*corner)[3];  /* counter-clockwise, of positive area; at most two share an edge */
     struct raw_edge *edge; /* some may be interior */
     struct raw_group *group;
+    bool higher_order; /* the file's cells had more nodes than these corners */
 };
 
 /* Reads any supported file into a zeroed `raw`, which needs raw_mesh_free even after a failure. */

@@ -43,14 +43,18 @@ bool draft_add_element(struct draft *draft, const struct scan *scan, struct draf
     return true;
 }
 
-bool draft_add_name(struct draft *draft, const struct scan *scan, int32_t group, struct word name) {
+bool draft_read_name(struct draft *draft, struct scan *scan, int32_t group) {
+    const struct scan here = *scan;
+    struct word name = scan_line(scan);
+    if (name.length >= 2 && name.text[0] == '"' && name.text[name.length - 1] == '"')
+        name = (struct word){name.text + 1, name.length - 2};
     if (name.length > LONGEST_NAME)
-        return scan_fail(scan, "the name is longer than the limit of %d bytes", LONGEST_NAME);
+        return scan_fail(&here, "the name is longer than the limit of %d bytes", LONGEST_NAME);
     if (name.length == 0)
         return true;
     char *text = text_decode_loosely(name.text, name.length, scan->name, scan->error);
     if (!text)
-        return scan_fail(scan, "the name is not text");
+        return scan_fail(&here, "the name is not text");
     GROW(draft->name, draft->names);
     draft->name[draft->names++] = (struct draft_name){group, text};
     return true;
@@ -161,7 +165,7 @@ bool draft_finish(struct draft *draft, struct raw_mesh *raw) {
     NEW(finish.kept, draft->nodes);
     keep_corners(draft, raw, finish.kept);
     const bool ok = check_plane(draft, finish.kept) && finish_triangles(&finish) &&
-                    finish_sides(&finish) && finish_groups(&finish);
+                    finish_sides(&finish) && finish_overlap(&finish) && finish_groups(&finish);
     free(finish.kept);
     free(finish.source);
     free(finish.side);

@@ -34,15 +34,16 @@ struct draft {
     struct draft_element *cell, *edge;
     struct draft_name *name;
     int32_t nodes, cells, edges, names;
-    int32_t higher_order; /* cells that had more nodes than corners */
-    bool markers;         /* groups are SU2's: they have no numbers, and must lie on the mesh */
+    bool higher_order;
+    bool markers; /* groups are SU2's: they have no numbers, and must lie on the mesh */
 };
 
 /* These fail at the scan's place. */
 bool draft_check_node(const struct scan *scan, struct draft_node node);
 bool draft_add_node(struct draft *draft, const struct scan *scan, struct draft_node node);
 bool draft_add_element(struct draft *draft, const struct scan *scan, struct draft_element element);
-bool draft_add_name(struct draft *draft, const struct scan *scan, int32_t group, struct word name);
+/* Takes the rest of the line, without any quotes, as the group's name. */
+bool draft_read_name(struct draft *draft, struct scan *scan, int32_t group);
 
 /* Sets an error that names the file and the element. The macro is false. */
 void draft_set_error(const struct draft *draft, const struct draft_element *element,

@@ -23,6 +23,8 @@ struct finish {
 bool finish_triangles(struct finish *finish);
 /* Drops repeated cells, and refuses those that do not meet in pairs along their sides. */
 bool finish_sides(struct finish *finish);
+/* Refuses cells that overlap without being neighbours. */
+bool finish_overlap(const struct finish *finish);
 /* Whether two nodes of the mesh are the ends of a side. */
 bool finish_has_side(const struct finish *finish, int32_t a, int32_t b);
 /* Makes the edges and their groups. */

@@ -48,7 +48,7 @@ bool gmsh_read_corners(struct gmsh *gmsh, struct gmsh_type type, struct draft_el
     for (int k = 0; k < type.corners; k++)
         if (!scan_integer(gmsh->scan, gmsh->size, what, &element->node[k]))
             return false;
-    gmsh->draft->higher_order += type.corners > 2 && type.nodes > type.corners;
+    gmsh->draft->higher_order |= type.corners > 2 && type.nodes > type.corners;
     return scan_skip_integers(gmsh->scan, gmsh->size, what, type.nodes - type.corners);
 }
 
@@ -112,11 +112,9 @@ static bool read_names(struct gmsh *gmsh) {
         if (!scan_integer(scan, 0, "a group's dimension", &dimension) ||
             !gmsh_read_tag(scan, "a group's number", &group))
             return false;
-        const struct scan here = *scan;
-        struct word name = scan_line(scan);
-        if (name.length >= 2 && name.text[0] == '"' && name.text[name.length - 1] == '"')
-            name = (struct word){name.text + 1, name.length - 2};
-        if (dimension == 1 && !draft_add_name(gmsh->draft, &here, group, name))
+        if (dimension != 1)
+            scan_line(scan);
+        else if (!draft_read_name(gmsh->draft, scan, group))
             return false;
     }
     return true;
