@@ -1,4 +1,4 @@
-/* JSON values from data that jansson would refuse. */
+/* What jansson lacks. */
 #ifndef CORE_JSON_H
 #define CORE_JSON_H
 
@@ -8,5 +8,13 @@
 json_t *json_from_text(const char *text);
 /* A real, or null if the value is not finite. */
 json_t *json_from_number(double value);
+/* The number at a key of an object, or NaN. */
+double json_number_at(const json_t *object, const char *key);
+
+/* Indented text with a final newline, each real in the fewest digits that are exact. The caller
+ * frees it. */
+char *json_to_text(const json_t *json);
+/* The same, on standard output. */
+void json_print(const json_t *json);
 
 #endif

@@ -1,0 +1,117 @@
+/* The program never calls setlocale, so it reads and writes numbers alike everywhere. */
+#include "base/isa.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "cli/command.h"
+#include "cli/threads.h"
+#include "parallel/ranks.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#ifdef WITH_MPI
+#define PARALLELISM "OpenMP, MPI"
+#else
+#define PARALLELISM "OpenMP"
+#endif
+
+static const struct command *const commands[] = {
+    &run_command,
+    &check_command,
+};
+
+static void show_help(FILE *stream) {
+    fputs("Usage: rodeo COMMAND [ARGUMENT]...\n"
+          "Solves the 2D Euler equations to high order, on curved and embedded boundaries.\n\n",
+          stream);
+    for (size_t i = 0; i < LENGTH(commands); i++)
+        fprintf(stream, "  %-10s %s\n", commands[i]->name, commands[i]->summary);
+    fputs("\n`rodeo COMMAND --help` describes a command; `rodeo --version` names this build.\n"
+          "Exit codes: 0 done, 1 the computation or a write failed, 2 bad input or usage,\n"
+          "128 + the signal if interrupted.\n",
+          stream);
+}
+
+static void show_version(void) {
+    printf("rodeo %s\nPlugin ABI %d, %s kernels, %s\n", PACKAGE_VERSION, RODEO_ABI_VERSION,
+           isa_name(isa_chosen()), PARALLELISM);
+}
+
+static bool is_help(const char *word) {
+    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+}
+
+static const struct command *find_command(const char *word, struct error *error) {
+    const char *names[LENGTH(commands)];
+    for (size_t i = 0; i < LENGTH(commands); i++) {
+        names[i] = commands[i]->name;
+        if (strcmp(word, names[i]) == 0)
+            return commands[i];
+    }
+    const char *near = text_nearest(word, names, LENGTH(names));
+    if (strcasestr(word, ".json"))
+        error_set(error, RODEO_BAD_INPUT, "a command comes first, as in `rodeo run %s`", word);
+    else if (near)
+        error_set(error, RODEO_BAD_INPUT, "unknown command \"%s\"; did you mean \"%s\"?", word,
+                  near);
+    else
+        error_set(error, RODEO_BAD_INPUT, "unknown command \"%s\"; see `rodeo --help`", word);
+    return NULL;
+}
+
+static int perform(const struct command *command, int count, char **words) {
+    struct error error;
+    struct arguments arguments;
+    const bool ready = arguments_parse(command, count, words, &arguments, &error) &&
+                       threads_set(arguments_value(&arguments, "threads"), &error) &&
+                       isa_check(&error);
+    if (arguments_value(&arguments, "quiet"))
+        log_set_volume(LOG_QUIET);
+    const int code = ranks_agree(ready, &error) ? command->run(&arguments) : command_fail(&error);
+    arguments_free(&arguments);
+    return code;
+}
+
+static int dispatch(int count, char **words) {
+    if (count == 0) {
+        show_help(ranks_index() == 0 ? stderr : stdout);
+        return RODEO_BAD_INPUT;
+    }
+    if (strcmp(words[0], "--version") == 0) {
+        show_version();
+        return RODEO_OK;
+    }
+    bool help = is_help(words[0]) || strcmp(words[0], "help") == 0;
+    if (help && count == 1) {
+        show_help(stdout);
+        return RODEO_OK;
+    }
+    struct error error;
+    const struct command *command = find_command(words[help], &error);
+    if (!command)
+        return command_fail(&error);
+    for (int i = 1; i < count && strcmp(words[i], "--") != 0; i++)
+        help |= is_help(words[i]);
+    if (!help)
+        return perform(command, count - 1, words + 1);
+    command_help(command);
+    return RODEO_OK;
+}
+
+int main(int count, char **words) {
+    ranks_start();
+    if (ranks_index() > 0) {
+        log_mute();
+        if (!freopen("/dev/null", "w", stdout))
+            return RODEO_FAILED;
+    }
+    int code = dispatch(count - 1, words + 1);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        log_error("cannot write to standard output: %s", strerror(errno));
+        code = code ? code : RODEO_FAILED;
+    }
+    ranks_stop();
+    return code;
+}

@@ -1,0 +1,77 @@
+/* rodeo run */
+#include "base/json.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/signals.h"
+#include "cli/command.h"
+#include "cli/runner.h"
+#include "cli/summary.h"
+
+#include <string.h>
+
+static void report(const json_t *summary, const char *folder, bool as_json) {
+    if (as_json) {
+        json_print(summary);
+        return;
+    }
+    summary_print(summary);
+    const bool fields =
+        json_array_size(json_object_get(json_object_get(summary, "case"), "output"));
+    printf("Results   %s%s\n", folder,
+           fields ? "" : " (the summary only; --set output=vtu or output=png adds the flow)");
+}
+
+static int exit_code(const json_t *summary, const struct error *error) {
+    if (error->status != RODEO_OK)
+        return command_fail(error);
+    if (strcmp(json_string_value(json_object_get(summary, "status")), "interrupted") != 0)
+        return RODEO_OK;
+    log_error("%s", json_string_value(json_object_get(summary, "message")));
+    return 128 + run_signal();
+}
+
+static int run(const struct arguments *arguments) {
+    const struct option_values settings = arguments_all(arguments, "set");
+    const char *out = arguments_value(arguments, "out");
+    char *name = case_name(arguments->operand[0]);
+    char *folder = out ? format_text("%s", out) : format_text("%s.out", name);
+    const struct run_request request = {.path = arguments->operand[0],
+                                        .settings = settings.value,
+                                        .setting_count = settings.count,
+                                        .folder = folder,
+                                        .checkpoint = arguments_value(arguments, "restart")};
+    struct error error;
+    signals_install();
+    json_t *summary = run_case(&request, &error);
+    if (summary)
+        report(summary, folder, arguments_value(arguments, "json"));
+    fflush(stdout);
+    const int code = summary ? exit_code(summary, &error) : command_fail(&error);
+    json_decref(summary);
+    free(folder);
+    free(name);
+    return code;
+}
+
+static const struct command_option options[] = {
+    OPTION_SET,
+    {"out", "DIR", "the folder for results (default: CASE-NAME.out)", false},
+    OPTION_THREADS,
+    {"restart", "FILE", "continue from a checkpoint", false},
+    {"json", NULL, "print the summary as JSON, and nothing else", false},
+    OPTION_QUIET,
+    {0},
+};
+
+const struct command run_command = {
+    .name = "run",
+    .operands = "CASE",
+    .least = 1,
+    .most = 1,
+    .summary = "Run a case and write its results",
+    .options = options,
+    .details = "KEY is a dotted path, and the value null removes it. Example:\n"
+               "  rodeo run cases/manufactured.json --set degree=2 --set mesh.refine=1 \\\n"
+               "      --set output.vtu.every=0.1",
+    .run = run,
+};
