@@ -1,5 +1,15 @@
 AC_PREREQ([2.69])
 AC_INIT([rodeo], [1.0.0])
+
+# Autoconf removes core dumps after each check, and would complain each time about our core/ folder.
+rm() {
+    for rodeo_word; do
+        shift
+        test "x$rodeo_word" = xcore && test -d core || set -- "$@" "$rodeo_word"
+    done
+    command rm "$@"
+}
+
 AC_CONFIG_SRCDIR([include/rodeo/plugin.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIRS([m4])
