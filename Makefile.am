@@ -53,4 +53,5 @@ include plugins/flux/local.am
 include plugins/boundary/local.am
 include plugins/limiter/local.am
 include plugins/output/local.am
+include tests/fuzz/local.am
 include tests/local.am

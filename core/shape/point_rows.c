@@ -162,29 +162,26 @@ static bool fits_header(const struct table *table, const struct row *row) {
 
 /* A row of numbers with a slip in it must be refused, and never skipped as a title or a note. */
 static bool is_data(const struct table *table, const struct row *row) {
+    const bool started = table->rows->count > 0, named = fits_header(table, row);
+    const int fields = row->count - row->first;
+    int numbers = 0, decimals = 0, letters = 0;
     double value = 0;
-    const bool started = table->rows->count > 0;
-    if (fits_header(table, row))
-        for (int i = row->first; i < row->count; i++)
-            if ((i == table->x || i == table->y) && to_number(row->field[i], &value))
-                return true;
-    int numbers = 0, letters = 0;
     for (int i = row->first; i < row->count; i++) {
         const bool is_number = to_number(row->field[i], &value);
+        if (is_number && named && (i == table->x || i == table->y))
+            return true;
         numbers += is_number;
+        decimals += is_number && strpbrk(row->field[i], ".,");
         for (const char *at = row->field[i]; *at && !is_number; at++)
-            letters += is_letter(*at) || *at < 0;
+            letters += is_letter(*at) || (unsigned char)*at >= 0x80;
     }
     const char *first = row->field[row->first];
-    if (row->count - row->first == 1 && !started) /* "2412" is a title or a count */
-        return numbers == 1 && strpbrk(first, ".,");
-    const bool starts_well = strchr("0123456789+-.", *first);
+    const bool leads = to_number(first, &value), few_letters = letters <= 3;
     if (started)
-        return (numbers > 0 && letters <= 3) || to_number(first, &value) ||
-               (starts_well && letters <= 3 && strpbrk(first, "0123456789"));
-    return numbers == row->count - row->first ||
-           (starts_well && letters <= 3 && (to_number(first, &value) || strpbrk(first, ".,")) &&
-            strpbrk(first, "0123456789"));
+        return leads || decimals > 0 || (few_letters && strpbrk(first, "0123456789"));
+    if (fields == 1) /* "2412" is a title or a count */
+        return decimals > 0;
+    return numbers == fields || (few_letters && (leads || (decimals > 0 && letters <= 1)));
 }
 
 static bool check_columns(struct table *table, const struct row *row, int columns) {
@@ -227,11 +224,21 @@ static bool add_point(struct table *table, const struct row *row) {
     return true;
 }
 
+/* A spreadsheet's "#N/A" or "#DIV/0!" is a bad value, and no comment. */
+static size_t comment_marks(const char *text) {
+    const size_t name = *text == '#' ? strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : 0;
+    if (strncmp(text, "#N/A", 4) == 0 ||
+        (name >= 3 && (text[name + 1] == '!' || text[name + 1] == '?')))
+        return 0;
+    return strncmp(text, "//", 2) == 0 ? 2 : strspn(text, "#%!");
+}
+
 static bool read_line(struct table *table, char *line) {
     char *text = line + strspn(line, " \t");
-    const size_t marks = strncmp(text, "//", 2) == 0 ? 2 : strspn(text, "#%!");
+    const size_t marks = comment_marks(text);
     char *remark = strstr(text + marks, " #");
-    if (remark || (remark = strstr(text + marks, "\t#")))
+    remark = remark ? remark : strstr(text + marks, "\t#");
+    if (remark)
         *remark = '\0';
     const struct row row = split(text + marks);
     if (row.count == 0)

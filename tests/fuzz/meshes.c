@@ -1,0 +1,37 @@
+/* Any bytes are either refused with a message or give a mesh that keeps raw.h's promises. */
+#include "fuzz.h"
+
+#include "mesh/read/formats.h"
+
+#include <math.h>
+
+static const double *node_at(const struct raw_mesh *raw, int32_t node) {
+    PROMISE(node >= 0 && node < raw->nodes);
+    PROMISE(isfinite(raw->node[node][0]) && isfinite(raw->node[node][1]));
+    return raw->node[node];
+}
+
+static void check(const struct raw_mesh *raw) {
+    PROMISE(raw->cells > 0);
+    for (int32_t c = 0; c < raw->cells; c++) {
+        const int32_t *corner = raw->corner[c];
+        const double *p = node_at(raw, corner[0]), *q = node_at(raw, corner[1]);
+        const double *r = node_at(raw, corner[2]);
+        PROMISE((q[0] - p[0]) * (r[1] - p[1]) > (q[1] - p[1]) * (r[0] - p[0]));
+    }
+    for (const struct raw_edge *edge = raw->edge; edge < raw->edge + raw->edges; edge++) {
+        PROMISE(node_at(raw, edge->node[0]) != node_at(raw, edge->node[1]));
+        PROMISE(edge->group >= 0 && edge->group < raw->groups);
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length) {
+    struct raw_mesh raw = {0};
+    struct error error = {0};
+    if (raw_mesh_parse(bytes, length, "mesh", &raw, &error))
+        check(&raw);
+    else
+        PROMISE(error.status == RODEO_BAD_INPUT && error.message[0]);
+    raw_mesh_free(&raw);
+    return 0;
+}
