@@ -181,7 +181,8 @@ static bool is_data(const struct table *table, const struct row *row) {
         return leads || decimals > 0 || (few_letters && strpbrk(first, "0123456789"));
     if (fields == 1) /* "2412" is a title or a count */
         return decimals > 0;
-    return numbers == fields || (few_letters && (leads || (decimals > 0 && letters <= 1)));
+    return numbers == fields || (leads && few_letters) || (numbers > 0 && letters == 0) ||
+           (decimals > 0 && letters == 1);
 }
 
 static bool check_columns(struct table *table, const struct row *row, int columns) {
