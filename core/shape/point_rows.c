@@ -20,10 +20,12 @@ struct table {
     long line;
     struct error *error;
     struct point_rows *rows;
-    int x, y, named; /* the header's columns, and how many it names; 0 without a header */
-    int columns;     /* of every row so far, or BY_HEADER */
-    double *third;   /* per row, if there are three columns */
-    long words_line; /* the first line of words after the numbers began */
+    int x, y, named;  /* the header's columns, and how many it names; 0 without a header */
+    int columns;      /* of every row so far, or BY_HEADER */
+    double *third;    /* per row, if there are three columns */
+    struct row title; /* the last line of words before the numbers, if it has their columns */
+    long title_line;
+    long words_line;             /* the first line of words after the numbers began */
     long point_line, comma_line; /* the last with each kind of decimal mark */
     bool comma_is_decimal;       /* one of them cannot be a thousands separator */
 };
@@ -216,8 +218,12 @@ static bool add_point(struct table *table, const struct row *row) {
         !read_value(table, row, named ? table->y : row->first + 1, &point[1]) ||
         (table->columns == 3 && !read_value(table, row, row->first + 2, &point[2])))
         return false;
-    if (rows->count == 0)
+    if (rows->count == 0) {
         rows->first_line = table->line;
+        if (named || row->count != table->title.count)
+            table->title.count = 0;
+        table->title.first = row->first;
+    }
     GROW(rows->point, rows->count);
     GROW(table->third, rows->count);
     memcpy(rows->point[rows->count], point, sizeof *rows->point);
@@ -248,8 +254,35 @@ static bool read_line(struct table *table, char *line) {
         return add_point(table, &row);
     if (table->rows->count == 0)
         look_for_header(table, &row);
-    else if (!marks && !table->words_line)
+    if (!marks && table->rows->count == 0) {
+        table->title = row;
+        table->title_line = table->line;
+    } else if (!marks && !table->words_line) {
         table->words_line = table->line;
+    }
+    return true;
+}
+
+/* "n/a,0" is a damaged first row, and "NACA 0012" is a title: its number is no coordinate here. */
+static bool check_title(struct table *table) {
+    const struct row *title = &table->title;
+    const struct point_rows *rows = table->rows;
+    for (int d = 0; d < 2 && rows->count > 0 && title->first + d < title->count; d++) {
+        const char *field = title->field[title->first + d];
+        double value = 0, low = INFINITY, high = -INFINITY;
+        if (!to_number(field, &value) ||
+            (title->separator == ' ' && value > 1 && !strpbrk(field, ".,")))
+            continue;
+        for (size_t i = 0; i < rows->count; i++) {
+            low = fmin(low, rows->point[i][d]);
+            high = fmax(high, rows->point[i][d]);
+        }
+        if (value >= low - (high - low) && value <= high + (high - low))
+            return fail_at(
+                table, table->title_line,
+                "\"%.40s\" is not a number; correct the row, or if it is a title, start it with #",
+                title->field[title->first + 1 - d]);
+    }
     return true;
 }
 
@@ -291,7 +324,8 @@ bool point_rows_read(char *text, const char *name, struct point_rows *rows, stru
     make_plain(text);
     for (table.line = 1; ok && text; table.line++)
         ok = read_line(&table, strsep(&text, "\n"));
-    ok = ok && check_decimal_marks(&table) && (table.columns != 3 || choose_columns(&table));
+    ok = ok && check_title(&table) && check_decimal_marks(&table) &&
+         (table.columns != 3 || choose_columns(&table));
     free(table.third);
     return ok;
 }

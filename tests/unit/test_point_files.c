@@ -30,7 +30,7 @@ static void every_spelling_gives_the_triangle(void **state) {
     (void)state;
     const double triangle[][2] = {{2, 3}, {0.5, -1.25}, {4, 0}};
     const char *const texts[] = {
-        "2 3\n.5 -1.25\n4 0",
+        "NACA 0002\n2 3\n.5 -1.25\n4 0",
         "2,3\r0.5, -1.25\r4 ,0\r",
         "2412\n3\n2 3\n5e-1 -1.25D0\n+4. 0\n",
         "2\t3\n0,5\t-1,25\n4\t0\n",
@@ -72,6 +72,8 @@ static void doubtful_files_are_refused_with_the_line(void **state) {
         {"1 0\n0 1\n0 0\nl.0 0.5\n", "line 4: \"l.0\" is not a number"},
         {"1 0\n0 1\n0 0\n0.5\n", "line 4: \"0.5\" is one value"},
         {"1,0\n#N/A,0.5\n0,0\n0,1\n", "line 2: \"#N/A\" is not a number"},
+        {"n/a,0\n0,1\n0,0\n1,1\n", "line 1: \"n/a\" is not a number"},
+        {",0\n0,1\n0,0\n1,1\n", "line 1: \"\" is not a number"},
         {"x,y\n1,0\n0,\n0,1\n", "line 3: a value is missing"},
         {"1 0\nnan 1\n0 0\n", "line 2: \"nan\" is not a finite number"},
         {"1 0\n0 1\n0 0\nCamber line\n0 0\n", "line 4: there are words between"},

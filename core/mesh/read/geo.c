@@ -16,7 +16,7 @@
 
 struct job {
     const char *path;
-    char *mesh, *log; /* in a folder of their own */
+    char *copy, *mesh, *log; /* in a folder of their own */
     struct error *error;
 };
 
@@ -45,8 +45,8 @@ static char *as_argument(const char *path) {
     return format_text("%s%s", path[0] == '/' ? "" : "./", path);
 }
 
-static bool start_gmsh(const struct job *job, pid_t *child) {
-    char *geo = as_argument(job->path), *mesh = as_argument(job->mesh);
+static bool start_gmsh(const struct job *job, const char *input, pid_t *child) {
+    char *geo = as_argument(input), *mesh = as_argument(job->mesh);
     /* One thread gives the same mesh every time, and binary keeps every digit. */
     char *arguments[] = {"gmsh", geo,  "-2", "-format", "msh41", "-bin", "-nt",
                          "1",    "-v", "2",  "-o",      mesh,    NULL};
@@ -79,21 +79,43 @@ static int wait_for(pid_t child) {
     return status;
 }
 
-/* Some versions of gmsh report an error, and still write a partial mesh and exit with 0. */
+/* After some errors, and after an Include that is missing, gmsh still writes a partial mesh. */
 static bool find_complaint(const char *log, char *line, int size) {
     FILE *file = fopen(log, "re");
     bool found = false;
     while (file && !found && fgets(line, size, file))
-        found = strncmp(line, "Error", 5) == 0 || strncmp(line, "Fatal", 5) == 0;
+        found = strncmp(line, "Error", 5) == 0 || strncmp(line, "Fatal", 5) == 0 ||
+                strstr(line, "Unable to open");
     if (file)
         fclose(file);
     line[strcspn(line, "\n")] = '\0';
     return found;
 }
 
+/* gmsh reads neither UTF-16, nor a byte-order mark, nor lines that end in CR alone, so it gets a
+ * plain copy of such a file. Others stay where their Includes are. NULL on failure. */
+static const char *choose_input(const struct job *job) {
+    size_t length = 0;
+    char *bytes = text_read_bytes(job->path, MESH_MAX_BYTES, &length, job->error);
+    const bool plain = bytes && !text_needs_decoding(bytes, length) &&
+                       (memchr(bytes, '\n', length) || !memchr(bytes, '\r', length));
+    char *text = bytes && !plain ? text_decode_loosely(bytes, length, job->path, job->error) : NULL;
+    free(bytes);
+    if (!text)
+        return plain ? job->path : NULL;
+    FILE *file = fopen(job->copy, "we");
+    const bool written = file && fputs(text, file) >= 0, closed = file && fclose(file) == 0;
+    free(text);
+    if (written && closed)
+        return job->copy;
+    error_set(job->error, RODEO_FAILED, "cannot write %s: %s", job->copy, strerror(errno));
+    return NULL;
+}
+
 static bool run_gmsh(const struct job *job) {
+    const char *input = choose_input(job);
     pid_t child = 0;
-    if (!start_gmsh(job, &child))
+    if (!input || !start_gmsh(job, input, &child))
         return false;
     const int status = wait_for(child);
     char line[512] = "";
@@ -101,7 +123,7 @@ static bool run_gmsh(const struct job *job) {
         return failure(job->error, "interrupted while gmsh was meshing %s", job->path);
     if (find_complaint(job->log, line, sizeof line))
         return bad_input(job->error, "gmsh cannot mesh %s: %s", job->path,
-                         line + 5 + strspn(line + 5, " :"));
+                         strstr(line, ": ") ? strstr(line, ": ") + 2 : line);
     if (status != 0)
         return bad_input(job->error, "gmsh failed on %s (%s %d); run gmsh -2 on it to see why",
                          job->path, WIFEXITED(status) ? "exit code" : "signal",
@@ -117,31 +139,28 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
     return 0;
 }
 
-/* gmsh only warns of a file that it cannot open, and calls a byte-order mark a syntax error. */
-static bool check_geo(const char *path, struct error *error) {
-    size_t length = 0;
-    char *bytes = text_read_bytes(path, MESH_MAX_BYTES, &length, error);
-    const bool ok = bytes && (!text_needs_decoding(bytes, length) ||
-                              bad_input(error,
-                                        "%s, line 1: gmsh reads neither UTF-16 nor a "
-                                        "byte-order mark; save it as plain UTF-8",
-                                        path));
+static char *take_mesh(const struct job *job, size_t *length) {
+    char *bytes = text_read_bytes(job->mesh, MESH_MAX_BYTES, length, job->error);
+    if (!bytes || memmem(bytes, *length, "$Elements", strlen("$Elements")))
+        return bytes;
+    error_set(job->error, RODEO_BAD_INPUT,
+              "gmsh finds nothing to mesh in %s; give it a Plane Surface", job->path);
     free(bytes);
-    return ok;
+    return NULL;
 }
 
 char *geo_mesh(const char *path, size_t *length, struct error *error) {
-    if (!check_geo(path, error))
-        return NULL;
     const char *parent = getenv("TMPDIR");
     parent = parent && *parent ? parent : "/tmp";
     char *folder = format_text("%s/rodeo-XXXXXX", parent), *bytes = NULL;
     if (mkdtemp(folder)) {
-        const struct job job = {path, format_text("%s/mesh.msh", folder),
-                                format_text("%s/log", folder), error};
+        const struct job job = {path, format_text("%s/copy.geo", folder),
+                                format_text("%s/mesh.msh", folder), format_text("%s/log", folder),
+                                error};
         if (run_gmsh(&job))
-            bytes = text_read_bytes(job.mesh, MESH_MAX_BYTES, length, error);
+            bytes = take_mesh(&job, length);
         nftw(folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+        free(job.copy);
         free(job.mesh);
         free(job.log);
     } else {
