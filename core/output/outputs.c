@@ -1,0 +1,271 @@
+/* The life of the output plugins, and the order in which they write. */
+#include "base/log.h"
+#include "output/staged.h"
+#include "output/state.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#define MOST_TIMED_FRAMES 1e8
+
+static const rodeo_output_ops *ops_of(const struct writer *writer) {
+    return writer->instance->plugin->ops;
+}
+
+static char *label_for(const struct outputs *outputs, const char *name) {
+    int number = 1;
+    EACH_WRITER (writer, outputs) {
+        number += strcmp(writer->instance->plugin->name, name) == 0;
+    }
+    return number > 1 ? format_text("%s/%d", name, number) : format_text("%s", name);
+}
+
+static bool add_writer(struct outputs *outputs, const struct output_spec *wanted,
+                       struct error *error) {
+    const struct case_spec *spec = outputs->simulation->spec;
+    if (wanted->every > 0 && spec->time.stepping != STEPPING_STEADY &&
+        fmin(spec->time.end / wanted->every, (double)spec->time.max_steps) > MOST_TIMED_FRAMES)
+        return bad_input(error, "%s.every: %g asks for more than %g frames; use a longer time",
+                         wanted->plugin.key, wanted->every, MOST_TIMED_FRAMES);
+    struct instance *instance = instance_create(spec, &wanted->plugin, RODEO_OUTPUT, error);
+    if (!ranks_agree(instance != NULL, error) || !instance) {
+        instance_free(instance);
+        return false;
+    }
+    struct writer *writer = &outputs->writer[outputs->writers];
+    *writer = (struct writer){.outputs = outputs,
+                              .instance = instance,
+                              .state = instance_ability(instance, RODEO_STATE_ABILITY),
+                              .checkpoint = instance_ability(instance, RODEO_CHECKPOINT_ABILITY),
+                              .label = label_for(outputs, instance->plugin->name),
+                              .schedule = {wanted->every, wanted->every_steps},
+                              .last_step = -1,
+                              .last_time = -1};
+    outputs->writers++;
+    services_init(writer);
+    if (!files_commit(writer, ops_of(writer)->setup(instance->self, &writer->services), error))
+        return false;
+    if (wanted->every == 0 && wanted->every_steps == 0)
+        writer->schedule.every_steps = writer->services.every_steps;
+    return true;
+}
+
+static void free_writer(struct writer *writer) {
+    instance_free(writer->instance);
+    files_free(writer);
+    free(writer->label);
+}
+
+static bool keeps_checkpoints(const struct outputs *outputs) {
+    EACH_WRITER (writer, outputs) {
+        if (writer->checkpoint)
+            return true;
+    }
+    return false;
+}
+
+/* A run that stops is saved even if its case did not ask. Without the plugin it still runs. */
+static void add_unlisted_checkpoint(struct outputs *outputs) {
+    char name[] = "checkpoint";
+    const struct output_spec wanted = {.plugin = {name, name, json_object()}};
+    const size_t listed = outputs->writers;
+    error_set(&outputs->no_checkpoints, RODEO_BAD_INPUT,
+              "the plugin \"checkpoint\" lacks the ability of that name");
+    if (add_writer(outputs, &wanted, &outputs->no_checkpoints) && keeps_checkpoints(outputs))
+        outputs->writer[listed].unlisted = true;
+    else if (outputs->writers > listed)
+        free_writer(&outputs->writer[--outputs->writers]);
+    json_decref(wanted.plugin.options);
+}
+
+struct outputs *outputs_create(struct simulation *simulation, struct error *error) {
+    const struct case_spec *spec = simulation->spec;
+    struct outputs *outputs = allocate(1, sizeof *outputs);
+    outputs->simulation = simulation;
+    NEW(outputs->writer, spec->outputs + 1);
+    for (size_t i = 0; i < spec->outputs; i++)
+        if (!add_writer(outputs, &spec->output[i], error)) {
+            outputs_free(outputs);
+            return NULL;
+        }
+    if (!keeps_checkpoints(outputs))
+        add_unlisted_checkpoint(outputs);
+    return outputs;
+}
+
+void outputs_free(struct outputs *outputs) {
+    if (!outputs)
+        return;
+    EACH_WRITER (writer, outputs) {
+        free_writer(writer);
+    }
+    folder_close(outputs->folder);
+    free(outputs->writer);
+    free(outputs);
+}
+
+static rodeo_frame frame_for(const struct writer *writer, enum outcome outcome) {
+    static const rodeo_outcome outcomes[] = {
+        [OUTCOME_RUNNING] = RODEO_RUNNING,     [OUTCOME_FINISHED] = RODEO_FINISHED,
+        [OUTCOME_CONVERGED] = RODEO_CONVERGED, [OUTCOME_STEP_LIMIT] = RODEO_STEP_LIMIT,
+        [OUTCOME_FAILED] = RODEO_ABORTED,      [OUTCOME_INTERRUPTED] = RODEO_INTERRUPTED};
+    const struct simulation *simulation = writer->outputs->simulation;
+    return (rodeo_frame){.size = sizeof(rodeo_frame),
+                         .number = writer->frames,
+                         .steps = simulation->clock.steps,
+                         .time = simulation->clock.time,
+                         .step = simulation->clock.step,
+                         .troubled = simulation->clock.troubled_last,
+                         .degree = scheme_degree(simulation->scheme),
+                         .divisions = scheme_divisions(simulation->scheme),
+                         .outcome = outcomes[outcome]};
+}
+
+static bool open_folder(struct outputs *outputs, const char *path, const char *checkpoint,
+                        const char *digest, struct error *error) {
+    bool ok = true;
+    if (ranks_index() == 0) {
+        outputs->folder = folder_open(path, error);
+        ok = outputs->folder != NULL;
+    }
+    if (!ranks_agree(ok, error))
+        return false;
+    if (ranks_index() != 0)
+        outputs->folder = folder_join(path, error);
+    if (!ranks_agree(outputs->folder != NULL, error) ||
+        !ranks_agree(ranks_index() != 0 || prepare_folder(outputs, checkpoint, digest, error),
+                     error))
+        return false;
+    ranks_broadcast(&outputs->inherited, sizeof outputs->inherited, 0);
+    EACH_WRITER (writer, outputs) {
+        ranks_broadcast(&writer->frames, sizeof writer->frames, 0);
+    }
+    return true;
+}
+
+bool outputs_open(struct outputs *outputs, const char *folder, const char *checkpoint,
+                  struct error *error) {
+    char digest[16] = "";
+    if (checkpoint && !snapshot_restore(outputs, checkpoint, digest, error))
+        return false;
+    if (!open_folder(outputs, folder, checkpoint, digest, error)) {
+        folder_close(outputs->folder);
+        outputs->folder = NULL;
+        return false;
+    }
+    EACH_WRITER (writer, outputs) {
+        const rodeo_frame frame = frame_for(writer, OUTCOME_RUNNING);
+        if (ops_of(writer)->start &&
+            !files_commit(writer, ops_of(writer)->start(writer->instance->self, &frame), error))
+            return false;
+    }
+    return true;
+}
+
+double outputs_next_time(const struct outputs *outputs) {
+    const struct simulation *simulation = outputs->simulation;
+    double next = INFINITY;
+    EACH_WRITER (writer, outputs) {
+        next = fmin(next, schedule_next_time(writer->schedule, &simulation->spec->time,
+                                             simulation->clock.time));
+    }
+    return next;
+}
+
+static bool write_frame(struct writer *writer, enum outcome outcome, const rodeo_snapshot *snapshot,
+                        struct error *error) {
+    rodeo_frame frame = frame_for(writer, outcome);
+    frame.snapshot = snapshot;
+    if (!files_commit(writer, ops_of(writer)->write(writer->instance->self, &frame), error))
+        return false;
+    writer->frames++;
+    writer->last_step = frame.steps;
+    writer->last_time = frame.time;
+    writer->has_written = true;
+    return true;
+}
+
+static bool is_scheduled(const struct writer *writer) {
+    const struct simulation *simulation = writer->outputs->simulation;
+    return schedule_is_due(writer->schedule, &simulation->spec->time, &simulation->clock);
+}
+
+/* Writes the frames that are scheduled, or `all` that this step still lacks. */
+static bool write_results(struct outputs *outputs, bool all, struct error *error) {
+    const struct simulation *simulation = outputs->simulation;
+    EACH_WRITER (writer, outputs) {
+        const bool done = writer->last_step == simulation->clock.steps;
+        /* A restart that takes no step gives a new folder the last frame again. */
+        const bool again = done && all && !writer->has_written && !outputs->inherited;
+        if (writer->checkpoint || (done && !again) || !(all || is_scheduled(writer)))
+            continue;
+        writer->frames -= again;
+        if (!write_frame(writer, simulation->outcome, NULL, error))
+            return false;
+    }
+    return true;
+}
+
+static bool wants_checkpoint(const struct writer *writer, enum outcome outcome) {
+    const int64_t steps = writer->outputs->simulation->clock.steps;
+    if (!writer->checkpoint || (writer->has_written && writer->last_step == steps))
+        return false;
+    if (outcome == OUTCOME_RUNNING)
+        return steps > 0 && writer->last_step != steps && is_scheduled(writer);
+    return !writer->unlisted || outcome == OUTCOME_FAILED || outcome == OUTCOME_INTERRUPTED;
+}
+
+static bool write_checkpoint(struct writer *writer, enum outcome outcome, struct error *error) {
+    struct outputs *outputs = writer->outputs;
+    struct snapshot snapshot = {0};
+    files_sync(outputs);
+    const bool ok = snapshot_take(outputs, &snapshot, error) &&
+                    ranks_agree(ranks_index() != 0 ||
+                                    manifest_add_checkpoint(outputs->folder, snapshot.digest,
+                                                            outputs->simulation->clock.time, error),
+                                error) &&
+                    write_frame(writer, outcome, &snapshot.view, error);
+    snapshot_free(&snapshot);
+    if (ok && (outcome == OUTCOME_FAILED || outcome == OUTCOME_INTERRUPTED) && writer->files)
+        log_note("saved step %lld; --restart %s/%s goes on from there",
+                 (long long)writer->last_step, outputs->folder->path,
+                 file_name(writer->file[0], writer->frames - 1, 0));
+    return ok;
+}
+
+static bool write_checkpoints(struct outputs *outputs, enum outcome outcome, struct error *error) {
+    if ((outcome == OUTCOME_FAILED || outcome == OUTCOME_INTERRUPTED) &&
+        !keeps_checkpoints(outputs))
+        log_warning("no checkpoint was saved: %s", outputs->no_checkpoints.message);
+    EACH_WRITER (writer, outputs) {
+        if (wants_checkpoint(writer, outcome) && !write_checkpoint(writer, outcome, error))
+            return false;
+    }
+    return true;
+}
+
+/* A checkpoint comes after the frames that an unbroken run has too, and before those that only a
+ * stop calls for. So it is saved soon after a signal, and a restart takes the latter back. */
+bool outputs_dispatch(struct outputs *outputs, struct error *error) {
+    const enum outcome outcome = outputs->simulation->outcome;
+    const bool complete = outcome == OUTCOME_FINISHED || outcome == OUTCOME_CONVERGED;
+    if (!write_results(outputs, complete, error)) {
+        struct error unsaved;
+        if (!write_checkpoints(outputs, OUTCOME_FAILED, &unsaved))
+            log_warning("this step was not saved: %s", unsaved.message);
+        return false;
+    }
+    return write_checkpoints(outputs, outcome, error) &&
+           (outcome == OUTCOME_RUNNING || write_results(outputs, true, error));
+}
+
+bool outputs_write_file(struct outputs *outputs, const char *name, const char *text,
+                        struct error *error) {
+    if (!outputs->folder)
+        return failure(error, "cannot write %s: the results folder is not open", name);
+    /* It tells of a run's end, so it is later than any checkpoint. */
+    return ranks_agree(ranks_index() != 0 || folder_write_text(outputs->folder, name, text, DBL_MAX,
+                                                               "", false, error),
+                       error);
+}

@@ -1,0 +1,32 @@
+/* CSV files whose first column is the time, which never falls. Nothing here is collective. */
+#ifndef CORE_SERIES_H
+#define CORE_SERIES_H
+
+#include "output/folder.h"
+
+struct series {
+    char *header; /* with its line end */
+    size_t columns;
+    int descriptor; /* -1 until the first row */
+    char *pending;
+    size_t pending_length;
+};
+
+/* `columns` are those after the time. */
+struct series *series_create(const char *columns);
+void series_free(struct series *series);
+
+/* Holds a row back until series_flush. */
+void series_add(struct series *series, double time, const double *values);
+/* Appends all rows that were held back, or none. `by` is for the manifest. */
+bool series_flush(struct series *series, struct folder *folder, const char *name, const char *by,
+                  struct error *error);
+void series_drop(struct series *series);
+
+/* False if the folder's file has other columns. */
+bool series_can_continue(const struct series *series, const struct folder *folder, const char *name,
+                         struct error *error);
+/* Cuts off the rows after `time`, and a row that was left unfinished. */
+bool series_rewind(const struct folder *folder, const char *name, double time, struct error *error);
+
+#endif

@@ -1,0 +1,118 @@
+/* What an output plugin may ask about the solution. */
+#include "mesh/mesh.h"
+#include "output/state.h"
+#include "scheme/step.h"
+
+#include <math.h>
+
+static struct simulation *simulation_of(const rodeo_output *output) {
+    return ((const struct writer *)output->internal)->outputs->simulation;
+}
+
+static void serve_sample(const rodeo_output *output, int32_t cell, size_t count, const double *x,
+                         const double *y, double *const state[4]) {
+    scheme_sample(simulation_of(output)->scheme, cell, count, x, y, state);
+}
+
+static void serve_modes(const rodeo_output *output, int32_t cell, double (*modes)[4]) {
+    scheme_get(simulation_of(output)->scheme, cell, modes);
+}
+
+static const double (*serve_subcells(const rodeo_output *output, int32_t cell))[4] {
+    return scheme_subcells(simulation_of(output)->scheme, cell);
+}
+
+static void serve_exact(const rodeo_output *output, size_t count, const double *x, const double *y,
+                        double *const state[4]) {
+    const struct simulation *simulation = simulation_of(output);
+    double *time = allocate(count, sizeof *time);
+    for (size_t p = 0; p < count && !output->steady; p++)
+        time[p] = simulation->clock.time;
+    state_evaluate(simulation->spec->exact, simulation->spec->gamma, count, x, y, time, state);
+    free(time);
+}
+
+static void serve_totals(const rodeo_output *output, double totals[4]) {
+    scheme_totals(simulation_of(output)->scheme, totals);
+}
+
+static void serve_minimum(const rodeo_output *output, double minimum[2]) {
+    scheme_minimum(simulation_of(output)->scheme, minimum);
+}
+
+static void serve_errors(const rodeo_output *output, double errors[4]) {
+    const struct simulation *simulation = simulation_of(output);
+    scheme_errors(simulation->scheme, simulation->clock.time, errors);
+}
+
+static double serve_residual(const rodeo_output *output) {
+    const struct simulation *simulation = simulation_of(output);
+    /* The scheme that took a steady run's last step may have been replaced since. */
+    return output->steady ? simulation->clock.residual : scheme_residual(simulation->scheme);
+}
+
+/* Several ranks may find a point on an edge, and each may know the cell only as a copy. */
+static int serve_locate(const rodeo_output *output, double x, double y, int32_t *cell) {
+    const rodeo_mesh *mesh = output->mesh;
+    const int32_t found = mesh_locate(mesh, x, y);
+    double id = found >= 0 ? (double)mesh->id[found] : INFINITY;
+    ranks_reduce(REDUCE_MIN, &id, 1);
+    *cell = found >= 0 && found < mesh->owned && mesh->id[found] == id ? found : -1;
+    for (int32_t owned = 0; output->ranks > 1 && *cell < 0 && owned < mesh->owned; owned++)
+        if (mesh->id[owned] == id)
+            *cell = owned;
+    return isfinite(id);
+}
+
+static void serve_reduce(const rodeo_output *output, rodeo_reduction reduction, double *values,
+                         size_t count) {
+    (void)output;
+    ranks_reduce(reduction == RODEO_SUM   ? REDUCE_SUM
+                 : reduction == RODEO_MIN ? REDUCE_MIN
+                                          : REDUCE_MAX,
+                 values, count);
+}
+
+static void *serve_gather(const rodeo_output *output, const void *bytes, size_t length,
+                          size_t *total) {
+    struct writer *writer = output->internal;
+    void *all = ranks_gather(bytes, length, total);
+    free(writer->gathered);
+    return writer->gathered = all;
+}
+
+void services_init(struct writer *writer) {
+    const struct simulation *simulation = writer->outputs->simulation;
+    const struct case_spec *spec = simulation->spec;
+    const struct mesh_facts *facts = mesh_facts(simulation->mesh);
+    writer->services = (rodeo_output){
+        .size = sizeof(rodeo_output),
+        .internal = writer,
+        .mesh = simulation->mesh,
+        .basis = &scheme_basis,
+        .degree = spec->degree,
+        .steady = spec->time.stepping == STEPPING_STEADY,
+        .rank = ranks_index(),
+        .ranks = ranks_count(),
+        .cells = facts->cells,
+        .min = {facts->min[0], facts->min[1]},
+        .max = {facts->max[0], facts->max[1]},
+        .file = file_reserve,
+        .series = file_reserve_series,
+        .open = file_open,
+        .row = file_row,
+        .name = file_name,
+        .written = file_written,
+        .sample = serve_sample,
+        .modes = serve_modes,
+        .subcells = serve_subcells,
+        .exact = spec->exact ? serve_exact : NULL,
+        .totals = serve_totals,
+        .minimum = serve_minimum,
+        .errors = spec->exact ? serve_errors : NULL,
+        .residual = serve_residual,
+        .locate = serve_locate,
+        .reduce = serve_reduce,
+        .gather = serve_gather,
+    };
+}

@@ -1,0 +1,334 @@
+/* What a checkpoint holds besides the solution, and whether it fits a case. The names here are part
+ * of the checkpoint format: add to them, and change none. */
+#include "base/log.h"
+#include "mesh/mesh.h"
+#include "output/state.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <rodeo/subcell_limiter.h>
+#include <string.h>
+
+#define CLOCK_NUMBER(name, member)                                                                 \
+    {                                                                                              \
+        "clock." name, offsetof(struct clock, member),                                             \
+            _Generic(((struct clock *)0)->member, int64_t                                          \
+                     : true, double                                                                \
+                     : false)                                                                      \
+    }
+
+static const struct {
+    const char *name;
+    size_t offset;
+    bool counts;
+} clock_numbers[] = {
+    CLOCK_NUMBER("time", time),
+    CLOCK_NUMBER("step", step),
+    CLOCK_NUMBER("steps", steps),
+    CLOCK_NUMBER("troubled_last", troubled_last),
+    CLOCK_NUMBER("troubled_most", troubled_most),
+    CLOCK_NUMBER("initial_rho", initial_totals[0]),
+    CLOCK_NUMBER("initial_rho_u", initial_totals[1]),
+    CLOCK_NUMBER("initial_rho_v", initial_totals[2]),
+    CLOCK_NUMBER("initial_rho_E", initial_totals[3]),
+    CLOCK_NUMBER("minimum_rho", minimum[0]),
+    CLOCK_NUMBER("minimum_p", minimum[1]),
+    CLOCK_NUMBER("residual", residual),
+    CLOCK_NUMBER("first_residual", first_residual),
+    CLOCK_NUMBER("stage_start", stage_start),
+    CLOCK_NUMBER("force_low_x", force_low[0]),
+    CLOCK_NUMBER("force_low_y", force_low[1]),
+    CLOCK_NUMBER("force_high_x", force_high[0]),
+    CLOCK_NUMBER("force_high_y", force_high[1]),
+};
+_Static_assert(LENGTH(clock_numbers) * sizeof(double) == sizeof(struct clock),
+               "a checkpoint must hold every member of the clock");
+
+/* Whole numbers up to this are exact in a double. */
+#define LARGEST_COUNT 9e15
+
+static uint64_t mix(uint64_t hash, double value) {
+    uint64_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    hash = (hash ^ bits) * 0x9e3779b97f4a7c15U;
+    return hash ^ hash >> 29;
+}
+
+/* Tells one run's checkpoint from another's, in 48 bits. The cells' shares are summed in halves
+ * that stay exact, so the number of ranks does not matter. */
+static double digest_of(const struct simulation *simulation) {
+    const uint64_t half = 1U << 24;
+    const int modes = RODEO_MODES(scheme_degree(simulation->scheme));
+    double sum[2] = {0, 0};
+    for (int32_t cell = 0; cell < simulation->mesh->owned; cell++) {
+        double value[RODEO_MAX_MODES][4];
+        scheme_get(simulation->scheme, cell, value);
+        uint64_t hash = mix(mix(1, simulation->clock.time), simulation->mesh->id[cell]);
+        for (int i = 0; i < modes; i++)
+            for (int v = 0; v < 4; v++)
+                hash = mix(hash, value[i][v]);
+        sum[0] += (double)(hash % half);
+        sum[1] += (double)(hash / half % half);
+    }
+    ranks_reduce(REDUCE_SUM, sum, 2);
+    return (double)((uint64_t)sum[0] % half * half + (uint64_t)sum[1] % half);
+}
+
+static void spell_digest(double digest, char text[16]) {
+    snprintf(text, 16, "%012" PRIx64, (uint64_t)digest);
+}
+
+/* The number's name is `first` and `second` end to end. */
+static void add_number(struct snapshot *snapshot, const char *first, const char *second,
+                       double value) {
+    GROW(snapshot->number, snapshot->view.numbers);
+    snapshot->number[snapshot->view.numbers++] =
+        (rodeo_named_number){format_text("%s%s", first, second), value};
+    snapshot->view.number = snapshot->number;
+}
+
+static bool add_writer(struct snapshot *snapshot, struct writer *writer, struct error *error) {
+    add_number(snapshot, "frames.", writer->label, (double)writer->frames);
+    add_number(snapshot, "last_step.", writer->label, (double)writer->last_step);
+    add_number(snapshot, "last_time.", writer->label, writer->last_time);
+    if (!writer->state)
+        return true;
+    char *bytes = NULL;
+    size_t length = 0;
+    FILE *stream = open_memstream(&bytes, &length);
+    const rodeo_status status = writer->state->save(writer->instance->self, stream);
+    fclose(stream);
+    GROW(snapshot->state, snapshot->view.states);
+    snapshot->state[snapshot->view.states++] =
+        (rodeo_named_bytes){format_text("%s", writer->label), bytes, length};
+    snapshot->view.state = snapshot->state;
+    return files_commit(writer, status, error);
+}
+
+bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, struct error *error) {
+    const struct simulation *simulation = outputs->simulation;
+    const struct mesh_facts *facts = mesh_facts(simulation->mesh);
+    const double digest = digest_of(simulation);
+    spell_digest(digest, snapshot->digest);
+    snapshot->view.size = sizeof snapshot->view;
+    add_number(snapshot, "mesh.", "cells", facts->cells);
+    add_number(snapshot, "mesh.", "fingerprint_high", (double)(facts->fingerprint >> 32));
+    add_number(snapshot, "mesh.", "fingerprint_low", (uint32_t)facts->fingerprint);
+    add_number(snapshot, "case.", "degree", simulation->spec->degree);
+    add_number(snapshot, "case.", "gamma", simulation->spec->gamma);
+    add_number(snapshot, "case.", "steady", simulation->spec->time.stepping == STEPPING_STEADY);
+    add_number(snapshot, "solution.", "degree", scheme_degree(simulation->scheme));
+    add_number(snapshot, "solution.", "divisions", scheme_divisions(simulation->scheme));
+    add_number(snapshot, "solution.", "digest", digest);
+    for (size_t i = 0; i < LENGTH(clock_numbers); i++) {
+        const void *member = (const char *)&simulation->clock + clock_numbers[i].offset;
+        add_number(snapshot, clock_numbers[i].name, "",
+                   clock_numbers[i].counts ? (double)*(const int64_t *)member
+                                           : *(const double *)member);
+    }
+    EACH_WRITER (writer, outputs) {
+        if (!writer->checkpoint && !add_writer(snapshot, writer, error))
+            return false;
+    }
+    return true;
+}
+
+void snapshot_free(struct snapshot *snapshot) {
+    for (size_t i = 0; i < snapshot->view.numbers; i++)
+        free((void *)snapshot->number[i].name);
+    for (size_t i = 0; i < snapshot->view.states; i++) {
+        free((void *)snapshot->state[i].name);
+        free((void *)snapshot->state[i].bytes);
+    }
+    free(snapshot->number);
+    free(snapshot->state);
+}
+
+/* NaN if there is none. */
+static double number_in(const rodeo_snapshot *snapshot, const char *first, const char *second) {
+    const size_t length = strlen(first);
+    for (size_t i = 0; i < snapshot->numbers; i++) {
+        const char *name = snapshot->number[i].name;
+        if (strncmp(name, first, length) == 0 && strcmp(name + length, second) == 0)
+            return snapshot->number[i].value;
+    }
+    return NAN;
+}
+
+static bool is_count(double value, double most) {
+    return value >= 0 && value <= most && value == floor(value);
+}
+
+static bool fits_mesh(const rodeo_snapshot *snapshot, const struct mesh_facts *facts,
+                      struct error *error) {
+    const double cells = number_in(snapshot, "mesh.", "cells");
+    if (cells != facts->cells)
+        return bad_input(error, "it is for another mesh, of %.0f cells and not %d", cells,
+                         facts->cells);
+    if (number_in(snapshot, "mesh.", "fingerprint_high") != (double)(facts->fingerprint >> 32) ||
+        number_in(snapshot, "mesh.", "fingerprint_low") != (uint32_t)facts->fingerprint)
+        return bad_input(error, "it is for another mesh, with as many cells but other coordinates");
+    return true;
+}
+
+static bool fits_case(const rodeo_snapshot *snapshot, const struct case_spec *spec,
+                      struct error *error) {
+    const double degree = number_in(snapshot, "case.", "degree");
+    const double gamma = number_in(snapshot, "case.", "gamma");
+    const bool steady = spec->time.stepping == STEPPING_STEADY;
+    if (degree != spec->degree)
+        return bad_input(error, "it is for degree %g, but the case has degree %d", degree,
+                         spec->degree);
+    if (gamma != spec->gamma)
+        return bad_input(error, "it is for gamma %.15g, but the case has %.15g", gamma,
+                         spec->gamma);
+    if (number_in(snapshot, "case.", "steady") != steady)
+        return bad_input(error, "it is from a run %s time.steady", steady ? "without" : "with");
+    return true;
+}
+
+static bool damaged(const char *name, struct error *error) {
+    return bad_input(error, "it is damaged: its \"%s\" is missing or impossible", name);
+}
+
+/* A member that an older checkpoint lacks keeps the value that it has in a new run. */
+static bool read_clock(const rodeo_snapshot *snapshot, struct clock *clock, struct error *error) {
+    const double time = number_in(snapshot, "clock.", "time");
+    if (!(time >= 0) || !isfinite(time))
+        return damaged("clock.time", error);
+    for (size_t i = 0; i < LENGTH(clock_numbers); i++) {
+        const double value = number_in(snapshot, clock_numbers[i].name, "");
+        void *member = (char *)clock + clock_numbers[i].offset;
+        if (isnan(value))
+            continue;
+        if (!clock_numbers[i].counts)
+            *(double *)member = value;
+        else if (is_count(value, LARGEST_COUNT))
+            *(int64_t *)member = (int64_t)value;
+        else
+            return damaged(clock_numbers[i].name, error);
+    }
+    return true;
+}
+
+static bool read_numbers(const rodeo_snapshot *snapshot, struct simulation *simulation,
+                         rodeo_restore *restore, char digest[16], struct error *error) {
+    const struct case_spec *spec = simulation->spec;
+    if (!fits_mesh(snapshot, mesh_facts(simulation->mesh), error) ||
+        !fits_case(snapshot, spec, error)) {
+        error_append(error, "; restart with the case and the settings that wrote it");
+        return false;
+    }
+    const bool steady = spec->time.stepping == STEPPING_STEADY;
+    const double degree = number_in(snapshot, "solution.", "degree");
+    const double divisions = number_in(snapshot, "solution.", "divisions");
+    const double hash = number_in(snapshot, "solution.", "digest");
+    if (!is_count(degree, spec->degree) || (!steady && degree != spec->degree) ||
+        !is_count(divisions, RODEO_MAX_DIVISIONS) || !is_count(hash, LARGEST_COUNT))
+        return damaged("solution", error);
+    restore->degree = (int32_t)degree;
+    restore->divisions = (int32_t)divisions;
+    spell_digest(hash, digest);
+    if (!read_clock(snapshot, &simulation->clock, error))
+        return false;
+    if (!steady && simulation->clock.time > spec->time.end)
+        return bad_input(error, "it is at time %.15g, after the case's end, %.15g; raise time.end",
+                         simulation->clock.time, spec->time.end);
+    return true;
+}
+
+struct destination {
+    struct simulation *simulation;
+    int32_t next; /* of the owned cells, which are in the order of their ids */
+    bool lost_subcells;
+};
+
+static void put_cell(const rodeo_restore *restore, int32_t id, const double (*modes)[4],
+                     const double (*subcells)[4]) {
+    struct destination *to = restore->internal;
+    const struct simulation *simulation = to->simulation;
+    if (subcells && scheme_divisions(simulation->scheme) != restore->divisions) {
+        to->lost_subcells = true;
+        subcells = NULL;
+    }
+    if (to->next < simulation->mesh->owned && simulation->mesh->id[to->next] == id)
+        scheme_put(simulation->scheme, to->next++, modes, subcells);
+}
+
+static bool read_solution(struct writer *reader, rodeo_restore *restore, struct error *error) {
+    struct destination *to = restore->internal;
+    struct simulation *simulation = to->simulation;
+    if (restore->degree != scheme_degree(simulation->scheme) &&
+        !simulation_set_degree(simulation, restore->degree, error))
+        return false;
+    if (!files_commit(reader, reader->checkpoint->read_solution(reader->instance->self, restore),
+                      error) ||
+        !ranks_agree(to->next == simulation->mesh->owned || damaged("solution", error), error))
+        return false;
+    scheme_restored(simulation->scheme);
+    if (to->lost_subcells)
+        log_warning("the checkpoint has subcells that this case's limiter lacks; those cells go "
+                    "on from their polynomials");
+    return true;
+}
+
+static bool restore_writer(const rodeo_snapshot *snapshot, struct writer *writer,
+                           struct error *error) {
+    const struct clock *clock = &writer->outputs->simulation->clock;
+    const double frames = number_in(snapshot, "frames.", writer->label);
+    const double last_step = number_in(snapshot, "last_step.", writer->label);
+    const double last_time = number_in(snapshot, "last_time.", writer->label);
+    if (writer->checkpoint)
+        writer->last_step = clock->steps;
+    if (writer->checkpoint || isnan(frames))
+        return true;
+    if (!is_count(frames, LARGEST_COUNT) || !is_count(last_step + 1, (double)clock->steps + 1) ||
+        (frames == 0) != (last_step < 0) || !(last_time <= clock->time))
+        return damaged(writer->label, error);
+    writer->frames = (int64_t)frames;
+    writer->last_step = (int64_t)last_step;
+    writer->last_time = last_time;
+    writer->restored = true;
+    for (size_t i = 0; writer->state && i < snapshot->states; i++) {
+        const rodeo_named_bytes *state = &snapshot->state[i];
+        if (strcmp(state->name, writer->label) == 0)
+            return files_commit(
+                writer, writer->state->load(writer->instance->self, state->bytes, state->length),
+                error);
+    }
+    return true;
+}
+
+static bool restore_with(struct writer *reader, const char *path, char digest[16],
+                         struct error *error) {
+    struct outputs *outputs = reader->outputs;
+    struct destination to = {.simulation = outputs->simulation};
+    rodeo_restore restore = {.size = sizeof restore, .internal = &to, .put = put_cell};
+    const rodeo_snapshot *snapshot = NULL;
+    if (!files_commit(reader,
+                      reader->checkpoint->read_snapshot(reader->instance->self, path, &snapshot),
+                      error) ||
+        !ranks_agree(read_numbers(snapshot, to.simulation, &restore, digest, error), error) ||
+        !read_solution(reader, &restore, error))
+        return false;
+    EACH_WRITER (writer, outputs) {
+        if (!restore_writer(snapshot, writer, error))
+            return false;
+    }
+    return true;
+}
+
+bool snapshot_restore(struct outputs *outputs, const char *path, char digest[16],
+                      struct error *error) {
+    struct writer *reader = NULL;
+    EACH_WRITER (writer, outputs) {
+        if (writer->checkpoint && !reader)
+            reader = writer;
+    }
+    if (reader && restore_with(reader, path, digest, error))
+        return true;
+    if (!reader)
+        *error = outputs->no_checkpoints;
+    error_prefix(error, "cannot restart from %s", path);
+    return false;
+}

@@ -1,0 +1,94 @@
+/* What the files of this folder share. Functions are collective unless they say otherwise. */
+#ifndef CORE_OUTPUT_STATE_H
+#define CORE_OUTPUT_STATE_H
+
+#include "base/memory.h"
+#include "host/plugin.h"
+#include "output/folder.h"
+#include "output/outputs.h"
+#include "output/schedule.h"
+#include "parallel/ranks.h"
+
+#include <rodeo/checkpoint.h>
+
+#define SUMMARY_NAME "summary.json"
+#define EACH_WRITER(writer, outputs)                                                               \
+    for (struct writer *writer = (outputs)->writer;                                                \
+         (writer) < (outputs)->writer + (outputs)->writers; (writer)++)
+
+struct rodeo_file {
+    struct writer *writer;
+    char *stem, *extension; /* the latter with its dot */
+    uint32_t flags;
+    struct series *series; /* NULL unless it is one */
+    struct staged *staged; /* NULL unless it is open */
+    char *name;            /* the last that was asked for */
+};
+
+/* An instance of an output plugin. */
+struct writer {
+    struct outputs *outputs;
+    struct instance *instance;
+    const rodeo_state_ops *state;           /* or NULL */
+    const rodeo_checkpoint_ops *checkpoint; /* or NULL */
+    rodeo_output services;
+    char *label; /* "png", "png/2", ...: its name in checkpoints and in the manifest */
+    struct schedule schedule;
+    bool unlisted; /* the checkpoint plugin of a case that lists none */
+
+    int64_t frames;
+    int64_t last_step; /* of the latest frame; -1 if there is none */
+    double last_time;
+    bool restored;    /* the three above are from a checkpoint */
+    bool has_written; /* in this process */
+
+    rodeo_file **file;
+    size_t files;
+    void *gathered;
+    struct error misuse; /* of a service, in the callback under way; or RODEO_OK */
+};
+
+struct outputs {
+    struct simulation *simulation;
+    struct writer *writer; /* those that keep checkpoints too, in the case's order */
+    size_t writers;
+    struct error no_checkpoints; /* why no writer keeps them, if none does */
+    struct folder *folder;       /* NULL until it is ready */
+    bool inherited;              /* it holds what the run before the restart wrote */
+};
+
+/* services.c; not collective. */
+void services_init(struct writer *writer);
+
+/* files.c */
+rodeo_file *file_reserve(const rodeo_output *output, const char *name, uint32_t flags);
+rodeo_file *file_reserve_series(const rodeo_output *output, const char *name, const char *columns);
+FILE *file_open(rodeo_file *file);
+void file_row(rodeo_file *file, const double *values);
+const char *file_name(rodeo_file *file, int64_t frame, int32_t rank);
+double file_written(rodeo_file *file, int64_t frame);
+/* Ends a callback: publishes what it wrote if all ranks returned RODEO_OK, and else drops that. */
+bool files_commit(struct writer *writer, rodeo_status status, struct error *error);
+/* Not collective. Puts the series on the disk, so that no checkpoint is ahead of them. */
+void files_sync(const struct outputs *outputs);
+void files_free(struct writer *writer);
+
+/* snapshot.c */
+struct snapshot {
+    rodeo_snapshot view;
+    rodeo_named_number *number;
+    rodeo_named_bytes *state;
+    char digest[16]; /* of the solution and its time */
+};
+bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, struct error *error);
+void snapshot_free(struct snapshot *snapshot);
+/* Gives a checkpoint to the simulation and the writers, and tells its digest. */
+bool snapshot_restore(struct outputs *outputs, const char *path, char digest[16],
+                      struct error *error);
+
+/* prepare.c; on rank 0 only. Checks that the run can write its files, and only then removes what
+ * does not lead up to the checkpoint: all results, if `checkpoint` is NULL. */
+bool prepare_folder(struct outputs *outputs, const char *checkpoint, const char *digest,
+                    struct error *error);
+
+#endif
