@@ -1,0 +1,122 @@
+/* The flow at fixed points over time. */
+#include "flow.h"
+
+struct probes {
+    const rodeo_host *host;
+    const rodeo_output *output;
+    rodeo_file *series;
+    size_t count;
+    double (*point)[2];
+    int32_t *cell; /* -1 if another rank reports */
+    double (*state)[4];
+};
+
+static rodeo_status create(const rodeo_host *host, void **self) {
+    struct probes *probes = *self = host->allocate(host, 1, sizeof *probes);
+    probes->host = host;
+    probes->count = host->count(host, "points");
+    probes->point = host->allocate(host, probes->count, sizeof *probes->point);
+    probes->cell = host->allocate(host, probes->count, sizeof *probes->cell);
+    probes->state = host->allocate(host, probes->count, sizeof *probes->state);
+    for (size_t i = 0; i < probes->count; i++)
+        for (int d = 0; d < 2; d++) {
+            char path[48];
+            snprintf(path, sizeof path, "points.%zu.%d", i, d);
+            probes->point[i][d] = host->number(host, path);
+        }
+    return RODEO_OK;
+}
+
+/* Collective. Infinite if there is no boundary. */
+static void nearest_wall_point(const rodeo_output *output, const double at[2], double nearest[2]) {
+    const rodeo_mesh *mesh = output->mesh;
+    double own = INFINITY;
+    nearest[0] = nearest[1] = INFINITY;
+    for (int32_t face = 0; face < mesh->faces; face++)
+        for (int32_t arc = 0; arc < mesh->face[face].arcs; arc++)
+            for (int part = 0; part <= 32; part++) {
+                rodeo_wall_point wall;
+                mesh->arc_point(mesh, mesh->face[face].first_arc + arc, part / 32.0, &wall);
+                const double distance = hypot(wall.x - at[0], wall.y - at[1]);
+                if (distance < own) {
+                    own = distance;
+                    nearest[0] = wall.x;
+                    nearest[1] = wall.y;
+                }
+            }
+    double least = own;
+    output->reduce(output, RODEO_MIN, &least, 1);
+    double rank = own == least ? output->rank : output->ranks;
+    output->reduce(output, RODEO_MIN, &rank, 1);
+    if (rank != output->rank)
+        nearest[0] = nearest[1] = INFINITY;
+    output->reduce(output, RODEO_MIN, nearest, 2);
+}
+
+static rodeo_status refuse(const struct probes *probes, size_t i) {
+    const rodeo_output *output = probes->output;
+    double nearest[2];
+    char hint[96] = "";
+    nearest_wall_point(output, probes->point[i], nearest);
+    if (isfinite(nearest[0]))
+        snprintf(hint, sizeof hint, " and has a boundary near (%.4g, %.4g)", nearest[0],
+                 nearest[1]);
+    return probes->host->fail(probes->host, RODEO_BAD_INPUT,
+                              "points.%zu: the probe at (%.10g, %.10g) is outside the fluid, which "
+                              "lies within [%g, %g] x [%g, %g]%s; move it into the fluid or onto "
+                              "its boundary",
+                              i, probes->point[i][0], probes->point[i][1], output->min[0],
+                              output->max[0], output->min[1], output->max[1], hint);
+}
+
+static rodeo_status setup(void *self, rodeo_output *output) {
+    struct probes *probes = self;
+    probes->output = output;
+    probes->series = output->series(output, "probes.csv", "probe,x,y,rho,u,v,p");
+    output->every_steps = 1;
+    for (size_t i = 0; i < probes->count; i++)
+        if (!output->locate(output, probes->point[i][0], probes->point[i][1], &probes->cell[i]))
+            return refuse(probes, i);
+    return RODEO_OK;
+}
+
+static rodeo_status write_rows(void *self, const rodeo_frame *frame) {
+    (void)frame;
+    const struct probes *probes = self;
+    const rodeo_output *output = probes->output;
+    for (size_t i = 0; i < probes->count; i++) {
+        for (int v = 0; v < 4; v++)
+            probes->state[i][v] = 0;
+        if (probes->cell[i] >= 0)
+            sample_point(output, probes->cell[i], probes->point[i], probes->state[i]);
+    }
+    output->reduce(output, RODEO_SUM, (double *)probes->state, 4 * probes->count);
+    for (size_t i = 0; i < probes->count; i++) {
+        const double *at = probes->point[i], *state = probes->state[i];
+        output->row(probes->series,
+                    (double[]){(double)i, at[0], at[1], state[0], state[1] / state[0],
+                               state[2] / state[0], pressure_of(state, probes->host->gamma)});
+    }
+    return RODEO_OK;
+}
+
+static const rodeo_option options[] = {
+    {.name = "points",
+     .type = RODEO_POINT,
+     .flags = RODEO_REQUIRED | RODEO_LIST,
+     .help = "Where to sample: in the fluid or on its boundary"},
+    {0},
+};
+
+static const rodeo_output_ops ops = {.size = sizeof ops, .setup = setup, .write = write_rows};
+
+const rodeo_plugin rodeo_plugin_entry = {
+    RODEO_PLUGIN_HEAD,
+    .kind = RODEO_OUTPUT,
+    .name = "probes",
+    .version = PACKAGE_VERSION,
+    .summary = "Density, velocity and pressure at fixed points over time, in probes.csv",
+    .options = options,
+    .create = create,
+    .ops = &ops,
+};
