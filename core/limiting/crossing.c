@@ -64,7 +64,7 @@ static int segment_at(const struct port *port, int k) {
 static void set_outflow(const struct scheme *scheme, struct work *work, const struct port *port,
                         const double (*flux)[4]) {
     double ends[2][2];
-    scheme_link_ends(scheme, port->link, port->side, ends);
+    scheme_link_ends(scheme, port->link, 0, ends);
     const double dx = ends[1][0] - ends[0][0], dy = ends[1][1] - ends[0][1];
     const double length = (port->side ? -1 : 1) * sqrt(dx * dx + dy * dy) / port->count;
     for (int k = 0; k < port->count; k++)

@@ -112,7 +112,7 @@ void examine_level(struct limiting *limiting, int level, bool initial) {
     const bool surveys =
         RODEO_HAS(limiting->ops, rodeo_limiter_ops, survey) && limiting->ops->survey;
     limiting->flagged.count = 0;
-#pragma omp parallel
+#pragma omp parallel num_threads(TEAM(limiting->scheme, own->count * limiting->scheme->width))
     {
 #pragma omp for schedule(static)
         for (int32_t first = 0; first < (surveys ? near->count : 0); first += stride) {
@@ -129,7 +129,7 @@ void examine_level(struct limiting *limiting, int level, bool initial) {
 void examine_cells(struct limiting *limiting, const struct list *cells) {
     const struct scheme *scheme = limiting->scheme;
     limiting->flagged.count = 0;
-#pragma omp parallel for schedule(dynamic) if (cells->count > RODEO_LANES)
+#pragma omp parallel for schedule(dynamic) num_threads(TEAM(scheme, 4 * cells->count))
     for (int32_t first = 0; first < cells->count; first += RODEO_LANES) {
         struct tray tray;
         clear_tray(&tray);

@@ -143,7 +143,7 @@ void limiting_start(struct limiting *limiting, bool inherited) {
             limiting->count[level] = limiting->flagged.count;
         }
     } else if (limiting->divisions && !inherited) {
-#pragma omp parallel for schedule(dynamic, 64)
+#pragma omp parallel for schedule(dynamic, 64) num_threads(TEAM(scheme, scheme->mesh->owned))
         for (int32_t cell = 0; cell < scheme->mesh->owned; cell++)
             start_cell(limiting, cell);
     }

@@ -111,13 +111,6 @@ static void add_end(struct tracing *tracing, const rodeo_patch *patch, int end) 
         add_segment(gap, side, (struct place){patch->face, link >= 0 ? -1 : patch->boundary});
 }
 
-static const rodeo_patch *edge_patches(const struct scheme *scheme, int32_t cell, int edge,
-                                       int32_t *count) {
-    const int32_t beyond = scheme->mesh->neighbour[cell][edge];
-    *count = 0;
-    return beyond < 0 && beyond != RODEO_ABSENT ? scheme_patches(scheme, -1 - beyond, count) : NULL;
-}
-
 /* Totals hold only if the strips add up to exactly what the scheme counts. */
 static void match_moments(const struct limiting *limiting, const double *merged, struct gap *gap) {
     int largest = rodeo_edge_subcell(limiting->divisions, 0, 0);

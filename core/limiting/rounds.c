@@ -226,7 +226,7 @@ static void finish(const struct limiting *limiting, struct work *work) {
 
 static void run_round(struct limiting *limiting) {
     const struct list *links = &limiting->to_cross;
-#pragma omp parallel if (limiting->to_begin.count > 8)
+#pragma omp parallel num_threads(TEAM(limiting->scheme, 10 * limiting->to_begin.count))
     {
 #pragma omp for schedule(dynamic, 4)
         for (int32_t i = 0; i < limiting->to_begin.count; i++)

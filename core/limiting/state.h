@@ -2,9 +2,8 @@
 #ifndef CORE_LIMITING_STATE_H
 #define CORE_LIMITING_STATE_H
 
-#include "base/memory.h"
 #include "limiting/limiting.h"
-#include "scheme/step.h"
+#include "scheme/parts.h"
 
 #include <rodeo/subcell_limiter.h>
 

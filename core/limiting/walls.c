@@ -63,12 +63,12 @@ static bool treatment_flux(const struct scheme *scheme, int32_t cell, struct str
 }
 
 static void take_flux(const struct limiting *limiting, struct work *work, struct stretch *s,
-                      bool on_face) {
+                      bool ask_treatment) {
     const struct scheme *scheme = limiting->scheme;
     struct points *points = &s->points;
     condition_data(scheme->spec, s->place.boundary, points->count, s->wall[0], s->wall[1], s->t,
                    (double *const[4])FOUR(s->data));
-    if (!on_face || !treatment_flux(scheme, work->cell, s)) {
+    if (!ask_treatment || !treatment_flux(scheme, work->cell, s)) {
         condition_ghost(scheme->spec, s->place.boundary, points->count,
                         (const double *const[4])FOUR(points->left),
                         (const double *const[4])FOUR(s->data), points->nx, points->ny,
@@ -104,7 +104,9 @@ static void take_face(const struct limiting *limiting, struct work *work, int32_
             mesh->project(mesh, index, part.x, part.y, &wall);
         add_point(&stretch, work, &part, &wall, time);
     }
-    take_flux(limiting, work, &stretch, true);
+    /* A treatment's flux need not keep states physical, which the last rung must. */
+    const int last = limiting->subcell_view.rungs;
+    take_flux(limiting, work, &stretch, work->rung < last || last == 1);
 }
 
 static void take_gap(const struct limiting *limiting, struct work *work, const struct gap *gap,

@@ -1,0 +1,25 @@
+// gmsh -2 -format msh22 shock-cylinder.geo && gzip -9n shock-cylinder.msh
+near = 0.08;
+far = 0.16;
+Point(1) = {-2, -3, 0, far};
+Point(2) = {6, -3, 0, far};
+Point(3) = {6, 3, 0, far};
+Point(4) = {-2, 3, 0, far};
+Point(5) = {0, 0, 0, near};
+Point(6) = {0.5, 0, 0, near};
+Point(7) = {-0.5, 0, 0, near};
+Line(1) = {1, 2};
+Line(2) = {2, 3};
+Line(3) = {3, 4};
+Line(4) = {4, 1};
+Circle(5) = {6, 5, 7};
+Circle(6) = {7, 5, 6};
+Curve Loop(1) = {1, 2, 3, 4};
+Curve Loop(2) = {5, 6};
+Plane Surface(1) = {1, 2};
+Physical Curve("bottom") = {1};
+Physical Curve("right") = {2};
+Physical Curve("top") = {3};
+Physical Curve("left") = {4};
+Physical Curve("cylinder") = {5, 6};
+Physical Surface("fluid") = {1};
