@@ -41,6 +41,8 @@ include core/base/local.am
 include core/case/local.am
 include core/cli/local.am
 include core/host/local.am
+include core/scaffold/local.am
+include core/validate/local.am
 include core/mesh/local.am
 include core/mesh/read/local.am
 include core/shape/local.am
@@ -55,3 +57,4 @@ include plugins/limiter/local.am
 include plugins/output/local.am
 include tests/fuzz/local.am
 include tests/local.am
+include package.am

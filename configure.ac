@@ -39,5 +39,5 @@ RODEO_PARALLEL
 AC_CANONICAL_HOST
 AM_CONDITIONAL([X86_64], [test "x$host_cpu" = xx86_64])
 
-AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([Makefile rodeo.pc rodeo-uninstalled.pc])
 AC_OUTPUT

@@ -55,5 +55,6 @@ void command_help(const struct command *command);
 int command_fail(const struct error *error);
 
 extern const struct command run_command, check_command;
+extern const struct command plugins_command, plugin_command;
 
 #endif

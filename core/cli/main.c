@@ -20,6 +20,8 @@
 static const struct command *const commands[] = {
     &run_command,
     &check_command,
+    &plugins_command,
+    &plugin_command,
 };
 
 static void show_help(FILE *stream) {

@@ -16,10 +16,13 @@ static char *existing(const char *folder, const char *below) {
     return real;
 }
 
-static char *program_folder(void) {
+char *program_path(void) {
     char *path = realpath("/proc/self/exe", NULL);
-    if (!path)
-        return format_text("%s", BINDIR);
+    return path ? path : format_text("%s", BINDIR "/" PACKAGE);
+}
+
+static char *program_folder(void) {
+    char *path = program_path();
     *strrchr(path, '/') = '\0';
     return path;
 }
@@ -69,3 +72,14 @@ static char *own_folder(const char *built, const char *configured) {
 char *folder_of_plugins(void) { return own_folder(BUILT_PLUGINS, PLUGINDIR); }
 
 char *folder_of_pkgconfig(void) { return own_folder(".", PKGCONFIGDIR); }
+
+bool installation_moved(void) {
+    char *program = program_folder(), *built = in_build_tree(program, ".");
+    char *found = relocated(program, PKGCONFIGDIR), *configured = existing(PKGCONFIGDIR, ".");
+    const bool moved = !built && found && (!configured || strcmp(found, configured) != 0);
+    free(program);
+    free(built);
+    free(found);
+    free(configured);
+    return moved;
+}

@@ -2,8 +2,14 @@
 #ifndef CORE_HOST_FOLDERS_H
 #define CORE_HOST_FOLDERS_H
 
+#include <stdbool.h>
+
 /* Absolute paths, which the caller frees. */
+char *program_path(void);
 char *folder_of_plugins(void);
 char *folder_of_pkgconfig(void);
+
+/* Is this an installation that lies elsewhere than it was configured for? */
+bool installation_moved(void);
 
 #endif

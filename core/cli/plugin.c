@@ -1,0 +1,110 @@
+/* rodeo plugin new and rodeo plugin check: the plugin author's tools. */
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/signals.h"
+#include "base/text.h"
+#include "cli/command.h"
+#include "host/descriptor.h"
+#include "host/search.h"
+#include "parallel/ranks.h"
+#include "scaffold/scaffold.h"
+#include "validate/validate.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define MAX_NAME 64
+#define DEFAULT_TIMEOUT "20"
+
+static bool read_kind(const char *word, rodeo_kind *kind, struct error *error) {
+    const char *names[RODEO_OUTPUT];
+    for (*kind = RODEO_FLUX; *kind <= RODEO_OUTPUT; ++*kind) {
+        names[*kind - RODEO_FLUX] = kind_name(*kind);
+        if (strcasecmp(word, kind_name(*kind)) == 0)
+            return true;
+    }
+    const char *near = text_nearest(word, names, LENGTH(names));
+    error_set(error, RODEO_BAD_INPUT,
+              "unknown kind \"%.200s\"; the kinds are flux, boundary, limiter and output", word);
+    if (near)
+        error_append(error, "; did you mean \"%s\"?", near);
+    return false;
+}
+
+static void warn_if_taken(const char *name) {
+    struct search *search = search_plugins(NULL, 0);
+    struct error absent;
+    const struct plugin_file *file = search_find(search, name, &absent);
+    if (file)
+        log_warning("%s has this name too; the new plugin's case will hide it", file->path);
+    search_free(search);
+}
+
+static bool new_project(const char *kind_word, const char *name, struct error *error) {
+    rodeo_kind kind;
+    if (!read_kind(kind_word, &kind, error))
+        return false;
+    if (!is_plugin_name(name) || strlen(name) > MAX_NAME || strcmp(name, "none") == 0)
+        return bad_input(error,
+                         "\"%.200s\" cannot name a plugin; use up to %d lower-case letters, "
+                         "digits, '-' and '_', starting with a letter, and not \"none\"",
+                         name, MAX_NAME);
+    if (!scaffold_write(kind, name, error))
+        return false;
+    warn_if_taken(name);
+    printf("Wrote %s.c, Makefile and case.json into ./%s. Next:\n"
+           "  cd %s\n  make\n  rodeo plugin check %s.so\n  rodeo run case.json\n",
+           name, name, name, name);
+    return true;
+}
+
+static bool check_file(const char *file, const struct arguments *arguments, struct error *error) {
+    const struct option_values settings = arguments_all(arguments, "set");
+    const char *timeout = arguments_value(arguments, "timeout");
+    char *end = NULL;
+    const struct validation validation = {file, settings.value, settings.count,
+                                          strtod(timeout ? timeout : DEFAULT_TIMEOUT, &end)};
+    if (*end || !(validation.timeout > 0))
+        return bad_input(error, "--timeout needs a positive number of seconds");
+    return validate_plugin(&validation, error);
+}
+
+static bool perform(const struct arguments *arguments, struct error *error) {
+    const char *const *word = arguments->operand;
+    if (ranks_count() > 1)
+        return bad_input(error, "`rodeo plugin` is for one process; run it without a launcher");
+    if (strcmp(word[0], "check") == 0 && arguments->operands == 2)
+        return check_file(word[1], arguments, error);
+    if (strcmp(word[0], "new") != 0 || arguments->operands != 3)
+        return bad_input(error, "usage: rodeo plugin new KIND NAME, or rodeo plugin check FILE; "
+                                "`rodeo plugins` lists and describes plugins");
+    if (arguments_value(arguments, "set") || arguments_value(arguments, "timeout"))
+        return bad_input(error, "--set and --timeout belong to `rodeo plugin check`");
+    return new_project(word[1], word[2], error);
+}
+
+static int plugin(const struct arguments *arguments) {
+    struct error error;
+    const int code = perform(arguments, &error) ? RODEO_OK : command_fail(&error);
+    return signals_received() ? 128 + signals_received() : code;
+}
+
+static const struct command_option options[] = {
+    {"set", "OPTION=VALUE", "check: give the plugin an option; VALUE is JSON or text", true},
+    {"timeout", "SECONDS", "check: when one check counts as hung (default " DEFAULT_TIMEOUT ")",
+     false},
+    {0},
+};
+
+const struct command plugin_command = {
+    .name = "plugin",
+    .operands = "new KIND NAME | check FILE",
+    .least = 1,
+    .most = 3,
+    .summary = "Start a new plugin project, or test a plugin against its kind's contract",
+    .options = options,
+    .details = "`new` writes a working plugin, a Makefile and a case into ./NAME. KIND is flux,\n"
+               "boundary, limiter or output. `check` runs each test in a child process, and exits\n"
+               "with 1 if one fails, crashes or hangs.",
+    .run = plugin,
+};

@@ -1,0 +1,114 @@
+"""`rodeo plugin check`: every bundled plugin passes, and each check fails when it should."""
+
+import signal
+import time
+
+import pytest
+from conftest import BUILD
+from plugin_kit import orders, variant, verdicts
+
+BUNDLED = sorted((BUILD / "plugins" / ".libs").glob("*.so"))
+
+# Places in the templates.
+FLUX_START = "const struct instance *instance = self;"
+FLUX_SUM = "(left[v] + right[v] -"
+GHOST = "ghost[v][at] = "
+LIMITED = "m == 0 ? batch->mean[v][lane] : 0"
+SMOOTH = "return top <= bound * bound;"
+FRAME = "(void)frame;"
+# Differs from thread to thread.
+BY_THREAD = "(gettid() == getpid() ? 0 : 1e-9)"
+
+BROKEN = [
+    ("flux", "consistency", {"normal_speed + p * nx": "normal_speed + 1.01 * p * nx"}),
+    ("flux", "consistency", {"= host->gamma": "= 1.4"}),
+    ("flux", "conservation", {FLUX_SUM: "(1.5 * left[v] + 0.5 * right[v] -"}),
+    ("flux", "rotation invariance", {"fabs(normal_speed)": "fabs(u)"}),
+    ("flux", "batch sizes", {"i < batch->count": "i < (batch->count < 16 ? 0 : batch->count)"}),
+    ("flux", "batch sizes", {"i < batch->count": "i < (batch->count == 7 ? 8 : batch->count)"}),
+    ("flux", "bad states", {"double left[4], right[4];":
+                            "double left[4], right[4]; if (batch->left[0][i] < 0) return;"}),
+    ("flux", "threads", {FLUX_SUM: f"({BY_THREAD} + left[v] + right[v] -"}),
+    ("boundary", "uniform flow", {GHOST: GHOST + "1e-6 + "}),
+    ("boundary", "uniform flow", {"= boundary;\n    return RODEO_OK": "= 0; return 2"}),
+    ("boundary", "threads", {GHOST: GHOST + BY_THREAD + " + "}),
+    ("limiter", "positivity", {"instance->degree == 0": "1"}),
+    ("limiter", "conservation", {LIMITED: "m == 0 ? 1.000001 * batch->mean[v][lane] : 0"}),
+    ("limiter", "smooth flow", {SMOOTH: "return 0;"}),
+    ("limiter", "threads", {LIMITED: f"m == 0 ? batch->mean[v][lane] : {BY_THREAD}"}),
+    ("output", "life cycle", {"double peak = 0,": "static double peak = 0,"}),
+    ("output", "life cycle", {FRAME: 'dup(0);'}),
+    ("output", "life cycle", {FRAME: 'fclose(fopen("stray", "w"));'}),
+    ("output", "write errors", {
+        "instance->series = ": "if (0) ",
+        "output->row(instance->series, (double[]){peak, fast});":
+        'FILE *own = fopen("own", "w"); fprintf(own, "%g", peak); fclose(own);'}),
+    ("output", "threads", {FRAME: "extern int omp_get_max_threads(void);"
+                                  "fast = omp_get_max_threads();"}),
+]
+
+
+def check(rodeo, path, *arguments, code=0):
+    """The report, from a check that must leave no files behind."""
+    scratch = rodeo.folder / "scratch"
+    scratch.mkdir(exist_ok=True)
+    result = rodeo("plugin", "check", path, *arguments, code=code, env={"TMPDIR": scratch})
+    assert not list(scratch.iterdir())
+    return result.stdout + result.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", BUNDLED, ids=lambda path: path.stem)
+def test_bundled_plugins_pass(rodeo, path):
+    report = check(rodeo, path)
+    assert len(verdicts(report)) >= 4 and all(verdicts(report).values())
+    if path.stem == "extended":
+        assert len(orders(report)) == 4 and min(orders(report).values()) > 3.4
+    if path.stem == "naive":
+        assert len(orders(report)) == 4 and max(orders(report).values()) < 2.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind, name, edits", BROKEN, ids=[f"{k}-{n}" for k, n, _ in BROKEN])
+def test_each_check_fails_on_its_own_fault(rodeo, kind, name, edits):
+    found = verdicts(check(rodeo, variant(rodeo.folder, kind, edits, "-O1"), code=1))
+    assert found["loading"] and not found[name]
+    assert found["threads"] or name in ("threads", "uniform flow", "positivity")
+
+
+@pytest.mark.parametrize("statement, finding", [
+    ("abort();", "crashed: Aborted"),
+    ("exit(0);", "ended the process with exit code 0"),
+    ("for (;;) pause();", "hung"),
+])
+def test_a_crash_or_a_hang_is_a_finding(rodeo, statement, finding):
+    path = variant(rodeo.folder, "flux", {FLUX_START: FLUX_START + statement})
+    report = check(rodeo, path, "--timeout", 2 if finding == "hung" else 60, code=1)
+    assert finding in report and verdicts(report)["consistency"] is False
+
+
+def test_an_interrupted_check_leaves_nothing(rodeo):
+    started = rodeo.folder / "started"
+    stall = f'fopen("{started}", "w"); for (;;) pause();'
+    path = variant(rodeo.folder, "flux", {FLUX_START: FLUX_START + stall})
+    process = rodeo.start("plugin", "check", path, env={"TMPDIR": rodeo.folder})
+    while not started.exists() and process.poll() is None:
+        time.sleep(0.01)
+    process.terminate()
+    process.communicate(timeout=10)
+    assert process.returncode == 128 + signal.SIGTERM and not list(rodeo.folder.glob("rodeo-*"))
+
+
+def test_options_reach_the_plugin(rodeo):
+    lopsided = {FLUX_SUM: "(2 * left[v] + instance->dissipation * (right[v] - left[v]) -"}
+    variant(rodeo.folder, "flux", lopsided)
+    assert verdicts(check(rodeo, "mine.so"))["conservation"]
+    assert not verdicts(check(rodeo, "mine.so", "--set", "dissipation=0.5", code=1))["conservation"]
+    assert 'did you mean "dissipation"' in check(rodeo, "mine.so", "--set", "disipation=1", code=2)
+
+
+def test_what_is_not_a_plugin_is_bad_input(rodeo):
+    (rodeo.folder / "mine.c").write_text("int main;\n")
+    assert "mine.c: it is corrupt or not a shared object" in check(rodeo, "mine.c", code=2)
+    assert "absent.so: cannot read it" in check(rodeo, "absent.so", code=2)
+    assert "--timeout" in check(rodeo, BUNDLED[0], "--timeout", "soon", code=2)

@@ -1,0 +1,120 @@
+"""Builds plugins as a third party would, for the tests of the host."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+from conftest import SOURCE
+
+KINDS = ["flux", "boundary", "limiter", "output"]
+CASE_KEY = {"flux": "flux", "boundary": "treatment", "limiter": "limiter", "output": "output"}
+TEMPLATES = SOURCE / "core" / "scaffold" / "templates"
+STRICT = ["-Wall", "-Wextra", "-Werror"]
+
+# Uses a plugin of every kind in a few milliseconds.
+SMALL_CASE = {
+    "mesh": {"box": {"min": [-1.1, -1.1], "max": [1.1, 1.1], "cells": [8, 8]}},
+    "degree": 2,
+    "exact": {"rho": "1 + 0.1*sin(x - 0.5*t)", "u": 0.5, "v": 0, "p": 1},
+    "initial": "exact",
+    "boundaries": {"rim": {
+        "condition": "dirichlet", "state": "exact", "embedded": True, "fluid": "inside",
+        "shape": {"circle": {"center": [0, 0], "radius": 1}}}},
+    "time": {"end": 0.05},
+}
+
+
+def case_with(kind, plugin, folder="."):
+    use = [plugin] if kind == "output" else plugin
+    return {**SMALL_CASE, "plugin_path": [str(folder)], CASE_KEY[kind]: use}
+
+
+def shell(*command, cwd=None, env=None):
+    """The output of a command that must succeed, run apart from any make that runs the tests."""
+    inherited = ("MAKEFLAGS", "MAKELEVEL", "MFLAGS", "CFLAGS", "LDFLAGS", "DESTDIR",
+                 "RODEO_PLUGIN_PATH")
+    environment = {name: value for name, value in os.environ.items() if name not in inherited}
+    done = subprocess.run([str(word) for word in command], cwd=cwd, text=True, check=False,
+                          env={**environment, "OMP_NUM_THREADS": "1", **(env or {})},
+                          stdin=subprocess.DEVNULL, capture_output=True)
+    assert done.returncode == 0, f"{command}\n{done.stdout}\n{done.stderr}"
+    return done.stdout
+
+
+def compile_plugin(source, target, *flags, include=SOURCE / "include", compiler="cc"):
+    Path(target).parent.mkdir(parents=True, exist_ok=True)
+    shell(compiler, "-shared", "-fPIC", "-fvisibility=hidden", f"-I{include}", "-o", target, source,
+          *flags, "-lm")
+    return Path(target)
+
+
+def edited(text, edits):
+    for old, new in edits.items():
+        assert old in text, f"nothing to edit: {old}"
+        text = text.replace(old, new)
+    return text
+
+
+def variant(folder, kind, edits=None, *flags, name="mine"):
+    """Builds NAME.so from the kind's template, with each key of `edits` replaced by its value."""
+    text = edited((TEMPLATES / f"{kind}.c").read_text(), {**(edits or {}), "plugin-name": name})
+    headers = ["math", "stdio", "stdlib", "string", "unistd"]
+    folder.mkdir(parents=True, exist_ok=True)
+    source = folder / f"{name}.c"
+    source.write_text("".join(f"#include <{header}.h>\n" for header in headers) + text)
+    return compile_plugin(source, folder / f"{name}.so", "-D_GNU_SOURCE", *flags)
+
+
+def verdicts(report):
+    """The checks of `rodeo plugin check` by name, each with whether it passed."""
+    return {name: verdict == "ok"
+            for verdict, name in re.findall(r"^(ok|FAIL) +(\w+(?: \w+)?)  ", report, re.M)}
+
+
+def orders(report):
+    """The observed orders in such a report, by condition and mesh."""
+    return {(condition, mesh): float(order) for condition, mesh, order
+            in re.findall(r"([\w-]+), (\w+) .* order (\S+)", report)}
+
+
+def develop_plugin(program, kind, folder, env=None):
+    """Scaffolds, builds, checks and runs my-KIND, and returns its project's folder."""
+    project = folder / f"my-{kind}"
+    shell(program, "plugin", "new", kind, project.name, cwd=folder)
+    shell("make", f"CFLAGS=-O2 {' '.join(STRICT)}", cwd=project, env=env)
+    assert all(verdicts(shell(program, "plugin", "check", project / f"my-{kind}.so")).values())
+    summary = json.loads(shell(program, "run", project / "case.json", "--json", cwd=project))
+    assert summary["status"] == "finished"
+    assert summary["case"]["versions"]["plugins"][project.name] == "0.1.0"
+    if kind == "limiter":
+        assert 0 < summary["troubled"]["last"] < summary["cells"] / 2
+    elif kind == "output":
+        assert len((project / "case.out" / "my-output.csv").read_text().splitlines()) > 3
+    else:
+        assert summary["errors"]["rho"] < 1e-3
+    if kind == "boundary":
+        rows = json.loads(shell(program, "compare", "case.json", "--refine", "1..2", "--json",
+                                "--vary", "treatment=my-boundary,rod-ader-dg,naive", cwd=project))
+        mine, rod, naive = (row["summary"]["errors"]["rho"] for row in rows[1::2])
+        assert mine < 2 * rod and mine < naive / 100
+    return project
+
+
+def use_installation(prefix, folder, kinds, env=None):
+    """What a user of the rodeo under `prefix` does, in `folder`."""
+    program = prefix / "bin" / "rodeo"
+    for pattern in ["rodeo.1", "completions/rodeo", "*schema*.json", "writing-plugins.md"]:
+        assert list(prefix.rglob(pattern)), pattern
+    assert ({path.name for path in (prefix / "include" / "rodeo").iterdir()} ==
+            {path.name for path in (SOURCE / "include" / "rodeo").iterdir()})
+    own = re.findall(r"^(/\S+) \(rodeo's own\)", shell(program, "plugins"), re.M)
+    assert len(own) == 1 and Path(own[0]).is_relative_to(prefix)
+    case, = prefix.rglob("cases/manufactured.json")
+    assert json.loads(shell(program, "run", case, "--json", cwd=folder))["errors"]["rho"] < 1e-5
+    for kind in kinds:
+        project = develop_plugin(program, kind, folder, env)
+        assert f"-I{prefix}/include" in shell("make", "-Bn", cwd=project, env=env)
+        shell("make", "install", cwd=project, env=env)
+        assert own[0] in shell(program, "plugins", project.name)
