@@ -7,8 +7,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#define EACH_OPTION(option, declared)                                                              \
-    for (const rodeo_option *option = (declared); (option) && (option)->name; (option)++)
 #define MAX_NESTING 8
 /* A bound beyond this only stands for "no bound". */
 #define UNBOUNDED 1e15
@@ -160,7 +158,7 @@ static bool check_known(const rodeo_option *declared, const char *name, const ch
                         struct error *error) {
     const char **names = NULL;
     size_t count = 0;
-    EACH_OPTION(option, declared) {
+    for (const rodeo_option *option = declared; option && option->name; option++) {
         if (strcmp(option->name, name) == 0) {
             free(names);
             return true;
@@ -208,7 +206,7 @@ bool options_resolve(const rodeo_option *declared, json_t *given, const char *ke
             return false;
     }
     bool ok = true;
-    EACH_OPTION(option, declared) {
+    for (const rodeo_option *option = declared; option && option->name; option++) {
         char *place = format_text("%s.%s", key, option->name);
         ok = ok && resolve_option(option, given, place, error);
         free(place);
@@ -217,7 +215,7 @@ bool options_resolve(const rodeo_option *declared, json_t *given, const char *ke
 }
 
 static bool check_declarations(const rodeo_option *declared, int depth, struct error *error) {
-    EACH_OPTION(option, declared) {
+    for (const rodeo_option *option = declared; option && option->name; option++) {
         if (option->type < RODEO_BOOLEAN || option->type > RODEO_OBJECT)
             return bad_input(error, "%s: unknown type %d", option->name, (int)option->type);
         if (strchr(option->name, '.') || strcmp(option->name, "plugin") == 0)
