@@ -1,0 +1,136 @@
+/* From a case's geometry to its mesh, step by step. */
+#include "base/memory.h"
+#include "mesh/private.h"
+
+#include <string.h>
+
+static int32_t find_root(int32_t *parent, int32_t node) {
+    while (parent[node] != node)
+        node = parent[node] = parent[parent[node]];
+    return node;
+}
+
+/* Nodes that seams join become one vertex. */
+static void number_vertices(rodeo_mesh *mesh, const struct draft *draft) {
+    int32_t *vertex = allocate(draft->nodes, sizeof *vertex);
+    for (int32_t node = 0; node < draft->nodes; node++)
+        vertex[node] = node;
+    for (int32_t side = 0; side < 3 * draft->cells; side++) {
+        if (!side_is_seam(draft, side))
+            continue;
+        const int32_t a = find_root(vertex, draft->corner[side]);
+        const int32_t b = find_root(vertex, draft->corner[side_after(draft->neighbour[side])]);
+        vertex[a > b ? a : b] = a > b ? b : a;
+    }
+    /* A parent comes before its children, so it has its number by the time they ask. */
+    for (int32_t node = 0; node < draft->nodes; node++)
+        vertex[node] = vertex[node] == node ? mesh->vertices++ : vertex[vertex[node]];
+    mesh->vertex = vertex;
+}
+
+static void describe_boundaries(rodeo_mesh *mesh, const struct mesh_spec *spec) {
+    rodeo_boundary_info *info = allocate(spec->boundaries, sizeof *info);
+    for (int32_t i = 0; i < spec->boundaries; i++) {
+        const struct boundary_spec *entry = &spec->boundary[i];
+        info[i] = (rodeo_boundary_info){entry->name, entry->condition, entry->shape != NULL,
+                                        entry->embedded, entry->unsteady};
+    }
+    mesh->boundaries = spec->boundaries;
+    mesh->boundary = info;
+}
+
+/* FNV-1a on words, with a fold so that high bits reach low ones. */
+static uint64_t mix(uint64_t hash, double value) {
+    uint64_t bits = 0;
+    value += 0.0; /* -0 becomes 0 */
+    memcpy(&bits, &value, sizeof bits);
+    hash = (hash ^ bits) * 0x100000001b3U;
+    return hash ^ hash >> 32;
+}
+
+static void gather_facts(struct mesh *mesh) {
+    const rodeo_mesh *public = &mesh->public;
+    struct box box = box_empty();
+    long double area = 0;
+    uint64_t hash = 0xcbf29ce484222325U;
+    for (int32_t cell = 0; cell < public->cells; cell++) {
+        area += mesh_cell_area(public, cell);
+        for (int corner = 0; corner < 3; corner++) {
+            const vec point = mesh_corner(public, cell, corner);
+            box = box_with(box, point);
+            hash = mix(mix(hash, point[0]), point[1]);
+        }
+    }
+    for (int32_t arc = 0; arc < mesh->arcs; arc++)
+        for (int i = 0; i < 4; i++)
+            box = box_with(box, arc_over_chord(&mesh->arc[arc], i / 4.0).point);
+    mesh->facts = (struct mesh_facts){.cells = public->cells,
+                                      .area = (double)area,
+                                      .h = sqrt((double)area / public->cells),
+                                      .min = {XY(box.low)},
+                                      .max = {XY(box.high)},
+                                      .fingerprint = hash};
+}
+
+/* Moves the draft's cells into the mesh. */
+static void take_cells(struct mesh *mesh, struct draft *draft) {
+    rodeo_mesh *public = &mesh->public;
+    number_vertices(public, draft);
+    public->nodes = draft->nodes;
+    public->cells = public->owned = draft->cells;
+    public->node = reallocate(draft->node, draft->nodes, sizeof *public->node);
+    public->corner = reallocate(draft->corner, draft->cells, sizeof *public->corner);
+    public->neighbour = reallocate(draft->neighbour, draft->cells, sizeof *public->neighbour);
+    draft->node = NULL;
+    draft->corner = draft->neighbour = NULL;
+    int32_t *id = allocate(draft->cells, sizeof *id);
+    for (int32_t cell = 0; cell < draft->cells; cell++)
+        id[cell] = cell;
+    public->id = id;
+    mesh->periods = draft->periods;
+    mesh->tolerance = draft->tolerance;
+    mesh_make_rings(public, NULL);
+    describe_boundaries(public, draft->spec);
+    gather_facts(mesh);
+}
+
+static bool make(struct mesh *mesh, struct draft *draft, struct error *error) {
+    if (!draft_start(draft, error) || !draft_label(draft, error))
+        return false;
+    for (int b = 0; b < draft->spec->boundaries; b++)
+        if (draft->spec->boundary[b].shape || draft->spec->refine || draft->spec->near_size > 0)
+            return bad_input(error, "shapes and refinement are not available yet");
+    rodeo_face *face = allocate(draft->rims, sizeof *face);
+    int32_t *arc_boundary = allocate(draft->rims, sizeof *arc_boundary);
+    NEW(mesh->arc, draft->rims);
+    mesh->public.face = face;
+    mesh->public.arc_boundary = arc_boundary;
+    mesh->public.faces = mesh->arcs = draft->rims;
+    for (int32_t side = 0; side < 3 * draft->cells; side++) {
+        const int32_t f = -1 - draft->neighbour[side];
+        if (f < 0)
+            continue;
+        if (draft->rim[f].boundary < 0) {
+            draft_report_unclaimed(draft, draft->rim[f].group, side_middle(draft, side), error);
+            return false;
+        }
+        const int32_t next = -1 - draft->neighbour[draft_next_rim(draft, side)];
+        arc_boundary[f] = draft->rim[f].boundary;
+        face[f] = (rodeo_face){side / 3, side % 3, arc_boundary[f], face[f].previous, next, f, 1};
+        face[next].previous = f;
+        mesh->arc[f] = arc_line(side_start(draft, side), side_end(draft, side));
+    }
+    take_cells(mesh, draft);
+    return true;
+}
+
+rodeo_mesh *mesh_build(const struct mesh_spec *spec, struct error *error) {
+    struct mesh *mesh = mesh_create();
+    struct draft draft = {.spec = spec};
+    const bool made = make(mesh, &draft, error);
+    draft_free(&draft);
+    if (made)
+        return &mesh->public;
+    mesh_free(&mesh->public);
+    return NULL;
+}

@@ -1,0 +1,89 @@
+/* A finished mesh: its life, its callbacks and the measures of its cells. */
+#include "base/memory.h"
+#include "mesh/private.h"
+
+static rodeo_wall_point wall_point(struct arc_point at) {
+    return (rodeo_wall_point){at.point[0], at.point[1], at.tangent[1], -at.tangent[0],
+                              -at.curvature};
+}
+
+static void arc_point(const rodeo_mesh *mesh, int32_t arc, double along, rodeo_wall_point *out) {
+    *out = wall_point(arc_over_chord(&mesh_of(mesh)->arc[arc], along));
+}
+
+static void project(const rodeo_mesh *mesh, int32_t face, double x, double y,
+                    rodeo_wall_point *out) {
+    const struct arc edge = arc_line(mesh_face_end(mesh, face, 0), mesh_face_end(mesh, face, 1));
+    *out = wall_point(arc_at(&edge, arc_nearest(&edge, (vec){x, y})));
+}
+
+struct mesh *mesh_create(void) {
+    struct mesh *mesh = allocate(1, sizeof *mesh);
+    mesh->public =
+        (rodeo_mesh){.size = sizeof(rodeo_mesh), .arc_point = arc_point, .project = project};
+    return mesh;
+}
+
+void mesh_free(rodeo_mesh *mesh) {
+    if (!mesh)
+        return;
+    const void *const arrays[] = {mesh->node,     mesh->corner,       mesh->neighbour,   mesh->id,
+                                  mesh->vertex,   mesh->ring_first,   mesh->ring,        mesh->face,
+                                  mesh->boundary, mesh->arc_boundary, mesh_of(mesh)->arc};
+    for (size_t i = 0; i < LENGTH(arrays); i++)
+        free((void *)arrays[i]);
+    locator_free(mesh_of(mesh)->locator);
+    free(mesh);
+}
+
+/* The vertex at a corner, or -1 if an earlier corner has it too, as in a periodic mesh that is one
+ * cell wide. */
+static int32_t new_vertex(const rodeo_mesh *mesh, int32_t cell, int corner) {
+    const int32_t vertex = mesh->vertex[mesh->corner[cell][corner]];
+    for (int earlier = 0; earlier < corner; earlier++)
+        if (mesh->vertex[mesh->corner[cell][earlier]] == vertex)
+            return -1;
+    return vertex;
+}
+
+void mesh_make_rings(rodeo_mesh *mesh, const int32_t *by_id) {
+    /* Counted two places up, so that filling leaves each start in its own place. */
+    int32_t *first = allocate(mesh->vertices + 2, sizeof *first),
+            *ring = allocate(3 * mesh->cells, sizeof *ring);
+    for (int32_t side = 0; side < 3 * mesh->cells; side++) {
+        const int32_t vertex = new_vertex(mesh, side / 3, side % 3);
+        if (vertex >= 0)
+            first[vertex + 2]++;
+    }
+    for (int32_t vertex = 0; vertex < mesh->vertices; vertex++)
+        first[vertex + 2] += first[vertex + 1];
+    for (int32_t side = 0; side < 3 * mesh->cells; side++) {
+        const int32_t cell = by_id ? by_id[side / 3] : side / 3;
+        const int32_t vertex = new_vertex(mesh, cell, side % 3);
+        if (vertex >= 0)
+            ring[first[vertex + 1]++] = cell;
+    }
+    mesh->ring_first = first;
+    mesh->ring = ring;
+}
+
+const struct mesh_facts *mesh_facts(const rodeo_mesh *mesh) { return &mesh_of(mesh)->facts; }
+
+double mesh_cell_area(const rodeo_mesh *mesh, int32_t cell) {
+    const vec origin = mesh_corner(mesh, cell, 0);
+    return 0.5 * cross(mesh_corner(mesh, cell, 1) - origin, mesh_corner(mesh, cell, 2) - origin);
+}
+
+double mesh_cell_size(const rodeo_mesh *mesh, int32_t cell) {
+    double perimeter = 0;
+    for (int edge = 0; edge < 3; edge++)
+        perimeter += norm(mesh_corner(mesh, cell, edge + 1) - mesh_corner(mesh, cell, edge));
+    return 4 * mesh_cell_area(mesh, cell) / perimeter;
+}
+
+void mesh_cell_center(const rodeo_mesh *mesh, int32_t cell, double center[2]) {
+    const vec sum =
+        mesh_corner(mesh, cell, 0) + mesh_corner(mesh, cell, 1) + mesh_corner(mesh, cell, 2);
+    center[0] = sum[0] / 3;
+    center[1] = sum[1] / 3;
+}

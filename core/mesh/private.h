@@ -1,0 +1,41 @@
+/* What stands behind a rodeo_mesh. */
+#ifndef CORE_MESH_PRIVATE_H
+#define CORE_MESH_PRIVATE_H
+
+#include "mesh/draft.h"
+#include "mesh/mesh.h"
+#include "shape/arc.h"
+
+struct mesh {
+    rodeo_mesh public; /* first, so that a pointer to it is a pointer to this */
+    struct mesh_facts facts;
+    struct periods periods;
+    double tolerance;
+    int32_t arcs;
+    struct arc *arc; /* each with the fluid on its left */
+    struct walls *walls;
+    struct locator *locator; /* NULL until mesh_locate needs it */
+};
+
+static inline const struct mesh *mesh_of(const rodeo_mesh *mesh) {
+    return (const struct mesh *)mesh;
+}
+
+static inline vec mesh_corner(const rodeo_mesh *mesh, int32_t cell, int corner) {
+    return vec_of(mesh->node[mesh->corner[cell][corner % 3]]);
+}
+
+/* Where a face starts (0) or ends (1). */
+static inline vec mesh_face_end(const rodeo_mesh *mesh, int32_t face, int end) {
+    return mesh_corner(mesh, mesh->face[face].cell, mesh->face[face].edge + end);
+}
+
+/* An empty mesh, with its callbacks. */
+struct mesh *mesh_create(void);
+/* Fills the rings, given the corners, ids and vertices. `by_id` lists the cells in the order of
+ * their ids, or is NULL if they are in that order. */
+void mesh_make_rings(rodeo_mesh *mesh, const int32_t *by_id);
+
+void locator_free(struct locator *locator);
+
+#endif
