@@ -45,14 +45,15 @@ enum {
 };
 
 /* An option of the case file. The host checks it and fills in its default before `create`. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): ordered for initialisers */
 typedef struct rodeo_option {
     const char *name; /* NULL ends the array */
     rodeo_type type;
-    uint32_t flags;
     const char *fallback; /* the default, as JSON or else as plain text; NULL for none */
     const char *help;     /* one line */
     const char *choices;  /* RODEO_TEXT: "a|b|c", or NULL for any text */
     double min, max;      /* inclusive range of a number; unchecked if both are 0 */
+    uint32_t flags;
     const struct rodeo_option *members;
 } rodeo_option;
 
