@@ -75,9 +75,10 @@ struct scan {
     struct error *error;
     bool after_value;
     int depth;
-    struct {
+    struct level {
         bool call;     /* these brackets hold a function's arguments */
         bool compared; /* the present operand of &&, || or ?: has a < or > */
+        bool logical;  /* it follows && or || */
     } level[MAX_NESTING + 1];
 };
 
@@ -112,9 +113,7 @@ static bool unknown_name(const struct scan *scan, const char *name, bool called)
 static bool open_bracket(struct scan *scan, bool call) {
     if (scan->depth == MAX_NESTING)
         return bad_input(scan->error, "brackets nest more than %d deep", MAX_NESTING);
-    scan->depth++;
-    scan->level[scan->depth].call = call;
-    scan->level[scan->depth].compared = false;
+    scan->level[++scan->depth] = (struct level){.call = call};
     return true;
 }
 
@@ -157,6 +156,14 @@ static bool scan_number(struct scan *scan) {
     return true;
 }
 
+/* muparser folds constant operands of && and || as integers, which makes 0.5 false. */
+static void end_operand(struct scan *scan, bool before_logical) {
+    struct level *level = &scan->level[scan->depth];
+    if (level->logical || before_logical)
+        scan->out = stpcpy(scan->out, "!=0");
+    level->logical = before_logical;
+}
+
 static bool check_operator(struct scan *scan, char first) {
     bool *compared = &scan->level[scan->depth].compared;
     if (first == ',' && !scan->level[scan->depth].call)
@@ -169,6 +176,8 @@ static bool check_operator(struct scan *scan, char first) {
     } else if (strchr("&|?:,=!", first)) {
         *compared = false;
     }
+    if (strchr("&|?:,)", first))
+        end_operand(scan, first == '&' || first == '|');
     if (first == ')' && scan->depth-- == 0)
         return bad_input(scan->error, "a \")\" has no \"(\"");
     scan->after_value = first == ')';
@@ -180,8 +189,9 @@ static bool scan_operator(struct scan *scan) {
         const size_t length = strlen(operators[i].written);
         if (strncmp(scan->at, operators[i].written, length) == 0) {
             scan->at += length;
+            const bool ok = check_operator(scan, operators[i].meant[0]);
             scan->out = stpcpy(scan->out, operators[i].meant);
-            return check_operator(scan, operators[i].meant[0]);
+            return ok;
         }
     }
     if (*scan->at == '=')
@@ -206,7 +216,7 @@ static bool scan_text(struct scan *scan) {
         if (!(name ? scan_name(scan) : number ? scan_number(scan) : scan_operator(scan)))
             return false;
     }
-    *scan->out = '\0';
+    end_operand(scan, false);
     if (scan->depth > 0)
         return bad_input(scan->error, "a \"(\" is never closed");
     return scan->after_value || bad_input(scan->error, "a value is missing at the end");
@@ -236,9 +246,21 @@ muParserHandle_t formula_compile(const struct formula *formula, double *slots) {
     return parser;
 }
 
+/* muparser's positions count in the text that the scan wrote, not in the user's. */
+static bool explain(const char *message, struct error *error) {
+    const char *position = strstr(message, " found at position");
+    if (!position)
+        position = strstr(message, " at expression position");
+    if (!position)
+        position = strstr(message, " at position");
+    const size_t length = position ? (size_t)(position - message) : strlen(message);
+    return bad_input(error, "%c%.*s", tolower((unsigned char)*message), (int)length - 1,
+                     message + 1);
+}
+
 bool formula_parse(struct formula *formula, const char *text, const struct symbol *known,
                    size_t count, struct error *error) {
-    NEW(formula->text, strlen(text) + 1);
+    NEW(formula->text, 4 * strlen(text) + 4); /* with room for each "!=0" */
     struct scan scan = {.at = text,
                         .out = formula->text,
                         .formula = formula,
@@ -250,7 +272,7 @@ bool formula_parse(struct formula *formula, const char *text, const struct symbo
 
     double *slots = allocate(SLOT_DEFINITIONS + count, sizeof(double));
     muParserHandle_t parser = formula_compile(formula, slots);
-    const bool ok = !mupError(parser) || bad_input(error, "%s", mupGetErrorMsg(parser));
+    const bool ok = !mupError(parser) || explain(mupGetErrorMsg(parser), error);
     if (ok)
         formula->value = mupEval(parser);
     mupRelease(parser);
