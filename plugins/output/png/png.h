@@ -1,0 +1,96 @@
+/* All ranks turn their cells into pixels; rank 0 then paints the figure. */
+#ifndef PNG_PLUGIN_H
+#define PNG_PLUGIN_H
+
+#include "../buffer.h"
+#include "../flow.h"
+
+#include <cairo.h>
+
+/* A pixel's value where there is no fluid, and where the field is not finite. */
+#define NO_FLUID (-INFINITY)
+#define NO_NUMBER INFINITY
+
+/* The part of the plane that is shown, and its pixels, whose rows run downwards. */
+struct view {
+    double min[2], max[2];
+    int width, height;
+};
+
+static inline void view_to_pixel(const struct view *view, const double at[2], double pixel[2]) {
+    pixel[0] = (at[0] - view->min[0]) / (view->max[0] - view->min[0]) * view->width;
+    pixel[1] = (view->max[1] - at[1]) / (view->max[1] - view->min[1]) * view->height;
+}
+
+enum colors { COLORS_SPECTRUM, COLORS_GRAY, COLORS_DIVERGING, COLORS_SCHLIEREN, COLORS_FLAG };
+#define COLOR_NAMES "spectrum|gray|diverging"
+
+/* fields.c */
+#define FIELD_NAMES                                                                                \
+    "density|pressure|mach|entropy|schlieren|troubled|speed|u|v|temperature|vorticity|error"
+
+/* What is known at a pixel. */
+struct spot {
+    double gamma;
+    double state[4];
+    double dx[4], dy[4]; /* if the field needs slopes */
+    double exact;        /* the density, if the field needs it */
+    bool troubled;
+};
+
+struct field {
+    const char *name, *label;
+    double (*value)(const struct spot *spot);
+    enum colors colors;
+    enum { NEEDS_STATE, NEEDS_SLOPES, NEEDS_EXACT } needs;
+};
+const struct field *field_named(const char *name);
+
+/* A run of pixels in one row that a cell, or the gap beside it, covers. */
+struct span {
+    int32_t cell, row, from, to;
+};
+/* Raises each of the span's pixels to the field's value there. */
+void field_sample(const struct field *field, const rodeo_output *output, const rodeo_frame *frame,
+                  double gamma, const struct view *view, struct span span, double *pixels);
+
+/* raster.c. Adds this rank's spans, and to `cover` the signed number of times that they cover each
+ * pixel. Its sum over the ranks is 1 in the true fluid and 0 elsewhere. */
+void raster_cells(const rodeo_mesh *mesh, const struct view *view, struct buffer *spans,
+                  double *cover);
+/* Adds the pixel coordinates of a face's stretch of the true boundary, as pairs of doubles. */
+void trace_face(const rodeo_mesh *mesh, const struct view *view, int32_t face, struct buffer *line);
+
+/* lines.c. Collective. Draws the mesh's edges and the true boundary; `cairo` is used on rank 0
+ * only. False if memory has run out. */
+bool draw_edges(const rodeo_output *output, const struct view *view, cairo_t *cairo);
+bool draw_boundary(const rodeo_output *output, const struct view *view, cairo_t *cairo);
+
+/* paint.c */
+struct scale {
+    enum colors colors;
+    double low, high;
+    int contours;
+};
+/* From the pixels' own values. */
+void scale_fit(struct scale *scale, const double *pixels, size_t count);
+/* Red, green and blue from 0 to 1, at a fraction of the scale. */
+void scale_color(const struct scale *scale, double fraction, double color[3]);
+cairo_surface_t *paint_pixels(const struct view *view, const struct scale *scale,
+                              const double *pixels);
+
+/* figure.c */
+struct figure {
+    struct view view;
+    int width, height;
+    int left, top; /* of the view */
+    double text;   /* the font's size */
+};
+/* Lays out a figure of the width for view.min and view.max. */
+void figure_lay_out(struct figure *figure, int width);
+/* Puts the layers in a frame with axes, titles and a colour bar, and writes that as PNG. */
+cairo_status_t figure_write(const struct figure *figure, cairo_surface_t *field,
+                            cairo_surface_t *lines, const struct scale *scale,
+                            const char *const titles[3], FILE *stream);
+
+#endif
