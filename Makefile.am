@@ -58,3 +58,4 @@ include plugins/output/local.am
 include tests/fuzz/local.am
 include tests/local.am
 include package.am
+include tests/bench/speed.am

@@ -130,7 +130,7 @@ INLINE void record_fluxes(const struct scheme *scheme, int32_t link, vec flux[4]
 }
 
 static void fluxes(const struct scheme *scheme, struct range links, const double *traces) {
-    _Alignas(64) vec state[2][4][BATCH], normal[2][BATCH], flux[4][BATCH];
+    vec state[2][4][BATCH], normal[2][BATCH], flux[4][BATCH];
     rodeo_flux_batch batch = {
         .size = sizeof batch, .nx = (double *)normal[0], .ny = (double *)normal[1]};
     for (int v = 0; v < 4; v++) {

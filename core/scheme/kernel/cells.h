@@ -25,7 +25,7 @@ INLINE void state_at_points(const row mode[MODES], const struct point_set *set, 
 
 static void evaluate(const double (*terms)[4], const struct point_set *set, int times,
                      const double *tau, double *const out[4], size_t at) {
-    row mode[MAX_TIMES][MODES];
+    _Alignas(32) row mode[MAX_TIMES][MODES];
     for (int g = 0; g < times; g++)
         modes_at_time(terms, tau[g], mode[g]);
     for (int g = 0; g < times; g++, at += set->count)
@@ -33,7 +33,7 @@ static void evaluate(const double (*terms)[4], const struct point_set *set, int 
             vec state[4];
             state_at_points(mode[g], set, p, state);
             FOR_UNROLLED (int v = 0; v < 4; v++)
-                *(vec *)(out[v] + at + p) = state[v];
+                *(unaligned_vec *)(out[v] + at + p) = state[v];
         }
 }
 
@@ -43,9 +43,9 @@ static void average(const double *const in[4], size_t at, int points, int times,
         vec sum[4] = {EMPTY_SUM, EMPTY_SUM, EMPTY_SUM, EMPTY_SUM};
         for (int g = 0; g < times; g++) {
             FOR_UNROLLED (int v = 0; v < 4; v++)
-                sum[v] += weight[g] * *(const vec *)(in[v] + at + g * points + p);
+                sum[v] += weight[g] * *(const unaligned_vec *)(in[v] + at + g * points + p);
         }
-        row rows[WIDTH];
+        _Alignas(32) row rows[WIDTH];
         store_rows(sum, (double *)rows, 4);
         FOR_UNROLLED (int i = 0; i < WIDTH; i++)
             if (p + i < points)
@@ -56,7 +56,7 @@ static void average(const double *const in[4], size_t at, int points, int times,
 static void trace(const double (*terms)[4], const double *modes, const double *tau,
                   double *record) {
     FOR_ROLLED (int g = 0; g < TIMES; g++) {
-        row mode[MODES];
+        _Alignas(32) row mode[MODES];
         modes_at_time(terms, tau[g], mode);
         FOR_UNROLLED (int p = 0; p < POINTS; p++) {
             row sum = mode[0];
@@ -109,14 +109,14 @@ INLINE void mean_fluxes(const struct scheme *scheme, row mode[TIMES][MODES],
 static void volume(const struct scheme *scheme, const double (*terms)[4],
                    const struct point_set *set, const double metric[4], double (*sum)[4]) {
     enum { LOWER = RODEO_MODES(DEGREE - 1) };
-    row mode[TIMES][MODES], a[MODES], b[MODES];
+    _Alignas(32) row mode[TIMES][MODES], a[MODES], b[MODES];
     FOR_ROLLED (int g = 0; g < TIMES; g++)
         modes_at_time(terms, scheme->time[g], mode[g]);
     FOR_UNROLLED (int i = 0; i < LOWER; i++)
         a[i] = b[i] = (row){0};
     const int stride = PADDED(set->count);
     for (int first = 0; first < set->count; first += WIDTH) {
-        row flux[2][WIDTH];
+        _Alignas(32) row flux[2][WIDTH];
         mean_fluxes(scheme, mode, set, first, metric, flux);
         FOR_ROLLED (int p = 0; p < WIDTH; p++) {
             FOR_UNROLLED (int i = 0; i < LOWER; i++) {

@@ -19,7 +19,8 @@
 #include <immintrin.h>
 #endif
 
-typedef double vec __attribute__((vector_size(8 * WIDTH), aligned(8)));
+typedef double vec __attribute__((vector_size(8 * WIDTH)));
+typedef vec unaligned_vec __attribute__((aligned(8)));
 typedef int64_t mask __attribute__((vector_size(8 * WIDTH)));
 typedef double row __attribute__((vector_size(32), aligned(8)));
 

@@ -1,0 +1,77 @@
+"""The speed tables of docs/performance.md. Arguments choose among them; the default is all."""
+
+import sys
+from functools import partial
+from typing import Any
+
+from timing import (SOURCE, VORTEX, Refused, Summary, medians, nanoseconds, print_head, print_row,
+                    run, vortex)
+
+
+def vortex_cost(settings: dict[str, Any], threads: int = 1, isa: str = "") -> float:
+    return nanoseconds(run(VORTEX, settings, threads, isa=isa))
+
+
+def runs_here(isa: str) -> bool:
+    try:
+        return bool(run(VORTEX, vortex(4, 0, 1), isa=isa))
+    except Refused:
+        return False
+
+
+def kernels() -> None:
+    sets = [isa for isa in ("portable", "avx2", "avx512") if runs_here(isa)]
+    print_head("ns per cell and step, periodic vortex, 8,192 cells", "Degree", *sets,
+               "Widest over portable", "Widest, 2 threads", "Gain of 2 threads")
+    for degree, steps in enumerate((1000, 600, 300, 200, 80, 50)):
+        cost = partial(vortex_cost, vortex(64, degree, steps))
+        *single, double = medians([*(partial(cost, 1, isa) for isa in sets), partial(cost, 2)])
+        print_row(degree, *(f"{ns:.0f}" for ns in single), f"{single[0] / single[-1]:.2f}",
+                  f"{double:.0f}", f"{single[-1] / double:.2f}")
+
+
+def options() -> None:
+    print_head("Cost of options at degree 3, 8,192 cells", "Option", "ns", "Over the default")
+    variants: dict[str, dict[str, Any]] = {
+        "default": {}, "picard predictor": {"predictor": "picard"},
+        "mood, no cell troubled": {"limiter": "mood"},
+        **{f"{name} flux": {"flux": name} for name in ("hll", "hllc", "roe")}}
+    costs = medians([partial(vortex_cost, {**vortex(64, 3, 200), **extra})
+                     for extra in variants.values()])
+    for name, ns in zip(variants, costs):
+        print_row(name, f"{ns:.0f}", f"{ns / costs[0]:.2f}")
+
+
+def size() -> None:
+    print_head("Growth with the mesh at degree 3", "Cells", "ns", "Over the smallest",
+               "Gain of 2 threads", "Peak bytes per cell")
+    sizes = {64: 300, 256: 30, 708: 8}
+    costs = medians([partial(vortex_cost, vortex(side, 3, steps), threads)
+                     for side, steps in sizes.items() for threads in (1, 2)])
+    for side, single, double in zip(sizes, costs[::2], costs[1::2]):
+        summary = run(VORTEX, vortex(side, 3, 1))
+        print_row(f"{summary['cells']:,}", f"{single:.0f}", f"{single / costs[0]:.2f}",
+                  f"{single / double:.2f}", f"{summary['memory']['peak'] / summary['cells']:,.0f}")
+
+
+def local() -> None:
+    print_head("Local against global steps, graded-vortex.json", "Stepping", "Seconds",
+               "Density error", "Drift of mass", "Speed-up")
+    latest: dict[str, Summary] = {}
+
+    def seconds(stepping: str) -> float:
+        latest[stepping] = run(SOURCE / "cases" / "graded-vortex.json", {"time.stepping": stepping})
+        return float(latest[stepping]["seconds"]["stepping"])
+
+    times = medians([partial(seconds, "global"), partial(seconds, "local")])
+    for (stepping, summary), time in zip(latest.items(), times):
+        totals = summary["totals"]
+        print_row(stepping, f"{time:.2f}", f"{summary['errors']['rho']:.3e}",
+                  f"{abs(totals['final']['rho'] / totals['initial']['rho'] - 1):.0e}",
+                  f"{times[0] / time:.2f}")
+
+
+if __name__ == "__main__":
+    tables = {table.__name__: table for table in (kernels, options, size, local)}
+    for chosen in sys.argv[1:] or tables:
+        tables[chosen]()

@@ -1,0 +1,63 @@
+"""What the speed benchmarks share: running rodeo, and medians over interleaved repeats."""
+
+import json
+import os
+import statistics
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any, Callable, Mapping, Sequence
+
+SOURCE = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("RODEO_BUILD", SOURCE / "build"))
+VORTEX = SOURCE / "cases" / "periodic-vortex.json"
+REPEATS = int(os.environ.get("REPEATS", 5))
+
+Summary = dict[str, Any]
+
+
+class Refused(Exception):
+    """rodeo found fault with its input."""
+
+
+def run(case: Path, settings: Mapping[str, Any], threads: int = 1, launcher: Sequence[str] = (),
+        isa: str = "") -> Summary:
+    """The summary of one run, also of one that blows up."""
+    with tempfile.TemporaryDirectory() as out:
+        command = [*launcher, str(BUILD / "rodeo"), "run", str(case), "--json", "--quiet",
+                   "--threads", str(threads), "--out", out]
+        for key, value in settings.items():
+            command += ["--set", f"{key}={json.dumps(value)}"]
+        done = subprocess.run(command, capture_output=True, text=True,
+                              env={**os.environ, "RODEO_ISA": isa})
+    if done.returncode not in (0, 1) or not done.stdout:
+        raise Refused(done.stderr.strip())
+    summary: Summary = json.loads(done.stdout)
+    return summary
+
+
+def vortex(side: int, degree: int, steps: int) -> dict[str, Any]:
+    """Settings for a number of steps of the periodic vortex on side x side squares."""
+    return {"mesh.box.cells": [side, side], "degree": degree, "time.max_steps": steps,
+            "time.end": 1e6}
+
+
+def nanoseconds(summary: Summary) -> float:
+    """Per cell and step."""
+    return float(1e9 * summary["seconds"]["stepping"] / summary["cells"] / summary["steps"])
+
+
+def medians(jobs: Sequence[Callable[[], float]]) -> list[float]:
+    """The jobs take turns, so that a slow spell of the machine hits them all."""
+    rounds = [[job() for job in jobs] for _ in range(REPEATS)]
+    return [statistics.median(column) for column in zip(*rounds)]
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_head(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    print_row(*columns)
+    print("|" + "---|" * len(columns))
