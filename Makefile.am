@@ -40,6 +40,7 @@ EXTRA_DIST =
 include core/base/local.am
 include core/case/local.am
 include core/cli/local.am
+include core/compare/local.am
 include core/host/local.am
 include core/scaffold/local.am
 include core/validate/local.am

@@ -18,7 +18,7 @@ static bool is_steady(const struct simulation *simulation) {
 
 static bool blow_up(const struct simulation *simulation, struct error *error) {
     const struct error cause = *error;
-    return failure(error, "the run blew up in step %" PRId64 ", at time %g: %s; %s",
+    return failure(error, BLEW_UP " in step %" PRId64 ", at time %g: %s; %s",
                    simulation->clock.steps + 1, simulation->clock.time, cause.message,
                    simulation->spec->limiter.name
                        ? "try a lower time.cfl, a finer mesh or another treatment"

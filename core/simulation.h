@@ -48,6 +48,9 @@ void simulation_free(struct simulation *simulation);
 /* Replaces the scheme by one of another degree, which inherits the solution if that is higher. */
 bool simulation_set_degree(struct simulation *simulation, int degree, struct error *error);
 
+/* The message of a run that failed in a step, and not in writing, starts with this. */
+#define BLEW_UP "the run blew up"
+
 /* The event loop, after outputs_open. Sets the outcome; false if that is OUTCOME_FAILED. */
 bool simulation_run(struct simulation *simulation, struct error *error);
 

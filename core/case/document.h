@@ -15,6 +15,9 @@ json_t *document_read(const char *path, struct error *error);
 /* Parses JSON text, and names the cause and the line of a mistake. NULL on failure. */
 json_t *document_parse(const char *text, struct error *error);
 
+/* A setting's VALUE: JSON, or else a string. NULL on failure. */
+json_t *document_value(const char *text, struct error *error);
+
 /* Applies one "KEY=VALUE". */
 bool document_set(json_t *document, const char *setting, struct error *error);
 

@@ -25,7 +25,7 @@ static json_t *loose_number(const char *text) {
     return decimal && !*end && isfinite(value) ? json_real(value) : NULL;
 }
 
-static json_t *parse_value(const char *text, struct error *error) {
+json_t *document_value(const char *text, struct error *error) {
     json_t *value = document_parse(text, error);
     if (value)
         return value;
@@ -176,7 +176,7 @@ bool document_set(json_t *document, const char *setting, struct error *error) {
         return bad_input(error, "--set %.200s: write KEY=VALUE, as in degree=2", setting);
     char *key = trimmed(setting, (size_t)(equals - setting));
     char *text = trimmed(equals + 1, strlen(equals + 1));
-    json_t *value = parse_value(text, error);
+    json_t *value = document_value(text, error);
     const bool ok =
         value &&
         (is_key(key) || bad_input(error, "a key is UTF-8 text of up to %d bytes", MAX_KEY)) &&

@@ -1,0 +1,110 @@
+#include "compare/results.h"
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "compare/columns.h"
+#include "compare/quoting.h"
+#include "compare/report.h"
+#include "output/staged.h"
+#include "parallel/ranks.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <unistd.h>
+
+#define CSV_NAME "compare.csv"
+#define REPORT_NAME "report.html"
+
+static bool remove_file(const struct folder *folder, const char *name, struct error *error) {
+    return unlinkat(folder->directory, name, 0) == 0 || errno == ENOENT ||
+           folder_failure(folder, "remove", name, errno, error);
+}
+
+/* Removes what rodeo wrote in a run's folder, and then the folder if that leaves it empty. */
+static bool remove_run(const struct folder *parent, const char *name, struct error *error) {
+    char *path = format_text("%s/%s", parent->path, name);
+    struct folder *folder = folder_open(path, error);
+    free(path);
+    if (!folder)
+        return false;
+    const char *file;
+    json_t *entry;
+    bool ok = true;
+    json_object_foreach(folder->files, file, entry) ok = ok && remove_file(folder, file, error);
+    ok = ok && remove_file(folder, MANIFEST_NAME, error);
+    folder_close(folder);
+    unlinkat(parent->directory, name, AT_REMOVEDIR);
+    return ok;
+}
+
+static bool is_run_folder(const struct folder *folder, const char *name) {
+    struct stat status;
+    char *manifest = format_text("%s/" MANIFEST_NAME, name);
+    const bool ours = fnmatch(RUN_FOLDER_PREFIX "[0-9][0-9]*", name, 0) == 0 &&
+                      folder_stat(folder, name, &status) && S_ISDIR(status.st_mode) &&
+                      folder_stat(folder, manifest, &status);
+    free(manifest);
+    return ours;
+}
+
+static bool clear(struct folder *folder, struct error *error) {
+    if (!folder_may_write(folder, CSV_NAME, error) ||
+        !folder_may_write(folder, REPORT_NAME, error)) {
+        error->status = RODEO_BAD_INPUT;
+        return false;
+    }
+    if (json_object_get(folder->files, CSV_NAME))
+        log_note("replacing an earlier comparison in %s", folder->path);
+    json_t *names = folder_list(folder);
+    bool ok = manifest_rewrite(folder, error) && remove_file(folder, REPORT_NAME, error);
+    for (size_t i = 0; ok && i < json_array_size(names); i++) {
+        const char *name = json_string_value(json_array_get(names, i));
+        ok = !is_run_folder(folder, name) || remove_run(folder, name, error);
+    }
+    json_decref(names);
+    return ok;
+}
+
+bool results_open(struct results *results, struct error *error) {
+    bool ok = true;
+    if (ranks_index() == 0) {
+        results->folder = folder_open(results->path, error);
+        ok = results->folder && clear(results->folder, error);
+    }
+    return ranks_agree(ok, error);
+}
+
+void results_close(struct results *results) {
+    folder_close(results->folder);
+    free(results->path);
+}
+
+static bool write_file(struct results *results, const struct comparison *comparison, bool report,
+                       struct error *error) {
+    bool ok = true;
+    if (results->folder) {
+        char *text = NULL;
+        size_t length = 0;
+        FILE *stream = open_text(&text, &length);
+        if (report)
+            write_report(stream, comparison, results->path);
+        else
+            write_csv(stream, comparison);
+        ok = fclose(stream) == 0 || failure(error, "out of memory");
+        ok = ok && folder_write_text(results->folder, report ? REPORT_NAME : CSV_NAME, text, 0,
+                                     "compare", false, error);
+        free(text);
+    }
+    return ranks_agree(ok, error);
+}
+
+bool results_write_csv(struct results *results, const struct comparison *comparison,
+                       struct error *error) {
+    return write_file(results, comparison, false, error);
+}
+
+bool results_write_report(struct results *results, const struct comparison *comparison,
+                          struct error *error) {
+    return write_file(results, comparison, true, error);
+}

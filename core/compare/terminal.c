@@ -1,0 +1,180 @@
+#include "compare/terminal.h"
+
+#include "base/memory.h"
+#include "compare/columns.h"
+#include "compare/quoting.h"
+
+#include <string.h>
+
+enum { GAP = 2, GROUP_GAP = 4, PAGE_WIDTH = 120 };
+
+/* Cells are added row by row, and the first row sets the number of columns. */
+struct table {
+    char **cell;
+    size_t cells, width;
+};
+
+static void add(struct table *table, const char *text) {
+    GROW(table->cell, table->cells);
+    table->cell[table->cells++] = printable(text);
+}
+
+static void end_row(struct table *table) {
+    table->width = table->width ? table->width : table->cells;
+}
+
+static void table_free(struct table *table) {
+    for (size_t i = 0; i < table->cells; i++)
+        free(table->cell[i]);
+    free(table->cell);
+}
+
+static int column_width(const struct table *table, size_t column) {
+    int width = 0;
+    for (size_t i = column; i < table->cells; i += table->width)
+        width = text_width(table->cell[i]) > width ? text_width(table->cell[i]) : width;
+    return width;
+}
+
+static int table_width(const struct table *table) {
+    int width = -GAP;
+    for (size_t c = 0; c < table->width; c++)
+        width += GAP + column_width(table, c);
+    return width;
+}
+
+/* The first `labels` columns are set to the left, and the others to the right. */
+static void print_row(const struct table *table, size_t row, size_t labels) {
+    for (size_t c = 0; c < table->width; c++) {
+        const char *text = table->cell[row * table->width + c];
+        const int spare = column_width(table, c) - text_width(text);
+        printf("%*s%s%*s", (c ? GAP : 0) + (c < labels ? 0 : spare), "", text,
+               c < labels ? spare : 0, "");
+    }
+}
+
+/* A row for each run, with all four variables. */
+static void print_list(const struct comparison *comparison) {
+    struct table table = {0};
+    for (size_t row = 0; row <= comparison->done; row++) {
+        const struct run *run = row ? &comparison->run[row - 1] : NULL;
+        for (size_t a = 0; a < comparison->axes; a++)
+            add(&table, run ? run->value[a] : comparison->axis[a].key);
+        for (const struct column *column = columns; column < columns + column_count; column++)
+            if (column_is_shown(column, comparison, false))
+                add(&table, run ? column_cell(column, run).text : column->heading);
+        add(&table, run ? run_status(run) : "status");
+        end_row(&table);
+    }
+    for (size_t row = 0; row <= comparison->done; row++) {
+        print_row(&table, row, comparison->axes);
+        putchar('\n');
+    }
+    table_free(&table);
+}
+
+static bool share_meshes(const struct comparison *comparison) {
+    for (size_t r = comparison->rungs; r < comparison->done; r++)
+        if (run_number(&comparison->run[r], "summary.h") !=
+            run_number(&comparison->run[r % comparison->rungs], "summary.h"))
+            return false;
+    return true;
+}
+
+/* Three columns for a variant's runs. The first of them may be led by the ladder's value. */
+static struct table group_of(const struct comparison *comparison, const struct run *first,
+                             const char *const name[3]) {
+    struct table table = {.width = 3};
+    const size_t ladder = comparison->axes - 1;
+    for (int c = 0; c < 3; c++)
+        add(&table, name[c] ? column_named(name[c])->heading : comparison->axis[ladder].key);
+    for (const struct run *run = first; run < first + comparison->rungs; run++)
+        for (int c = 0; c < 3; c++) {
+            if (!name[c])
+                add(&table, run->value[ladder]);
+            else if (c == 0 && !run_completed(run))
+                add(&table, run_status(run));
+            else
+                add(&table, column_cell(column_named(name[c]), run).text);
+        }
+    return table;
+}
+
+struct group {
+    struct table table;
+    const char *title;
+    int width;
+};
+
+static void print_block(const struct group *meshes, const struct group *group, size_t groups,
+                        size_t rungs) {
+    printf("%*s", meshes->width, "");
+    for (size_t g = 0; g < groups; g++)
+        printf("%*s%s%*s", GROUP_GAP, "", group[g].title,
+               g + 1 < groups ? group[g].width - text_width(group[g].title) : 0, "");
+    putchar('\n');
+    for (size_t row = 0; row <= rungs; row++) {
+        print_row(&meshes->table, row, 1);
+        for (size_t g = 0, spare = 0; g < groups; g++) {
+            printf("%*s", GROUP_GAP + (int)spare, "");
+            print_row(&group[g].table, row, 0);
+            spare = (size_t)(group[g].width - table_width(&group[g].table));
+        }
+        putchar('\n');
+    }
+}
+
+/* A row for each rung, and the density's columns for each variant, as many as fit the page. */
+static void print_side_by_side(const struct comparison *comparison) {
+    static const char *const mesh_columns[3] = {NULL, "cells", "h"};
+    static const char *const variant_columns[2][3] = {
+        {"difference_rho", "change_rho", "seconds_stepping"},
+        {"error_rho", "order_rho", "seconds_stepping"}};
+    const size_t rungs = comparison->rungs, variants = (comparison->done + rungs - 1) / rungs;
+    struct group meshes = {.table = group_of(comparison, comparison->run, mesh_columns)};
+    struct group *group = allocate(variants, sizeof *group);
+    meshes.width = table_width(&meshes.table);
+    for (size_t v = 0; v < variants; v++) {
+        const struct run *first = &comparison->run[v * rungs];
+        group[v].table = group_of(comparison, first, variant_columns[comparison->exact]);
+        group[v].title = first->variant;
+        const int width = table_width(&group[v].table), title = text_width(first->variant);
+        group[v].width = width > title ? width : title;
+    }
+    for (size_t first = 0, end; first < variants; first = end) {
+        int width = meshes.width + GROUP_GAP + group[first].width;
+        for (end = first + 1; end < variants && width + GROUP_GAP + group[end].width <= PAGE_WIDTH;)
+            width += GROUP_GAP + group[end++].width;
+        if (first > 0)
+            putchar('\n');
+        print_block(&meshes, group + first, end - first, rungs);
+    }
+    for (size_t v = 0; v < variants; v++)
+        table_free(&group[v].table);
+    table_free(&meshes.table);
+    free(group);
+}
+
+static void print_remarks(const struct comparison *comparison) {
+    const char *gap = "\n";
+    for (const struct run *run = comparison->run; run < comparison->run + comparison->done; run++) {
+        const char *message = json_string_value(run_value(run, "summary.message"));
+        if (!message && strcmp(run_status(run), "step-limit") != 0)
+            continue;
+        char *text = printable(message ? message : "stopped at the step limit");
+        printf("%s%s: %s\n", gap, run->label, text);
+        free(text);
+        gap = "";
+    }
+    if (comparison->reference)
+        printf("\nThere is no exact solution; differences are L2 norms against %s.\n",
+               comparison->reference->label);
+}
+
+void print_comparison(const struct comparison *comparison) {
+    if (comparison->rungs > 1 && comparison->done > comparison->rungs && share_meshes(comparison))
+        print_side_by_side(comparison);
+    else
+        print_list(comparison);
+    print_remarks(comparison);
+}
