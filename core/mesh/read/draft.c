@@ -22,7 +22,7 @@ bool draft_check_node(const struct scan *scan, struct draft_node node) {
     return true;
 }
 
-bool draft_add_node(struct draft *draft, const struct scan *scan, struct draft_node node) {
+bool draft_put_node(struct draft *draft, const struct scan *scan, struct draft_node node) {
     if (!draft_check_node(scan, node))
         return false;
     if (draft->nodes == MESH_MAX_NODES)
@@ -173,7 +173,7 @@ bool draft_finish(struct draft *draft, struct raw_mesh *raw) {
     return ok;
 }
 
-void draft_free(struct draft *draft) {
+void draft_release(struct draft *draft) {
     for (int32_t i = 0; i < draft->names; i++)
         free(draft->name[i].text);
     free(draft->name);

@@ -40,7 +40,7 @@ struct draft {
 
 /* These fail at the scan's place. */
 bool draft_check_node(const struct scan *scan, struct draft_node node);
-bool draft_add_node(struct draft *draft, const struct scan *scan, struct draft_node node);
+bool draft_put_node(struct draft *draft, const struct scan *scan, struct draft_node node);
 bool draft_add_element(struct draft *draft, const struct scan *scan, struct draft_element element);
 /* Takes the rest of the line, without any quotes, as the group's name. */
 bool draft_read_name(struct draft *draft, struct scan *scan, int32_t group);
@@ -52,6 +52,6 @@ void draft_set_error(const struct draft *draft, const struct draft_element *elem
 
 /* Checks the draft and turns it into a mesh. */
 bool draft_finish(struct draft *draft, struct raw_mesh *raw);
-void draft_free(struct draft *draft);
+void draft_release(struct draft *draft);
 
 #endif

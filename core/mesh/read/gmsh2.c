@@ -26,7 +26,7 @@ static bool read_nodes(struct gmsh *gmsh, bool parametric) {
     for (struct draft_node node; count > 0; count--)
         if (!scan_integer(scan, GMSH_INT, "a node's number", &node.tag) ||
             !gmsh_read_position(scan, &node) || (parametric && !skip_parameters(scan)) ||
-            !draft_add_node(gmsh->draft, scan, node) || !scan_end_record(scan))
+            !draft_put_node(gmsh->draft, scan, node) || !scan_end_record(scan))
             return false;
     return true;
 }

@@ -103,7 +103,7 @@ static bool read_node_block(struct gmsh *gmsh, struct block block) {
     /* All the tags come before the positions. */
     for (struct draft_node node = {0}; draft->nodes - first < block.count;) {
         if (!scan_integer(scan, gmsh->size, "a node's number", &node.tag) ||
-            !draft_add_node(draft, scan, node))
+            !draft_put_node(draft, scan, node))
             return false;
         if (!scan->packed)
             scan_skip_blank(scan);

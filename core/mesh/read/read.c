@@ -39,7 +39,7 @@ static bool parse_plain(const char *bytes, size_t length, const char *name, stru
     struct draft draft = {.file = name, .error = error};
     const bool ok = read_format(&scan, &draft) && draft_finish(&draft, raw);
     raw->higher_order = draft.higher_order;
-    draft_free(&draft);
+    draft_release(&draft);
     return ok;
 }
 

@@ -92,7 +92,7 @@ static bool read_points(struct su2 *su2) {
     for (struct draft_node node = {0}; node.tag < count; node.tag++) {
         next_line(scan);
         if (!scan_real(scan, "a point's x", &node.x) || !scan_real(scan, "a point's y", &node.y) ||
-            !draft_add_node(su2->draft, scan, node))
+            !draft_put_node(su2->draft, scan, node))
             return false;
         scan_line(scan);
     }
