@@ -89,7 +89,7 @@ def develop_plugin(program, kind, folder, env=None):
     assert summary["status"] == "finished"
     assert summary["case"]["versions"]["plugins"][project.name] == "0.1.0"
     if kind == "limiter":
-        assert 0 < summary["troubled"]["last"] < summary["cells"] / 2
+        assert 0 < summary["troubled"]["most"] < summary["cells"] / 2
     elif kind == "output":
         assert len((project / "case.out" / "my-output.csv").read_text().splitlines()) > 3
     else:

@@ -6,7 +6,7 @@
 #include "base/signals.h"
 #include "case/document.h"
 #include "cli/summary.h"
-#include "host/plugin.h"
+#include "host/lookup.h"
 #include "mesh/mesh.h"
 #include "output/outputs.h"
 #include "parallel/ranks.h"
@@ -27,27 +27,12 @@ int run_signal(void) {
     return (int)number;
 }
 
-/* The scheme loads a treatment only for a boundary with a shape. A mistake in the case's own choice
- * is a mistake even if no boundary takes it. */
-static bool check_treatment(const struct case_spec *spec, struct error *error) {
-    const struct plugin_spec *treatment = &spec->treatment;
-    for (int32_t i = 0; i < spec->mesh.boundaries; i++)
-        if (spec->mesh.boundary[i].shape && spec->condition[i].treatment.entry == treatment->entry)
-            return true;
-    if (strcmp(treatment->name, DEFAULT_TREATMENT) == 0 && !json_object_size(treatment->options))
-        return true;
-    struct instance *instance = instance_create(spec, treatment, RODEO_BOUNDARY, error);
-    const bool ok = instance != NULL;
-    instance_free(instance);
-    return ok;
-}
-
 struct simulation *run_prepare(const struct run_request *request, struct error *error) {
     struct case_spec *spec =
         case_read(request->path, request->settings, request->setting_count, error);
     struct simulation *simulation = NULL;
     if (ranks_agree(spec != NULL, error) && spec) {
-        if (ranks_agree(check_treatment(spec, error), error))
+        if (ranks_agree(plugins_check(spec, error), error))
             simulation = simulation_create(spec, error);
         if (!simulation && error->status == RODEO_BAD_INPUT)
             error_prefix(error, "%s", request->path);

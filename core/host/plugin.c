@@ -4,9 +4,8 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "host/descriptor.h"
-#include "host/module.h"
+#include "host/lookup.h"
 #include "host/options.h"
-#include "host/search.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -81,34 +80,11 @@ static const void *host_service(const rodeo_host *host, const char *name) {
     return NULL;
 }
 
-/* The plugin's descriptor, if it can be found and loaded and is of the kind. */
-static const rodeo_plugin *load(const struct case_spec *spec, const struct plugin_spec *wanted,
-                                rodeo_kind kind, struct error *error) {
-    struct search *search = search_plugins(spec->plugin_path, spec->plugin_paths);
-    const struct plugin_file *file = search_find(search, wanted->name, error);
-    const rodeo_plugin *plugin = file ? module_load(file->path, error) : NULL;
-    if (plugin && plugin->kind != kind) {
-        error_set(error, RODEO_BAD_INPUT,
-                  "%s is of the kind \"%s\", but this key needs the kind \"%s\"; `rodeo plugins` "
-                  "lists the plugins of each kind",
-                  file->path, kind_name(plugin->kind), kind_name(kind));
-        plugin = NULL;
-    }
-    search_free(search);
-    if (!plugin)
-        error_prefix(error, "%s", wanted->key);
-    return plugin;
-}
-
 struct instance *instance_create(const struct case_spec *spec, const struct plugin_spec *plugin,
                                  rodeo_kind kind, struct error *error) {
-    const rodeo_plugin *descriptor = load(spec, plugin, kind, error);
+    const rodeo_plugin *descriptor = plugin_look_up(spec, plugin, kind, error);
     if (!descriptor)
         return NULL;
-    if (!options_resolve(descriptor->options, plugin->options, plugin->key, error)) {
-        error_append(error, "\n  `rodeo plugins %s` describes the options.", descriptor->name);
-        return NULL;
-    }
     struct hosted *hosted;
     NEW(hosted, 1);
     hosted->key = format_text("%s", plugin->key);
@@ -172,7 +148,7 @@ const void *instance_ability(const struct instance *instance, const char *name) 
 static void add_version(json_t *versions, const struct case_spec *spec,
                         const struct plugin_spec *used, rodeo_kind kind) {
     struct error ignored;
-    const rodeo_plugin *plugin = used->name ? load(spec, used, kind, &ignored) : NULL;
+    const rodeo_plugin *plugin = used->name ? plugin_look_up(spec, used, kind, &ignored) : NULL;
     if (plugin)
         json_object_set_new(versions, plugin->name, json_string(plugin->version));
 }

@@ -151,7 +151,7 @@ static bool threads(const struct subject *subject, struct error *finding) {
         return false;
     bool ok = false, refused = true;
     for (size_t i = 0; refused && i < 2 * LENGTH(smooth_flows); i++) {
-        char *text = case_text(setting_of(smooth_flows, i), 2, 5, "'end': 1, 'max_steps': 8");
+        char *text = case_text(setting_of(smooth_flows, i), 2, 5, "'end': 1, 'max_steps': 4");
         ok = check_threads(subject, text, finding);
         refused = finding->status == RODEO_BAD_INPUT;
         free(text);

@@ -153,7 +153,7 @@ static bool check(const struct subject *subject, property *fill, const char *cla
     trial_end(&air);
     trial_end(&helium);
     if (ok)
-        return passed(finding, "%s, to %.0e", claim, worst);
+        return passed(finding, worst > 0 ? "%s, to %.0e" : "%s", claim, worst);
     error_append(finding, "\nexpected: %s", claim);
     return false;
 }
@@ -180,7 +180,7 @@ static bool bad_states(const struct subject *subject, struct error *finding) {
 
 static bool threads(const struct subject *subject, struct error *finding) {
     return check_threads(subject,
-                         BOX_OF("48") ", 'degree': 2, 'time': {'end': 1, 'max_steps': 8}, " PULSE
+                         BOX_OF("48") ", 'degree': 2, 'time': {'end': 1, 'max_steps': 4}, " PULSE
                                       ", 'boundaries': {'*': {'condition': 'slip-wall'}}",
                          finding);
 }

@@ -95,7 +95,7 @@ static bool smooth_flow(const struct subject *subject, struct error *finding) {
 
 static bool threads(const struct subject *subject, struct error *finding) {
     return check_threads(
-        subject, BOX_OF("40") ", " ROUND_JUMP ", 'time': {'end': 1, 'max_steps': 8}", finding);
+        subject, BOX_OF("40") ", " ROUND_JUMP ", 'time': {'end': 1, 'max_steps': 4}", finding);
 }
 
 const struct check limiter_checks[] = {

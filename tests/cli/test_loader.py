@@ -51,6 +51,12 @@ def test_not_found_names_the_folders_and_a_near_name(rodeo, build):
         assert part in said
 
 
+def test_a_mistake_is_found_before_the_mesh_is_built(rodeo):
+    (rodeo.folder / "unread.msh").write_text("junk")
+    case = {**SMALL_CASE, "mesh": {"file": "unread.msh"}, "output": ["vtk"]}
+    assert 'output.0: no plugin is named "vtk"' in rodeo.refusal(case)
+
+
 def test_wrong_kind(rodeo):
     said = rodeo.refusal({**SMALL_CASE, "flux": "naive"})
     assert 'naive.so is of the kind "boundary"' in said and 'needs the kind "flux"' in said

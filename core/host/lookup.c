@@ -1,0 +1,47 @@
+#include "host/lookup.h"
+
+#include "host/descriptor.h"
+#include "host/module.h"
+#include "host/options.h"
+#include "host/search.h"
+
+/* The plugin's descriptor, if it can be found and loaded and is of the kind. */
+static const rodeo_plugin *load(const struct case_spec *spec, const struct plugin_spec *wanted,
+                                rodeo_kind kind, struct error *error) {
+    struct search *search = search_plugins(spec->plugin_path, spec->plugin_paths);
+    const struct plugin_file *file = search_find(search, wanted->name, error);
+    const rodeo_plugin *plugin = file ? module_load(file->path, error) : NULL;
+    if (plugin && plugin->kind != kind) {
+        error_set(error, RODEO_BAD_INPUT,
+                  "%s is of the kind \"%s\", but this key needs the kind \"%s\"; `rodeo plugins` "
+                  "lists the plugins of each kind",
+                  file->path, kind_name(plugin->kind), kind_name(kind));
+        plugin = NULL;
+    }
+    search_free(search);
+    if (!plugin)
+        error_prefix(error, "%s", wanted->key);
+    return plugin;
+}
+
+const rodeo_plugin *plugin_look_up(const struct case_spec *spec, const struct plugin_spec *wanted,
+                                   rodeo_kind kind, struct error *error) {
+    const rodeo_plugin *plugin = load(spec, wanted, kind, error);
+    if (!plugin || options_resolve(plugin->options, wanted->options, wanted->key, error))
+        return plugin;
+    error_append(error, "\n  `rodeo plugins %s` describes the options.", plugin->name);
+    return NULL;
+}
+
+bool plugins_check(const struct case_spec *spec, struct error *error) {
+    bool ok = plugin_look_up(spec, &spec->flux, RODEO_FLUX, error) &&
+              plugin_look_up(spec, &spec->treatment, RODEO_BOUNDARY, error) &&
+              (!spec->limiter.name || plugin_look_up(spec, &spec->limiter, RODEO_LIMITER, error));
+    for (int32_t i = 0; ok && i < spec->mesh.boundaries; i++) {
+        const struct plugin_spec *treatment = &spec->condition[i].treatment;
+        ok = !treatment->name || plugin_look_up(spec, treatment, RODEO_BOUNDARY, error);
+    }
+    for (size_t i = 0; ok && i < spec->outputs; i++)
+        ok = plugin_look_up(spec, &spec->output[i].plugin, RODEO_OUTPUT, error);
+    return ok;
+}
