@@ -149,6 +149,7 @@ bool outputs_open(struct outputs *outputs, const char *folder, const char *check
     char digest[16] = "";
     if (checkpoint && !snapshot_restore(outputs, checkpoint, digest, error))
         return false;
+    outputs->first_step = outputs->simulation->clock.steps;
     if (!open_folder(outputs, folder, checkpoint, digest, error)) {
         folder_close(outputs->folder);
         outputs->folder = NULL;

@@ -45,10 +45,17 @@ static void serve_errors(const rodeo_output *output, double errors[4]) {
     scheme_errors(simulation->scheme, simulation->clock.time, errors);
 }
 
+double last_residual(const struct outputs *outputs) {
+    const struct simulation *simulation = outputs->simulation;
+    /* The scheme knows only its own steps: not those before a restart, or at a lower degree. */
+    if (simulation->spec->time.stepping == STEPPING_STEADY ||
+        simulation->clock.steps == outputs->first_step)
+        return simulation->clock.residual;
+    return scheme_residual(simulation->scheme);
+}
+
 static double serve_residual(const rodeo_output *output) {
-    const struct simulation *simulation = simulation_of(output);
-    /* The scheme that took a steady run's last step may have been replaced since. */
-    return output->steady ? simulation->clock.residual : scheme_residual(simulation->scheme);
+    return last_residual(((const struct writer *)output->internal)->outputs);
 }
 
 /* Several ranks may find a point on an edge, and each may know the cell only as a copy. */

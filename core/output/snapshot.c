@@ -120,8 +120,10 @@ bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, str
     add_number(snapshot, "solution.", "degree", scheme_degree(simulation->scheme));
     add_number(snapshot, "solution.", "divisions", scheme_divisions(simulation->scheme));
     add_number(snapshot, "solution.", "digest", digest);
+    struct clock clock = simulation->clock;
+    clock.residual = last_residual(outputs);
     for (size_t i = 0; i < LENGTH(clock_numbers); i++) {
-        const void *member = (const char *)&simulation->clock + clock_numbers[i].offset;
+        const void *member = (const char *)&clock + clock_numbers[i].offset;
         add_number(snapshot, clock_numbers[i].name, "",
                    clock_numbers[i].counts ? (double)*(const int64_t *)member
                                            : *(const double *)member);

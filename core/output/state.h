@@ -54,11 +54,13 @@ struct outputs {
     size_t writers;
     struct error no_checkpoints; /* why no writer keeps them, if none does */
     struct folder *folder;       /* NULL until it is ready */
+    int64_t first_step;          /* of this process */
     bool inherited;              /* it holds what the run before the restart wrote */
 };
 
-/* services.c; not collective. */
+/* services.c */
 void services_init(struct writer *writer);
+double last_residual(const struct outputs *outputs);
 
 /* files.c */
 rodeo_file *file_reserve(const rodeo_output *output, const char *name, uint32_t flags);
