@@ -3,6 +3,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
+
+#define HUGE_PAGE ((size_t)2 << 20)
 
 static _Noreturn void out_of_memory(size_t count, size_t size) {
     fprintf(stderr, "rodeo: out of memory (%.0f MB more were needed); use a smaller mesh\n",
@@ -20,8 +23,12 @@ static size_t bytes_of(size_t count, size_t size) {
 void *allocate(size_t count, size_t size) {
     const size_t bytes = bytes_of(count, size);
     void *memory = NULL;
-    if (posix_memalign(&memory, 64, bytes) != 0)
+    if (posix_memalign(&memory, bytes < HUGE_PAGE ? 64 : HUGE_PAGE, bytes) != 0)
         out_of_memory(count, size);
+#ifdef MADV_HUGEPAGE
+    if (bytes >= HUGE_PAGE) /* a step sweeps such arrays, and would miss the TLB all the way */
+        madvise(memory, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#endif
     return memset(memory, 0, bytes);
 }
 

@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* A tile's traces and solution should stay in a core's second-level cache. */
-#define TILE_BYTES 400000
+#define TILE_BYTES 250000
 #define LEAST_TILE 32
 
 static int32_t tile_cells(const struct scheme *scheme, int32_t cells) {

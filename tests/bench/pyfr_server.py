@@ -7,13 +7,15 @@ from importlib import import_module
 
 
 def main() -> None:
+    import_module("pyfr.__main__")  # keeps mpi4py from starting MPI by itself
     import_module("pyfr.mpiutil").init_mpi()
+    backends = []  # freeing one shuts libxsmm down for the next
     for line in sys.stdin:
         mesh_path, config_path = line.rstrip("\n").split("\t")
         mesh = import_module("pyfr.readers.native").NativeReader(mesh_path).mesh
         config = import_module("pyfr.inifile").Inifile.load(config_path)
-        backend = import_module("pyfr.backends").get_backend("openmp", config)
-        solver = import_module("pyfr.solvers").get_solver(backend, mesh, None, config)
+        backends.append(import_module("pyfr.backends").get_backend("openmp", config))
+        solver = import_module("pyfr.solvers").get_solver(backends[-1], mesh, None, config)
         step = config.getfloat("solver-time-integrator", "dt")
         steps = round(solver.tend / step)
         # The first steps compile kernels, and the last one integrates the error.

@@ -67,6 +67,8 @@ static void predict(const struct scheme *scheme, int level, int32_t block,
     struct prediction q;
     q.gamma = scheme->spec->gamma;
     q.source = source;
+    q.wanted[0] = (const char *)block_modes(accepted(scheme, level), block + 1);
+    q.wanted[1] = (const char *)block_modes(candidate(scheme, level), block);
     q.step = splat(scheme->cluster[level].step);
     if (scheme->steady)
         q.step *= ((const vec *)scheme->pace)[block] * (scheme->cfl / (2 * DEGREE + 1));

@@ -36,8 +36,7 @@ static int mirror_image(const struct points *set, int p) {
 }
 
 static void print_points(const char *name, const struct points *set, int degree) {
-    printf("#define %s_POINTS %d\nstatic const struct mirrored_point %s[] = {\n", name, set->count,
-           name);
+    printf("static const struct mirrored_point %s[] = {\n", name);
     for (int p = 0; p < set->count; p++) {
         double mode[RODEO_MAX_MODES];
         basis_reference(degree, set->xi[p], set->eta[p], mode, NULL, NULL);
@@ -48,6 +47,25 @@ static void print_points(const char *name, const struct points *set, int degree)
         printf("},\n");
     }
     printf("};\n");
+}
+
+static struct points volume_points(int degree) {
+    struct points set;
+    set.count = triangle_rule(2 * degree, set.xi, set.eta, set.weight);
+    return set;
+}
+
+static void print_rules(int degree) {
+    for (int d = 0; d <= degree; d++) {
+        const struct points set = volume_points(d);
+        char name[16];
+        snprintf(name, sizeof name, "RULE_%d", d);
+        print_points(name, &set, d);
+    }
+    printf("static const struct rule RULE[] = {");
+    for (int d = 0; d <= degree; d++)
+        printf("{RULE_%d, %d}, ", d, volume_points(d).count);
+    printf("};\n#define VOLUME_POINTS %d\n", volume_points(degree).count);
 }
 
 static struct points edge_points(int degree) {
@@ -107,10 +125,9 @@ static void print_times(int degree) {
 
 int main(void) {
     for (int degree = 0; degree <= RODEO_MAX_DEGREE; degree++) {
-        struct points volume, edges = edge_points(degree);
-        volume.count = triangle_rule(2 * degree, volume.xi, volume.eta, volume.weight);
+        const struct points volume = volume_points(degree), edges = edge_points(degree);
         printf("#if DEGREE == %d\n", degree);
-        print_points("VOLUME", &volume, degree);
+        print_rules(degree);
         print_points("EDGES", &edges, degree);
         print_derivatives(&volume, degree);
         print_times(degree);

@@ -13,6 +13,7 @@ enum {
     TERMS = RODEO_TERMS(DEGREE),
     POINTS = DEGREE + 1,
     TIMES = FLUX_TIMES(DEGREE),
+    EDGES_POINTS = 3 * POINTS,
     TRACE = TIMES * POINTS * 4 /* values in a trace record */
 };
 
@@ -21,9 +22,15 @@ struct mirrored_point {
     double mode[MODES], weighted[MODES];
 };
 
-/* VOLUME is a rule of degree 2 DEGREE, and EDGES the Gauss points of the three edges.
- * DERIVATIVE_A[i][j] is mode i of the derivative of mode j in xi, across the axis; DERIVATIVE_B is
- * the same along the axis. PICARD_FIT[d] is basis_time_fit to degree d at the times PICARD_TIME. */
+struct rule {
+    const struct mirrored_point *point;
+    int points;
+};
+
+/* RULE[d] is exact to degree 2 d, and has the modes up to degree d; the last has VOLUME_POINTS.
+ * EDGES is the Gauss points of the three edges. DERIVATIVE_A[i][j] is mode i of the derivative of
+ * mode j in xi, across the axis; DERIVATIVE_B is the same along the axis. PICARD_FIT[d] is
+ * basis_time_fit to degree d at the times PICARD_TIME. */
 #include "scheme/kernel/tables.h"
 
 INLINE int degree_of(int mode) {
@@ -38,6 +45,7 @@ INLINE int first_term(int degree, int k) { return RODEO_TERMS(degree) - RODEO_TE
 /* The values at a set of points of a polynomial with the first `modes` modes. */
 INLINE void to_points(const struct mirrored_point *set, int points, int modes,
                       const vec *restrict in, vec *restrict out) {
+    const struct mirrored_point *const table = opaque(set);
     FOR_UNROLLED (int p = 0; p < points; p++) {
         const int image = set[p].image;
         if (image < p)
@@ -45,7 +53,7 @@ INLINE void to_points(const struct mirrored_point *set, int points, int modes,
         vec part[2] = {in[0], EMPTY_SUM};
         FOR_UNROLLED (int i = 1; i < modes; i++)
             if (set[p].mode[i] != 0)
-                part[is_odd(i)] += set[p].mode[i] * in[i];
+                part[is_odd(i)] += table[p].mode[i] * in[i];
         out[p] = part[0] + part[1];
         if (image != p)
             out[image] = modes > 1 ? part[0] - part[1] : part[0];
@@ -55,6 +63,7 @@ INLINE void to_points(const struct mirrored_point *set, int points, int modes,
 /* The integrals of values at a set of points against the first `modes` modes. */
 INLINE void to_modes(const struct mirrored_point *set, int points, int modes,
                      const vec *restrict in, vec *restrict out) {
+    const struct mirrored_point *const table = opaque(set);
     vec sum[MODES];
     FOR_UNROLLED (int i = 0; i < modes; i++)
         sum[i] = EMPTY_SUM;
@@ -65,7 +74,7 @@ INLINE void to_modes(const struct mirrored_point *set, int points, int modes,
         const vec part[2] = {image == p ? in[p] : in[p] + in[image], in[p] - in[image]};
         FOR_UNROLLED (int i = 0; i < modes; i++)
             if (set[p].mode[i] != 0)
-                sum[i] += set[p].weighted[i] * part[is_odd(i)];
+                sum[i] += table[p].weighted[i] * part[is_odd(i)];
     }
     FOR_UNROLLED (int i = 0; i < modes; i++)
         out[i] = sum[i];

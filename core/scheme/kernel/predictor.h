@@ -15,7 +15,16 @@ struct prediction {
     vec step;
     double gamma;
     const struct block_source *source;
+    const char *wanted[2]; /* blocks of the solution arrays that will be needed next */
 };
+
+/* Part p of a request for them. Spread over the points, it overlaps the arithmetic. */
+INLINE void fetch_ahead(const struct prediction *q, int p) {
+    enum { LINES = (MODES * WIDTH / 2 + VOLUME_POINTS - 1) / VOLUME_POINTS };
+    FOR_UNROLLED (int line = 0; line < LINES; line++)
+        FOR_UNROLLED (int i = 0; i < 2; i++)
+            __builtin_prefetch(q->wanted[i] + 64 * (p * LINES + line), 0, 2);
+}
 
 INLINE void euler_fluxes(vec field[FIELDS], double gamma) {
     const vec volume = 1 / field[RHO], u = field[MX] * volume, v = field[MY] * volume;
@@ -46,72 +55,72 @@ INLINE void integrate_power(struct prediction *q, int k) {
             q->field[v][to + i] += scale * source[i * 4 + v];
 }
 
-/* Power series in tau at the volume points. The ENERGY row comes to hold the enthalpy. */
-struct series {
-    vec state[DEGREE + 1][4][VOLUME_POINTS];
-    vec velocity[DEGREE + 1][2][VOLUME_POINTS];
-    vec volume[VOLUME_POINTS];
-    vec flux[FIELDS - FXX][VOLUME_POINTS]; /* of the latest power */
-};
-
-/* The fluxes' power k at a point, from the state's powers up to k, by Cauchy products. */
-INLINE void series_fluxes(struct series *s, int k, int p, double gamma) {
-    vec rho[DEGREE + 1], mx[DEGREE + 1], my[DEGREE + 1], h[DEGREE + 1], u[DEGREE + 1],
-        v[DEGREE + 1];
-    FOR_UNROLLED (int j = 0; j <= k; j++) {
-        rho[j] = s->state[j][RHO][p];
-        mx[j] = s->state[j][MX][p];
-        my[j] = s->state[j][MY][p];
-        h[j] = s->state[j][ENERGY][p];
-        u[j] = j < k ? s->velocity[j][0][p] : mx[j];
-        v[j] = j < k ? s->velocity[j][1][p] : my[j];
+/* The fluxes' power k of tau at one point, from the state's powers up to k, by Cauchy products. */
+INLINE void series_fluxes(int k, vec state[][4][VOLUME_POINTS], int p, double gamma,
+                          vec flux[][VOLUME_POINTS]) {
+    const vec volume = 1 / state[0][RHO][p];
+    vec u[DEGREE + 1], v[DEGREE + 1];
+    FOR_UNROLLED (int n = 0; n <= k; n++) {
+        u[n] = state[n][MX][p];
+        v[n] = state[n][MY][p];
+        FOR_UNROLLED (int j = 0; j < n; j++) {
+            u[n] -= state[n - j][RHO][p] * u[j];
+            v[n] -= state[n - j][RHO][p] * v[j];
+        }
+        u[n] *= volume;
+        v[n] *= volume;
     }
-    if (k == 0)
-        s->volume[p] = 1 / rho[0];
-    FOR_UNROLLED (int j = 0; j < k; j++) {
-        u[k] -= rho[k - j] * u[j];
-        v[k] -= rho[k - j] * v[j];
+    vec xx, yy, internal, xy = EMPTY_SUM, ex = EMPTY_SUM, ey = EMPTY_SUM;
+    FOR_UNROLLED (int n = 0; n <= k; n++) {
+        xx = yy = EMPTY_SUM;
+        FOR_UNROLLED (int j = 0; j <= n; j++) {
+            xx += state[n - j][MX][p] * u[j];
+            yy += state[n - j][MY][p] * v[j];
+        }
+        internal = state[n][ENERGY][p] - 0.5 * (xx + yy);
+        const vec enthalpy = state[n][ENERGY][p] + (gamma - 1) * internal;
+        xy += state[n][MX][p] * v[k - n];
+        ex += enthalpy * u[k - n];
+        ey += enthalpy * v[k - n];
     }
-    u[k] *= s->volume[p];
-    v[k] *= s->volume[p];
-
-    vec xx = EMPTY_SUM, xy = EMPTY_SUM, yy = EMPTY_SUM, ex = EMPTY_SUM, ey = EMPTY_SUM;
-    FOR_UNROLLED (int j = 0; j <= k; j++) {
-        xx += mx[k - j] * u[j];
-        xy += mx[k - j] * v[j];
-        yy += my[k - j] * v[j];
-    }
-    const vec internal = h[k] - 0.5 * (xx + yy);
-    h[k] += (gamma - 1) * internal;
-    FOR_UNROLLED (int j = 0; j <= k; j++) {
-        ex += h[j] * u[k - j];
-        ey += h[j] * v[k - j];
-    }
-    if (k < DEGREE) {
-        s->state[k][ENERGY][p] = h[k];
-        s->velocity[k][0][p] = u[k];
-        s->velocity[k][1][p] = v[k];
-    }
-    const vec flux[] = {xx + (gamma - 1) * internal, xy, yy + (gamma - 1) * internal, ex, ey};
+    const vec result[] = {xx + (gamma - 1) * internal, xy, yy + (gamma - 1) * internal, ex, ey};
     FOR_UNROLLED (int f = 0; f < FIELDS - FXX; f++)
-        s->flux[f][p] = flux[f];
+        flux[f][p] = result[f];
 }
 
-/* Builds one power of tau per pass, each at the spatial degree that the order still needs. */
-static void predict_series(struct prediction *q) {
-    struct series s;
+/* Builds one power of tau per pass. The order needs power k only to the degree DEGREE - k in space,
+ * so each pass uses fewer modes and fewer points than the one before. */
+INLINE void series_pass(struct prediction *q, int k) {
+    if (k > DEGREE)
+        return;
+    vec state[DEGREE + 1][4][VOLUME_POINTS], flux[FIELDS - FXX][VOLUME_POINTS];
+    const struct rule rule = RULE[DEGREE - k];
+    const int modes = RODEO_MODES(DEGREE - k);
     const double gamma = q->gamma;
-    FOR_UNROLLED (int k = 0; k <= DEGREE; k++) {
-        const int first = first_term(DEGREE, k), modes = RODEO_MODES(DEGREE - k);
-        FOR_ROLLED (int v = 0; v < 4; v++)
-            to_points(VOLUME, VOLUME_POINTS, modes, q->field[v] + first, s.state[k][v]);
-        FOR_ROLLED (int p = 0; p < VOLUME_POINTS; p++)
-            series_fluxes(&s, k, p, gamma);
-        FOR_ROLLED (int f = FXX; f < FIELDS; f++)
-            to_modes(VOLUME, VOLUME_POINTS, modes, s.flux[f - FXX], q->field[f] + first);
-        if (k < DEGREE)
-            integrate_power(q, k);
+    FOR_ROLLED (int v = 0; v < 4; v++)
+        FOR_UNROLLED (int n = 0; n <= k; n++)
+            to_points(rule.point, rule.points, modes, q->field[v] + first_term(DEGREE, n),
+                      state[n][v]);
+    FOR_ROLLED (int p = 0; p < rule.points; p++) {
+        series_fluxes(k, state, p, gamma, flux);
+        if (k == 0)
+            fetch_ahead(q, p);
     }
+    FOR_ROLLED (int f = FXX; f < FIELDS; f++)
+        to_modes(rule.point, rule.points, modes, flux[f - FXX],
+                 q->field[f] + first_term(DEGREE, k));
+    if (k < DEGREE)
+        integrate_power(q, k);
+}
+
+/* Spelled out, since the compiler takes far longer to unroll a loop of such passes. */
+static void predict_series(struct prediction *q) {
+    series_pass(q, 0);
+    series_pass(q, 1);
+    series_pass(q, 2);
+    series_pass(q, 3);
+    series_pass(q, 4);
+    series_pass(q, 5);
 }
 
 /* The modes of the nonlinear fluxes at one time. */
@@ -120,7 +129,7 @@ static void fluxes_at_time(const struct prediction *q, double tau, vec out[FIELD
     FOR_ROLLED (int v = 0; v < 4; v++) {
         FOR_UNROLLED (int i = 0; i < MODES; i++)
             AT_TIME(out[v][i], q->field[v], i, tau);
-        to_points(VOLUME, VOLUME_POINTS, MODES, out[v], value[v]);
+        to_points(RULE[DEGREE].point, VOLUME_POINTS, MODES, out[v], value[v]);
     }
     FOR_ROLLED (int p = 0; p < VOLUME_POINTS; p++) {
         vec field[FIELDS];
@@ -131,7 +140,7 @@ static void fluxes_at_time(const struct prediction *q, double tau, vec out[FIELD
             value[f][p] = field[f];
     }
     FOR_ROLLED (int f = FXX; f < FIELDS; f++)
-        to_modes(VOLUME, VOLUME_POINTS, MODES, value[f], out[f]);
+        to_modes(RULE[DEGREE].point, VOLUME_POINTS, MODES, value[f], out[f]);
 }
 
 /* The L2 projection of the present iterate's fluxes on the space-time polynomials. */

@@ -38,6 +38,14 @@ typedef double row __attribute__((vector_size(32), aligned(8)));
 /* Adding to -0 changes nothing, so the compiler drops the first addition of a sum. */
 #define EMPTY_SUM (-(vec){0})
 
+/* A table whose values the compiler may not look at. With AVX-512 it then multiplies by the 8 bytes
+ * in the table, and does not make a constant of 64; those would crowd the first-level cache. */
+INLINE const void *opaque(const void *table) {
+    if (WIDTH == 8)
+        __asm__ volatile("" : "+r"(table));
+    return table;
+}
+
 INLINE vec splat(double value) { return EMPTY_SUM + value; }
 
 INLINE vec choose(mask condition, vec yes, vec no) {
