@@ -94,40 +94,26 @@ static void take_cells(struct mesh *mesh, struct draft *draft) {
     gather_facts(mesh);
 }
 
-static bool make(struct mesh *mesh, struct draft *draft, struct error *error) {
+static bool make(struct mesh *mesh, struct draft *draft, struct outline *fluid,
+                 struct error *error) {
     if (!draft_start(draft, error) || !draft_label(draft, error))
         return false;
-    for (int b = 0; b < draft->spec->boundaries; b++)
-        if (draft->spec->boundary[b].shape || draft->spec->refine || draft->spec->near_size > 0)
-            return bad_input(error, "shapes and refinement are not available yet");
-    rodeo_face *face = allocate(draft->rims, sizeof *face);
-    int32_t *arc_boundary = allocate(draft->rims, sizeof *arc_boundary);
-    NEW(mesh->arc, draft->rims);
-    mesh->public.face = face;
-    mesh->public.arc_boundary = arc_boundary;
-    mesh->public.faces = mesh->arcs = draft->rims;
-    for (int32_t side = 0; side < 3 * draft->cells; side++) {
-        const int32_t f = -1 - draft->neighbour[side];
-        if (f < 0)
-            continue;
-        if (draft->rim[f].boundary < 0) {
-            draft_report_unclaimed(draft, draft->rim[f].group, side_middle(draft, side), error);
-            return false;
-        }
-        const int32_t next = -1 - draft->neighbour[draft_next_rim(draft, side)];
-        arc_boundary[f] = draft->rim[f].boundary;
-        face[f] = (rodeo_face){side / 3, side % 3, arc_boundary[f], face[f].previous, next, f, 1};
-        face[next].previous = f;
-        mesh->arc[f] = arc_line(side_start(draft, side), side_end(draft, side));
-    }
+    const struct walls *walls = mesh->walls = walls_create(draft, error);
+    if (!walls || !draft_conform(draft, walls, error) || !draft_grade(draft, walls, error) ||
+        !draft_refine(draft, walls, error) || !draft_embed(draft, walls, fluid, error) ||
+        !draft_cover(draft, fluid, error))
+        return false;
+    mesh_make_faces(mesh, draft, fluid);
     take_cells(mesh, draft);
-    return true;
+    return mesh_check_resolution(&mesh->public, draft->spec, error);
 }
 
 rodeo_mesh *mesh_build(const struct mesh_spec *spec, struct error *error) {
     struct mesh *mesh = mesh_create();
     struct draft draft = {.spec = spec};
-    const bool made = make(mesh, &draft, error);
+    struct outline fluid = {0};
+    const bool made = make(mesh, &draft, &fluid, error);
+    outline_free(&fluid);
     draft_free(&draft);
     if (made)
         return &mesh->public;

@@ -15,8 +15,10 @@ enum { RIM_UNCLAIMED = -1, RIM_CUT = -2 };
 struct rim {
     int32_t boundary; /* an index into the spec's, or one of the two values above */
     int32_t group;    /* one of the raw mesh's groups that holds it, or -1 */
-    /* On a conformal shape: the stretch of the shape's outline that it stands for. */
+    /* The stretch that it stands for: of its conformal shape's outline at first, and of the true
+     * boundary once the draft has been clipped. */
     int32_t loop;
+    bool backward; /* against the shape's direction */
     double from, to;
 };
 
@@ -27,6 +29,9 @@ struct periods {
     int count;
     vec shift[MAX_PERIODS];
 };
+
+/* The translation that is nearest to an offset. */
+vec periods_nearest(const struct periods *periods, vec offset);
 
 struct draft {
     const struct mesh_spec *spec;

@@ -113,6 +113,7 @@ rodeo_mesh *mesh_extract(const rodeo_mesh *whole, const int32_t *owner, int32_t 
     struct mesh *mesh = mesh_create();
     mesh->facts = mesh_of(whole)->facts;
     mesh->periods = mesh_of(whole)->periods;
+    mesh->walls = walls_share(mesh_of(whole)->walls);
     mesh->tolerance = mesh_of(whole)->tolerance;
     rodeo_boundary_info *boundary = allocate(whole->boundaries, sizeof *boundary);
     mesh->public.boundary = memcpy(boundary, whole->boundary, whole->boundaries * sizeof *boundary);

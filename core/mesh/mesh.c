@@ -11,10 +11,52 @@ static void arc_point(const rodeo_mesh *mesh, int32_t arc, double along, rodeo_w
     *out = wall_point(arc_over_chord(&mesh_of(mesh)->arc[arc], along));
 }
 
-static void project(const rodeo_mesh *mesh, int32_t face, double x, double y,
+static bool runs_along(const void *direction, const struct foot *foot) {
+    return dot(foot->at.tangent, *(const vec *)direction) > 0;
+}
+
+/* A point on a conformal face may be inside a thin body, and nearer to its other side. An embedded
+ * face lies in the fluid, where the nearest side is the one in view. */
+static struct foot wall_foot(const struct wall *wall, vec point, vec direction) {
+    const struct outline *outline = &wall->shape->outline;
+    struct foot foot = {0};
+    if (!wall->embedded)
+        foot = outline_nearest(outline, point, runs_along, &direction);
+    if (foot.span)
+        return foot;
+    foot = outline_nearest(outline, point, NULL, NULL);
+    return foot.span ? outline_facing(outline, point, foot) : foot;
+}
+
+/* Whether a foot is so much nearer that round-off did not decide. */
+static bool is_better(const struct mesh *mesh, const struct foot *foot, const struct foot *best) {
+    return foot->distance < best->distance - mesh->tolerance;
+}
+
+static void project(const rodeo_mesh *public, int32_t index, double x, double y,
                     rodeo_wall_point *out) {
-    const struct arc edge = arc_line(mesh_face_end(mesh, face, 0), mesh_face_end(mesh, face, 1));
-    *out = wall_point(arc_at(&edge, arc_nearest(&edge, (vec){x, y})));
+    const struct mesh *mesh = mesh_of(public);
+    const rodeo_face *face = &public->face[index];
+    const struct arc edge =
+        arc_line(mesh_face_end(public, index, 0), mesh_face_end(public, index, 1));
+    const vec point = {x, y};
+    struct foot best = {.distance = INFINITY, .at = arc_at(&edge, arc_nearest(&edge, point))};
+    for (int32_t i = 0; i < mesh->walls->count; i++) {
+        const struct wall *wall = &mesh->walls->wall[i];
+        const bool backward = wall->embedded ? wall->backward : mesh->arc[face->first_arc].backward;
+        const double sense = backward ? -1 : 1;
+        const int periods = wall->embedded ? mesh->periods.count : 1;
+        for (int period = 0; wall->boundary == face->boundary && period < periods; period++) {
+            const vec shift = mesh->periods.shift[period];
+            const struct foot foot = wall_foot(wall, point + shift, sense * arc_chord(&edge));
+            if (is_better(mesh, &foot, &best)) {
+                best.distance = foot.distance;
+                best.at = (struct arc_point){foot.at.point - shift, sense * foot.at.tangent,
+                                             sense * foot.at.curvature};
+            }
+        }
+    }
+    *out = wall_point(best.at);
 }
 
 struct mesh *mesh_create(void) {
@@ -32,6 +74,7 @@ void mesh_free(rodeo_mesh *mesh) {
                                   mesh->boundary, mesh->arc_boundary, mesh_of(mesh)->arc};
     for (size_t i = 0; i < LENGTH(arrays); i++)
         free((void *)arrays[i]);
+    walls_release(mesh_of(mesh)->walls);
     locator_free(mesh_of(mesh)->locator);
     free(mesh);
 }

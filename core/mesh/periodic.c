@@ -68,6 +68,14 @@ static void add_period(struct periods *periods, vec shift) {
     }
 }
 
+vec periods_nearest(const struct periods *periods, vec offset) {
+    vec best = periods->shift[0];
+    for (int i = 1; i < periods->count; i++)
+        if (norm(periods->shift[i] - offset) < norm(best - offset))
+            best = periods->shift[i];
+    return best;
+}
+
 static void move_node(struct draft *draft, int32_t node, vec point) {
     memcpy(draft->node[node], &point, sizeof point);
 }

@@ -2,9 +2,8 @@
 #ifndef CORE_MESH_PRIVATE_H
 #define CORE_MESH_PRIVATE_H
 
-#include "mesh/draft.h"
 #include "mesh/mesh.h"
-#include "shape/arc.h"
+#include "mesh/walls.h"
 
 struct mesh {
     rodeo_mesh public; /* first, so that a pointer to it is a pointer to this */
@@ -35,6 +34,12 @@ struct mesh *mesh_create(void);
 /* Fills the rings, given the corners, ids and vertices. `by_id` lists the cells in the order of
  * their ids, or is NULL if they are in that order. */
 void mesh_make_rings(rodeo_mesh *mesh, const int32_t *by_id);
+
+/* faces.c: fills the faces and arcs, given rims that cover the true boundary. */
+void mesh_make_faces(struct mesh *mesh, const struct draft *draft, const struct outline *fluid);
+/* resolution.c */
+bool mesh_check_resolution(const rodeo_mesh *mesh, const struct mesh_spec *spec,
+                           struct error *error);
 
 void locator_free(struct locator *locator);
 

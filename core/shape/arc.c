@@ -98,6 +98,17 @@ double arc_bulge(const struct arc *arc) {
     return 1.5 * bulge;
 }
 
+double arc_turn(const struct arc *arc) {
+    double turn = 0;
+    vec before = arc_at(arc, 0).tangent;
+    for (int i = 1; arc->curve && i <= 7; i++) {
+        const vec tangent = arc_at(arc, i / 7.0).tangent;
+        turn += fabs(angle_between(before, tangent));
+        before = tangent;
+    }
+    return turn;
+}
+
 struct arc_point arc_over_chord(const struct arc *arc, double along) {
     if (!arc->curve)
         return arc_at(arc, along);

@@ -33,6 +33,8 @@ struct arc_point arc_at(const struct arc *arc, double fraction);
 double arc_nearest(const struct arc *arc, vec point);
 /* A bound on the arc's distance from its chord. */
 double arc_bulge(const struct arc *arc);
+/* How far its tangent turns, left and right together, in radians. */
+double arc_turn(const struct arc *arc);
 
 /* The arc as a graph over its chord, moved to pass exactly through its ends. Unlike the curve's own
  * parameter, `along` is smooth and nearly uniform across segments and where that one stalls. */

@@ -16,6 +16,7 @@ struct curve {
     int32_t segments;
     struct segment *segment;
     bool closed;
+    bool spline; /* its segments are many and short, and an arc may run over their joints */
 };
 
 /* A position, and its derivatives by the parameter. */

@@ -1,0 +1,181 @@
+/* Joins the exposed runs of the border and the walls into the loops of the true boundary. */
+#include "base/memory.h"
+#include "mesh/runs.h"
+
+/* In units of the draft's tolerance: how far apart two ends may be and still be welded, and the
+ * length below which a run, or a loss from a rim, is only that tolerance's doing. */
+#define WELD_REACH 1e5
+#define NEGLIGIBLE 1e3
+
+static struct span *first_span(const struct outline *runs, int32_t run) {
+    return &runs->span[runs->loop[run].first];
+}
+
+static struct span *last_span(const struct outline *runs, int32_t run) {
+    return first_span(runs, run) + runs->loop[run].spans - 1;
+}
+
+/* Makes one arc end where the other, moved by `shift`, starts: where their tangents cross, which
+ * takes out the tolerance with which the ends were found. */
+static void weld(struct arc *before, struct arc *after, vec shift, double reach) {
+    const vec in = arc_at(before, 1).tangent, out = arc_at(after, 0).tangent;
+    const vec end = before->end[1], start = after->end[0] + shift;
+    const double advance = cross(start - end, out) / cross(in, out);
+    vec joint = after->curve ? end : start;
+    if (fabs(cross(in, out)) > 1e-4 && fabs(advance) < reach)
+        joint = end + advance * in;
+    before->end[1] = joint;
+    after->end[0] = joint - shift;
+}
+
+/* The run that starts where one ends, perhaps across a periodic pair, or -1. */
+static int32_t join_next(const struct draft *draft, const struct outline *runs, int32_t run,
+                         const bool *taken) {
+    struct arc *before = &last_span(runs, run)->arc;
+    const double reach = WELD_REACH * draft->tolerance;
+    double least = reach;
+    int32_t best = -1;
+    vec best_shift = {0, 0};
+    for (int32_t other = 0; other < runs->loops; other++) {
+        if (taken[other])
+            continue;
+        const vec offset = before->end[1] - first_span(runs, other)->arc.end[0];
+        const vec shift = periods_nearest(&draft->periods, offset);
+        if (norm(offset - shift) < least) {
+            least = norm(offset - shift);
+            best = other;
+            best_shift = shift;
+        }
+    }
+    if (best >= 0)
+        weld(before, &first_span(runs, best)->arc, best_shift, reach);
+    return best;
+}
+
+static void report_loose_end(const struct draft *draft, const struct walls *walls, vec where,
+                             struct error *error) {
+    const char *name = "*";
+    double least = INFINITY;
+    for (const struct wall *wall = walls->wall; wall < walls->wall + walls->count; wall++) {
+        const double distance = outline_nearest(&wall->shape->outline, where, NULL, NULL).distance;
+        if (distance < least) {
+            least = distance;
+            name = draft->spec->boundary[wall->boundary].name;
+        }
+    }
+    error_set(error, RODEO_BAD_INPUT,
+              "boundaries.%s: the boundary of the fluid breaks off at " AT "; an embedded shape "
+              "must be closed, or reach the mesh's border or another shape at both ends%s",
+              name, XY(where),
+              draft->periods.count > 1 ? ", and be the same on both sides of a periodic pair" : "");
+}
+
+static bool join_runs(const struct draft *draft, const struct walls *walls,
+                      const struct outline *runs, struct outline *fluid, struct error *error) {
+    bool *taken = allocate(runs->loops, sizeof *taken);
+    int32_t *next = allocate(runs->loops, sizeof *next);
+    for (int32_t run = 0; run < runs->loops; run++) {
+        const struct loop *loop = &runs->loop[run];
+        taken[run] = loop->closed || loop->length < NEGLIGIBLE * draft->tolerance;
+        next[run] = loop->closed ? run : taken[run] ? -1 : runs->loops;
+    }
+    bool good = true;
+    for (int32_t run = 0; good && run < runs->loops; run++) {
+        if (next[run] < runs->loops)
+            continue;
+        next[run] = join_next(draft, runs, run, taken);
+        good = next[run] >= 0;
+        if (good)
+            taken[next[run]] = true;
+        else
+            report_loose_end(draft, walls, last_span(runs, run)->arc.end[1], error);
+    }
+    for (int32_t start = 0; good && start < runs->loops; start++) {
+        if (next[start] >= 0)
+            outline_add_loop(fluid, true);
+        for (int32_t run = start; next[run] >= 0;) {
+            for (const struct span *span = first_span(runs, run); span <= last_span(runs, run);
+                 span++)
+                outline_add_span(fluid, span->arc, span->tag);
+            const int32_t done = run;
+            run = next[run];
+            next[done] = -1;
+        }
+    }
+    free(taken);
+    free(next);
+    return good;
+}
+
+/* Every edge of the fluid needs an entry, and every embedded shape an edge of the fluid. */
+static bool check_entries(const struct draft *draft, const struct walls *walls,
+                          const struct outline *fluid, struct error *error) {
+    for (const struct wall *wall = walls->wall; wall < walls->wall + walls->count; wall++) {
+        bool exposed = !wall->embedded;
+        for (int32_t i = 0; !exposed && i < fluid->spans; i++)
+            exposed = fluid->span[i].tag == wall_tag(wall->boundary);
+        const struct box box = outline_box(&wall->shape->outline);
+        if (!exposed)
+            return bad_input(
+                error,
+                "boundaries.%s: the shape does not touch the fluid: it reaches from " AT " to " AT
+                ", and the mesh from " AT " to " AT "; move it into the "
+                "mesh and out of other bodies, or remove it",
+                draft->spec->boundary[wall->boundary].name, XY(box.low), XY(box.high),
+                XY(draft->box.low), XY(draft->box.high));
+    }
+    for (const struct span *span = fluid->span; span < fluid->span + fluid->spans; span++)
+        if (tag_boundary(draft, span->tag) == RIM_UNCLAIMED) {
+            draft_report_unclaimed(draft, draft->rim[span->tag].group,
+                                   arc_at(&span->arc, 0.5).point, error);
+            return false;
+        }
+    return true;
+}
+
+/* Gives rims their stretches of the fluid's outline, and that outline its final tags. */
+static void pin_rims(struct draft *draft, const struct outline *border, struct outline *fluid) {
+    double *lost = allocate(draft->rims, sizeof *lost);
+    bool *found = allocate(draft->rims, sizeof *found);
+    for (const struct span *span = border->span; span < border->span + border->spans; span++)
+        if (span->tag >= 0)
+            lost[span->tag] += norm(arc_chord(&span->arc));
+    for (int32_t i = 0; i < fluid->spans; i++) {
+        struct span *span = &fluid->span[i];
+        const int32_t tag = span->tag, place = i - fluid->loop[span->loop].first;
+        span->tag = tag_boundary(draft, tag);
+        if (tag < 0)
+            continue;
+        struct rim *rim = &draft->rim[tag];
+        if (!found[tag]) {
+            rim->loop = span->loop;
+            rim->from = rim->to = place;
+            found[tag] = true;
+        }
+        if (rim->loop == span->loop && rim->to == place) {
+            rim->to = place + 1;
+            lost[tag] -= norm(arc_chord(&span->arc));
+        }
+    }
+    for (int32_t rim = 0; rim < draft->rims; rim++)
+        if (!found[rim] || lost[rim] > NEGLIGIBLE * draft->tolerance)
+            draft->rim[rim].boundary = RIM_CUT;
+    free(lost);
+    free(found);
+}
+
+bool draft_clip(struct draft *draft, const struct walls *walls, struct outline *fluid,
+                struct error *error) {
+    struct outline border = {0}, runs = {0};
+    draft_border(draft, walls, &border);
+    find_runs(draft, walls, &border, &runs);
+    const bool good =
+        join_runs(draft, walls, &runs, fluid, error) && check_entries(draft, walls, fluid, error);
+    if (good) {
+        pin_rims(draft, &border, fluid);
+        outline_index(fluid);
+    }
+    outline_free(&border);
+    outline_free(&runs);
+    return good;
+}

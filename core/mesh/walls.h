@@ -1,0 +1,60 @@
+/* The shapes of a case's boundaries, and the steps that tie a draft to them. */
+#ifndef CORE_MESH_WALLS_H
+#define CORE_MESH_WALLS_H
+
+#include "mesh/draft.h"
+#include "shape/shape.h"
+
+struct wall {
+    struct shape *shape;
+    int32_t boundary;
+    bool embedded;
+    bool backward; /* embedded: the fluid is to the right of the shape's curves */
+};
+
+/* A boundary has one wall if it has a shape. A body that lies across a periodic pair has more: its
+ * images. A mesh shares them with its parts. */
+struct walls {
+    int users;
+    int32_t count;
+    struct wall *wall;
+};
+
+/* NULL on failure. */
+struct walls *walls_create(const struct draft *draft, struct error *error);
+struct walls *walls_share(struct walls *walls);
+void walls_release(struct walls *walls);
+
+/* The outline of a conformal boundary's shape, or NULL if the rim has none. */
+const struct outline *walls_outline(const struct walls *walls, const struct rim *rim);
+/* The distance from an embedded wall, negative outside the fluid. */
+double wall_clearance(const struct wall *wall, vec point, struct foot *foot);
+
+/* conform.c: finds the stretch of its shape that each rim of a conformal boundary stands for. */
+bool draft_conform(struct draft *draft, const struct walls *walls, struct error *error);
+/* The border of the mesh as it lies in the plane, following conformal shapes. A span's tag is its
+ * rim, or -1 on a seam. */
+void draft_border(const struct draft *draft, const struct walls *walls, struct outline *border);
+
+/* refine.c: the case's "near_shapes" and "refine". */
+bool draft_grade(struct draft *draft, const struct walls *walls, struct error *error);
+bool draft_refine(struct draft *draft, const struct walls *walls, struct error *error);
+
+/* embed.c: drops the cells that are not wholly in the fluid, and fills `fluid` as draft_clip does.
+ */
+bool draft_embed(struct draft *draft, const struct walls *walls, struct outline *fluid,
+                 struct error *error);
+/* clip.c: the true boundary, as closed loops with the fluid on their left, tagged with their
+ * boundaries. Each rim that lies on it whole gets its stretch of it, and the others become
+ * RIM_CUT. */
+bool draft_clip(struct draft *draft, const struct walls *walls, struct outline *fluid,
+                struct error *error);
+
+/* cover.c: gives every rim its stretch of the true boundary, so that they cover it once. */
+bool draft_cover(struct draft *draft, const struct outline *fluid, struct error *error);
+
+/* Sets the error for a mesh that cannot stand for the true boundary. */
+void report_coarse(const struct mesh_spec *spec, int32_t boundary, vec where, const char *finding,
+                   struct error *error);
+
+#endif

@@ -1,0 +1,32 @@
+/* A case's shape, as curves in their final position. */
+#ifndef CORE_SHAPE_H
+#define CORE_SHAPE_H
+
+#include "shape/outline.h"
+#include "shape/spec.h"
+
+struct shape {
+    int32_t curves; /* more than one only if implicit */
+    struct curve *curve;
+    struct outline outline; /* loop i follows curve i */
+    bool inside_left;       /* the inside is to the left of the curves */
+};
+
+/* `window` is where the mesh lies. An implicit shape is traced only there and somewhat beyond, and
+ * the inside of an open curve is the side that has less of it. NULL on failure. */
+struct shape *shape_create(const struct shape_spec *spec, struct box window, struct error *error);
+void shape_free(struct shape *shape);
+
+/* Appends an empty curve. It moves the others. */
+struct curve *shape_add_curve(struct shape *shape);
+/* Makes the outline follow the curves as they now are. */
+void shape_index(struct shape *shape);
+
+/* naca.c: the airfoil from (0, 0) to (1, 0), counter-clockwise from its trailing edge. */
+bool naca_curve(struct curve *curve, const char *digits, struct error *error);
+/* implicit.c: adds the curves in `window` on which `level` is zero, with negative values to their
+ * left. */
+bool implicit_curves(struct shape *shape, const struct expression *level, struct box window,
+                     struct error *error);
+
+#endif
