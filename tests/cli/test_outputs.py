@@ -96,7 +96,8 @@ def test_probes_reach_the_true_wall_and_no_further(rodeo):
     out = rodeo.run(SLOPE, {"output": [{"plugin": "probes", "points": points}]}).out
     for row, (x, y) in zip(rows(out / "probes.csv"), 2 * points, strict=True):
         assert (row["x"], row["y"], row["p"]) == pytest.approx((x, y, 3 + 0.5 * x - y))
-    message = rodeo.refusal(SLOPE, {"output": [{"plugin": "probes", "points": [[1, 1], [0.39, 0]]}]})
+    probes = {"plugin": "probes", "points": [[1, 1], [0.39, 0]]}
+    message = rodeo.refusal(SLOPE, {"output": [probes]})
     assert "points.1" in message and "(0.39, 0) is outside the fluid" in message
 
 

@@ -110,8 +110,8 @@ def test_any_number_of_ranks(rodeo):
     resume(rodeo, case, folder)
     assert (folder / "solution-0003.vtu").read_bytes() == (whole / "solution-0003.vtu").read_bytes()
     assert rows(folder / "probes.csv") == rows(whole / "probes.csv")
-    for found, expected in zip(rows(folder / "forces.csv"), rows(whole / "forces.csv"), strict=True):
-        assert found == pytest.approx(expected, abs=1e-12)
+    assert rows(folder / "forces.csv") == [pytest.approx(row, abs=1e-12)
+                                           for row in rows(whole / "forces.csv")]
     assert [time for time, name in frames(folder / "solution.pvd")
             if (folder / name).exists()] == [0, 0.05, 0.1, 0.15]
 
@@ -200,5 +200,5 @@ def test_version_1_opens_for_ever(rodeo, source, later):
     assert (summary["steps"], summary["time"]) == (6, 0.05)
     assert summary["troubled"]["last"] == 5
     assert rows(rodeo.folder / "same" / "probes.csv")[-1]["rho"] == pytest.approx(0.215654699)
-    final = resume(rodeo, case, rodeo.folder, {"time.end": 0.1}, out="on").summary["totals"]["final"]
-    assert final["rho"] == pytest.approx(summary["totals"]["initial"]["rho"], rel=1e-12)
+    totals = resume(rodeo, case, rodeo.folder, {"time.end": 0.1}, out="on").summary["totals"]
+    assert totals["final"]["rho"] == pytest.approx(totals["initial"]["rho"], rel=1e-12)
