@@ -12,7 +12,7 @@ from results import (EVERYTHING, PULSE, SHOCK, assert_same, contents, frames, re
                      survive_kills, wait_for)
 
 BODY = {"condition": "slip-wall", "embedded": True,
-        "shape": {"circle": {"center": [0.75, 0.65], "radius": 0.17}}}
+        "shape": {"circle": {"center": [0.52, 0.49], "radius": 0.17}}}
 GRADED = {"mesh": {**PULSE["mesh"], "near_shapes": {"size": 0.06}},
           "boundaries": {**PULSE["boundaries"], "body": BODY}}
 STREAM = {"rho": 1.4, "u": 0.3, "v": 0, "p": 1}
@@ -21,7 +21,9 @@ STEADY = {**PULSE, **GRADED, "degree": 1, "initial": STREAM,
           "time": {"steady": {"tolerance": 0.02}, "max_steps": 2000}}
 RUNS = {
     "smooth": {**PULSE, "output": EVERYTHING},
-    "limited": {**SHOCK, "output": EVERYTHING},
+    # Enough cells for a second thread to take part.
+    "limited": {**SHOCK, "mesh": {"box": {**SHOCK["mesh"]["box"], "cells": [16, 8]}},
+                "output": EVERYTHING},
     "local": {**SHOCK, **GRADED, "degree": 1, "time": {"end": 0.1, "stepping": "local"},
               "output": EVERYTHING},
     "steady": {**STEADY, "output": [{"plugin": "vtu", "every": 40}, "history", "checkpoint"]},
@@ -142,6 +144,17 @@ def test_a_blow_up_saves_the_last_good_state(rodeo):
     assert results(failed.out)["solution-0000.vtu"] == results(good)["solution-0000.vtu"]
     again = resume(rodeo, case, failed.out, {"time.max_steps": steps}, out="again").out
     assert_same(results(again), results(good))
+
+
+@pytest.mark.slow
+def test_an_error_on_one_rank_ends_all(rodeo):
+    folder = rodeo.folder / "out"
+    (folder / ".rodeo-part-solution-0001_1.vtu").mkdir(parents=True)
+    failed = rodeo.run(SMOOTH, out=folder, ranks=2, code=1)
+    assert failed.stderr.count("cannot write") == 1
+    assert frames(folder / "solution.pvd") == [(0, "solution-0000.pvtu")]
+    assert not list(folder.glob("solution-0001*"))
+    assert resume(rodeo, SMOOTH, folder).summary["status"] == "finished"
 
 
 def test_kills(rodeo):

@@ -4,6 +4,8 @@
 
 #include "../../plugins/output/checkpoint/format.h"
 
+#include <zlib.h>
+
 static void put(const rodeo_restore *restore, int32_t id, const double (*modes)[4],
                 const double (*subcells)[4]) {
     int32_t *next = restore->internal;
@@ -25,16 +27,33 @@ static void read_file(const void *bytes, size_t length, int degree, int division
     reader_free(&reader);
 }
 
+#define LONGEST 1023
+
+static unsigned char *put_word(unsigned char *at, uint32_t word) {
+    for (int i = 0; i < 4; i++)
+        *at++ = word >> 8 * i;
+    return at;
+}
+
+/* As one stored block: to set up deflate would take most of the fuzzer's time. */
+static void store_section(FILE *stream, uint8_t kind, const uint8_t *content, uint32_t length) {
+    static const char names[][NAME_BYTES] = {"numbers", "state", "cells", "end", "later"};
+    unsigned char section[HEAD_BYTES + LONGEST + 15];
+    unsigned char *at = mempcpy(section, names[kind % 5], NAME_BYTES);
+    at = put_word(put_word(put_word(at, kind >> 7), length), length + 11);
+    at = put_word(mempcpy(at, (unsigned char[]){0x78, 1, 1}, 3), length | ~length << 16);
+    at = put_word(mempcpy(at, content, length), __builtin_bswap32(adler32(1, content, length)));
+    at = put_word(at, crc32(0, section, at - section));
+    fwrite(section, 1, at - section, stream);
+}
+
 /* Each section is a byte for its name and flags, two for its length, and its content. */
 static void write_sections(FILE *stream, const uint8_t *bytes, size_t length) {
-    static const char *const names[] = {"numbers", "state", "cells", "end", "later"};
-    write_magic(stream);
-    for (size_t at = 0; at + 3 <= length;) {
-        const size_t wanted = bytes[at + 1] + 256 * (bytes[at + 2] % 4), left = length - at - 3;
-        const struct buffer content = {(unsigned char *)bytes + at + 3,
-                                       .length = wanted < left ? wanted : left};
-        PROMISE(write_section(stream, names[bytes[at] % 5], bytes[at] >> 7, &content));
-        at += 3 + content.length;
+    fwrite(FORMAT_MAGIC "\1\0\0\0", 1, MAGIC_BYTES + 4, stream);
+    for (size_t at = 0, size = 0; at + 3 <= length; at += 3 + size) {
+        size = (bytes[at + 1] + 256 * bytes[at + 2]) & LONGEST;
+        size = size < length - at - 3 ? size : length - at - 3;
+        store_section(stream, bytes[at], bytes + at + 3, size);
     }
 }
 

@@ -23,7 +23,6 @@ struct cell_record {
 
 /* writer.c. Those that return false have run out of memory, or have too much for a section. */
 void write_magic(FILE *stream);
-bool write_section(FILE *stream, const char *name, uint32_t flags, const struct buffer *content);
 bool write_snapshot(FILE *stream, const rodeo_snapshot *snapshot);
 /* The cells from id `first` on. */
 bool write_cells(FILE *stream, int32_t first, const struct cell_record *cell, int32_t count,

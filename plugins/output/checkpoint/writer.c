@@ -36,13 +36,13 @@ static bool pack(const struct buffer *content, struct buffer *packed) {
     return ok;
 }
 
-bool write_section(FILE *stream, const char *name, uint32_t flags, const struct buffer *content) {
+static bool write_and_free(FILE *stream, const char *name, struct buffer *content) {
     struct buffer packed = {0}, section = {0};
     char padded[NAME_BYTES] = "";
     memcpy(padded, name, strnlen(name, NAME_BYTES));
     bool ok = !content->failed && content->length <= LARGEST_SECTION && pack(content, &packed);
     buffer_add(&section, padded, NAME_BYTES);
-    put_whole(&section, flags, 4);
+    put_whole(&section, SECTION_ESSENTIAL, 4);
     put_whole(&section, content->length, 4);
     put_whole(&section, packed.length, 4);
     buffer_add(&section, packed.bytes, packed.length);
@@ -50,14 +50,9 @@ bool write_section(FILE *stream, const char *name, uint32_t flags, const struct 
     ok = ok && !section.failed;
     if (ok)
         fwrite(section.bytes, 1, section.length, stream);
+    free(content->bytes);
     free(packed.bytes);
     free(section.bytes);
-    return ok;
-}
-
-static bool write_and_free(FILE *stream, const char *name, struct buffer *content) {
-    const bool ok = write_section(stream, name, SECTION_ESSENTIAL, content);
-    free(content->bytes);
     return ok;
 }
 

@@ -88,7 +88,7 @@ static bool draw_lines(struct png *png) {
     cairo_t *cairo = cairo_create(png->lines);
     bool ok = true;
     cairo_set_source_rgba(cairo, 0, 0, 0, 0.55);
-    cairo_set_line_width(cairo, png->figure.text / 32);
+    cairo_set_line_width(cairo, png->figure.text / 20);
     if (host->number(host, "mesh") != 0)
         ok = draw_edges(png->output, view, cairo);
     cairo_set_source_rgb(cairo, 0.1, 0.1, 0.1);
