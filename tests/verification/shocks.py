@@ -30,6 +30,10 @@ def probes_only(rodeo, name):
     return [entry for entry in rodeo.load(name)["output"] if entry["plugin"] == "probes"]
 
 
+def final_probes(points):
+    return [{"plugin": "probes", "points": points, "every_steps": 10**9}]
+
+
 def tube_mesh(cells, length=1):
     return {"box": {"min": [0, 0], "max": [length, 3 * length / cells], "cells": [cells, 3]}}
 
@@ -37,9 +41,8 @@ def tube_mesh(cells, length=1):
 def run_tube(rodeo, name, cells, settings):
     """The summary, x / t at the probes, and (rho, u, p) there: computed and exact."""
     x = (np.arange(7 * cells) + 0.37) / (7 * cells)
-    points = [[at, 1.43 / cells] for at in x]
-    result = rodeo.run(name, {"mesh": tube_mesh(cells),
-                              "output": [{"plugin": "probes", "points": points}], **settings})
+    output = final_probes([[at, 1.43 / cells] for at in x])
+    result = rodeo.run(name, {"mesh": tube_mesh(cells), "output": output, **settings})
     speed = (x - 0.5) / result.summary["time"]
     exact = np.array([TUBES[name].at(s) for s in speed])
     return result.summary, speed, probes(result)[1][-1][:, [0, 1, 3]], exact
