@@ -61,6 +61,21 @@ def density_error(computed, exact):
     return abs(computed[:, 0] - exact[:, 0]).mean()
 
 
+def sod_in_two_units(rodeo, cells, degree):
+    """Sod's tube at some probes, without units and in SI units scaled back."""
+    results = []
+    for length, rho, p in (1, 1, 1), (8, 1.2, 101325):
+        speed, left = math.sqrt(p / rho), f"x < {length / 2}"
+        points = [[length * (i + 0.37) / 50, 1.43 * length / cells] for i in range(50)]
+        result = rodeo.run("sod", {
+            "mesh": tube_mesh(cells, length), "degree": degree, "time.end": 0.2 * length / speed,
+            "initial.rho": f"{rho} * ({left} ? 1 : 0.125)",
+            "initial.p": f"{p} * ({left} ? 1 : 0.1)",
+            "boundaries": {"*": {"condition": "slip-wall"}}, "output": final_probes(points)})
+        results.append(probes(result)[1][-1] / [rho, speed, speed, p])
+    return results
+
+
 def drift(summary):
     """The larger relative change of mass and energy."""
     totals = summary["totals"]

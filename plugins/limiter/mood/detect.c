@@ -177,7 +177,7 @@ static bool subcells_pass(const struct mood *mood, const rodeo_limiter_batch *ba
     ALIGNED double u[4][SLOTS];
     struct range now;
     subcell_means(mood, cell, modes, u);
-    if (!subcell_range(mood, u, &now))
+    if (!subcell_range(mood, u, &now) || !is_sound(mood, modes[0], &now))
         return false;
     if (is_within(mood, &now, &old, mood->absolute))
         return true;

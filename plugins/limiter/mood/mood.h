@@ -83,6 +83,13 @@ static inline const struct transfer *transfer_of(const struct mood *mood, int32_
     return mood->wall[cell] ? &mood->wall[cell]->transfer : &mood->transfer;
 }
 
+/* The host takes the time step from mode 0, the mean over the triangle. With a gap that is no mean
+ * of the subcells, so it needs a check of its own against their range. */
+static inline bool is_sound(const struct mood *mood, const double mode[4],
+                            const struct range *range) {
+    return mode[0] > 0.5 * range->low[0] && pressure(mood, mode) > 0.5 * range->low[1];
+}
+
 /* grid.c */
 void grid_create(struct mood *mood);
 /* Fills `fit` and `moment` from `mean` and each slot's share of the cell. */

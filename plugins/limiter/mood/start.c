@@ -116,7 +116,7 @@ int mood_start(const void *self, int32_t cell, double (*subcells)[4], double (*m
     ALIGNED double u[4][SLOTS];
     struct range range;
     subcell_means(mood, cell, modes, u);
-    if (subcell_range(mood, u, &range)) {
+    if (subcell_range(mood, u, &range) && is_sound(mood, modes[0], &range)) {
         const double scale[4] = {u[0][0], u[1][0], u[2][0], u[3][0]};
         if (is_uniform(mood, modes) || !holds_jump(mood, cell, scale))
             return 0;

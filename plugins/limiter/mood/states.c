@@ -3,6 +3,7 @@
 
 /* A flattened state keeps at least this share of the mean's density and pressure. */
 #define FLATTENED_FLOOR 0.01
+#define MOST_HALVINGS 6
 
 RODEO_INLINE void expand(int modes, int slots, const double *mean, const double (*c)[4],
                          double (*u)[SLOTS]) {
@@ -101,6 +102,26 @@ RODEO_VARIANTS(fit,
                 double (*c)[4]),
                (modes, slots, matrix, u, c));
 
+/* Turns row 0 from the mean over cell and gap into mode 0, with gentler slopes if need be. */
+static void centre_on_triangle(const struct mood *mood, const struct transfer *transfer,
+                               const double (*u)[SLOTS], double (*modes)[4]) {
+    const double mean[4] = {modes[0][0], modes[0][1], modes[0][2], modes[0][3]};
+    struct range range;
+    subcell_range(mood, u, &range);
+    for (int halvings = 0; halvings <= MOST_HALVINGS; halvings++) {
+        const double scale = halvings == 0 ? 1 : halvings < MOST_HALVINGS ? 0.5 : 0;
+        for (int v = 0; v < 4; v++) {
+            modes[0][v] = mean[v];
+            for (int m = 1; m < mood->modes; m++) {
+                modes[m][v] *= scale;
+                modes[0][v] -= transfer->moment[m] * modes[m][v];
+            }
+        }
+        if (is_sound(mood, modes[0], &range))
+            return;
+    }
+}
+
 void give_states(const struct mood *mood, int32_t cell, const double (*u)[SLOTS],
                  double (*subcells)[4], double (*modes)[4]) {
     const struct transfer *transfer = transfer_of(mood, cell);
@@ -109,9 +130,8 @@ void give_states(const struct mood *mood, int32_t cell, const double (*u)[SLOTS]
         for (int v = 0; v < 4; v++)
             subcells[mood->subcell_at[s]][v] = u[v][s];
     fit_variants[mood->host->isa](mood->modes, mood->slots, transfer->fit, u, modes);
-    for (int m = 1; mood->wall[cell] && m < mood->modes; m++)
-        for (int v = 0; v < 4; v++)
-            modes[0][v] -= transfer->moment[m] * modes[m][v];
+    if (mood->wall[cell])
+        centre_on_triangle(mood, transfer, u, modes);
 }
 
 static void scale_about(const struct mood *mood, const double mean[4], double value, double least,
