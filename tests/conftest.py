@@ -121,6 +121,7 @@ class Rodeo:
             **os.environ,
             "OMP_NUM_THREADS": "1",
             "RODEO_PLUGIN_PATH": None,
+            "LSAN_OPTIONS": f"suppressions={SOURCE}/tests/leaks.supp:print_suppressions=0",
             "OMPI_ALLOW_RUN_AS_ROOT": "1",
             "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
             "OMPI_MCA_rmaps_base_oversubscribe": "1",
