@@ -105,8 +105,6 @@ def develop_plugin(program, kind, folder, env=None):
 def use_installation(prefix, folder, kinds, env=None):
     """What a user of the rodeo under `prefix` does, in `folder`."""
     program = prefix / "bin" / "rodeo"
-    for pattern in ["rodeo.1", "completions/rodeo", "*schema*.json", "writing-plugins.md"]:
-        assert list(prefix.rglob(pattern)), pattern
     assert ({path.name for path in (prefix / "include" / "rodeo").iterdir()} ==
             {path.name for path in (SOURCE / "include" / "rodeo").iterdir()})
     own = re.findall(r"^(/\S+) \(rodeo's own\)", shell(program, "plugins"), re.M)
@@ -118,3 +116,5 @@ def use_installation(prefix, folder, kinds, env=None):
         assert f"-I{prefix}/include" in shell("make", "-Bn", cwd=project, env=env)
         shell("make", "install", cwd=project, env=env)
         assert own[0] in shell(program, "plugins", project.name)
+    for pattern in ["rodeo.1", "completions/rodeo", "*schema*.json", "writing-plugins.md"]:
+        assert list(prefix.rglob(pattern)), pattern

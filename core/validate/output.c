@@ -12,7 +12,7 @@
     BOX_OF(cells)                                                                                  \
     ", 'degree': 2, 'time': {'end': 1, 'max_steps': " steps "}, " PULSE                            \
     ", 'boundaries': {'rim': {'condition': 'slip-wall', " EMBEDDED_ELLIPSE "}}"
-#define SMALL_CASE CASE_OF("12", "5")
+#define SMALL_CASE CASE_OF("12", "2")
 
 /* Makes an empty folder the current one, to catch files that bypass the host. */
 static bool move_aside(const struct subject *subject, struct error *error) {

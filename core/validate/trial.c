@@ -1,6 +1,7 @@
 #include "validate/trial.h"
 
 #include "base/memory.h"
+#include "output/folder.h"
 #include "output/outputs.h"
 
 #include <dirent.h>
@@ -172,7 +173,7 @@ struct written written_in(const char *folder) {
     struct dirent **entry = NULL;
     const int entries = scandir(folder, &entry, NULL, versionsort);
     for (int i = 0; i < entries; i++) {
-        if (entry[i]->d_name[0] != '.') /* hidden files are the host's */
+        if (entry[i]->d_name[0] != '.' && strcmp(entry[i]->d_name, MANIFEST_NAME) != 0)
             add_file(folder, entry[i]->d_name, &written);
         free(entry[i]);
     }

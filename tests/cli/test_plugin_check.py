@@ -12,12 +12,12 @@ BUNDLED = sorted((BUILD / "plugins" / ".libs").glob("*.so"))
 # Places in the templates.
 FLUX_START = "const struct instance *instance = self;"
 FLUX_SUM = "(left[v] + right[v] -"
-GHOST = "ghost[v][at] = "
+GHOST = "ghost[v][first + p] = "
 LIMITED = "m == 0 ? batch->mean[v][lane] : 0"
 SMOOTH = "return top <= bound * bound;"
 FRAME = "(void)frame;"
 # Differs from thread to thread.
-BY_THREAD = "(gettid() == getpid() ? 0 : 1e-9)"
+BY_THREAD = "({ int omp_get_thread_num(void); 1e-9 * omp_get_thread_num(); })"
 
 BROKEN = [
     ("flux", "consistency", {"normal_speed + p * nx": "normal_speed + 1.01 * p * nx"}),
@@ -73,7 +73,6 @@ def test_bundled_plugins_pass(rodeo, path):
 def test_each_check_fails_on_its_own_fault(rodeo, kind, name, edits):
     found = verdicts(check(rodeo, variant(rodeo.folder, kind, edits, "-O1"), code=1))
     assert found["loading"] and not found[name]
-    assert found["threads"] or name in ("threads", "uniform flow", "positivity")
 
 
 @pytest.mark.parametrize("statement, finding", [

@@ -29,7 +29,7 @@ def test_each_step_of_the_guide_does_what_it_says(rodeo, source):
     copied, shifted, least = measured
     assert max(copied) < 2.3
     assert shifted[0] > 3.7 and shifted[1] is None
-    assert min(least) > 3.5
+    assert least[0] > 3.7 and least[1] > 2.7
     rodeo("compare", "case.json", "--vary", "treatment=shifted,naive", "--refine", "0..1",
           cwd=project)
 

@@ -1,26 +1,28 @@
 /* A boundary treatment for rodeo. The condition holds on the true boundary, but the flux is taken
- * on a mesh face. So continue the cell's polynomial to the true boundary, see by how much it misses
- * the condition there, and carry that mismatch back to the face. */
+ * on a mesh face. So continue the cell's polynomial to the true boundary, change it as little as
+ * possible to meet the condition there, and take its values on the face as the ghost states. */
 #include <rodeo/boundary.h>
-#include <string.h>
+
+enum { MAX_POINTS = RODEO_MAX_DEGREE + 1 };
 
 static const rodeo_option options[] = {
-    {.name = "correction",
-     .type = RODEO_TEXT,
-     .choices = "least|shift",
-     .fallback = "least",
-     .help = "Removes the mismatch by the least change of the polynomial, or by a constant"},
+    {.name = "sweeps",
+     .type = RODEO_INTEGER,
+     .fallback = "4",
+     .min = 1,
+     .max = 1000,
+     .help = "How often the polynomial is corrected at each wall point of a face"},
     {0},
 };
 
 struct instance {
     const rodeo_boundary *boundary;
-    int shift;
+    int sweeps;
 };
 
 static rodeo_status create(const rodeo_host *host, void **self) {
     struct instance *instance = host->allocate(host, 1, sizeof *instance);
-    instance->shift = strcmp(host->text(host, "correction"), "shift") == 0;
+    instance->sweeps = (int)host->number(host, "sweeps");
     *self = instance;
     return RODEO_OK;
 }
@@ -30,28 +32,28 @@ static rodeo_status setup(void *self, rodeo_boundary *boundary) {
     return RODEO_OK;
 }
 
-/* The predictor where the modes have these values, at the fraction tau of the step. */
-static void evaluate(int degree, double (*terms)[4], const double *modes, double tau,
-                     double state[4]) {
-    double power = 1;
-    memset(state, 0, 4 * sizeof *state);
-    for (int k = 0, term = 0; k <= degree; k++) {
-        for (int m = 0; m < RODEO_MODES(degree - k); m++, term++)
-            for (int v = 0; v < 4; v++)
-                state[v] += power * modes[m] * terms[term][v];
-        power *= tau;
-    }
+static double dot(int count, const double *a, const double *b) {
+    double sum = 0;
+    for (int m = 0; m < count; m++)
+        sum += a[m] * b[m];
+    return sum;
 }
 
-/* The polynomial of least L2 norm that is 1 at the wall point, evaluated at the face point. The
- * modes are orthonormal, so its coefficients are in proportion to their values at the wall. */
-static double least_change(int degree, const double *at_face, const double *at_wall) {
-    double product = 0, square = 0;
-    for (int m = 0; m < RODEO_MODES(degree); m++) {
-        product += at_face[m] * at_wall[m];
-        square += at_wall[m] * at_wall[m];
-    }
-    return product / square;
+/* Adds the predictor's polynomial in space, at the fraction tau of the step, to u. */
+static void predict(int degree, double (*terms)[4], double tau, double u[4][RODEO_MAX_MODES]) {
+    double power = 1;
+    for (int k = 0, term = 0; k <= degree; k++, power *= tau)
+        for (int m = 0; m < RODEO_MODES(degree - k); m++, term++)
+            for (int v = 0; v < 4; v++)
+                u[v][m] += power * terms[term][v];
+}
+
+/* Gives u the wanted value where the modes have the values `wall`. They are orthonormal, so the
+ * change of least L2 norm is in proportion to those values. */
+static void correct(int modes, const double *wall, double wanted, double *u) {
+    const double amount = (wanted - dot(modes, wall, u)) / dot(modes, wall, wall);
+    for (int m = 0; m < modes; m++)
+        u[m] += amount * wall[m];
 }
 
 /* What the condition wants beyond the wall point of `at`, given the state just inside it. */
@@ -73,22 +75,32 @@ static void face_ghosts(const struct instance *instance, const rodeo_boundary_ba
     const rodeo_boundary *boundary = instance->boundary;
     const rodeo_mesh *mesh = boundary->mesh;
     const int32_t cell = mesh->face[batch->face[i]].cell, degree = boundary->degree;
-    const size_t count = (size_t)batch->times * batch->points;
-    double terms[RODEO_MAX_TERMS][4], at_face[RODEO_MAX_MODES], at_wall[RODEO_MAX_MODES];
-    double tau[RODEO_MAX_DEGREE + 1], weight[RODEO_MAX_DEGREE + 1], state[4], wanted[4];
+    const int modes = RODEO_MODES(degree), points = batch->points;
+    double terms[RODEO_MAX_TERMS][4], tau[MAX_POINTS], weight[MAX_POINTS];
+    double face[MAX_POINTS][RODEO_MAX_MODES], wall[MAX_POINTS][RODEO_MAX_MODES];
+    size_t first = (size_t)i * batch->times * points;
     boundary->predictor(boundary, batch, i, cell, terms);
     boundary->basis->gauss(batch->times, tau, weight);
-    for (int32_t p = 0; p < batch->points; p++) {
-        size_t at = i * count + p;
-        boundary->basis->modes(mesh, cell, degree, batch->x[at], batch->y[at], at_face, NULL, NULL);
-        boundary->basis->modes(mesh, cell, degree, batch->wall_x[at], batch->wall_y[at], at_wall,
+    for (int p = 0; p < points; p++) {
+        const size_t at = first + p;
+        boundary->basis->modes(mesh, cell, degree, batch->x[at], batch->y[at], face[p], NULL, NULL);
+        boundary->basis->modes(mesh, cell, degree, batch->wall_x[at], batch->wall_y[at], wall[p],
                                NULL, NULL);
-        const double share = instance->shift ? 1 : least_change(degree, at_face, at_wall);
-        for (int32_t g = 0; g < batch->times; g++, at += batch->points) {
-            evaluate(degree, terms, at_wall, tau[g], state);
-            condition(boundary, batch, at, state, wanted);
+    }
+    for (int g = 0; g < batch->times; g++, first += points) {
+        double u[4][RODEO_MAX_MODES] = {0}, state[4], wanted[MAX_POINTS][4];
+        predict(degree, terms, tau[g], u);
+        for (int p = 0; p < points; p++) {
             for (int v = 0; v < 4; v++)
-                ghost[v][at] = batch->inside[v][at] + share * (wanted[v] - state[v]);
+                state[v] = dot(modes, wall[p], u[v]);
+            condition(boundary, batch, first + p, state, wanted[p]);
+        }
+        for (int v = 0; v < 4; v++) {
+            for (int sweep = 0; sweep < instance->sweeps; sweep++)
+                for (int p = 0; p < points; p++)
+                    correct(modes, wall[p], wanted[p][v], u[v]);
+            for (int p = 0; p < points; p++)
+                ghost[v][first + p] = dot(modes, face[p], u[v]);
         }
     }
 }
@@ -106,7 +118,7 @@ const rodeo_plugin rodeo_plugin_entry = {
     .kind = RODEO_BOUNDARY,
     .name = "plugin-name",
     .version = "0.1.0",
-    .summary = "Carries the mismatch on the true boundary back to the mesh face",
+    .summary = "Corrects each cell's polynomial to meet the condition on the true boundary",
     .options = options,
     .create = create,
     .ops = &ops,

@@ -2,7 +2,7 @@
 # `make install` puts it beside rodeo's own.
 NAME = plugin-name
 
-# The rodeo that wrote this file. One that is on PKG_CONFIG_PATH comes first.
+# The rodeo that wrote this file. For the headers, one that is on PKG_CONFIG_PATH comes first.
 RODEO = '@PROGRAM@'
 PKG_CONFIG = PKG_CONFIG_PATH="$(PKG_CONFIG_PATH):"'@PKGCONFIG@' pkg-config@RELOCATE@
 
