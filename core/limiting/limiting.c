@@ -138,6 +138,8 @@ static void start_cell(struct limiting *limiting, int32_t cell) {
 void limiting_start(struct limiting *limiting, bool inherited) {
     const struct scheme *scheme = limiting->scheme;
     if (!limiting->subcell_ops) {
+        share_cells(limiting->scheme, -1); /* the plugin may look at neighbours */
+        halo_finish(scheme->domain->halo);
         for (int level = 0; level < scheme->levels; level++) {
             examine_level(limiting, level, true);
             limiting->count[level] = limiting->flagged.count;

@@ -107,7 +107,24 @@ def ramp_error(rodeo, settings):
     return abs(probes(result)[1][-1, :, 3] / RAMP_PRESSURE - 1).max()
 
 
-def pitot_errors(rodeo, name, settings):
-    """The relative errors of the stagnation pressure over the last tenth of a run."""
-    times, values = probes(rodeo.run(name, {"output": probes_only(rodeo, name), **settings}))
-    return values[times >= 0.9 * times[-1], 0, 3] / PITOT_PRESSURE - 1
+def pitot_error(result):
+    """The largest relative error of the stagnation pressure in the last tenth of a run."""
+    times, values = probes(result)
+    return abs(values[times >= 0.9 * times[-1], 0, 3] / PITOT_PRESSURE - 1).max()
+
+
+def transonic_airfoil(mesh):
+    """A NACA 0012 at Mach 0.8 and 1.25 degrees."""
+    angle = math.radians(1.25)
+    stream = {"rho": 1.4, "u": 0.8 * math.cos(angle), "v": 0.8 * math.sin(angle), "p": 1}
+    return {
+        "mesh": {"file": str(mesh)},
+        "degree": 2,
+        "limiter": "mood",
+        "initial": stream,
+        "boundaries": {"airfoil": {"condition": "slip-wall", "shape": {"naca": "0012"}},
+                       "*": {"condition": "far-field", "state": stream}},
+        "time": {"steady": {"forces": 0.003}, "max_steps": 40000},
+        "output": [{"plugin": "forces", "boundary": "airfoil", "every_steps": 250,
+                    "reference": {**stream, "length": 1}}],
+    }
