@@ -12,9 +12,11 @@
 #include <rodeo/checkpoint.h>
 
 #define SUMMARY_NAME "summary.json"
-#define EACH_WRITER(writer, outputs)                                                               \
-    for (struct writer *writer = (outputs)->writer;                                                \
-         (writer) < (outputs)->writer + (outputs)->writers; (writer)++)
+/* NOLINTBEGIN(bugprone-macro-parentheses): `one` is declared */
+#define EACH_WRITER(one, outputs)                                                                  \
+    for (struct writer *one = (outputs)->writer; one < (outputs)->writer + (outputs)->writers;     \
+         one++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 struct rodeo_file {
     struct writer *writer;

@@ -6,16 +6,18 @@
 #define BLOCK_BYTES 65536
 
 static void pack_block(struct array *array) {
+    z_stream zip = {.next_in = array->block.bytes, .avail_in = array->block.length};
     const size_t before = array->packed.length;
-    uLongf length = compressBound(array->block.length);
-    Bytef *room = buffer_extend(&array->packed, length);
     /* The higher levels are several times slower and gain little on doubles. */
-    if (room && compress2(room, &length, array->block.bytes, array->block.length, 1) == Z_OK) {
-        array->packed.length = before + length;
-        buffer_add(&array->sizes, &(uint64_t){length}, sizeof(uint64_t));
-    } else {
+    const int status =
+        deflateInit2(&zip, 1, Z_DEFLATED, MAX_WBITS, 8, array->varied ? Z_RLE : Z_DEFAULT_STRATEGY);
+    zip.avail_out = deflateBound(&zip, array->block.length);
+    zip.next_out = buffer_extend(&array->packed, zip.avail_out);
+    if (status != Z_OK || !zip.next_out || deflate(&zip, Z_FINISH) != Z_STREAM_END)
         array->packed.failed = true;
-    }
+    array->packed.length = before + zip.total_out;
+    buffer_add(&array->sizes, &(uint64_t){zip.total_out}, sizeof(uint64_t));
+    deflateEnd(&zip);
     array->block.length = 0;
 }
 

@@ -1,4 +1,4 @@
-/* A VTK data array, compressed as it is filled. Start from zeros, with the first three set. */
+/* A VTK data array, compressed as it is filled. Start from zeros, with the first four set. */
 #ifndef VTU_ARRAY_H
 #define VTU_ARRAY_H
 
@@ -9,6 +9,7 @@
 struct array {
     const char *name, *type;
     int components;
+    bool varied;          /* its values seldom repeat, so that a search for matches is wasted */
     struct buffer block;  /* what is not compressed yet */
     struct buffer packed; /* the blocks that are */
     struct buffer sizes;  /* of those, as uint64_t */

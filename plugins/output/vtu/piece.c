@@ -32,6 +32,7 @@ void piece_init(struct piece *piece) {
     };
     for (int a = 0; a < ARRAYS; a++) {
         piece->array[a] = named[a];
+        piece->array[a].varied = a < FIELDS;
         piece->wanted[a] = a >= FIELDS;
     }
 }
