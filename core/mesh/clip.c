@@ -24,8 +24,8 @@ static void weld(struct arc *before, struct arc *after, vec shift, double reach)
     vec joint = after->curve ? end : start;
     if (fabs(cross(in, out)) > 1e-4 && fabs(advance) < reach)
         joint = end + advance * in;
-    before->end[1] = joint;
-    after->end[0] = joint - shift;
+    arc_move_end(before, 1, joint);
+    arc_move_end(after, 0, joint - shift);
 }
 
 /* The run that starts where one ends, perhaps across a periodic pair, or -1. */

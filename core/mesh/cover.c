@@ -15,16 +15,14 @@ struct cover {
 
 struct outlook {
     int32_t loop;
-    vec point, outward;
+    vec outward;
 };
 
 /* A wall on the far side of the cells may be nearer than the one that they face. */
 static bool is_in_view(const void *context, const struct foot *foot) {
     const struct outlook *outlook = context;
     return (outlook->loop < 0 || foot->span->loop == outlook->loop) &&
-           dot(left_of(foot->at.tangent), outlook->outward) < 0.7 &&
-           cross(foot->at.tangent, outlook->point - foot->at.point) >
-               -0.99 * foot->distance - 1e-3 * norm(arc_chord(&foot->span->arc));
+           dot(left_of(foot->at.tangent), outlook->outward) < 0.7;
 }
 
 static int32_t side_into(const struct cover *cover, int32_t vertex) {
@@ -38,10 +36,10 @@ static struct foot find_foot(const struct cover *cover, int32_t vertex) {
     struct outlook outlook = {.loop = cover->loop, .outward = -left_of(unit(in + out))};
     struct foot best = {.distance = INFINITY};
     for (int i = 0; i < draft->periods.count; i++) {
-        outlook.point = side_start(draft, cover->side[vertex]) + draft->periods.shift[i];
-        if (box_distance(outline_box(cover->fluid), outlook.point) >= best.distance)
+        const vec point = side_start(draft, cover->side[vertex]) + draft->periods.shift[i];
+        if (box_distance(outline_box(cover->fluid), point) >= best.distance)
             continue;
-        const struct foot foot = outline_nearest(cover->fluid, outlook.point, is_in_view, &outlook);
+        const struct foot foot = outline_nearest(cover->fluid, point, is_in_view, &outlook);
         if (foot.distance < best.distance)
             best = foot;
     }
@@ -72,13 +70,13 @@ static int32_t elect_loop(const struct cover *cover) {
     return best;
 }
 
-static bool is_shaped(const void *spec, const struct foot *foot) {
+static bool is_embedded(const void *spec, const struct foot *foot) {
     return ((const struct mesh_spec *)spec)->boundary[foot->span->tag].embedded;
 }
 
 /* The embedded boundary that is nearest to a point. */
 static int32_t nearest_embedded(const struct cover *cover, vec point) {
-    const struct foot foot = outline_nearest(cover->fluid, point, is_shaped, cover->draft->spec);
+    const struct foot foot = outline_nearest(cover->fluid, point, is_embedded, cover->draft->spec);
     return foot.span ? foot.span->tag : 0;
 }
 
@@ -142,12 +140,12 @@ static bool cover_loop(const struct cover *cover, struct error *error) {
     return good;
 }
 
-/* The point where a loop of the fluid that no rim stands for comes nearest to another loop: the
- * passage that the cells could not get through. */
 static bool is_other_loop(const void *loop, const struct foot *foot) {
     return foot->span->loop != *(const int32_t *)loop;
 }
 
+/* The point where a loop of the fluid that no rim stands for comes nearest to another loop: the
+ * passage that the cells could not get through. */
 static vec narrowest_point(const struct outline *fluid, int32_t index) {
     const struct loop *loop = &fluid->loop[index];
     vec best = fluid->span[loop->first].arc.end[0];

@@ -2,8 +2,9 @@
 #include "base/memory.h"
 #include "mesh/private.h"
 
-/* The most that an arc turns, in radians, give or take half a span. */
-#define ARC_TURN 0.4
+/* The most that an arc may turn, in radians, if it bends everywhere as it does at its sharpest.
+ * That also keeps a tight nose out of the arc of a flat flank, which no polynomial could follow. */
+#define ARC_TURN 0.45
 
 struct maker {
     struct mesh *mesh;
@@ -38,23 +39,21 @@ static struct arc joined(const struct arc *first, const struct arc *last) {
     return arc;
 }
 
-/* Divides parts that continue each other into arcs that turn about equally. */
+/* Makes arcs of parts that continue each other. */
 static void add_smooth(struct maker *maker, const struct span *part, int32_t count) {
-    double total = 0, turn = 0;
-    for (int32_t i = 0; i < count; i++)
-        total += arc_turn(&part[i].arc);
-    const double share = total / ceil(total / ARC_TURN + 1e-9);
-    for (int32_t i = 0, first = 0, made = 0; i < count; i++) {
-        const double step = arc_turn(&part[i].arc);
-        if (i > first && turn + 0.5 * step > (made + 1) * share * (1 + 1e-9) && total > ARC_TURN) {
-            add_arc(maker, joined(&part[first].arc, &part[i - 1].arc), part[first].tag);
-            first = i;
-            made++;
-        }
-        turn += step;
-        if (i + 1 == count)
-            add_arc(maker, joined(&part[first].arc, &part[i].arc), part[first].tag);
+    double length = 0, curvature = 0;
+    for (int32_t i = 0; i < count; i++) {
+        const double chord = norm(arc_chord(&part[i].arc));
+        length += chord;
+        if (chord > maker->draft->tolerance)
+            curvature = greater(curvature, arc_turn(&part[i].arc) / chord);
     }
+    if (count == 1 || curvature * length <= ARC_TURN) {
+        add_arc(maker, joined(&part[0].arc, &part[count - 1].arc), part[0].tag);
+        return;
+    }
+    add_smooth(maker, part, count / 2);
+    add_smooth(maker, part + count / 2, count - count / 2);
 }
 
 static void add_stretch(struct maker *maker, const struct outline *fluid, int32_t side) {

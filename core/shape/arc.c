@@ -5,7 +5,7 @@
 enum { MAX_ITERATIONS = 100 };
 
 struct arc arc_line(vec from, vec to) {
-    return (struct arc){.to = 1, .end = {from, to}};
+    return (struct arc){.end = {from, to}, .direction = unit(to - from)};
 }
 
 static double parameter(const struct arc *arc, double fraction) {
@@ -20,7 +20,7 @@ struct arc_point arc_at(const struct arc *arc, double fraction) {
     if (!arc->curve)
         return (struct arc_point){fraction == 1 ? arc->end[1]
                                                 : arc->end[0] + fraction * arc_chord(arc),
-                                  unit(arc_chord(arc)), 0};
+                                  arc->direction, 0};
     const double t = parameter(arc, fraction), sign = arc->backward ? -1 : 1;
     const struct jet jet = jet_at(arc, fraction);
     const double speed = norm(jet.velocity);
@@ -44,10 +44,20 @@ struct arc arc_part(const struct arc *arc, double from, double to) {
 }
 
 struct arc arc_reversed(struct arc arc) {
-    if (!arc.curve)
-        return arc_line(arc.end[1], arc.end[0]);
-    return (struct arc){arc.curve,  arc.to,        arc.from,
-                        arc.within, !arc.backward, {arc.end[1], arc.end[0]}};
+    return (struct arc){arc.curve,     arc.to,        arc.from,
+                        arc.within,    !arc.backward, {arc.end[1], arc.end[0]},
+                        -arc.direction};
+}
+
+void arc_move_end(struct arc *arc, int end, vec point) {
+    if (arc->curve) {
+        const struct jet jet = jet_at(arc, end);
+        const double step = dot(point - jet.point, jet.velocity) / dot(jet.velocity, jet.velocity);
+        double *t = end ? &arc->to : &arc->from;
+        if (fabs(step) < 0.5 * fabs(arc->to - arc->from))
+            *t = clamp(*t + step, floor(arc->within), floor(arc->within) + 1);
+    }
+    arc->end[end] = point;
 }
 
 /* One step of Newton's method for a rising function, kept within a bracket that it narrows.

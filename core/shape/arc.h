@@ -6,7 +6,7 @@
 
 struct arc {
     const struct curve *curve; /* NULL for the line between the ends */
-    double from, to;           /* the curve's parameter, which may fall; 0 and 1 on a line */
+    double from, to;           /* the curve's parameter, which may fall */
     /* A parameter strictly within the arc's segments, and whether the arc runs against the curve:
      * together they give an arc of no length its side of a corner and its direction. */
     double within;
@@ -14,6 +14,7 @@ struct arc {
     /* They may lie off the curve: by round-off, where the arc is welded to another, or by a
      * periodic translation. */
     vec end[2];
+    vec direction; /* of a line, which keeps it however short a part is */
 };
 
 struct arc_point {
@@ -25,6 +26,8 @@ struct arc arc_line(vec from, vec to);
 /* The part between two fractions of the arc's parameter range. */
 struct arc arc_part(const struct arc *arc, double from, double to);
 struct arc arc_reversed(struct arc arc);
+/* Moves an end of an arc within one segment to a point very near it, along the curve if it can. */
+void arc_move_end(struct arc *arc, int end, vec point);
 static inline vec arc_chord(const struct arc *arc) { return arc->end[1] - arc->end[0]; }
 
 /* The curve's point at a fraction of the arc's parameter range. */
