@@ -29,7 +29,7 @@ static inline void *buffer_extend(struct buffer *buffer, size_t length) {
 }
 
 static inline void buffer_add(struct buffer *buffer, const void *bytes, size_t length) {
-    void *end = length ? buffer_extend(buffer, length) : NULL;
+    void *end = bytes ? buffer_extend(buffer, length) : NULL;
     if (end)
         memcpy(end, bytes, length);
 }
