@@ -2,8 +2,10 @@
 
 import csv
 import random
+import struct
 import time
 import xml.etree.ElementTree as ElementTree
+import zlib
 
 WALL = {"condition": "slip-wall"}
 PULSE = {
@@ -40,6 +42,18 @@ def frames(path):
     """The times and file names of a .pvd."""
     return [(float(entry.get("timestep")), entry.get("file"))
             for entry in ElementTree.parse(path).iter("DataSet")]
+
+
+def stored_cells(folder):
+    """The bytes of the solution in a checkpoint, with its troubled marks and subcells."""
+    data, at, cells = (folder / "checkpoint.rodeo").read_bytes(), 12, b""
+    while at < len(data):
+        name, packed = struct.unpack_from("<16s8xI", data, at)
+        if name.rstrip(b"\0") == b"cells":
+            cells += zlib.decompress(data[at + 28:at + 28 + packed])
+        at += 32 + packed
+    assert cells
+    return cells
 
 
 def contents(folder):

@@ -44,6 +44,8 @@ static const struct {
 _Static_assert(LENGTH(clock_numbers) * sizeof(double) == sizeof(struct clock),
                "a checkpoint must hold every member of the clock");
 
+#define AVERAGES "steady.averages"
+
 /* Whole numbers up to this are exact in a double. */
 #define LARGEST_COUNT 9e15
 
@@ -87,6 +89,14 @@ static void add_number(struct snapshot *snapshot, const char *first, const char 
     snapshot->view.number = snapshot->number;
 }
 
+/* Takes over the bytes. */
+static void add_state(struct snapshot *snapshot, const char *name, void *bytes, size_t length) {
+    GROW(snapshot->state, snapshot->view.states);
+    snapshot->state[snapshot->view.states++] =
+        (rodeo_named_bytes){format_text("%s", name), bytes, length};
+    snapshot->view.state = snapshot->state;
+}
+
 static bool add_writer(struct snapshot *snapshot, struct writer *writer, struct error *error) {
     add_number(snapshot, "frames.", writer->label, (double)writer->frames);
     add_number(snapshot, "last_step.", writer->label, (double)writer->last_step);
@@ -98,10 +108,7 @@ static bool add_writer(struct snapshot *snapshot, struct writer *writer, struct 
     FILE *stream = open_memstream(&bytes, &length);
     const rodeo_status status = writer->state->save(writer->instance->self, stream);
     fclose(stream);
-    GROW(snapshot->state, snapshot->view.states);
-    snapshot->state[snapshot->view.states++] =
-        (rodeo_named_bytes){format_text("%s", writer->label), bytes, length};
-    snapshot->view.state = snapshot->state;
+    add_state(snapshot, writer->label, bytes, length);
     return files_commit(writer, status, error);
 }
 
@@ -127,6 +134,11 @@ bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, str
         add_number(snapshot, clock_numbers[i].name, "",
                    clock_numbers[i].counts ? (double)*(const int64_t *)member
                                            : *(const double *)member);
+    }
+    if (simulation->spec->time.stepping == STEPPING_STEADY) {
+        size_t length = 0;
+        void *bytes = averages_pack(simulation, &length);
+        add_state(snapshot, AVERAGES, bytes, length);
     }
     EACH_WRITER (writer, outputs) {
         if (!writer->checkpoint && !add_writer(snapshot, writer, error))
@@ -155,6 +167,14 @@ static double number_in(const rodeo_snapshot *snapshot, const char *first, const
             return snapshot->number[i].value;
     }
     return NAN;
+}
+
+/* NULL if there is none. */
+static const rodeo_named_bytes *state_in(const rodeo_snapshot *snapshot, const char *name) {
+    for (size_t i = 0; i < snapshot->states; i++)
+        if (strcmp(snapshot->state[i].name, name) == 0)
+            return &snapshot->state[i];
+    return NULL;
 }
 
 static bool is_count(double value, double most) {
@@ -291,14 +311,11 @@ static bool restore_writer(const rodeo_snapshot *snapshot, struct writer *writer
     writer->last_step = (int64_t)last_step;
     writer->last_time = last_time;
     writer->restored = true;
-    for (size_t i = 0; writer->state && i < snapshot->states; i++) {
-        const rodeo_named_bytes *state = &snapshot->state[i];
-        if (strcmp(state->name, writer->label) == 0)
-            return files_commit(
-                writer, writer->state->load(writer->instance->self, state->bytes, state->length),
-                error);
-    }
-    return true;
+    const rodeo_named_bytes *state = state_in(snapshot, writer->label);
+    if (!writer->state || !state)
+        return true;
+    return files_commit(
+        writer, writer->state->load(writer->instance->self, state->bytes, state->length), error);
 }
 
 static bool restore_with(struct writer *reader, const char *path, char digest[16],
@@ -312,6 +329,11 @@ static bool restore_with(struct writer *reader, const char *path, char digest[16
                       error) ||
         !ranks_agree(read_numbers(snapshot, to.simulation, &restore, digest, error), error) ||
         !read_solution(reader, &restore, error))
+        return false;
+    if (to.simulation->spec->time.stepping == STEPPING_STEADY &&
+        !ranks_agree(averages_unpack(to.simulation, state_in(snapshot, AVERAGES)) ||
+                         damaged(AVERAGES, error),
+                     error))
         return false;
     EACH_WRITER (writer, outputs) {
         if (!restore_writer(snapshot, writer, error))

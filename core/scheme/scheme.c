@@ -7,7 +7,7 @@
 #include <omp.h>
 
 /* By degree; docs/method.md gives the measured limits that they stay under. */
-static const double default_cfl[RODEO_MAX_DEGREE + 1] = {0.45, 0.55, 0.5, 0.48, 0.42, 0.38};
+static const double default_cfl[RODEO_MAX_DEGREE + 1] = {0.45, 0.62, 0.57, 0.54, 0.46, 0.42};
 
 static void reference_modes(int degree, double xi, double eta, double *value) {
     basis_reference(degree, xi, eta, value, NULL, NULL);

@@ -184,6 +184,7 @@ bool scheme_start(struct scheme *scheme, struct error *error) {
         return false;
     if (scheme->limiting)
         limiting_start(scheme->limiting, false);
+    damping_start(scheme);
     scheme_restored(scheme);
     return true;
 }
@@ -196,5 +197,6 @@ void scheme_inherit(struct scheme *scheme, const struct scheme *lower) {
     }
     if (scheme->limiting)
         limiting_start(scheme->limiting, true);
+    damping_start(scheme);
     scheme_restored(scheme);
 }

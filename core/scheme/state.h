@@ -136,6 +136,7 @@ struct scheme {
     double time_step;
     struct extremes least; /* over all ranks */
     double boundary_seconds, limiter_seconds;
+    double *averages; /* when steady: of the means over past steps, as [block][variable][lane] */
 };
 
 static inline int level_of(const struct scheme *scheme, int32_t cell) {

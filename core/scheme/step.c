@@ -23,6 +23,8 @@ static void sweep_tile(const struct scheme *scheme, const struct tile *tile, boo
         kernels->predict(scheme, tile->level, block, scheme->source ? &source : NULL,
                          traces + (block - tile->blocks.first) * record * 3 * scheme->width);
     }
+    if (scheme->steady && owned)
+        damp_blocks(scheme, tile->blocks);
     for (int32_t i = tile->exports.first; i < tile->exports.end; i++)
         memcpy(scheme->seam_traces + scheme->export[i].to * record,
                traces + scheme->export[i].from * record, record * sizeof *traces);

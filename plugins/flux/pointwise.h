@@ -44,7 +44,7 @@ RODEO_INLINE void flux_at(const rodeo_flux_batch *b, size_t i, double gamma) {
     const struct four l = {b->left[0][i], b->left[1][i], b->left[2][i], b->left[3][i]};
     const struct four r = {b->right[0][i], b->right[1][i], b->right[2][i], b->right[3][i]};
     const double nx = b->nx[i], ny = b->ny[i];
-    const double both = 1 / (l.mass * r.mass); /* one division serves the two sides */
+    const double both = b->flux[0][i];
     const struct four flux = point_flux(side_of(l, both * r.mass, nx, ny, gamma),
                                         side_of(r, both * l.mass, nx, ny, gamma), nx, ny, gamma);
     b->flux[0][i] = flux.mass;
@@ -55,6 +55,10 @@ RODEO_INLINE void flux_at(const rodeo_flux_batch *b, size_t i, double gamma) {
 
 RODEO_INLINE void batch_flux(const rodeo_flux_batch *batch, double gamma) {
     const rodeo_flux_batch copy = *batch;
+    /* One division serves the two sides. In a loop of its own, nothing has to wait for it. */
+#pragma omp simd
+    for (size_t i = 0; i < copy.count; i++)
+        copy.flux[0][i] = 1 / (copy.left[0][i] * copy.right[0][i]);
 #pragma omp simd
     for (size_t i = 0; i < copy.count; i++)
         flux_at(&copy, i, gamma);

@@ -8,7 +8,9 @@
 
 #include <lapacke.h>
 #include <math.h>
-#include <stdlib.h>
+
+/* Constraints at projections that all but coincide count as one. */
+#define RANK_TOLERANCE 1e-6
 
 enum { MAX_SAMPLES = MAX_POINTS * MAX_POINTS, MAX_CONSTRAINTS = RODEO_MAX_MODES };
 
@@ -115,7 +117,7 @@ static void assemble(const struct problem *problem, enum constraint constraint,
     double along[MAX_POINTS], weight[MAX_POINTS], time[MAX_POINTS], time_weight[MAX_POINTS];
     problem->boundary->basis->gauss(points, along, weight);
     problem->boundary->basis->gauss(nodes, time, time_weight);
-    int top = problem->boundary->degree - (constraint != DIRICHLET && getenv("DROP"));
+    int top = problem->boundary->degree;
     for (int sample = 0; sample < nodes * points; sample++) {
         int g = sample / points, p = sample % points, c = 0;
         const rodeo_wall_point *wall = &problem->wall[p];
@@ -170,8 +172,7 @@ const double *gain_create(const struct rod *rod, int32_t face, const double *bas
     if (system.constraints > 0 &&
         LAPACKE_dgelss(LAPACK_COL_MAJOR, system.constraints, problem.functions,
                        rod->corrector->inputs, *system.matrix, MAX_CONSTRAINTS, *system.change,
-                       RODEO_MAX_TERMS, singular, getenv("RCOND") ? atof(getenv("RCOND")) : 1e-6,
-                       &rank) != 0)
+                       RODEO_MAX_TERMS, singular, RANK_TOLERANCE, &rank) != 0)
         return NULL;
     return tabulate(&problem, &system);
 }

@@ -62,6 +62,12 @@ RODEO_INLINE void fit(const rodeo_boundary *boundary, const rodeo_boundary_batch
     }
 }
 
+/* The rest of a step has pushed the gains out of the cache; they can come back during the trace. */
+RODEO_INLINE void fetch_gain(const struct corrector *corrector, const double *gain) {
+    for (int i = 0; i < corrector->inputs * padded(corrector->outputs); i += 8)
+        __builtin_prefetch(gain + i, 0, 2);
+}
+
 RODEO_INLINE void trace_site(int degree, const struct corrector *corrector, const struct site *site,
                              const double (*terms)[4], int i, struct chunk *chunk) {
     int nodes = corrector->nodes, times = chunk->batch->times, at = i * nodes * (degree + 1);
@@ -74,6 +80,7 @@ RODEO_INLINE void trace_site(int degree, const struct corrector *corrector, cons
                 {site->slope, nodes, corrector->node, chunk->slope},
                 {site->at_face, times, corrector->time, chunk->fitted}};
     _Pragma("GCC unroll 1") for (int j = 0; j < 3; j++) {
+        fetch_gain(corrector, site->gain[j ? 2 * j - 1 : 0]); /* the second and third are one */
         if (jobs[j].table)
             evaluate(degree, jobs[j].table, terms, jobs[j].times, jobs[j].time, jobs[j].out,
                      i * jobs[j].times * (degree + 1));
@@ -111,35 +118,37 @@ void chunk_trace(const struct corrector *corrector, struct chunk *chunk) {
     trace_variants[corrector->host->isa](corrector, chunk);
 }
 
-/* `vectors` vectors of one block's outputs, from number `from` on. */
-RODEO_INLINE void multiply(int vectors, const struct corrector *corrector, const struct site *site,
-                           int block, int from, struct chunk *chunk) {
-    const int inputs = corrector->inputs, row = padded(corrector->outputs);
-    lanes sum[4][2] = {0};
-    for (int input = 0; input < inputs; input++) {
-        UNROLLED for (int v = 0; v < 4; v++) {
-            double mismatch = chunk->mismatch[v][block * inputs + input];
-            UNROLLED for (int w = 0; w < vectors; w++) {
-                sum[v][w] += AT(site->gain[v] + input * row + from + w * LANES) * mismatch;
-            }
-        }
+/* One vector, of the given type, of a block's outputs from number `from` on. */
+#define DEFINE_MULTIPLY(name, vector)                                                              \
+    RODEO_INLINE void name(const struct corrector *corrector, const struct site *site, int block,  \
+                           int from, struct chunk *chunk) {                                        \
+        const int inputs = corrector->inputs, row = padded(corrector->outputs);                    \
+        vector sum[4] = {0};                                                                       \
+        for (int input = 0; input < inputs; input++) {                                             \
+            UNROLLED for (int v = 0; v < 4; v++) {                                                 \
+                sum[v] += *(const vector *)(site->gain[v] + input * row + from) *                  \
+                          chunk->mismatch[v][block * inputs + input];                              \
+            }                                                                                      \
+        }                                                                                          \
+        UNROLLED for (int v = 0; v < 4; v++) {                                                     \
+            double *to = chunk->correction[v] + block * corrector->outputs + from;                 \
+            memcpy(to, &sum[v], sizeof sum[v]);                                                    \
+        }                                                                                          \
     }
-    UNROLLED for (int v = 0; v < 4; v++) {
-        UNROLLED for (int w = 0; w < vectors; w++) {
-            AT(chunk->correction[v] + block * corrector->outputs + from + w * LANES) = sum[v][w];
-        }
-    }
-}
+typedef double wide __attribute__((vector_size(2 * sizeof(lanes)), aligned(8), may_alias));
+DEFINE_MULTIPLY(multiply, lanes)
+DEFINE_MULTIPLY(multiply_wide, wide)
 
 RODEO_INLINE void apply_gains(const struct corrector *corrector, struct chunk *chunk) {
+    const bool has_wide = corrector->host->isa == RODEO_AVX512;
     for (int i = 0; i < chunk->faces; i++) {
         const struct site *site = corrector->site[chunk->batch->face[chunk->first + i]];
         for (int block = i * corrector->blocks; block < (i + 1) * corrector->blocks; block++) {
             int from = 0;
-            for (; from + LANES < corrector->outputs; from += 2 * LANES)
-                multiply(2, corrector, site, block, from, chunk);
-            if (from < corrector->outputs)
-                multiply(1, corrector, site, block, from, chunk);
+            for (; has_wide && from + LANES < corrector->outputs; from += 2 * LANES)
+                multiply_wide(corrector, site, block, from, chunk);
+            for (; from < corrector->outputs; from += LANES)
+                multiply(corrector, site, block, from, chunk);
         }
     }
 }
