@@ -75,7 +75,32 @@ static bool divide(struct fitter *fitter, double from, double to) {
     return true;
 }
 
-static void add_piece(struct curve *curve, const struct fitter *fitter, const struct piece *piece) {
+/* The parameter inside a piece at which the curve stops and turns back, or NaN. The function is
+ * smooth there, so only this finds the corner. */
+static double find_cusp(const struct piece *piece, int terms) {
+    enum { SAMPLES = 127 };
+    struct curve alone = {0};
+    curve_add_series(&alone, piece->series, terms);
+    double cusp = NAN;
+    for (int i = 0; i < SAMPLES && isnan(cusp); i++) {
+        double early = greater((double)i / SAMPLES, 1e-7),
+               late = lesser((i + 1.0) / SAMPLES, 1 - 1e-7);
+        const vec before = curve_at(&alone, early, 0.5).velocity;
+        if (dot(before, curve_at(&alone, late, 0.5).velocity) >= 0)
+            continue;
+        for (int step = 0; step < 50; step++) {
+            const double t = 0.5 * (early + late);
+            *(dot(before, curve_at(&alone, t, 0.5).velocity) > 0 ? &early : &late) = t;
+        }
+        const struct jet jet = curve_at(&alone, early, 0.5);
+        if (norm(jet.velocity) < 1e-7 * norm(jet.acceleration))
+            cusp = piece->from + early * (piece->to - piece->from);
+    }
+    curve_free(&alone);
+    return cusp;
+}
+
+static void add_piece(struct curve *curve, struct fitter *fitter, const struct piece *piece) {
     const double width = piece->to - piece->from;
     if (piece->extent < 1e4 * fitter->noise * fitter->scale)
         return;
@@ -90,7 +115,15 @@ static void add_piece(struct curve *curve, const struct fitter *fitter, const st
     int terms = TAIL;
     while (terms > 2 && norm(piece->series[terms - 1]) <= noise)
         terms--;
-    curve_add_series(curve, piece->series, terms);
+    const double cusp = find_cusp(piece, terms);
+    if (isnan(cusp)) {
+        curve_add_series(curve, piece->series, terms);
+        return;
+    }
+    const struct piece before = fit_piece(fitter, piece->from, cusp);
+    const struct piece after = fit_piece(fitter, cusp, piece->to);
+    add_piece(curve, fitter, &before);
+    add_piece(curve, fitter, &after);
 }
 
 static void add_pieces(struct curve *curve, struct fitter *fitter) {

@@ -69,7 +69,10 @@ static bool turn_corner(struct tracer *tracer, double radius) {
     const vec from = tracer->point, step = radius * tracer->direction;
     vec before = from - step;
     for (int i = 1; i <= DIRECTIONS; i++) {
-        const vec point = aside(tracer, from, step, -M_PI * cos(M_PI * i / DIRECTIONS));
+        /* The circle closes exactly, or a line straight behind could slip through. */
+        const vec point = i == DIRECTIONS
+                              ? from - step
+                              : aside(tracer, from, step, -M_PI * cos(M_PI * i / DIRECTIONS));
         if (level_at(tracer->level, before) >= 0 && level_at(tracer->level, point) < 0) {
             tracer->point = level_zero(tracer->level, point, before);
             tracer->direction = unit(tracer->point - from);

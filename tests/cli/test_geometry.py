@@ -73,8 +73,9 @@ def test_an_edge_in_two_groups_takes_one_entry(rodeo, public):
 ])
 def test_public_mesh_follows_its_shape(rodeo, public, name, boundary, shape, area):
     case = stream({"file": str(public / name)}, {boundary: {**OPEN, "shape": shape}, "*": OPEN})
-    summary = rodeo.summary(case)
-    assert_uniform(summary)
+    assert_uniform(rodeo.summary(case))
+    # The totals see the wall through polynomials, which need this degree to follow it closely.
+    summary = rodeo.summary(case, {"degree": 4, "time.max_steps": 1})
     assert not area or summary["totals"]["initial"]["rho"] == pytest.approx(area, rel=1e-9)
 
 

@@ -85,6 +85,12 @@ static void test_cuts_keep_the_area(void **state) {
         {SQUARE("20, 20"),
          REST "," PERIODIC_X "," BODY("a", "'implicit': 'y - 0.3*sin(pi*x/2 + 1)'"), 8},
         {SQUARE("1, 20"), REST "," PERIODIC_X "," BODY("a", "'implicit': 'y - 0.13'"), 7.48},
+        {"'box': {'min': [-1.5, 0], 'max': [1.5, 0.8], 'cells': [30, 8]}",
+         REST "," BODY("a", "'implicit': 'y - 0.0625*exp(-25*x^2)'"), 2.4 - 0.0125 * sqrt(M_PI)},
+        {SQUARE("21, 21"),
+         REST
+         "," BODY("a", "'curve': {'x': 'cos(s)^3', 'y': 'sin(s)^3', 'range': [1, '1 + 2*pi']}"),
+         16 - 0.375 * M_PI},
         {SQUARE("40, 40"), REST "," BODY("a", "'naca': '0012'"), 16 - NACA_AREA},
         {SQUARE("8, 8") ", 'near_shapes': {'size': 0.004}",
          REST "," BODY("a", "'naca': '0012', 'rotate': -3"), 16 - NACA_AREA},
