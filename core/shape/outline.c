@@ -22,7 +22,10 @@ void outline_add_span(struct outline *outline, struct arc arc, int32_t tag) {
 
 static void add_divided(struct outline *outline, const struct arc *arc, int depth) {
     const bool minute = norm(arc_chord(arc)) < 1e-9 * norm(arc->end[0]) && depth > 4;
-    if (depth == 30 || minute || arc_turn(arc) <= SPAN_TURN) {
+    /* At a cusp the parameter stalls and the curvature has no bound, so spans are graded there. */
+    const double middle = nearest_fraction(arc->end[0], arc->end[1], arc_at(arc, 0.5).point);
+    const bool stalls = fabs(middle - 0.5) > 0.2 && depth < 6;
+    if (depth == 30 || minute || (!stalls && arc_turn(arc) <= SPAN_TURN)) {
         outline_add_span(outline, *arc, 0);
         return;
     }
