@@ -74,9 +74,9 @@ def crossing_vortex(run):
 
 
 def periodic_vortex(run):
-    yield ["Degree", "32²", "64²", "128²", "64², Picard", "Drift of the totals, 64²"]
+    yield ["Degree", "32²", "64²", "96²", "64², Picard", "Drift of the totals, 64²"]
     for degree in range(1, 6):
-        cases = [on_grid("periodic-vortex", grid, degree) for grid in (32, 64, 128)]
+        cases = [on_grid("periodic-vortex", grid, degree) for grid in (32, 64, 96)]
         yield [degree, *ladder([run(case) for case in cases]),
                figure(error(run(changed(cases[1], predictor="picard")))),
                figure(drift(run(cases[1]), VARIABLES), 0)]
