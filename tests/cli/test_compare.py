@@ -153,7 +153,7 @@ def test_a_varied_key_keeps_what_is_set_inside_it(rodeo):
 @pytest.mark.parametrize("arguments, words", [
     (["--vary", "flux=rusanov,rusanof"], "with rusanof"),
     (["--vary", "degree=1,9"], "with degree=9"),
-    (["--vary", "exact.p=1,-1"], "pressure"),
+    (["--vary", "exact.p=1,-1"], "exact.p: must be positive"),
     (["--vary", "degree"], "KEY=A,B,C"),
     (["--vary", "degree=1,,2"], "value 2 is empty"),
     (["--ladder", "mesh.box.cells=[4,4],[8,8"], "not closed"),
@@ -223,7 +223,7 @@ def test_users_text_stays_text(rodeo):
     report = Report(result.out)
     assert not {"script", "b"} & {tag for tag, _ in report.tags}
     assert {"</h1><b>&amp;", *values} <= set(report.texts)
-    assert values[0] in report.plots()[0].itertext()
+    assert values[0] in "".join(report.plots()[0].itertext())
     commands = next(text for text in report.texts if text.startswith("rodeo run")).splitlines()
     assert "comment=" + values[2] in shlex.split(commands[4])
     assert len(list(result.out.glob("compare-*/summary.json"))) == 10

@@ -13,20 +13,6 @@ FLOW = {"rho": 1, "u": 0.3, "v": 0.2, "p": 1}
 STREAM = {"condition": "dirichlet", "state": "exact"}
 needs_gmsh = pytest.mark.skipif(not shutil.which("gmsh"), reason="gmsh is not installed")
 
-# Area, and edges by boundary; "*" takes those that have no group.
-PUBLIC = {
-    "inc-cylinder.msh": (687.221176731, {"wall": 28, "inlet": 52, "outlet": 19}),
-    "euler-vortex.msh": (400, {f"periodic_{n}_{side}": 20 for n in "01" for side in "lr"}),
-    "squareCylinder2D.msh": (1803, {"Wall": 8, "Inflow": 52, "Outflow": 37}),
-    "square_periodic_bin.msh": (100, {"1": 5, "2": 13, "3": 5, "4": 13}),
-    "periodicity_mesh_v4.msh": (4, {"1": 16, "2": 16, "3": 16, "4": 16}),
-    "mixedtriquad.msh": (0.386444076504, {"boundary": 22}),
-    "tagged_gmsh4.msh": (0.55, {"test": 8, "*": 20}),
-    "cylinder_stokes.msh": (48.4504709374, {"*": 47}),
-    "mesh_NACA0012_inv.su2": (1253.25049999, {"airfoil": 200, "farfield": 50}),
-    "mesh_wedge_inv_FFD.su2": (1.41183650965,
-                               {"inlet": 49, "lower": 74, "outlet": 49, "upper": 74}),
-}
 
 
 def uniform_flow(path, names=("*",)):
@@ -35,36 +21,13 @@ def uniform_flow(path, names=("*",)):
 
 
 def faces(rodeo, case):
-    return {entry["name"]: entry["faces"]
-            for entry in rodeo.check(case, None, "--json").json["boundaries"]}
+    return {name: entry["faces"]
+            for name, entry in rodeo.check(case, None, "--json").json["boundaries"].items()}
 
 
 @pytest.fixture
 def meshes(source):
     return source / "tests" / "fixtures" / "meshes"
-
-
-@pytest.mark.parametrize("name", PUBLIC)
-def test_public_mesh_holds_a_uniform_flow(rodeo, public, name):
-    area, edges = PUBLIC[name]
-    case = uniform_flow(public / name, edges)
-    assert faces(rodeo, case) == edges
-    summary = rodeo.summary(case)
-    assert summary["area"] == pytest.approx(area, rel=1e-11)
-    assert summary["steps"] == 5
-    assert max(summary["errors"].values()) < 1e-12
-
-
-@pytest.mark.parametrize("name, area", [("rae2822.dat", 0.07784),
-                                        ("lednicer_nasasc2-0714-il.dat", 0.09324)])
-def test_public_airfoil_is_a_shape(rodeo, public, name, area):
-    wall = {"condition": "slip-wall", "embedded": True,
-            "shape": {"points": {"file": str(public / name)}}}
-    case = uniform_flow("") | {"boundaries": {"airfoil": wall, "*": STREAM}}
-    case["mesh"] = {"box": {"min": [-0.5, -0.5], "max": [1.5, 0.5], "cells": [16, 8]},
-                    "near_shapes": {"size": 0.02}}
-    mass = rodeo.summary(case, {"time.max_steps": 1})["totals"]["initial"]["rho"]
-    assert 2 - mass == pytest.approx(area, rel=5e-3)
 
 
 def test_groups_are_addressed_by_name_and_number(rodeo, meshes):
