@@ -1,6 +1,6 @@
 // gmsh -2 -format msh22 bow-shock.geo && gzip -9n bow-shock.msh
-near = 0.09;
-far = 0.14;
+near = 0.06;
+far = 0.12;
 Point(1) = {-1.2, -2, 0, far};
 Point(2) = {1.6, -2, 0, far};
 Point(3) = {1.6, 2, 0, far};

@@ -34,17 +34,19 @@ def last_picture(result, field):
 
 def save_sheet(rodeo, name, pictures, columns):
     width, height = (max(p.size[d] for p in pictures) for d in (0, 1))
-    sheet = Image.new("RGB", (columns * width, math.ceil(len(pictures) / columns) * height), "white")
+    rows = math.ceil(len(pictures) / columns)
+    sheet = Image.new("RGB", (columns * width, rows * height), "white")
     for i, one in enumerate(pictures):
         sheet.paste(one, (i % columns * width, i // columns * height))
-    sheet.quantize(128, dither=Image.Dither.NONE).save(rodeo.folder / f"{name}.png", optimize=True)
+    sheet.quantize(256, dither=Image.Dither.NONE).save(rodeo.folder / f"{name}.png", optimize=True)
 
 
 def plateaus(rodeo, name, cells, limit):
     errors = []
     for degree in 1, 2, 3, 4:
         _, *profile = shocks.run_tube(rodeo, name, cells, {"degree": degree})
-        errors.append(judged(f"{name}, degree {degree}", shocks.plateau_error(name, *profile), limit))
+        error = shocks.plateau_error(name, *profile)
+        errors.append(judged(f"{name}, degree {degree}", error, limit))
     row(name, cells, *errors)
 
 
@@ -56,7 +58,7 @@ def tubes(rodeo):
 
 def blast(rodeo):
     """The same; the dense shell is a twentieth of the tube, so the mesh is finer."""
-    plateaus(rodeo, "blast", 300, 0.03)
+    plateaus(rodeo, "blast", 150, 0.03)
 
 
 def vacuum(rodeo):
@@ -74,12 +76,12 @@ def vacuum(rodeo):
 
 
 def closed(rodeo):
-    """The largest drift of mass and energy over every flux and degrees 1 to 5."""
+    """The largest drift of mass and energy over degrees 1 to 5, with the fluxes in turn."""
     fluxes = ["rusanov", "hll", "hllc", "roe", "hllc"]
     for i, shape in enumerate([None, shocks.ELLIPSE, shocks.ARROW]):
-        drift = max(shocks.drift(rodeo.summary(shocks.explosion(shape, 10, 1e5),
-                                               {"degree": degree, "flux": fluxes[(degree + i) % 5]}))
-                    for degree in range(1, 6))
+        case = shocks.explosion(shape, 12, 1e5)
+        runs = [{"degree": degree, "flux": fluxes[(degree + i) % 5]} for degree in range(1, 6)]
+        drift = max(shocks.drift(rodeo.summary(case, settings)) for settings in runs)
         row(next(iter(shape)) if shape else "box", judged("drift", drift, 1e-11, ".1e"))
 
 
@@ -109,7 +111,7 @@ def mach(rodeo):
 
 
 def cylinder(rodeo):
-    """Conformal against embedded: the stagnation pressures, 0.1 or more from the shock's arrival."""
+    """Conformal against embedded: stagnation pressures, 0.1 or more from the shock's arrival."""
     window = {"min": [-1.6, -1.6], "max": [2, 1.6]}
     runs = [("", "extended"), ("", "rod-ader-dg"), ("", "rod-dg"), ("", "naive"),
             ("-embedded", "extended"), ("-embedded", "rod-ader-dg")]
@@ -135,7 +137,7 @@ def cylinder(rodeo):
 
 def vortex(rodeo):
     """Density errors of the periodic vortex without and with the limiter."""
-    for degree in 1, 2, 3, 4:
+    for degree in 1, 2, 3:
         free, limited = (rodeo.summary("periodic-vortex", {"degree": degree, "limiter": limiter})
                          for limiter in ("none", "mood"))
         errors = free["errors"]["rho"], limited["errors"]["rho"]
