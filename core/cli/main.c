@@ -18,11 +18,7 @@
 #endif
 
 static const struct command *const commands[] = {
-    &run_command,
-    &compare_command,
-    &check_command,
-    &plugins_command,
-    &plugin_command,
+    &run_command, &compare_command, &check_command, &plugins_command, &plugin_command,
 };
 
 static void show_help(FILE *stream) {

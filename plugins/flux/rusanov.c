@@ -3,8 +3,10 @@
 
 RODEO_INLINE struct four point_flux(struct side left, struct side right, double nx, double ny,
                                     double gamma) {
-    /* A bound on both sides' wave speeds that takes one square root. */
-    const double sound = sqrt(gamma * larger(left.p * left.volume, right.p * right.volume));
+    /* A bound on both sides' wave speeds that takes one square root. It is NaN if either side has
+     * no speed of sound, so that such a state cannot pass unnoticed. */
+    const double a = left.p * left.volume, b = right.p * right.volume, least = smaller(a, b);
+    const double sound = sqrt(gamma * (least < 0 ? least : larger(a, b)));
     const double half_speed = 0.5 * (larger(fabs(left.un), fabs(right.un)) + sound);
     const struct four sum =
         combine(1, physical_flux(left, nx, ny), 1, physical_flux(right, nx, ny));

@@ -62,7 +62,8 @@ def main() -> None:
                    "Embedded wall": (SOURCE / "cases" / "closed-pulse.json", 0, 0)}
         print_head("Largest stable CFL number", "Degree", *columns)
         for degree in range(6):
-            print_row(degree, *(f"{limit(path, degree, u, v):.2f}" for path, u, v in columns.values()))
+            limits = [limit(path, degree, u, v) for path, u, v in columns.values()]
+            print_row(degree, *(f"{cfl:.2f}" for cfl in limits))
 
 
 if __name__ == "__main__":

@@ -69,7 +69,8 @@ def test_a_case_saved_on_windows_gives_the_same_result(rodeo, tmp_path, encoding
     text = rodeo.case_path("periodic-vortex").read_text().replace("rusanov", "Rusanov")
     path = tmp_path / "mes cas é" / "tourbillon.json"
     path.parent.mkdir()
-    path.write_bytes(text.replace('"periodic"', '"PERIODIC"').replace("\n", "\r\n").encode(encoding))
+    text = text.replace('"periodic"', '"PERIODIC"')
+    path.write_bytes(text.replace("\n", "\r\n").encode(encoding))
     assert rodeo.summary(path, SMALL)["errors"] == clean["errors"]
 
 
@@ -153,7 +154,8 @@ def test_the_manual_page_has_every_option(rodeo, source):
 @pytest.mark.parametrize("words, expected", [
     ("c", "compare check"), ("run case.json --re", "--restart"), ("plugin new b", "boundary")])
 def test_completion(rodeo, source, words, expected):
-    script = ('. "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _rodeo "$1"; echo "${COMPREPLY[@]}"')
+    script = '. "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($#-1)); _rodeo "$1"; echo "${COMPREPLY[@]}"'
     offered = subprocess.check_output(
-        ["bash", "-c", script, source / "share/completions/rodeo", rodeo.program, *words.split()], text=True)
+        ["bash", "-c", script, source / "share/completions/rodeo", rodeo.program, *words.split()],
+        text=True)
     assert offered.split() == expected.split()

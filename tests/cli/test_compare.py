@@ -44,7 +44,8 @@ class Report(HTMLParser):
         self.texts.append(data)
 
     def plots(self):
-        return [ElementTree.fromstring(text) for text in re.findall("(?s)<svg.*?</svg>", self.source)]
+        return [ElementTree.fromstring(text)
+                for text in re.findall("(?s)<svg.*?</svg>", self.source)]
 
     def pictures(self):
         sources = [attributes["src"] for tag, attributes in self.tags if tag == "img"]
@@ -107,7 +108,8 @@ def test_plot_is_logarithmic_in_both_axes(study):
     plots = Report(study.out).plots()
     assert len(plots) == 8
     pixels = [[float(number) for number in point.split(",")]
-              for line in plots[0].findall(".//{*}polyline") for point in line.get("points").split()]
+              for line in plots[0].findall(".//{*}polyline")
+              for point in line.get("points").split()]
     values = [(row["summary"]["h"], row["summary"]["errors"]["rho"]) for row in study.json]
     assert len(pixels) == len(values)
     for axis, sign in (0, 1), (1, -1):

@@ -14,7 +14,6 @@ STREAM = {"condition": "dirichlet", "state": "exact"}
 needs_gmsh = pytest.mark.skipif(not shutil.which("gmsh"), reason="gmsh is not installed")
 
 
-
 def uniform_flow(path, names=("*",)):
     return {"mesh": {"file": str(path)}, "degree": 2, "exact": FLOW, "initial": "exact",
             "boundaries": dict.fromkeys(names, STREAM), "time": {"end": 1, "max_steps": 5}}

@@ -33,44 +33,44 @@ def far_field(level, degree, treatment):
     return changed(case, boundaries__rim__condition="far-field", time__end=0.5)
 
 
-def spiral(level, degree, treatment, supersonic):
-    """A swirling source off the annulus's centre, at constant density, between an inflow and an
-    outflow. Only the energy needs a source term."""
-    radial, swirl, head = (4, 1, 15) if supersonic else (0.4, 0.1, 1)
-    square = radial ** 2 + swirl ** 2
+def source_flow(level, degree, treatment, supersonic):
+    """A source off the annulus's centre, between an inflow and an outflow. The subsonic one swirls
+    at constant density; the supersonic one has constant speed and pressure. In both, only the
+    energy needs a source term."""
+    define = {"rx": "x - 0.1", "ry": "y - 0.05", "r2": "rx^2 + ry^2"}
+    if supersonic:
+        define.update(density="1/sqrt(r2)", vx="3*rx*density", vy="3*ry*density", pressure=1)
+        heat = "3*gamma/(gamma-1)*density"
+    else:
+        define.update(density=1, vx="(0.4*rx - 0.1*ry)/r2", vy="(0.4*ry + 0.1*rx)/r2",
+                      pressure="1 - 0.085/r2")
+        heat = "0.068/((gamma-1)*r2^2)"
+    define.update(mach2="density*(vx^2 + vy^2)/(gamma*pressure)", heating="1 + (gamma-1)/2*mach2")
     case = on_grid("supersonic-vortex", level, degree, treatment)
     inner, outer = (case["boundaries"][name]["shape"] for name in ("inner", "outer"))
     inflow = {
         "condition": "inflow",
         "shape": inner,
         "total_pressure": "pressure*heating^(gamma/(gamma-1))",
-        "total_temperature": "pressure*heating",
+        "total_temperature": "pressure/density*heating",
         "direction": "atan2(vy, vx)*180/pi",
     }
     outflow = {"condition": "outflow", "shape": outer}
     if supersonic:
-        inflow["mach"] = "sqrt(speed2/(gamma*pressure))"
+        inflow["mach"] = "sqrt(mach2)"
     else:
         outflow["p"] = "pressure"
-    define = {
-        "r2": "(x - 0.1)^2 + (y - 0.05)^2",
-        "vx": f"({radial}*(x - 0.1) - {swirl}*(y - 0.05))/r2",
-        "vy": f"({radial}*(y - 0.05) + {swirl}*(x - 0.1))/r2",
-        "speed2": f"{square}/r2",
-        "pressure": f"{head} - speed2/2",
-        "heating": "1 + (gamma-1)/2*speed2/(gamma*pressure)",
-    }
-    return changed(case, define=define, exact={"rho": 1, "u": "vx", "v": "vy", "p": "pressure"},
-                   source=[0, 0, 0, f"{radial * square}/((gamma-1)*r2^2)"],
-                   boundaries={"inner": inflow, "outer": outflow}, time__end=0.5)
+    return changed(case, define=define, source=[0, 0, 0, heat], time__end=0.5,
+                   exact={"rho": "density", "u": "vx", "v": "vy", "p": "pressure"},
+                   boundaries={"inner": inflow, "outer": outflow})
 
 
 # Each takes (level, degree, treatment).
 CONDITIONS = {
     "dirichlet": lambda *run: changed(on_grid("manufactured", *run), time__end=0.5),
     "far-field": far_field,
-    "subsonic inflow and outflow": lambda *run: spiral(*run, supersonic=False),
-    "supersonic inflow and outflow": lambda *run: spiral(*run, supersonic=True),
+    "subsonic inflow and outflow": lambda *run: source_flow(*run, supersonic=False),
+    "supersonic inflow and outflow": lambda *run: source_flow(*run, supersonic=True),
     "slip-wall": lambda *run: on_grid("ellipse-wall", *run),
 }
 

@@ -6,7 +6,8 @@ import flows
 from flows import NORMAL_WALL, on_grid
 from runs import VARIABLES, changed, drift, error, order
 
-HIGH_ORDER = ["sbm", "rod-dg", NORMAL_WALL, "extended"]
+# The wall's flow is rotational, which ROD's mixed wall excludes.
+HIGH_ORDER = ["sbm", {"plugin": "rod-dg", "wall": "normal"}, NORMAL_WALL, "extended"]
 
 
 @pytest.mark.slow
@@ -51,7 +52,7 @@ def test_every_condition_keeps_the_order(rodeo, condition, treatment):
     assert order(*runs) >= 3.5
 
 
-@pytest.mark.parametrize("treatment", flows.TREATMENTS)
+@pytest.mark.parametrize("treatment", ["naive", *HIGH_ORDER], ids=str)
 @pytest.mark.parametrize("condition", flows.CONDITIONS)
 def test_degree_zero_converges(rodeo, condition, treatment):
     runs = [rodeo.summary(flows.CONDITIONS[condition](level, 0, treatment)) for level in (1, 2)]

@@ -1,8 +1,9 @@
-/* The steps from a draft to a raw mesh, in their order. Each sets the draft's error on failure. */
+/* The steps from a file's contents to a raw mesh, in their order. Each sets the error on failure.
+ */
 #ifndef CORE_MESH_READ_FINISH_H
 #define CORE_MESH_READ_FINISH_H
 
-#include "mesh/read/draft.h"
+#include "mesh/read/contents.h"
 
 /* Three numbers to sort by, and what they belong to. */
 struct keyed {
@@ -11,10 +12,10 @@ struct keyed {
 };
 
 struct finish {
-    struct draft *draft;
+    struct contents *contents;
     struct raw_mesh *raw;
-    int32_t *kept;      /* per node of the draft: its index in the mesh, or -1 */
-    int32_t *source;    /* per triangle: the draft's cell that it came from */
+    int32_t *kept;      /* per node of the file: its index in the mesh, or -1 */
+    int32_t *source;    /* per triangle: the file's cell that it came from */
     struct keyed *side; /* three per triangle, sorted: lower node, higher node, whether reversed */
     bool *on_boundary;  /* per triangle: it has a side without a neighbour */
 };

@@ -2,7 +2,7 @@
 #ifndef CORE_MESH_READ_FORMATS_H
 #define CORE_MESH_READ_FORMATS_H
 
-#include "mesh/read/draft.h"
+#include "mesh/read/contents.h"
 
 /* Also after gunzip. */
 #define MESH_MAX_BYTES ((size_t)MESH_MAX_CELLS * 80)
@@ -11,8 +11,8 @@
 bool raw_mesh_parse(const void *bytes, size_t length, const char *name, struct raw_mesh *raw,
                     struct error *error);
 
-bool gmsh_read(struct scan *scan, struct draft *draft);
-bool su2_read(struct scan *scan, struct draft *draft);
+bool gmsh_read(struct scan *scan, struct contents *contents);
+bool su2_read(struct scan *scan, struct contents *contents);
 
 /* These give bytes that the caller frees, and their length; NULL on failure. */
 bool gzip_is_packed(const void *bytes, size_t length);

@@ -42,13 +42,13 @@ bool gmsh_find_type(const struct scan *scan, int64_t number, struct gmsh_type *t
                            : "is not a point, line, triangle or quadrilateral");
 }
 
-bool gmsh_read_corners(struct gmsh *gmsh, struct gmsh_type type, struct draft_element *element) {
+bool gmsh_read_corners(struct gmsh *gmsh, struct gmsh_type type, struct contents_element *element) {
     const char *what = "a node of the element";
     element->corners = type.corners;
     for (int k = 0; k < type.corners; k++)
         if (!scan_integer(gmsh->scan, gmsh->size, what, &element->node[k]))
             return false;
-    gmsh->draft->higher_order |= type.corners > 2 && type.nodes > type.corners;
+    gmsh->contents->higher_order |= type.corners > 2 && type.nodes > type.corners;
     return scan_skip_integers(gmsh->scan, gmsh->size, what, type.nodes - type.corners);
 }
 
@@ -62,7 +62,7 @@ bool gmsh_read_tag(struct scan *scan, const char *what, int32_t *tag) {
     return true;
 }
 
-bool gmsh_read_position(struct scan *scan, struct draft_node *node) {
+bool gmsh_read_position(struct scan *scan, struct contents_node *node) {
     return scan_real(scan, "a node's x", &node->x) && scan_real(scan, "a node's y", &node->y) &&
            scan_real(scan, "a node's z", &node->z);
 }
@@ -114,7 +114,7 @@ static bool read_names(struct gmsh *gmsh) {
             return false;
         if (dimension != 1)
             scan_line(scan);
-        else if (!draft_read_name(gmsh->draft, scan, group))
+        else if (!contents_read_name(gmsh->contents, scan, group))
             return false;
     }
     return true;
@@ -174,8 +174,8 @@ static bool read_section(struct gmsh *gmsh, struct word heading) {
     return skip_section(scan, ending);
 }
 
-bool gmsh_read(struct scan *scan, struct draft *draft) {
-    struct gmsh gmsh = {.scan = scan, .draft = draft};
+bool gmsh_read(struct scan *scan, struct contents *contents) {
+    struct gmsh gmsh = {.scan = scan, .contents = contents};
     bool ok = true;
     while (ok && scan_skip_blank(scan)) {
         /* Like Gmsh, pass over anything between sections. */

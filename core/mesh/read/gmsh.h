@@ -2,20 +2,20 @@
 #ifndef CORE_MESH_READ_GMSH_H
 #define CORE_MESH_READ_GMSH_H
 
-#include "mesh/read/draft.h"
+#include "mesh/read/contents.h"
 
 enum { GMSH_INT = 4, GMSH_MAX_TAGS = 1000 };
 /* Cells, lines and points together. */
 #define GMSH_MAX_ELEMENTS (2 * (int64_t)MESH_MAX_CELLS)
 
-/* In format 4.1, a group that a curve's elements are in, as a draft_element has it. */
+/* In format 4.1, a group that a curve's elements are in, as a contents_element has it. */
 struct gmsh_curve {
     int32_t tag, group;
 };
 
 struct gmsh {
     struct scan *scan;
-    struct draft *draft;
+    struct contents *contents;
     int major; /* of the format: 2 or 4 */
     int size;  /* of a count or tag in binary 4.1 */
     struct gmsh_curve *curve;
@@ -30,10 +30,10 @@ struct gmsh_type {
 /* Fails for a type that has no place in a 2D mesh. */
 bool gmsh_find_type(const struct scan *scan, int64_t number, struct gmsh_type *type);
 /* Reads the element's nodes and keeps its corners. */
-bool gmsh_read_corners(struct gmsh *gmsh, struct gmsh_type type, struct draft_element *element);
+bool gmsh_read_corners(struct gmsh *gmsh, struct gmsh_type type, struct contents_element *element);
 /* Reads a group's or entity's tag without its sign, which only gives an orientation. */
 bool gmsh_read_tag(struct scan *scan, const char *what, int32_t *tag);
-bool gmsh_read_position(struct scan *scan, struct draft_node *node);
+bool gmsh_read_position(struct scan *scan, struct contents_node *node);
 
 /* Each reads a section from after its heading to before its end. */
 bool gmsh2_read_nodes(struct gmsh *gmsh);

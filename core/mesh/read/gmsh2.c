@@ -23,10 +23,10 @@ static bool read_nodes(struct gmsh *gmsh, bool parametric) {
     int64_t count = 0;
     if (!read_count(scan, "the number of nodes", MESH_MAX_NODES, &count))
         return false;
-    for (struct draft_node node; count > 0; count--)
+    for (struct contents_node node; count > 0; count--)
         if (!scan_integer(scan, GMSH_INT, "a node's number", &node.tag) ||
             !gmsh_read_position(scan, &node) || (parametric && !skip_parameters(scan)) ||
-            !draft_put_node(gmsh->draft, scan, node) || !scan_end_record(scan))
+            !contents_put_node(gmsh->contents, scan, node) || !scan_end_record(scan))
             return false;
     return true;
 }
@@ -51,7 +51,7 @@ static bool read_run(struct scan *scan, int64_t most, struct run *run) {
 
 static bool read_element(struct gmsh *gmsh, struct run *run) {
     struct scan *scan = gmsh->scan;
-    struct draft_element element = {0};
+    struct contents_element element = {0};
     int32_t physical = 0, entity = 0;
     if (!scan_integer(scan, GMSH_INT, "an element's number", &element.tag) ||
         (!scan->packed && !read_run(scan, 1, run)) ||
@@ -63,7 +63,7 @@ static bool read_element(struct gmsh *gmsh, struct run *run) {
     run->left--;
     /* Cells need their physical group alone, which tells Gmsh's repeats from faults. */
     element.group = physical || element.corners > 2 ? physical : -entity;
-    return (element.corners == 1 || draft_add_element(gmsh->draft, scan, element)) &&
+    return (element.corners == 1 || contents_add_element(gmsh->contents, scan, element)) &&
            scan_end_record(scan);
 }
 

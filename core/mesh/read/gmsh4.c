@@ -96,20 +96,21 @@ struct block {
 
 static bool read_node_block(struct gmsh *gmsh, struct block block) {
     struct scan *scan = gmsh->scan;
-    struct draft *draft = gmsh->draft;
-    const int32_t first = draft->nodes;
+    struct contents *contents = gmsh->contents;
+    const int32_t first = contents->nodes;
     if (!scan_end_record(scan))
         return false;
     /* All the tags come before the positions. */
-    for (struct draft_node node = {0}; draft->nodes - first < block.count;) {
+    for (struct contents_node node = {0}; contents->nodes - first < block.count;) {
         if (!scan_integer(scan, gmsh->size, "a node's number", &node.tag) ||
-            !draft_put_node(draft, scan, node))
+            !contents_put_node(contents, scan, node))
             return false;
         if (!scan->packed)
             scan_skip_blank(scan);
     }
-    for (int32_t i = first; i < draft->nodes; i++)
-        if (!gmsh_read_position(scan, &draft->node[i]) || !draft_check_node(scan, draft->node[i]) ||
+    for (int32_t i = first; i < contents->nodes; i++)
+        if (!gmsh_read_position(scan, &contents->node[i]) ||
+            !contents_check_node(scan, contents->node[i]) ||
             !scan_skip_reals(scan, "a node's parameter", block.kind ? block.dimension : 0) ||
             !scan_end_record(scan))
             return false;
@@ -146,13 +147,13 @@ static bool read_element_block(struct gmsh *gmsh, struct block block) {
     int32_t group[MOST_GROUPS_PER_CURVE] = {0};
     const int copies =
         type.corners == 2 ? find_groups(gmsh, block.entity, group) : type.corners > 2;
-    for (struct draft_element element = {0}; block.count > 0; block.count--) {
+    for (struct contents_element element = {0}; block.count > 0; block.count--) {
         if (!scan_integer(scan, gmsh->size, "an element's number", &element.tag) ||
             !gmsh_read_corners(gmsh, type, &element))
             return false;
         for (int g = 0; g < copies; g++) {
             element.group = group[g];
-            if (!draft_add_element(gmsh->draft, scan, element))
+            if (!contents_add_element(gmsh->contents, scan, element))
                 return false;
         }
         if (!scan_end_record(scan))

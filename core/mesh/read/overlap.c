@@ -125,10 +125,11 @@ bool finish_overlap(const struct finish *finish) {
     free(search.box);
     if (other < 0)
         return true;
-    const struct draft *draft = finish->draft;
+    const struct contents *contents = finish->contents;
     const double *near = raw->node[raw->corner[other][0]];
-    return draft_fail(draft, &draft->cell[finish->source[cell]],
-                      "overlaps element %" PRId64 " near (%.9g, %.9g); cut one surface out of the "
-                      "other before meshing",
-                      draft->cell[finish->source[other]].tag, near[0], near[1]);
+    return contents_fail(contents, &contents->cell[finish->source[cell]],
+                         "overlaps element %" PRId64
+                         " near (%.9g, %.9g); cut one surface out of the "
+                         "other before meshing",
+                         contents->cell[finish->source[other]].tag, near[0], near[1]);
 }

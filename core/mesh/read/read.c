@@ -19,14 +19,14 @@ static bool not_a_mesh(const char *name, struct error *error) {
                      name);
 }
 
-static bool read_format(struct scan *scan, struct draft *draft) {
+static bool read_format(struct scan *scan, struct contents *contents) {
     /* Comments may come first in either format. */
     for (struct scan ahead = *scan; scan_skip_blank(&ahead);) {
         const struct word line = scan_line(&ahead);
         if (line.text[0] == '$')
-            return gmsh_read(scan, draft);
+            return gmsh_read(scan, contents);
         if (word_is((struct word){line.text, line.length < 5 ? line.length : 5}, "NDIME"))
-            return su2_read(scan, draft);
+            return su2_read(scan, contents);
     }
     if (!scan_skip_blank(scan))
         return bad_input(scan->error, "%s is empty; save the mesh again", scan->name);
@@ -36,10 +36,10 @@ static bool read_format(struct scan *scan, struct draft *draft) {
 static bool parse_plain(const char *bytes, size_t length, const char *name, struct raw_mesh *raw,
                         struct error *error) {
     struct scan scan = {name, bytes, bytes, bytes + length, .line = 1, .error = error};
-    struct draft draft = {.file = name, .error = error};
-    const bool ok = read_format(&scan, &draft) && draft_finish(&draft, raw);
-    raw->higher_order = draft.higher_order;
-    draft_release(&draft);
+    struct contents contents = {.file = name, .error = error};
+    const bool ok = read_format(&scan, &contents) && contents_finish(&contents, raw);
+    raw->higher_order = contents.higher_order;
+    contents_release(&contents);
     return ok;
 }
 

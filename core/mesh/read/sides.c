@@ -46,8 +46,8 @@ static struct keyed *sort_keyed(struct keyed *list, int32_t count, int32_t nodes
     return sorted;
 }
 
-static const struct draft_element *element_of(const struct finish *finish, struct keyed entry) {
-    return &finish->draft->cell[finish->source[entry.item]];
+static const struct contents_element *element_of(const struct finish *finish, struct keyed entry) {
+    return &finish->contents->cell[finish->source[entry.item]];
 }
 
 static struct keyed *sorted_triangles(const struct raw_mesh *raw) {
@@ -71,11 +71,11 @@ static bool drop_repeats(struct finish *finish) {
     for (int32_t i = raw->cells - 1; ok && i > 0; i--) {
         if (memcmp(list[i].key, list[i - 1].key, sizeof list->key) != 0)
             continue;
-        const struct draft_element *repeat = element_of(finish, list[i]);
-        const struct draft_element *first = element_of(finish, list[i - 1]);
+        const struct contents_element *repeat = element_of(finish, list[i]);
+        const struct contents_element *first = element_of(finish, list[i - 1]);
         if (repeat->group == first->group)
-            ok = draft_fail(finish->draft, repeat, "duplicates element %" PRId64 "; remove one",
-                            first->tag);
+            ok = contents_fail(finish->contents, repeat,
+                               "duplicates element %" PRId64 "; remove one", first->tag);
         finish->source[list[i].item] = -1;
     }
     free(list);
@@ -102,16 +102,17 @@ static int by_ends(const void *a, const void *b) {
 static bool check_side(const struct finish *finish, const struct keyed *side, int32_t count) {
     const double *a = finish->raw->node[side->key[0]], *b = finish->raw->node[side->key[1]];
     if (count > 2)
-        return draft_fail(finish->draft, element_of(finish, side[2]),
-                          "shares the edge from (%.9g, %.9g) to (%.9g, %.9g) with elements %" PRId64
-                          " and %" PRId64 "; the mesh is non-manifold, so remove the extra surface",
-                          a[0], a[1], b[0], b[1], element_of(finish, side[0])->tag,
-                          element_of(finish, side[1])->tag);
+        return contents_fail(
+            finish->contents, element_of(finish, side[2]),
+            "shares the edge from (%.9g, %.9g) to (%.9g, %.9g) with elements %" PRId64
+            " and %" PRId64 "; the mesh is non-manifold, so remove the extra surface",
+            a[0], a[1], b[0], b[1], element_of(finish, side[0])->tag,
+            element_of(finish, side[1])->tag);
     if (count == 2 && side[0].key[2] == side[1].key[2])
-        return draft_fail(finish->draft, element_of(finish, side[1]),
-                          "overlaps element %" PRId64 " at the edge from (%.9g, %.9g) to (%.9g, "
-                          "%.9g); the mesh is folded there, so mesh that part again",
-                          element_of(finish, side[0])->tag, a[0], a[1], b[0], b[1]);
+        return contents_fail(finish->contents, element_of(finish, side[1]),
+                             "overlaps element %" PRId64 " at the edge from (%.9g, %.9g) to (%.9g, "
+                             "%.9g); the mesh is folded there, so mesh that part again",
+                             element_of(finish, side[0])->tag, a[0], a[1], b[0], b[1]);
     return true;
 }
 

@@ -10,7 +10,7 @@ enum { LINE = 3, TRIANGLE = 5, QUADRILATERAL = 9, TETRAHEDRON = 10, PYRAMID = 14
 
 struct su2 {
     struct scan *scan;
-    struct draft *draft;
+    struct contents *contents;
 };
 
 /* Moves to the next line that is not blank or a comment. False at the file's end. */
@@ -49,7 +49,7 @@ static bool read_count(struct scan *scan, const char *key, int64_t most, int64_t
 
 static bool read_element(struct su2 *su2, int64_t index, int32_t marker) {
     struct scan *scan = su2->scan;
-    struct draft_element element = {.tag = index, .group = marker};
+    struct contents_element element = {.tag = index, .group = marker};
     int64_t type = 0;
     next_line(scan);
     if (!scan_integer(scan, 0, "an element's type", &type))
@@ -66,7 +66,7 @@ static bool read_element(struct su2 *su2, int64_t index, int32_t marker) {
     for (int k = 0; k < element.corners; k++)
         if (!scan_integer(scan, 0, "a node of the element", &element.node[k]))
             return false;
-    if (!draft_add_element(su2->draft, scan, element))
+    if (!contents_add_element(su2->contents, scan, element))
         return false;
     scan_line(scan); /* an index may follow, which SU2 ignores too */
     return true;
@@ -89,10 +89,10 @@ static bool read_points(struct su2 *su2) {
     int64_t count = 0;
     if (!read_count(scan, "NPOIN", MESH_MAX_NODES, &count))
         return false;
-    for (struct draft_node node = {0}; node.tag < count; node.tag++) {
+    for (struct contents_node node = {0}; node.tag < count; node.tag++) {
         next_line(scan);
         if (!scan_real(scan, "a point's x", &node.x) || !scan_real(scan, "a point's y", &node.y) ||
-            !draft_put_node(su2->draft, scan, node))
+            !contents_put_node(su2->contents, scan, node))
             return false;
         scan_line(scan);
     }
@@ -105,7 +105,7 @@ static bool read_markers(struct su2 *su2) {
     if (!read_count(scan, "NMARK", MESH_MAX_CELLS, &count))
         return false;
     for (int32_t marker = 1; marker <= count; marker++)
-        if (!expect_key(scan, "MARKER_TAG") || !draft_read_name(su2->draft, scan, marker) ||
+        if (!expect_key(scan, "MARKER_TAG") || !contents_read_name(su2->contents, scan, marker) ||
             !expect_key(scan, "MARKER_ELEMS") || !read_elements(su2, "MARKER_ELEMS", marker))
             return false;
     return true;
@@ -145,10 +145,10 @@ static bool skip_line(struct scan *scan, bool listed) {
     return true;
 }
 
-bool su2_read(struct scan *scan, struct draft *draft) {
-    struct su2 su2 = {scan, draft};
+bool su2_read(struct scan *scan, struct contents *contents) {
+    struct su2 su2 = {scan, contents};
     bool seen[LENGTH(parts)] = {false};
-    draft->markers = true;
+    contents->markers = true;
     for (bool listed = false; next_line(scan);) {
         size_t p = 0;
         while (p < LENGTH(parts) && !take_key(scan, parts[p].key))

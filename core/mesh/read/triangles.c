@@ -22,9 +22,9 @@ static bool add_triangle(struct finish *finish, int32_t source, int32_t a, int32
     struct raw_mesh *raw = finish->raw;
     const double turn = quality(raw, a, b, c);
     if (turn == 0)
-        return draft_fail(finish->draft, &finish->draft->cell[source],
-                          "has zero area, at (%.9g, %.9g); remove it or mesh that part again",
-                          raw->node[a][0], raw->node[a][1]);
+        return contents_fail(finish->contents, &finish->contents->cell[source],
+                             "has zero area, at (%.9g, %.9g); remove it or mesh that part again",
+                             raw->node[a][0], raw->node[a][1]);
     finish->source[raw->cells] = source;
     int32_t *corner = raw->corner[raw->cells++];
     corner[0] = a;
@@ -48,10 +48,11 @@ static bool add_quadrilateral(struct finish *finish, int32_t source, const int32
             return add_triangle(finish, source, node[k], node[(k + 2) % 4], node[(k + 3) % 4]);
     const double first = split_quality(raw, node, 0), second = split_quality(raw, node, 1);
     if (first == 0 && second == 0)
-        return draft_fail(finish->draft, &finish->draft->cell[source],
-                          "crosses itself or has zero area, at (%.9g, %.9g); list its corners in "
-                          "order around it",
-                          raw->node[node[0]][0], raw->node[node[0]][1]);
+        return contents_fail(
+            finish->contents, &finish->contents->cell[source],
+            "crosses itself or has zero area, at (%.9g, %.9g); list its corners in "
+            "order around it",
+            raw->node[node[0]][0], raw->node[node[0]][1]);
     /* The margin keeps rounding from choosing the diagonals of rectangles. */
     const int k = second > first * (1 + 1e-6);
     return add_triangle(finish, source, node[k], node[k + 1], node[k + 2]) &&
@@ -59,21 +60,21 @@ static bool add_quadrilateral(struct finish *finish, int32_t source, const int32
 }
 
 bool finish_triangles(struct finish *finish) {
-    const struct draft *draft = finish->draft;
+    const struct contents *contents = finish->contents;
     int32_t most = 0;
-    for (int32_t c = 0; c < draft->cells; c++)
-        most += draft->cell[c].corners - 2;
+    for (int32_t c = 0; c < contents->cells; c++)
+        most += contents->cell[c].corners - 2;
     if (most > MESH_MAX_CELLS)
-        return bad_input(draft->error, "%s gives %d triangles, more than the limit of %d",
-                         draft->file, most, MESH_MAX_CELLS);
+        return bad_input(contents->error, "%s gives %d triangles, more than the limit of %d",
+                         contents->file, most, MESH_MAX_CELLS);
     NEW(finish->raw->corner, most);
     NEW(finish->source, most);
-    for (int32_t c = 0; c < draft->cells; c++) {
+    for (int32_t c = 0; c < contents->cells; c++) {
         int32_t node[4] = {0};
-        for (int k = 0; k < draft->cell[c].corners; k++)
-            node[k] = finish->kept[draft->cell[c].node[k]];
-        if (!(draft->cell[c].corners == 4 ? add_quadrilateral(finish, c, node)
-                                          : add_triangle(finish, c, node[0], node[1], node[2])))
+        for (int k = 0; k < contents->cell[c].corners; k++)
+            node[k] = finish->kept[contents->cell[c].node[k]];
+        if (!(contents->cell[c].corners == 4 ? add_quadrilateral(finish, c, node)
+                                             : add_triangle(finish, c, node[0], node[1], node[2])))
             return false;
     }
     return true;
