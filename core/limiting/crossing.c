@@ -144,7 +144,7 @@ static void flush(struct limiting *limiting, const struct crossing *crossing, in
     limiting->subcell_ops->flux(limiting->plugin->self, rung, &batch);
     int i = 0;
     for (const struct crossing *c = crossing; c < crossing + count; c++) {
-        double flux[RODEO_MAX_DIVISIONS][4];
+        double flux[RODEO_MAX_DIVISIONS][4] = {{0}};
         for (int k = 0; k < c->work[0]->port[c->port[0]].count; k++, i++)
             for (int v = 0; v < 4; v++)
                 flux[k][v] = points->flux[v][i];

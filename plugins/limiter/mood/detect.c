@@ -177,7 +177,10 @@ static bool subcells_pass(const struct mood *mood, const rodeo_limiter_batch *ba
     ALIGNED double u[4][SLOTS];
     struct range now;
     subcell_means(mood, cell, modes, u);
-    if (!subcell_range(mood, u, &now) || !is_sound(mood, modes[0], &now))
+    const double(*first_mode)[RODEO_LANES] = batch->modes[0];
+    const double mode[4] = {first_mode[0][lane], first_mode[1][lane], first_mode[2][lane],
+                            first_mode[3][lane]};
+    if (!subcell_range(mood, u, &now) || !is_sound(mood, mode, &now))
         return false;
     if (is_within(mood, &now, &old, mood->absolute))
         return true;

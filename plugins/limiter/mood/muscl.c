@@ -33,10 +33,11 @@ RODEO_INLINE void edge_states(const struct mood *mood, int32_t cell, int edge, d
         const int s = mood->edge_slot[edge][n - 1 - part];
         const double *base = held ? held[mood->subcell_at[s]] : modes[0];
         double sum[4] = {base[0], base[1], base[2], base[3]};
-        for (int m = 1; !held && m < mood->modes; m++)
+        for (int m = 1; !held && m < mood->modes; m++) {
 #pragma omp simd
             for (int v = 0; v < 4; v++)
                 sum[v] += mean[m * mood->slots + s] * modes[m][v];
+        }
 #pragma omp simd
         for (int v = 0; v < 4; v++)
             u[part][v] = sum[v];

@@ -87,7 +87,7 @@ static void sample_groups(const struct mood *mood, int32_t cell, double (*u)[SLO
         double mean[4], far[4];
         sample_subcell(mood, cell, subcell, mean);
         memcpy(far, mean, sizeof far);
-        for (int i = 0; strip > 0 && i < wall->gap->outer; i++) {
+        for (int i = 0; wall && strip > 0 && i < wall->gap->outer; i++) {
             const rodeo_segment *at = &wall->gap->segment[i];
             if (at->subcell == subcell)
                 mood->subcell_host->initial(mood->subcell_host, 1, &at->x, &at->y,

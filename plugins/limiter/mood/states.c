@@ -9,12 +9,13 @@ RODEO_INLINE void expand(int modes, int slots, const double *mean, const double 
                          double (*u)[SLOTS]) {
     for (int first = 0; first < slots; first += 8) {
         double sum[4][8] = {{0}};
-        for (int m = modes; m--;)
+        for (int m = modes; m--;) {
 #pragma GCC unroll 4
             for (int v = 0; v < 4; v++)
 #pragma omp simd
                 for (int i = 0; i < 8; i++)
                     sum[v][i] += c[m][v] * mean[m * slots + first + i];
+        }
 #pragma GCC unroll 4
         for (int v = 0; v < 4; v++)
 #pragma omp simd
@@ -75,12 +76,13 @@ bool subcell_range(const struct mood *mood, const double (*u)[SLOTS], struct ran
 RODEO_INLINE void weigh(int slots, const double *weight, const double (*u)[SLOTS],
                         const double offset[4], double out[4]) {
     double sum[4][8] = {{0}};
-    for (int first = 0; first < slots; first += 8)
+    for (int first = 0; first < slots; first += 8) {
 #pragma GCC unroll 4
         for (int v = 0; v < 4; v++)
 #pragma omp simd
             for (int i = 0; i < 8; i++)
                 sum[v][i] += weight[first + i] * (u[v][first + i] - offset[v]);
+    }
 #pragma GCC unroll 4
     for (int v = 0; v < 4; v++)
         out[v] = ((sum[v][0] + sum[v][4]) + (sum[v][2] + sum[v][6])) +

@@ -92,7 +92,7 @@ static void cross_strips(const struct mood *mood, const rodeo_subcell_job *job,
     const rodeo_gap *gap = mood->wall[job->cell]->gap;
     const rodeo_segment *inner = gap->segment + gap->outer;
     const int count = gap->segments - gap->outer;
-    struct sides sides;
+    struct sides sides = {0};
     for (int i = 0; i < count; i++) {
         sides.nx[i] = inner[i].nx;
         sides.ny[i] = inner[i].ny;
