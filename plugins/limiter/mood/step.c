@@ -81,6 +81,7 @@ static void cross_sides(const struct mood *mood, const rodeo_subcell_job *job, i
                                 sides.flux[3][i]};
 #pragma omp simd
         for (int v = 0; v < 4; v++) {
+            /* NOLINTNEXTLINE(clang-analyzer-core.*): the batch holds at least `count` fluxes */
             loss[left[i]][v] += part * flux[v];
             loss[first + i][v] -= part * flux[v];
         }
