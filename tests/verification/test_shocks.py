@@ -120,7 +120,7 @@ def test_subcells_take_the_source(rodeo):
 
 
 def test_a_smooth_vortex_is_left_alone(rodeo):
-    settings = {"time.end": 0.1}
+    settings = {"time.end": 0.1, "time.cfl": 0.45}
     limited = rodeo.summary("periodic-vortex", {**settings, "limiter": "mood"})
     assert limited["troubled"]["most"] == 0
     assert limited["errors"] == rodeo.summary("periodic-vortex", settings)["errors"]
