@@ -100,6 +100,7 @@ static int dispatch(int count, char **words) {
 }
 
 int main(int count, char **words) {
+    threads_limit_spinning(words);
     ranks_start();
     if (ranks_index() > 0) {
         log_mute();

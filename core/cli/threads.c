@@ -3,8 +3,10 @@
 #include "case/expression.h"
 
 #include <dlfcn.h>
+#include <limits.h>
 #include <omp.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 /* Which LAPACK is loaded is the system's choice. OpenBLAS brings a pool of threads that spin, and
  * whose number would change the rounding of our small set-up solves. */
@@ -15,6 +17,14 @@ static void dismiss_blas_threads(void) {
         set_threads(1);
     if (shut_down)
         shut_down();
+}
+
+void threads_limit_spinning(char **words) {
+    if (omp_get_max_threads() == 1 || getenv("GOMP_SPINCOUNT") || getenv("OMP_WAIT_POLICY"))
+        return;
+    char program[PATH_MAX];
+    if (setenv("GOMP_SPINCOUNT", "3000", 0) == 0 && realpath("/proc/self/exe", program))
+        execv(program, words);
 }
 
 bool threads_set(const char *wanted, struct error *error) {

@@ -8,4 +8,9 @@
  * OMP_NUM_THREADS and the process's affinity. */
 bool threads_set(const char *wanted, struct error *error);
 
+/* By default libgomp's threads spin for milliseconds at each barrier, which makes a run many times
+ * slower as soon as anything else wants a core. It reads the remedy only while it is loaded, so
+ * this starts the program again with that set, unless the user has chosen. Call it first of all. */
+void threads_limit_spinning(char **words);
+
 #endif

@@ -68,7 +68,7 @@ static json_t *orders_of(const struct comparison *comparison, const struct run *
     json_t *orders = json_object();
     for (int v = 0; v < 4; v++) {
         const char *name = compared_variables[v];
-        const double order = fabs(shrink) > 1e-9
+        const double order = before && fabs(shrink) > 1e-9
                                  ? log(json_number_at(run_value(before, "summary.errors"), name) /
                                        json_number_at(run_value(run, "summary.errors"), name)) /
                                        shrink

@@ -41,9 +41,9 @@ def executions(profile: Path) -> dict[str, Counter[int]]:
 def flops_of_run(degree: int, steps: int) -> float:
     """Per cell, set-up included."""
     with tempfile.NamedTemporaryFile() as profile:
-        callgrind = ["valgrind", "-q", "--tool=callgrind", "--dump-instr=yes", "--dump-line=no",
-                     "--compress-pos=no", "--compress-strings=no",
-                     f"--callgrind-out-file={profile.name}"]
+        callgrind = ["env", "OMP_NUM_THREADS=1", "valgrind", "-q", "--tool=callgrind",
+                     "--dump-instr=yes", "--dump-line=no", "--compress-pos=no",
+                     "--compress-strings=no", f"--callgrind-out-file={profile.name}"]
         cells = run(VORTEX, vortex(32, degree, steps), launcher=callgrind, isa="avx2")["cells"]
         total = 0
         for binary, counts in executions(Path(profile.name)).items():

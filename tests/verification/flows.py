@@ -127,7 +127,8 @@ def middles(count):
 def measured(case, wall, points):
     """With the wall's forces and with probes, each standing for an equal area."""
     forces = {"plugin": "forces", "boundary": wall, "reference": {**case["initial"], "length": 1}}
-    return changed(case, output=[forces, {"plugin": "probes", "points": points}])
+    probes = {"plugin": "probes", "points": points, "every_steps": case["time"]["max_steps"]}
+    return changed(case, output=[forces, probes])
 
 
 def cylinder(name, level, degree, treatment="extended"):
