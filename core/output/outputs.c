@@ -68,7 +68,8 @@ static bool keeps_checkpoints(const struct outputs *outputs) {
 /* A run that stops is saved even if its case did not ask. Without the plugin it still runs. */
 static void add_unlisted_checkpoint(struct outputs *outputs) {
     char name[] = "checkpoint", key[] = "output";
-    const struct output_spec wanted = {.plugin = {name, key, json_object()}};
+    const struct output_spec wanted = {
+        .plugin = {.name = name, .key = key, .options = json_object()}};
     const size_t listed = outputs->writers;
     error_set(&outputs->no_checkpoints, RODEO_BAD_INPUT,
               "the plugin \"checkpoint\" lacks the ability of that name");

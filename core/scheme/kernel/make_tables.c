@@ -58,7 +58,7 @@ static struct points volume_points(int degree) {
 static void print_rules(int degree) {
     for (int d = 0; d <= degree; d++) {
         const struct points set = volume_points(d);
-        char name[16];
+        char name[32];
         snprintf(name, sizeof name, "RULE_%d", d);
         print_points(name, &set, d);
     }
