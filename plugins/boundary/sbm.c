@@ -9,10 +9,9 @@ static rodeo_status setup(void *self, rodeo_boundary *boundary) {
         if (corrector_serves(corrector, face))
             corrector_add(corrector, face, NULL);
     if (info->embedded && boundary->degree > 0)
-        corrector->host->log(corrector->host, RODEO_WARNING,
-                             "boundary \"%s\" is embedded, where this treatment is unstable above "
-                             "degree 0; use \"treatment\": \"extended\"",
-                             info->name);
+        corrector_warn(corrector, "when embedded it blows up above degree 0");
+    else if (corrector->wall != NOT_A_WALL && boundary->degree >= 3)
+        corrector_warn(corrector, "as a wall, from degree 3 it may blow up in a long run");
     return RODEO_OK;
 }
 

@@ -25,6 +25,14 @@ void corrector_start(struct corrector *corrector, rodeo_boundary *boundary, enum
     corrector->site = host->allocate(host, (size_t)boundary->mesh->faces, sizeof(struct site *));
 }
 
+void corrector_warn(const struct corrector *corrector, const char *risk) {
+    const rodeo_boundary *boundary = corrector->boundary;
+    corrector->host->log(corrector->host, RODEO_WARNING,
+                         "on boundary \"%s\" this treatment is unstable: %s; use \"treatment\": "
+                         "\"extended\"",
+                         boundary->mesh->boundary[boundary->index].name, risk);
+}
+
 bool corrector_serves(const struct corrector *corrector, int32_t face) {
     const rodeo_mesh *mesh = corrector->boundary->mesh;
     return mesh->face[face].boundary == corrector->boundary->index &&

@@ -57,6 +57,8 @@ rodeo_status corrector_create(const rodeo_host *host, void **self);
 /* Once boundary->times is final. `wall` says how to impose a slip wall, if this is one. */
 void corrector_start(struct corrector *corrector, rodeo_boundary *boundary, enum wall wall,
                      int nodes);
+/* Tells the user of a combination that is known to be unstable. */
+void corrector_warn(const struct corrector *corrector, const char *risk);
 /* Does the host ask this instance for the face's ghost states? */
 bool corrector_serves(const struct corrector *corrector, int32_t face);
 /* The point at a fraction of a face. */

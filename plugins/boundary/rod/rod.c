@@ -9,22 +9,15 @@ static bool option_is(const rodeo_host *host, const char *option, const char *va
 
 static void warn_if_unstable(const struct rod *rod) {
     const struct corrector *corrector = rod->corrector;
-    const rodeo_boundary *boundary = corrector->boundary;
-    const rodeo_boundary_info *info = &boundary->mesh->boundary[boundary->index];
-    if (!info->embedded || boundary->degree == 0)
-        return;
-    const char *risk = NULL;
-    if (corrector->wall != NOT_A_WALL)
-        risk = "as a slip wall it often blows up";
-    else if (rod->norm == NORM_TAYLOR && boundary->degree >= 2)
-        risk = "the taylor norm often blows up";
-    else if (!corrector->fitted && boundary->degree >= 3)
-        risk = "from degree 3 its error may grow without bound in a long run";
-    if (risk)
-        corrector->host->log(corrector->host, RODEO_WARNING,
-                             "boundary \"%s\" is embedded, where this treatment is unstable: %s; "
-                             "use \"treatment\": \"extended\"",
-                             info->name, risk);
+    const int degree = corrector->boundary->degree;
+    const bool embedded = corrector->boundary->mesh->boundary[corrector->boundary->index].embedded;
+    const bool wall = corrector->wall != NOT_A_WALL;
+    if (embedded && wall && degree >= 1)
+        corrector_warn(corrector, "as an embedded wall it often blows up");
+    else if ((embedded || wall) && rod->norm == NORM_TAYLOR && degree >= 2)
+        corrector_warn(corrector, "the taylor norm often blows up at walls and when embedded");
+    else if (embedded && !corrector->fitted && degree >= 3)
+        corrector_warn(corrector, "when embedded, from degree 3 its error may grow without bound");
 }
 
 static bool set_gains(const struct rod *rod, int32_t face, const double *basis, struct site *site) {
