@@ -25,9 +25,7 @@ PKG_PROG_PKG_CONFIG
 AC_OPENMP
 AS_IF([test "x$ac_cv_prog_c_openmp" = xunsupported],
       [AC_MSG_ERROR([the compiler lacks OpenMP; use gcc, or install libomp-dev for clang])])
-# Not a search: under a sanitizer, that finds sqrt without libm.
-LT_LIB_M
-LIBS="$LIBM $LIBS"
+AC_SEARCH_LIBS([sqrt], [m])
 AC_CHECK_LIB([ltdl], [lt_dlopenadvise], [AC_SUBST([LTDL_LIBS], [-lltdl])],
              [AC_MSG_ERROR([libltdl is missing; install libltdl-dev])])
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.13])

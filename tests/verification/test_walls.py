@@ -43,3 +43,19 @@ def test_closed_pulse_keeps_mass_and_energy(rodeo, vessel, degree, seed):
 def test_uniform_flow_along_a_straight_wall(rodeo, degree):
     summary = rodeo.summary(flows.straight_wall(degree, 23.7))
     assert max(error(summary, name) for name in VARIABLES) <= 1e-12
+
+
+@pytest.mark.parametrize("case, treatment, degree, warns", [
+    ("ellipse-wall-embedded", "rod-ader-dg", 1, True),
+    ("ellipse-wall-embedded", "sbm", 1, True),
+    ("ellipse-wall-embedded", "extended", 5, False),
+    ("manufactured-embedded", "rod-dg", 3, True),
+    ("manufactured-embedded", "rod-dg", 2, False),
+    ("manufactured-embedded", {"plugin": "rod-dg", "stencil": "neighbours"}, 3, False),
+    ("ellipse-wall", "sbm", 3, True),
+    ("ellipse-wall", {"plugin": "rod-ader-dg", "norm": "taylor"}, 2, True),
+    ("ellipse-wall", "rod-ader-dg", 3, False),
+])
+def test_unstable_combinations_get_a_warning(rodeo, case, treatment, degree, warns):
+    messages = rodeo.check(case, {"treatment": treatment, "degree": degree}).stderr
+    assert ("is unstable" in messages) == warns

@@ -46,8 +46,10 @@ typedef enum rodeo_reduction { RODEO_SUM = 0, RODEO_MIN = 1, RODEO_MAX = 2 } rod
 /* An instance's mesh and services; valid until `destroy`. Main thread, unless one says "any". */
 typedef struct rodeo_output {
     size_t size;
-    void *internal;         /* the host's own */
-    const rodeo_mesh *mesh; /* this rank's part; only its owned cells have a solution */
+    void *internal; /* the host's own */
+    /* This rank's part. Only its owned cells have a solution; they are in the order of their ids.
+     */
+    const rodeo_mesh *mesh;
     const rodeo_basis *basis;
     int32_t degree; /* the case's */
     int32_t steady;
