@@ -11,12 +11,31 @@
 
 #define SEAM_CHUNK 64
 
+/* Asks for a block's share of an array that its tile is about to use. */
+static void fetch_share(const struct tile *tile, int32_t block, const void *first, size_t bytes) {
+    const size_t share = bytes / (tile->blocks.end - tile->blocks.first) + 1;
+    const char *from = (const char *)first + share * (block - tile->blocks.first);
+    for (size_t at = 0; at < share; at += 64)
+        __builtin_prefetch(from + at, 0, 2);
+}
+
+/* The links' arrays come from memory while the predictors keep the core busy. */
+static void fetch_links(const struct scheme *scheme, const struct tile *tile, int32_t block) {
+    const size_t first = tile->links.first, count = tile->links.end - first;
+    fetch_share(tile, block, flux_record(scheme, first),
+                count * scheme->points * sizeof(double[4]));
+    fetch_share(tile, block, scheme->trace_of + first, count * sizeof *scheme->trace_of);
+    for (int d = 0; d < 2; d++)
+        fetch_share(tile, block, scheme->normal[d] + first, count * sizeof(double));
+}
+
 /* Takes a tile as far as it can go alone, while it is in the cache. */
 static void sweep_tile(const struct scheme *scheme, const struct tile *tile, bool owned) {
     const struct kernels *kernels = scheme->kernels;
     const size_t record = trace_values(scheme);
     double *traces = scheme->tile_traces[omp_get_thread_num()];
     for (int32_t block = tile->blocks.first; block < tile->blocks.end; block++) {
+        fetch_links(scheme, tile, block);
         struct block_source source;
         if (scheme->source)
             source = source_of_block(scheme, tile->level, block);
@@ -91,8 +110,13 @@ static void correct_borders(const struct scheme *scheme, int level) {
 #pragma omp parallel for num_threads(TEAM(scheme, cells_in(scheme, tiles) / 8))
     for (int32_t t = tiles.first; t < tiles.end; t++)
         for (int32_t block = scheme->tile[t].first_border; block < scheme->tile[t].blocks.end;
-             block++)
+             block++) {
+            /* The kernel needs these last, and they have left the cache since the sweep. */
+            const double *modes = candidate(scheme, level) + block * block_values(scheme);
+            for (size_t i = 0; i < block_values(scheme); i += 8)
+                __builtin_prefetch(modes + i, 1);
             scheme->kernels->correct(scheme, level, block);
+        }
 }
 
 /* A coarser neighbour takes the mean of the fluxes of its two half steps. */

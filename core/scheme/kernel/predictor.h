@@ -70,7 +70,7 @@ INLINE void series_fluxes(int k, vec state[][4][VOLUME_POINTS], int p, double ga
         u[n] *= volume;
         v[n] *= volume;
     }
-    vec xx, yy, internal, xy = EMPTY_SUM, ex = EMPTY_SUM, ey = EMPTY_SUM;
+    vec xx = {0}, yy = {0}, internal = {0}, xy = EMPTY_SUM, ex = EMPTY_SUM, ey = EMPTY_SUM;
     FOR_UNROLLED (int n = 0; n <= k; n++) {
         xx = yy = EMPTY_SUM;
         FOR_UNROLLED (int j = 0; j <= n; j++) {
