@@ -21,11 +21,11 @@ class Refused(Exception):
 
 
 def run(case: Path, settings: Mapping[str, Any], threads: int = 1, launcher: Sequence[str] = (),
-        isa: str = "") -> Summary:
+        isa: str = "", out: str = "") -> Summary:
     """The summary of one run, also of one that blows up."""
-    with tempfile.TemporaryDirectory() as out:
+    with tempfile.TemporaryDirectory() as scratch:
         command = [*launcher, str(BUILD / "rodeo"), "run", str(case), "--json", "--quiet",
-                   "--threads", str(threads), "--out", out]
+                   "--threads", str(threads), "--out", out or scratch]
         for key, value in settings.items():
             command += ["--set", f"{key}={json.dumps(value)}"]
         done = subprocess.run(command, capture_output=True, text=True,
