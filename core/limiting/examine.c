@@ -120,7 +120,7 @@ void examine_level(struct limiting *limiting, int level, bool initial) {
             load_blocks(limiting, near, first, true, &tray);
             limiting->ops->survey(limiting->plugin->self, &tray.batch);
         }
-#pragma omp for schedule(dynamic, 16) nowait
+#pragma omp for schedule(static, 16) nowait
         for (int32_t first = 0; first < own->count; first += stride)
             limit_blocks(limiting, own, first, initial);
     }
