@@ -4,6 +4,19 @@
 #include "base/memory.h"
 #include "output/outputs.h"
 #include "parallel/domain.h"
+#include "scheme/multigrid.h"
+
+static bool set_up_steady(struct simulation *simulation, struct error *error) {
+    const struct case_spec *spec = simulation->spec;
+    if (spec->time.multigrid && spec->degree > 0) {
+        simulation->multigrid = multigrid_create(spec, simulation->domain, error);
+        if (!simulation->multigrid)
+            return false;
+        simulation->facts.bytes += multigrid_bytes(simulation->multigrid);
+    }
+    return spec->time.start_degree == spec->degree ||
+           simulation_set_degree(simulation, spec->time.start_degree, error);
+}
 
 static bool set_up(struct simulation *simulation, struct error *error) {
     const struct case_spec *spec = simulation->spec;
@@ -16,8 +29,8 @@ static bool set_up(struct simulation *simulation, struct error *error) {
     simulation->scheme = scheme_create(spec, simulation->domain, spec->degree, error);
     if (!simulation->scheme)
         return false;
-    if (spec->time.stepping == STEPPING_STEADY && spec->time.start_degree < spec->degree &&
-        !simulation_set_degree(simulation, spec->time.start_degree, error))
+    simulation->facts = scheme_facts(simulation->scheme);
+    if (spec->time.stepping == STEPPING_STEADY && !set_up_steady(simulation, error))
         return false;
     if (!scheme_start(simulation->scheme, error))
         return false;
@@ -48,6 +61,7 @@ void simulation_free(struct simulation *simulation) {
     if (simulation->outputs)
         outputs_free(simulation->outputs);
     scheme_free(simulation->scheme);
+    multigrid_free(simulation->multigrid);
     domain_free(simulation->domain);
     free(simulation);
 }

@@ -22,16 +22,19 @@ struct clock {
     double initial_totals[4];
     double minimum[2]; /* the least density and pressure seen */
     /* When steady: */
-    double residual, first_residual;    /* the latest, and the greatest so far */
-    int64_t stage_start;                /* the step at which the present degree began */
-    double force_low[2], force_high[2]; /* the wall force's range in the present window */
+    double residual, first_residual;              /* the latest, and the greatest so far */
+    int64_t stage_start;                          /* the step at which the present degree began */
+    double force_low[2], force_high[2];           /* the wall force's range in the present window */
+    double window_residual, last_window_residual; /* the least in that, and in the one before */
 };
 
 struct simulation {
     const struct case_spec *spec;
     struct domain *domain;
-    const rodeo_mesh *mesh; /* this rank's */
-    struct scheme *scheme;  /* replaced when a steady run raises its degree */
+    const rodeo_mesh *mesh;      /* this rank's */
+    struct scheme *scheme;       /* replaced when a steady run raises its degree */
+    struct multigrid *multigrid; /* or NULL */
+    struct scheme_facts facts;   /* at the case's degree; the bytes include the multigrid's */
     struct outputs *outputs;
     struct clock clock;
     enum outcome outcome;

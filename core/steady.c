@@ -1,19 +1,33 @@
 #include "steady.h"
 
 #include "mesh/mesh.h"
+#include "scheme/multigrid.h"
 
+#include <float.h>
 #include <math.h>
 
 /* The first steps of a degree say nothing yet: the density may not have begun to move. */
 #define LEAST_STEPS 10
 #define FORCE_INTERVAL 10
+#define STALLED_FORCES 0.002
 /* A lower degree only has to carry the transients away. */
 #define STAGE_DROP 1e-4
 #define STAGE_CROSSINGS 20
+#define MULTIGRID_STAGE_CROSSINGS 2
 
 static void open_window(struct clock *clock, const double force[2]) {
     for (int d = 0; d < 2; d++)
         clock->force_low[d] = clock->force_high[d] = force[d];
+    clock->last_window_residual = clock->window_residual;
+    clock->window_residual = clock->residual;
+}
+
+/* A limiter that keeps switching holds the residual up, so such a run would never end without. */
+static double force_tolerance(const struct time_spec *time, const struct clock *clock) {
+    if (!isnan(time->force_tolerance))
+        return time->force_tolerance;
+    const bool stalled = 2 * clock->window_residual > clock->last_window_residual;
+    return clock->troubled_last > 0 && stalled ? STALLED_FORCES : 0;
 }
 
 /* Has the wall force stayed within its tolerance for a whole window? */
@@ -21,12 +35,15 @@ static bool forces_settled(struct simulation *simulation, int64_t steps) {
     const struct time_spec *time = &simulation->spec->time;
     struct clock *clock = &simulation->clock;
     const bool window_ends = steps % time->force_window == 0;
-    if (time->force_tolerance == 0 || (steps > 1 && steps % FORCE_INTERVAL != 0 && !window_ends))
+    clock->window_residual = fmin(clock->window_residual, clock->residual);
+    if (steps > 1 && steps % FORCE_INTERVAL != 0 && !window_ends)
         return false;
     double force[2], swing = 0;
     scheme_wall_force(simulation->scheme, force);
-    if (steps == 1)
+    if (steps == 1) {
         open_window(clock, force);
+        clock->last_window_residual = DBL_MAX;
+    }
     for (int d = 0; d < 2; d++) {
         clock->force_low[d] = fmin(clock->force_low[d], force[d]);
         clock->force_high[d] = fmax(clock->force_high[d], force[d]);
@@ -34,16 +51,19 @@ static bool forces_settled(struct simulation *simulation, int64_t steps) {
     }
     if (!window_ends)
         return false;
+    const bool settled = swing < force_tolerance(time, clock) * hypot(force[0], force[1]);
     open_window(clock, force);
-    return swing < time->force_tolerance * hypot(force[0], force[1]);
+    return settled;
 }
 
 /* A wave takes some 2 M + 1 steps to cross a cell, and the mesh is some sqrt(cells) wide. */
 static bool stage_is_spent(const struct simulation *simulation, int64_t steps) {
-    const double crossing =
-        (2 * scheme_degree(simulation->scheme) + 1) * sqrt(mesh_facts(simulation->mesh)->cells);
+    const int degree = scheme_degree(simulation->scheme);
+    const double crossing = (2 * degree + 1) * sqrt(mesh_facts(simulation->mesh)->cells);
+    const int crossings =
+        simulation->multigrid && degree > 0 ? MULTIGRID_STAGE_CROSSINGS : STAGE_CROSSINGS;
     return simulation->clock.residual <= STAGE_DROP * simulation->clock.first_residual ||
-           (double)steps >= STAGE_CROSSINGS * crossing;
+           (double)steps >= crossings * crossing;
 }
 
 bool steady_review(struct simulation *simulation, struct error *error) {
@@ -55,17 +75,16 @@ bool steady_review(struct simulation *simulation, struct error *error) {
     const bool settled =
         forces_settled(simulation, steps) ||
         clock->residual <= simulation->spec->time.tolerance * clock->first_residual;
-    if (steps < LEAST_STEPS)
-        return true;
-    if (degree == simulation->spec->degree) {
-        if (settled)
-            simulation->outcome = OUTCOME_CONVERGED;
-        return true;
+    if (steps >= LEAST_STEPS && degree < simulation->spec->degree &&
+        (settled || stage_is_spent(simulation, steps))) {
+        clock->stage_start = clock->steps;
+        return simulation_set_degree(simulation, degree + 1, error);
     }
-    if (!settled && !stage_is_spent(simulation, steps))
-        return true;
-    clock->stage_start = clock->steps;
-    return simulation_set_degree(simulation, degree + 1, error);
+    if (steps >= LEAST_STEPS && settled)
+        simulation->outcome = OUTCOME_CONVERGED;
+    else if (simulation->multigrid)
+        multigrid_after_step(simulation->multigrid, simulation->scheme, steps);
+    return true;
 }
 
 double steady_progress(const struct simulation *simulation) {

@@ -4,9 +4,18 @@
 #include "case/document.h"
 #include "case/field.h"
 
+#include <math.h>
 #include <rodeo/basis.h>
 
 #define FORMAT_VERSION 1
+
+static bool is_closed(const struct mesh_spec *mesh) {
+    for (int32_t i = 0; i < mesh->boundaries; i++)
+        if (mesh->boundary[i].condition != RODEO_SLIP_WALL &&
+            mesh->boundary[i].condition != RODEO_PERIODIC)
+            return false;
+    return true;
+}
 
 static void read_steady(struct field time, struct time_spec *spec) {
     if (json_object_get(time.json, "end"))
@@ -18,18 +27,24 @@ static void read_steady(struct field time, struct time_spec *spec) {
     if (json_is_true(json_object_get(time.json, "steady")))
         json_object_set_new(time.json, "steady", json_object());
     const struct field steady = field_member(time, "steady");
-    field_object(steady, NAMES("tolerance", "forces", "window", "start_degree"));
+    field_object(steady, NAMES("tolerance", "forces", "window", "start_degree", "multigrid"));
     spec->stepping = STEPPING_STEADY;
     const struct field tolerance = field_default(steady, "tolerance", json_real(1e-8));
     spec->tolerance = field_positive(tolerance);
     field_expect(tolerance, spec->tolerance < 1, "below 1: the factor by which the residual drops");
     const struct field forces = field_member(steady, "forces");
-    spec->force_tolerance = forces.json ? field_positive(forces) : 0;
+    spec->force_tolerance = forces.json ? json_number_value(forces.json) : NAN;
+    field_expect(forces,
+                 !forces.json || (json_is_number(forces.json) && spec->force_tolerance >= 0),
+                 "a number above 0, or 0 never to stop on the forces");
     spec->force_window =
         field_integer(field_default(steady, "window", json_integer(500)), 1, INT64_MAX);
-    const int start = (int)field_integer(field_default(steady, "start_degree", json_integer(0)), 0,
-                                         RODEO_MAX_DEGREE);
+    spec->multigrid = field_boolean(field_default(steady, "multigrid", json_true()));
+    /* Nothing from outside makes up for what low degrees dissipate in a closed vessel. */
     const int degree = time.reader->spec->degree;
+    json_t *first = json_integer(is_closed(&time.reader->spec->mesh) ? degree : 0);
+    const int start =
+        (int)field_integer(field_default(steady, "start_degree", first), 0, RODEO_MAX_DEGREE);
     spec->start_degree = start < degree ? start : degree;
     field_default(time, "max_steps", json_integer(1000000));
 }

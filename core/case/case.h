@@ -38,9 +38,10 @@ struct time_spec {
     int64_t max_steps; /* INT64_MAX if not given */
     /* When steady: */
     double tolerance;       /* of the residual over its first value */
-    double force_tolerance; /* of the wall force's swing over its size; 0 if not given */
+    double force_tolerance; /* of the wall force's swing over its size; NaN if not given */
     int64_t force_window;   /* the steps over which that swing is taken */
-    int start_degree;       /* the first of the rising degrees */
+    bool multigrid;
+    int start_degree; /* the first of the rising degrees */
 };
 
 struct case_spec {

@@ -67,7 +67,7 @@ static json_t *describe_boundaries(const struct simulation *simulation) {
 
 static void add_stepping(json_t *report, const struct simulation *simulation) {
     const struct time_spec *time = &simulation->spec->time;
-    const struct scheme_facts facts = scheme_facts(simulation->scheme);
+    const struct scheme_facts facts = simulation->facts;
     json_object_set_new(report, "cfl", json_real(facts.cfl));
     json_object_set_new(report, "clusters", json_integer(facts.clusters));
     if (time->stepping == STEPPING_STEADY)

@@ -96,7 +96,7 @@ static double peak_bytes(void) {
 }
 
 json_t *summary_memory(const struct simulation *simulation) {
-    double bytes[2] = {peak_bytes(), scheme_facts(simulation->scheme).bytes};
+    double bytes[2] = {peak_bytes(), simulation->facts.bytes};
     ranks_reduce(REDUCE_MAX, bytes, 2);
     return json_pack("{sIsI}", "peak", (json_int_t)bytes[0], "scheme", (json_int_t)bytes[1]);
 }
@@ -111,7 +111,7 @@ static void add_cost(json_t *summary, const struct simulation *simulation) {
     for (size_t i = 0; i < LENGTH(times); i++)
         set_number(seconds, names[i], round(times[i] * 1e9) / 1e9);
 
-    const struct scheme_facts facts = scheme_facts(simulation->scheme);
+    const struct scheme_facts facts = simulation->facts;
     set_number(summary, "cfl", facts.cfl);
     set_integer(summary, "clusters", facts.clusters);
     set_integer(summary, "threads", omp_get_max_threads());

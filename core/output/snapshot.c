@@ -40,11 +40,11 @@ static const struct {
     CLOCK_NUMBER("force_low_y", force_low[1]),
     CLOCK_NUMBER("force_high_x", force_high[0]),
     CLOCK_NUMBER("force_high_y", force_high[1]),
+    CLOCK_NUMBER("window_residual", window_residual),
+    CLOCK_NUMBER("last_window_residual", last_window_residual),
 };
 _Static_assert(LENGTH(clock_numbers) * sizeof(double) == sizeof(struct clock),
                "a checkpoint must hold every member of the clock");
-
-#define AVERAGES "steady.averages"
 
 /* Whole numbers up to this are exact in a double. */
 #define LARGEST_COUNT 9e15
@@ -134,11 +134,6 @@ bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, str
         add_number(snapshot, clock_numbers[i].name, "",
                    clock_numbers[i].counts ? (double)*(const int64_t *)member
                                            : *(const double *)member);
-    }
-    if (simulation->spec->time.stepping == STEPPING_STEADY) {
-        size_t length = 0;
-        void *bytes = averages_pack(simulation, &length);
-        add_state(snapshot, AVERAGES, bytes, length);
     }
     EACH_WRITER (writer, outputs) {
         if (!writer->checkpoint && !add_writer(snapshot, writer, error))
@@ -329,11 +324,6 @@ static bool restore_with(struct writer *reader, const char *path, char digest[16
                       error) ||
         !ranks_agree(read_numbers(snapshot, to.simulation, &restore, digest, error), error) ||
         !read_solution(reader, &restore, error))
-        return false;
-    if (to.simulation->spec->time.stepping == STEPPING_STEADY &&
-        !ranks_agree(averages_unpack(to.simulation, state_in(snapshot, AVERAGES)) ||
-                         damaged(AVERAGES, error),
-                     error))
         return false;
     EACH_WRITER (writer, outputs) {
         if (!restore_writer(snapshot, writer, error))

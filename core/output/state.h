@@ -77,11 +77,6 @@ bool files_commit(struct writer *writer, rodeo_status status, struct error *erro
 void files_sync(const struct outputs *outputs);
 void files_free(struct writer *writer);
 
-/* averages.c. Only rank 0 gets any bytes; the caller frees them. Unpacking is not collective, and
- * fails if they are absent or damaged. */
-void *averages_pack(const struct simulation *simulation, size_t *length);
-bool averages_unpack(const struct simulation *simulation, const rodeo_named_bytes *packed);
-
 /* snapshot.c */
 struct snapshot {
     rodeo_snapshot view;

@@ -98,8 +98,6 @@ static void allocate_arrays(struct scheme *scheme) {
         NEW(scheme->solution[i], scheme->blocks * block_values(scheme));
     if (scheme->levels > 1)
         NEW(scheme->saved, scheme->blocks * block_values(scheme));
-    if (scheme->steady)
-        NEW(scheme->averages, slots * 4);
     NEW(scheme->geometry, slots * GEOMETRY_FIELDS);
     NEW(scheme->pace, slots);
     NEW(scheme->step, slots);
@@ -148,7 +146,7 @@ void layout_free(struct scheme *scheme) {
                             scheme->solution[0],  scheme->solution[1], scheme->saved,
                             scheme->geometry,     scheme->pace,        scheme->step,
                             scheme->extremes,     scheme->changed,     scheme->predictors,
-                            scheme->predictor_of, scheme->tile_traces, scheme->averages};
+                            scheme->predictor_of, scheme->tile_traces, scheme->forcing};
     for (size_t i = 0; i < LENGTH(arrays); i++)
         free(arrays[i]);
 }

@@ -90,10 +90,6 @@ struct block_source source_of_block(const struct scheme *scheme, int level, int3
 void source_integrate(const struct scheme *scheme, const struct quadrature *over, double start,
                       double step, double (*sum)[4]);
 
-/* damping.c: for steady runs. Starts the running averages; damps the candidates of some blocks. */
-void damping_start(struct scheme *scheme);
-void damp_blocks(const struct scheme *scheme, struct range blocks);
-
 /* solution.c */
 /* Writes a cell's modes into an array that is laid out like the solution. */
 void write_lane(const struct scheme *scheme, double *array, int32_t cell, const double (*modes)[4]);

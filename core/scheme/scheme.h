@@ -40,9 +40,6 @@ const double (*scheme_subcells(const struct scheme *scheme, int32_t cell))[4];
 /* `subcells` is NULL for a cell that is not troubled. Main thread. */
 void scheme_put(struct scheme *scheme, int32_t cell, const double (*modes)[4],
                 const double (*subcells)[4]);
-/* When steady, each owned cell also has a running average of its mean. */
-void scheme_get_average(const struct scheme *scheme, int32_t cell, double average[4]);
-void scheme_put_average(struct scheme *scheme, int32_t cell, const double average[4]);
 /* The states at points in or near a cell: its polynomial, or its subcell values if troubled. */
 void scheme_sample(const struct scheme *scheme, int32_t cell, size_t count, const double *x,
                    const double *y, double *const state[4]);

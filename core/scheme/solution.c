@@ -184,7 +184,6 @@ bool scheme_start(struct scheme *scheme, struct error *error) {
         return false;
     if (scheme->limiting)
         limiting_start(scheme->limiting, false);
-    damping_start(scheme);
     scheme_restored(scheme);
     return true;
 }
@@ -197,6 +196,5 @@ void scheme_inherit(struct scheme *scheme, const struct scheme *lower) {
     }
     if (scheme->limiting)
         limiting_start(scheme->limiting, true);
-    damping_start(scheme);
     scheme_restored(scheme);
 }

@@ -108,6 +108,7 @@ struct scheme {
 
     double *solution[2];       /* [block][mode][variable][lane] */
     double *saved;             /* with local steps: the solution when the coarsest step began */
+    double *forcing;           /* like the solution: added in each step; or NULL */
     double *geometry;          /* [block][field][lane] */
     double *pace;              /* by slot: size over wave speed */
     double *step;              /* by slot: the length of the cell's latest step */
@@ -136,7 +137,6 @@ struct scheme {
     double time_step;
     struct extremes least; /* over all ranks */
     double boundary_seconds, limiter_seconds;
-    double *averages; /* when steady: of the means over past steps, as [block][variable][lane] */
 };
 
 static inline int level_of(const struct scheme *scheme, int32_t cell) {

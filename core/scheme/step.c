@@ -29,6 +29,14 @@ static void fetch_links(const struct scheme *scheme, const struct tile *tile, in
         fetch_share(tile, block, scheme->normal[d] + first, count * sizeof(double));
 }
 
+static void add_forcing(const struct scheme *scheme, const struct tile *tile) {
+    double *to = candidate(scheme, tile->level);
+    const size_t values = block_values(scheme), end = tile->blocks.end * values;
+#pragma omp simd
+    for (size_t i = tile->blocks.first * values; i < end; i++)
+        to[i] += scheme->forcing[i];
+}
+
 /* Takes a tile as far as it can go alone, while it is in the cache. */
 static void sweep_tile(const struct scheme *scheme, const struct tile *tile, bool owned) {
     const struct kernels *kernels = scheme->kernels;
@@ -42,8 +50,8 @@ static void sweep_tile(const struct scheme *scheme, const struct tile *tile, boo
         kernels->predict(scheme, tile->level, block, scheme->source ? &source : NULL,
                          traces + (block - tile->blocks.first) * record * 3 * scheme->width);
     }
-    if (scheme->steady && owned)
-        damp_blocks(scheme, tile->blocks);
+    if (scheme->forcing)
+        add_forcing(scheme, tile);
     for (int32_t i = tile->exports.first; i < tile->exports.end; i++)
         memcpy(scheme->seam_traces + scheme->export[i].to * record,
                traces + scheme->export[i].from * record, record * sizeof *traces);

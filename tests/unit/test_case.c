@@ -64,7 +64,7 @@ static void defaults_are_filled_in(void **state) {
 
     spec = READ("time.end=null", "time.steady=true", "time.steady.start_degree=4");
     assert_int_equal(spec->time.stepping, STEPPING_STEADY);
-    assert_true(spec->time.tolerance == 1e-8 && spec->time.force_tolerance == 0);
+    assert_true(spec->time.tolerance == 1e-8 && isnan(spec->time.force_tolerance));
     assert_true(spec->time.force_window == 500 && spec->time.max_steps == 1000000);
     assert_int_equal(spec->time.start_degree, 2);
     case_free(spec);

@@ -16,6 +16,8 @@ RUNS = {
     "periodic": ("periodic-vortex", {"mesh.box.cells": [8, 8], "degree": 2, "time.end": 1}),
     "steady": ("manufactured", {"treatment": "extended", "degree": 1,
                                 "time": {"steady": {"tolerance": 1e-3}}}),
+    "steady with a limiter": ("ramp", {"mesh.box.cells": [18, 12], "degree": 1,
+                                       "time": {"steady": {"start_degree": 1}, "max_steps": 90}}),
     "shock-cylinder": ("shock-cylinder", {"degree": 2, "time.end": 0.05,
                                           "initial.p": "x < -0.52 ? 1.805 : 1"}),
     "limiter and local steps": ("closed-pulse", {

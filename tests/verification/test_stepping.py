@@ -38,7 +38,7 @@ def test_instruction_sets_agree(rodeo, degree):
 @pytest.mark.parametrize("case, settings", [
     ("periodic-vortex", SMALL_VORTEX),
     ("ellipse-wall-embedded", {"mesh.refine": 2, "time.end": 0.01}),
-    ("manufactured", {"mesh.refine": 2, "time": {"steady": {"start_degree": 3}, "max_steps": 12}}),
+    ("manufactured", {"mesh.refine": 2, "time": {"steady": {"start_degree": 3}, "max_steps": 45}}),
     ("graded-vortex", {"mesh.refine": 0, "degree": 2, "time.max_steps": 2}),
 ])
 def test_threads_do_not_change_a_bit(rodeo, case, settings):
@@ -106,6 +106,41 @@ def test_a_steady_run_climbs_the_degrees_to_the_steady_state(rodeo):
     assert result.summary["errors"]["rho"] == pytest.approx(marched["errors"]["rho"], rel=0.2)
     degrees = [row["degree"] for row in rows(result.out / "history.csv")]
     assert degrees == sorted(degrees) and set(degrees) == {0, 1, 2, 3}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("flux", ["rusanov", "roe"])
+def test_multigrid_reaches_the_same_steady_state_sooner(rodeo, flux):
+    plain, hastened = (rodeo.run("bump", {"degree": 1, "flux": flux, "time": {
+        "steady": {"tolerance": 1e-8, "multigrid": multigrid}, "max_steps": 100000}})
+        for multigrid in (False, True))
+    assert plain.summary["status"] == hastened.summary["status"] == "converged"
+    assert hastened.summary["steps"] < plain.summary["steps"] / 4
+    assert rows(hastened.out / "forces.csv")[-1]["cl"] == pytest.approx(
+        rows(plain.out / "forces.csv")[-1]["cl"], rel=1e-5)
+
+
+@pytest.mark.slow
+def test_multigrid_leaves_no_wave_undamped(rodeo):
+    """Roe's flux damps least, and the stagnation points of a coarse mesh are the hardest test."""
+    summary = rodeo.summary("cylinder", {"mesh.refine": 0, "flux": "roe", "time.max_steps": 8000})
+    assert summary["status"] == "converged"
+
+
+@pytest.mark.slow
+def test_a_residual_that_the_limiter_stalls_gives_way_to_the_forces(rodeo):
+    settings = {"mesh.box.cells": [24, 16], "degree": 1, "output.0.every": None,
+                "time": {"steady": {"window": 200}, "max_steps": 4000}}
+    result = rodeo.run("ramp", settings)
+    assert result.summary["status"] == "converged" and result.summary["residual"]["drop"] > 1e-6
+    assert rows(result.out / "probes.csv")[-1]["p"] == pytest.approx(1.7066, rel=0.01)
+    assert rodeo.summary("ramp", {**settings, "time.steady.forces": 0})["status"] == "step-limit"
+
+
+def test_a_closed_vessel_starts_at_its_own_degree(rodeo):
+    summary = rodeo.summary("ellipse-wall", {"time": {"steady": {}, "max_steps": 200}})
+    assert summary["case"]["time"]["steady"]["start_degree"] == 3
+    assert summary["errors"]["rho"] < 1e-4
 
 
 def test_a_flow_that_starts_steady_converges_at_once(rodeo):
