@@ -33,6 +33,7 @@ static void add_segment(struct gap *gap, rodeo_segment segment, struct place pla
     GROW(gap->segment, gap->view.segments);
     GROW(gap->place, gap->view.segments);
     gap->place[gap->view.segments] = place;
+    segment.boundary = place.boundary;
     gap->segment[gap->view.segments++] = segment;
 }
 

@@ -32,6 +32,5 @@ if __name__ == "__main__":
         conformal = {"mesh": {"file": str(Path(path).resolve())},
                      "boundaries.airfoil.embedded": False}
         airfoil("SU2's", 0.5, conformal)
-        airfoil("SU2's, with `mood`", 0.8,
-                {**conformal, "limiter": "mood", "time.steady.forces": 0.003})
+        airfoil("SU2's, with `mood`", 0.8, {**conformal, "limiter": "mood", "time": {"steady": {}}})
     airfoil("Embedded", 0.5, {})

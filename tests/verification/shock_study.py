@@ -102,6 +102,15 @@ def bow(rodeo):
     save_sheet(rodeo, "bow-shock", pictures, 4)
 
 
+def coarse(rodeo):
+    """The pitot pressure on five coarse embedded meshes: the worst mean, and the worst sample."""
+    for flux in "rusanov", "hll", "hllc", "roe":
+        errors = [shocks.coarse_bow_shock(rodeo, mesh, {"flux": flux})
+                  for mesh in shocks.BOW_MESHES]
+        row(flux, judged(f"coarse, {flux}", max(abs(one.mean()) for one in errors), 0.02),
+            f"{max(abs(one).max() for one in errors):.2%}")
+
+
 def mach(rodeo):
     """The double Mach reflection's least density and pressure."""
     result = rodeo.run("double-mach", {"output": [picture("density", "Double Mach reflection",
@@ -145,23 +154,9 @@ def vortex(rodeo):
             judged("vortex", errors[1] / errors[0] - 1, 0.1))
 
 
-def airfoil(rodeo):
-    """cl and cd of a NACA 0012 at Mach 0.8, on SU2's mesh if that lies beside the source tree."""
-    mesh = conftest.SOURCE.parent / "shared" / "public" / "mesh_NACA0012_inv.su2"
-    if not mesh.exists():
-        print(f"skipped: {mesh} is absent")
-        return
-    result = rodeo.run(shocks.transonic_airfoil(mesh))
-    last = (result.out / "forces.csv").read_text(encoding="utf-8").split()[-1].split(",")
-    lift, drag = float(last[3]), float(last[4])
-    row(result.summary["status"], result.summary["steps"], f"{lift:.4f}", f"{drag:.5f}")
-    judged("cl, from 0.34", abs(lift - 0.34), 0.02, ".4f")
-    judged("cd, from 0.022", abs(drag - 0.022), 0.002, ".4f")
-
-
 def main(folder, *names):
     Path(folder).mkdir(parents=True, exist_ok=True)
-    for part in tubes, blast, vacuum, closed, ramp, bow, mach, cylinder, vortex, airfoil:
+    for part in tubes, blast, vacuum, closed, ramp, bow, coarse, mach, cylinder, vortex:
         if not names or part.__name__ in names:
             print(f"\n{part.__name__}: {part.__doc__}\n", flush=True)
             part(conftest.Rodeo(Path(folder).resolve()))

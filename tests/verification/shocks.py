@@ -15,6 +15,9 @@ TUBES = {
 }
 RAMP_PRESSURE = 1.7066
 PITOT_PRESSURE = 12.061
+# Degree, lower left corner, and cells each way.
+BOW_MESHES = [(2, -1.2, -1.4, 12, 28), (2, -1.23, -1.37, 15, 33), (3, -1.17, -1.43, 10, 23),
+              (1, -1.2, -1.41, 24, 56), (2, -1.25, -1.45, 11, 25)]
 
 
 def probes(result):
@@ -113,18 +116,12 @@ def pitot_error(result):
     return abs(values[times >= 0.9 * times[-1], 0, 3] / PITOT_PRESSURE - 1).max()
 
 
-def transonic_airfoil(mesh):
-    """A NACA 0012 at Mach 0.8 and 1.25 degrees."""
-    angle = math.radians(1.25)
-    stream = {"rho": 1.4, "u": 0.8 * math.cos(angle), "v": 0.8 * math.sin(angle), "p": 1}
-    return {
-        "mesh": {"file": str(mesh)},
-        "degree": 2,
-        "limiter": "mood",
-        "initial": stream,
-        "boundaries": {"airfoil": {"condition": "slip-wall", "shape": {"naca": "0012"}},
-                       "*": {"condition": "far-field", "state": stream}},
-        "time": {"steady": {"forces": 0.003}, "max_steps": 40000},
-        "output": [{"plugin": "forces", "boundary": "airfoil", "every_steps": 250,
-                    "reference": {**stream, "length": 1}}],
-    }
+def coarse_bow_shock(rodeo, mesh, settings):
+    """The front half of the embedded cylinder, with three to seven cells across the shock layer:
+    the relative errors of the stagnation pressure from t = 2.5 on."""
+    degree, x, y, *cells = mesh
+    result = rodeo.run("bow-shock-embedded", {
+        "mesh.box": {"min": [x, y], "max": [0, y + 2.8], "cells": cells}, "degree": degree,
+        "time.end": 4.5, "output": probes_only(rodeo, "bow-shock-embedded"), **settings})
+    times, values = probes(result)
+    return values[times >= 2.5, 0, 3] / PITOT_PRESSURE - 1

@@ -131,6 +131,34 @@ def test_a_ramp_gives_the_oblique_shock(rodeo):
     assert shocks.ramp_error(rodeo, {"mesh.box.cells": [30, 20]}) < 0.01
 
 
+@slow
+@pytest.mark.parametrize("flux", ["hllc", "roe"])
+def test_a_strong_shock_grows_no_carbuncle(rodeo, flux):
+    _, *profile = shocks.run_tube(rodeo, "blast", 150, {"flux": flux, "degree": 1})
+    assert shocks.plateau_error("blast", *profile) < 0.03
+
+
+@slow
+def test_a_standing_shock_sheds_no_noise(rodeo):
+    errors = shocks.coarse_bow_shock(rodeo, shocks.BOW_MESHES[0], {"flux": "hllc"})
+    assert abs(errors).max() < 0.01
+
+
+@slow
+def test_a_troubled_wall_cell_holds_the_stagnation_pressure(rodeo):
+    """So low a threshold keeps the cells at the wall troubled; this mesh gives them deep strips."""
+    errors = shocks.coarse_bow_shock(rodeo, shocks.BOW_MESHES[4], {
+        "time.end": 3, "limiter": {"plugin": "mood", "shock": 0.001}})
+    assert abs(errors.mean()) < 0.02
+
+
+def test_a_smooth_vortex_is_not_taken_for_a_shock(rodeo):
+    """At degree 1 its pressure jumps between subcells as in a weak shock."""
+    free, limited = (rodeo.summary("periodic-vortex", {"degree": 1, "limiter": limiter})
+                     for limiter in ("none", "mood"))
+    assert limited["errors"]["rho"] < 1.1 * free["errors"]["rho"]
+
+
 @pytest.mark.parametrize("treatment", ["extended", "naive", "rod-ader-dg", "rod-dg", "sbm"])
 def test_every_treatment_survives_an_impulsive_start(rodeo, treatment):
     summary = rodeo.summary("bow-shock-embedded", {

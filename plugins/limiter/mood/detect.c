@@ -206,6 +206,9 @@ static bool passes(const struct mood *mood, const rodeo_limiter_batch *batch, in
     if (bounded && is_within(mood, &now, &own, mood->absolute))
         return true;
     const struct range near = range_of_means(mood, cell);
+    if (mood->shock > 0 && near.high[1] - near.low[1] > mood->shock * near.low[1] &&
+        is_at_shock(mood, cell))
+        return false;
     return (bounded && is_within(mood, &now, &near, mood->absolute)) ||
            subcells_pass(mood, batch, lane, near);
 }

@@ -139,5 +139,6 @@ const struct wall *wall_create(const struct mood *mood, int32_t cell, const rode
     for (int s = 0; s < mood->subcells; s++)
         wall->volume[s] = grouping.area[wall->group[s]];
     fill_transfer(mood, wall);
+    ramps_create(mood, cell, wall);
     return wall;
 }

@@ -28,6 +28,11 @@ static const rodeo_option options[] = {
      .fallback = "0.05",
      .help = "new extrema pass where jumps between cells are below this share of the range",
      .max = 1},
+    {.name = "shock",
+     .type = RODEO_NUMBER,
+     .fallback = "0.05",
+     .help = "a cell stays troubled while the pressure jumps by this share between two subcells",
+     .max = 1e6},
     {0}};
 
 static rodeo_status create(const rodeo_host *host, void **self) {
@@ -38,6 +43,7 @@ static rodeo_status create(const rodeo_host *host, void **self) {
     mood->relative = host->number(host, "relative");
     mood->floor = host->number(host, "floor");
     mood->smoothness = host->number(host, "smoothness");
+    mood->shock = host->number(host, "shock");
     return RODEO_OK;
 }
 
@@ -56,7 +62,8 @@ static rodeo_status setup_subcells(void *self, rodeo_subcell_host *subcell_host)
     mood->subcell_host = subcell_host;
     mood->modes = RODEO_MODES(mood->limiter->degree);
     mood->divisions = subcell_host->divisions = 2 * mood->limiter->degree + 1;
-    subcell_host->rungs = LAX_FRIEDRICHS;
+    mood->keeps_contacts = flux_keeps_contacts(mood);
+    subcell_host->rungs = LAX_FRIEDRICHS - !mood->keeps_contacts;
     grid_create(mood);
     mood->wall = host->allocate(host, cells, sizeof(const struct wall *));
     mood->mean = host->allocate(host, cells, sizeof *mood->mean);

@@ -17,7 +17,9 @@
 #define WHOLE_VECTORS(count) (((count) + 7) & ~7)
 #define ALIGNED _Alignas(64)
 
-enum rung { MUSCL = 1, FIRST_ORDER, LAX_FRIEDRICHS };
+/* The ladder. A flux that keeps contacts sharp lets a strong shock break up into a carbuncle; only
+ * with such a flux is there the second rung, from which on a flux of two waves takes its place. */
+enum rung { MUSCL = 1, MUSCL_TWO_WAVES, FIRST_ORDER, LAX_FRIEDRICHS };
 
 /* How a cell's polynomial and its subcells give each other. */
 struct transfer {
@@ -26,13 +28,23 @@ struct transfer {
     double moment[RODEO_MAX_MODES]; /* the mode's mean over the cell */
 };
 
+/* The slope of a group at a slip wall. Distances run along the wall's normal, from its centre. */
+struct ramp {
+    int leader, inner; /* slots: its own, and that of a neighbour away from the wall */
+    double x, y;       /* the centre */
+    double nx, ny;     /* out of the fluid */
+    double to_wall, to_inner;
+};
+
 /* A cell with a gap. Its subcells form groups with one state each. */
 struct wall {
     const rodeo_gap *gap;
     struct transfer transfer;
     unsigned char group[SLOTS]; /* the slot that leads it */
-    bool level[SLOTS];          /* it has no slope, being grouped or having a strip */
+    bool level[SLOTS];          /* it is grouped or has a strip: a ramp is its only slope */
     double volume[SLOTS];       /* of the group, in subcells */
+    struct ramp *ramp;
+    int ramps;
 };
 
 /* Of density and pressure. */
@@ -49,7 +61,8 @@ struct mood {
     const rodeo_subcell_host *subcell_host;
     const rodeo_mesh *mesh;
     double gamma;
-    double absolute, relative, floor, smoothness;
+    double absolute, relative, floor, smoothness, shock;
+    bool keeps_contacts; /* the case's flux does */
 
     int modes, divisions, subcells, slots, edge_slots, upright;
     int slot_of[MAX_SUBCELLS], subcell_at[SLOTS];
@@ -73,6 +86,10 @@ RODEO_INLINE double smaller(double a, double b) { return a < b ? a : b; }
 
 RODEO_INLINE double pressure_of(double gamma, double rho, double x, double y, double energy) {
     return (gamma - 1) * (energy - 0.5 * (x * x + y * y) / rho);
+}
+
+static inline enum rung scheme_on(const struct mood *mood, int32_t rung) {
+    return rung + (rung > MUSCL && !mood->keeps_contacts);
 }
 
 static inline double pressure(const struct mood *mood, const double u[4]) {
@@ -101,6 +118,20 @@ double cell_axes(const rodeo_mesh *mesh, int32_t cell, double axis[2][2]);
 /* groups.c */
 const struct wall *wall_create(const struct mood *mood, int32_t cell, const rodeo_gap *gap);
 
+/* ramps.c. Applies them to the level states at the sides of the first `slots` slots, and at the
+ * gap's outer segments. */
+void ramps_create(const struct mood *mood, int32_t cell, struct wall *wall);
+void ramps_apply(const struct mood *mood, int32_t cell, const double (*u)[SLOTS], int slots,
+                 double (*side)[4][SLOTS], double (*outer)[4]);
+
+/* shocks.c: did the cell's subcells hold a shock before the step, or a neighbour's even its tail,
+ * half as steep, along the shared edge? */
+bool is_at_shock(const struct mood *mood, int32_t cell);
+bool has_strong_shock(const struct mood *mood, const double (*u)[SLOTS]);
+
+/* fluxes.c */
+bool flux_keeps_contacts(const struct mood *mood);
+
 /* states.c; `u` is [variable][slot]. */
 void subcell_means(const struct mood *mood, int32_t cell, const double (*modes)[4],
                    double (*u)[SLOTS]);
@@ -114,7 +145,7 @@ void previous_states(const struct mood *mood, int32_t cell, double (*u)[SLOTS],
 void give_states(const struct mood *mood, int32_t cell, const double (*u)[SLOTS],
                  double (*subcells)[4], double (*modes)[4]);
 
-/* The callbacks: detect.c, start.c, and step.c. */
+/* The callbacks: detect.c, start.c, step.c and fluxes.c. */
 void mood_survey(void *self, const rodeo_limiter_batch *batch);
 void mood_limit(const void *self, const rodeo_limiter_batch *batch);
 int mood_start(const void *self, int32_t cell, double (*subcells)[4], double (*modes)[4]);

@@ -4,6 +4,9 @@
 
 #include <float.h>
 
+/* Slopes fade from half this relative jump of pressure, and vanish at it. */
+#define FLAT_JUMP 0.25
+
 struct stencil {
     /* Primitive states by slot, and from SLOTS on, those beyond the outline. */
     ALIGNED double w[4][SLOTS + WHOLE_VECTORS(3 * RODEO_MAX_DIVISIONS)];
@@ -152,6 +155,27 @@ RODEO_INLINE struct slope limited_slope(const struct stencil *st, const struct w
     return (struct slope){share * x, share * y, {share * first, share * second, share * third}};
 }
 
+/* The share of its slopes that a subcell keeps. Inside a strong standing shock they would lock the
+ * front to the sides of the subcells, and its steps would shed vortices. A front counts as
+ * standing if it is slower than the sound behind it, which one that runs into gas at rest never is.
+ */
+RODEO_INLINE double flattening(const struct stencil *st, double gamma, int s) {
+    const double r = st->w[0][s], u = st->w[1][s], v = st->w[2][s], p = st->w[3][s];
+    double jump = 0, spread = 0;
+#pragma GCC unroll 3
+    for (int k = 0; k < 3; k++) {
+        const double dr = st->rise[k][0][s], du = st->rise[k][1][s], dv = st->rise[k][2][s];
+        /* A front's speed is the jump of momentum, along that of velocity, over that of density. */
+        const double square = du * du + dv * dv, along = (r + dr) * square + dr * (u * du + v * dv);
+        const double dp = st->rise[k][3][s], unit = gamma * dr * dr * square;
+        const bool slow = (dp > 0 ? r + dr : r) * along * along < (p + larger(dp, 0)) * unit;
+        jump = larger(jump, slow ? fabs(dp) : 0);
+        spread += du * st->dx[k][s] + dv * st->dy[k][s];
+    }
+    const double share = larger(0, smaller(1, 2 - 2 * jump / (FLAT_JUMP * p)));
+    return spread < 0 ? share : 1;
+}
+
 RODEO_INLINE void sides_at(const struct stencil *st, double sign, double gamma, double lead, int s,
                            double (*side)[4][SLOTS]) {
     const struct weights weights = least_squares(st, s);
@@ -168,7 +192,8 @@ RODEO_INLINE void sides_at(const struct stencil *st, double sign, double gamma, 
     /* A subcell stays level if any of its sides would not be physical. */
     const double least_r = r + r_t + smaller(smaller(dr.side[0], dr.side[1]), dr.side[2]);
     const double least_p = p + p_t + smaller(smaller(dp.side[0], dp.side[1]), dp.side[2]);
-    const double keep = smaller(least_r, least_p) > 0 ? 1 : 0, heat = 1 / (gamma - 1);
+    const double keep = smaller(least_r, least_p) > 0 ? flattening(st, gamma, s) : 0;
+    const double heat = 1 / (gamma - 1);
 #pragma GCC unroll 3
     for (int k = 0; k < 3; k++) {
         const double rho = r + keep * (r_t + dr.side[k]);

@@ -14,32 +14,6 @@ struct sides {
 #define FOUR(rows, first)                                                                          \
     { (rows)[0] + (first), (rows)[1] + (first), (rows)[2] + (first), (rows)[3] + (first) }
 
-/* The case's flux need not keep states physical, so the last rung has its own. */
-static void lax_friedrichs(const struct mood *mood, const rodeo_flux_batch *batch, size_t i) {
-    const double nx = batch->nx[i], ny = batch->ny[i];
-    double u[2][4], sum[4] = {0}, speed = 0;
-    for (int side = 0; side < 2; side++) {
-        for (int v = 0; v < 4; v++)
-            u[side][v] = (side ? batch->right : batch->left)[v][i];
-        const double *s = u[side], p = pressure(mood, s), un = (s[1] * nx + s[2] * ny) / s[0];
-        const double push[4] = {0, nx, ny, un};
-        for (int v = 0; v < 4; v++)
-            sum[v] += un * s[v] + p * push[v];
-        speed = larger(speed, fabs(un) + sqrt(mood->gamma * p / s[0]));
-    }
-    for (int v = 0; v < 4; v++)
-        batch->flux[v][i] = 0.5 * (sum[v] - speed * (u[1][v] - u[0][v]));
-}
-
-void mood_flux(const void *self, int32_t rung, const rodeo_flux_batch *batch) {
-    const struct mood *mood = self;
-    if (rung < LAX_FRIEDRICHS)
-        mood->subcell_host->flux(mood->subcell_host, batch);
-    else
-        for (size_t i = 0; i < batch->count; i++)
-            lax_friedrichs(mood, batch, i);
-}
-
 static void give_traces(const struct mood *mood, const rodeo_subcell_job *job,
                         const double (*side)[4][SLOTS]) {
     const int n = mood->divisions;
@@ -48,10 +22,17 @@ static void give_traces(const struct mood *mood, const rodeo_subcell_job *job,
 #pragma GCC unroll 4
             for (int v = 0; v < 4; v++)
                 job->trace[k * n + part][v] = side[k][v][mood->edge_slot[k][part]];
-    const rodeo_gap *gap = mood->wall[job->cell] ? mood->wall[job->cell]->gap : NULL;
-    for (int i = 0; gap && i < gap->outer; i++)
+}
+
+static void give_gap_traces(const struct mood *mood, const rodeo_subcell_job *job,
+                            const double (*u)[SLOTS], int slots, double (*side)[4][SLOTS]) {
+    const rodeo_gap *gap = mood->wall[job->cell]->gap;
+    double(*outer)[4] = job->trace + 3 * mood->divisions;
+    for (int i = 0; i < gap->outer; i++)
         for (int v = 0; v < 4; v++)
-            job->trace[3 * n + i][v] = side[0][v][mood->slot_of[gap->segment[i].subcell]];
+            outer[i][v] = u[v][mood->slot_of[gap->segment[i].subcell]];
+    if (scheme_on(mood, job->rung) < FIRST_ORDER)
+        ramps_apply(mood, job->cell, u, slots, side, outer);
 }
 
 /* Adds the fluxes through the inner sides parallel to edge k, each of which has an inverted
@@ -127,12 +108,14 @@ void mood_begin(const void *self, const rodeo_subcell_job *job) {
     ALIGNED double u[4][SLOTS], side[3][4][SLOTS], loss[SLOTS][4];
     struct range range;
     previous_states(mood, job->cell, u, &range);
-    if (job->rung == MUSCL)
-        reconstruct(mood, job->cell, u, job->lead, job->partial ? mood->slots : mood->edge_slots,
-                    side);
+    const int slots = job->partial ? mood->slots : mood->edge_slots;
+    if (scheme_on(mood, job->rung) < FIRST_ORDER)
+        reconstruct(mood, job->cell, u, job->lead, slots, side);
     else
         for (int k = 0; k < 3; k++)
             memcpy(side[k], u, sizeof u);
+    if (wall)
+        give_gap_traces(mood, job, u, slots, side);
     give_traces(mood, job, side);
     if (!job->partial)
         return;
@@ -197,7 +180,9 @@ int mood_finish(const void *self, const rodeo_subcell_job *job, double (*subcell
             u[v][s] = content[s < mood->subcells ? s : 0][v];
     struct range range;
     if (!subcell_range(mood, u, &range) &&
-        !(job->rung == LAX_FRIEDRICHS && flatten(mood, job->cell, u)))
+        !(scheme_on(mood, job->rung) == LAX_FRIEDRICHS && flatten(mood, job->cell, u)))
+        return 0;
+    if (mood->keeps_contacts && job->rung == MUSCL && has_strong_shock(mood, u))
         return 0;
     give_states(mood, job->cell, u, subcells, modes);
     return 1;

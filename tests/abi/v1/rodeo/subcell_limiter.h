@@ -33,6 +33,7 @@ static inline void rodeo_subcell_point(int n, int subcell, double a, double b, d
 /* A straight side of a strip. */
 typedef struct rodeo_segment {
     int32_t subcell, other; /* the normal points from one to the other, which is -1 if outside */
+    int32_t boundary;       /* whose condition holds on it; -1 within the fluid */
     double x, y;            /* its middle */
     double nx, ny, length;
 } rodeo_segment;
