@@ -5,6 +5,7 @@
 #include "cli/runner.h"
 #include "cli/summary.h"
 #include "mesh/mesh.h"
+#include "parallel/domain.h"
 #include "parallel/ranks.h"
 
 #include <math.h>
@@ -65,11 +66,24 @@ static json_t *describe_boundaries(const struct simulation *simulation) {
     return all;
 }
 
+/* Finest first. */
+static json_t *cluster_cells(const struct domain *domain) {
+    double cells[MAX_LEVELS] = {0};
+    for (int32_t cell = 0; cell < domain->mesh->owned; cell++)
+        cells[domain->level[cell]]++;
+    ranks_reduce(REDUCE_SUM, cells, MAX_LEVELS);
+    json_t *list = json_array();
+    for (int level = 0; level < domain->levels; level++)
+        json_array_append_new(list, json_integer((json_int_t)cells[level]));
+    return list;
+}
+
 static void add_stepping(json_t *report, const struct simulation *simulation) {
     const struct time_spec *time = &simulation->spec->time;
     const struct scheme_facts facts = simulation->facts;
     json_object_set_new(report, "cfl", json_real(facts.cfl));
     json_object_set_new(report, "clusters", json_integer(facts.clusters));
+    json_object_set_new(report, "cluster_cells", cluster_cells(simulation->domain));
     if (time->stepping == STEPPING_STEADY)
         return;
     const double step = scheme_time_step(simulation->scheme);
@@ -130,9 +144,14 @@ static void print_stepping(const json_t *report, const struct time_spec *time) {
                json_number_at(report, "time_step"), json_number_at(report, "cfl"),
                json_number_at(report, "steps"),
                json_number_at(report, "steps") < (double)time->max_steps ? "" : ", the limit");
-    if (time->stepping == STEPPING_LOCAL)
-        printf("            in the coarsest of %.0f clusters\n",
-               json_number_at(report, "clusters"));
+    if (time->stepping != STEPPING_LOCAL)
+        return;
+    const json_t *cells = json_object_get(report, "cluster_cells");
+    printf("            in the coarsest of %zu clusters, with these cells from the finest up:",
+           json_array_size(cells));
+    for (size_t level = 0; level < json_array_size(cells); level++)
+        printf(" %.0f", json_number_value(json_array_get(cells, level)));
+    putchar('\n');
 }
 
 static void print_report(const json_t *report, const struct simulation *simulation) {

@@ -110,11 +110,7 @@ static double bytes_held(const struct scheme *scheme) {
 }
 
 struct scheme_facts scheme_facts(const struct scheme *scheme) {
-    struct scheme_facts facts = {
-        .cfl = scheme->cfl, .clusters = scheme->levels, .bytes = bytes_held(scheme)};
-    for (int32_t cell = 0; cell < scheme->mesh->owned; cell++)
-        facts.updates += 1 << (scheme->levels - 1 - level_of(scheme, cell));
-    return facts;
+    return (struct scheme_facts){scheme->cfl, scheme->levels, bytes_held(scheme)};
 }
 
 void scheme_take_seconds(struct scheme *scheme, double *boundary, double *limiter) {

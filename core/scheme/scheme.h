@@ -61,9 +61,8 @@ int64_t scheme_troubled(const struct scheme *scheme);
 
 struct scheme_facts {
     double cfl;
-    int clusters;   /* of local time steps; otherwise 1 */
-    double updates; /* cell updates in one step, on this rank */
-    double bytes;   /* held by this rank */
+    int clusters; /* of local time steps; otherwise 1 */
+    double bytes; /* held by this rank */
 };
 struct scheme_facts scheme_facts(const struct scheme *scheme);
 /* Adds the time spent on boundaries and on the limiter since the last call. */

@@ -55,12 +55,13 @@ def size() -> None:
 
 
 def local() -> None:
-    print_head("Local against global steps, graded-vortex.json", "Stepping", "Seconds",
+    print_head("Local against global steps, graded-vortex.json to t = 0.25", "Stepping", "Seconds",
                "Density error", "Drift of mass", "Speed-up")
     latest: dict[str, Summary] = {}
 
     def seconds(stepping: str) -> float:
-        latest[stepping] = run(SOURCE / "cases" / "graded-vortex.json", {"time.stepping": stepping})
+        latest[stepping] = run(SOURCE / "cases" / "graded-vortex.json",
+                               {"time.stepping": stepping, "time.end": 0.25})
         return float(latest[stepping]["seconds"]["stepping"])
 
     times = medians([partial(seconds, "global"), partial(seconds, "local")])

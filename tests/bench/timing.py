@@ -38,8 +38,9 @@ def run(case: Path, settings: Mapping[str, Any], threads: int = 1, launcher: Seq
 
 def vortex(side: int, degree: int, steps: int) -> dict[str, Any]:
     """Settings for a number of steps of the periodic vortex on side x side squares."""
+    # Without the exact state, no time goes on errors.
     return {"mesh.box.cells": [side, side], "degree": degree, "time.max_steps": steps,
-            "time.end": 1e6}
+            "time.end": 1e6, "initial": json.loads(VORTEX.read_text())["exact"], "exact": None}
 
 
 def nanoseconds(summary: Summary) -> float:
