@@ -9,7 +9,7 @@
 /* The first steps of a degree say nothing yet: the density may not have begun to move. */
 #define LEAST_STEPS 10
 #define FORCE_INTERVAL 10
-#define STALLED_FORCES 0.002
+#define STALLED_FORCES 0.005
 /* A lower degree only has to carry the transients away. */
 #define STAGE_DROP 1e-4
 #define STAGE_CROSSINGS 20

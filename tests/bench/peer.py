@@ -15,7 +15,7 @@ from flops import flops_per_cell_and_step
 from timing import BUILD, VORTEX, medians, print_head, print_row, run
 
 END = 2.0
-DEGREES = (2, 3, 4)
+DEGREES = ("2", "3", "4")
 SIDES = (64, 128)
 
 CONFIG = """
@@ -167,7 +167,7 @@ def main() -> None:
         print_head(f"To t = {END:g} at 90% of the stable step; FMA peak {peak} GFLOP/s", "Degree",
                    "Mesh", "PyFR steps", "PyFR error", "PyFR s", "rodeo steps", "rodeo error",
                    "rodeo s", "Times as fast", "Share of peak")
-        for degree in DEGREES:
+        for degree in map(int, sys.argv[1:] or DEGREES):
             compare(pyfr, degree, peak)
         pyfr.server.communicate()
 

@@ -133,11 +133,7 @@ def measured(case, wall, points):
 
 def cylinder(name, level, degree, treatment="extended"):
     """The probes cover the ring out to three radii."""
-    case = changed(shipped(name), degree=degree, treatment=treatment)
-    if "near_shapes" in case["mesh"]:
-        case["mesh"]["near_shapes"]["size"] /= 2 ** level
-    else:
-        case["mesh"]["refine"] = level
+    case = changed(shipped(name), degree=degree, treatment=treatment, mesh__refine=level)
     points = [[0.5 * math.sqrt(1 + 8 * r) * trig(2 * math.pi * s) for trig in (math.cos, math.sin)]
               for r in middles(16) for s in middles(60)]
     return measured(case, "cylinder", points)
