@@ -22,13 +22,13 @@ def speed() -> None:
 
 
 def traffic_and_memory() -> None:
-    print_head("For each rank", "Ranks", "Cells", "Halo bytes per step", "Messages per step",
+    print_head("For each rank", "Cells", "Ranks", "Halo bytes per step", "Messages per step",
                "Scheme MB", "Peak MB")
-    for ranks in (1, 2, 4, 8, 16):
-        short, long = (on_ranks(ranks, vortex(256, 3, steps)) for steps in (1, 2))
+    for side, ranks in (256, 1), (256, 2), (256, 4), (256, 8), (256, 16), (708, 16), (708, 32):
+        short, long = (on_ranks(ranks, vortex(side, 3, steps)) for steps in (1, 2))
         sent = [(long["halo"][key] - short["halo"][key]) / ranks if ranks > 1 else 0
                 for key in ("bytes", "messages")]
-        print_row(ranks, f"{long['cells'] // ranks:,}", f"{sent[0]:,.0f}", f"{sent[1]:.1f}",
+        print_row(f"{long['cells']:,}", ranks, f"{sent[0]:,.0f}", f"{sent[1]:.1f}",
                   *(f"{long['memory'][key] / 1e6:.0f}" for key in ("scheme", "peak")))
 
 
