@@ -1,6 +1,9 @@
 """The speed tables of docs/performance.md. Arguments choose among them; the default is all."""
 
+import cmath
+import math
 import sys
+import tempfile
 from functools import partial
 from typing import Any
 
@@ -54,6 +57,24 @@ def size() -> None:
                   f"{single / double:.2f}", f"{summary['memory']['peak'] / summary['cells']:,.0f}")
 
 
+def setup() -> None:
+    print_head("The whole set-up round an embedded spline, degree 3", "Cells", "µs per cell",
+               "Peak bytes per cell")
+    angles = [2 * math.pi * i / 2000 for i in range(2000)]
+    points = [cmath.rect(0.5 + 0.1 * math.sin(5 * angle), angle) for angle in angles]
+    with tempfile.NamedTemporaryFile("w") as spline:
+        spline.writelines(f"{point.real} {point.imag}\n" for point in points)
+        spline.flush()
+        for side in 230, 400, 730:
+            summary = run(SOURCE / "cases" / "cylinder-embedded.json", {
+                "mesh": {"box": {"min": [-2, -2], "max": [2, 2], "cells": [side, side]}},
+                "boundaries.cylinder.shape": {"points": {"file": spline.name}},
+                "time": {"end": 1, "max_steps": 1}, "output": []})
+            cells = summary["cells"]
+            print_row(f"{cells:,}", f"{1e6 * summary['seconds']['setup'] / cells:.1f}",
+                      f"{summary['memory']['peak'] / cells:,.0f}")
+
+
 def local() -> None:
     print_head("Local against global steps, graded-vortex.json to t = 0.25", "Stepping", "Seconds",
                "Density error", "Drift of mass", "Speed-up")
@@ -73,6 +94,6 @@ def local() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (kernels, options, size, local)}
+    tables = {table.__name__: table for table in (kernels, options, size, setup, local)}
     for chosen in sys.argv[1:] or tables:
         tables[chosen]()
