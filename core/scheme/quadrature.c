@@ -1,6 +1,7 @@
 #include "scheme/quadrature.h"
 
 #include <math.h>
+#include <string.h>
 
 double legendre(int degree, double x, double *slope) {
     double value = 1, before = 0;
@@ -76,6 +77,8 @@ static int collapsed_rule(int exact, double *xi, double *eta, double *weight) {
     if (!xi)
         return n * n;
     double point[n], share[n];
+    memset(point, 0, sizeof point); /* the analyser cannot see gauss_rule fill them */
+    memset(share, 0, sizeof share);
     gauss_rule(n, point, share);
     for (int j = 0; j < n; j++)
         for (int i = 0; i < n; i++) {

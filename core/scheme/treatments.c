@@ -141,7 +141,7 @@ static bool check_joints(const struct scheme *scheme, struct error *error) {
         const rodeo_face *face = &mesh->face[f];
         if (face->next < 0)
             continue;
-        double before[2] = {0}, after[2] = {0}, at[2], d_s[2];
+        double before[2] = {0}, after[2] = {0}, at[2] = {0}, d_s[2];
         int32_t count = 0;
         const rodeo_patch *patch = scheme_patches(scheme, f, &count);
         if (count)

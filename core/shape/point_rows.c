@@ -248,7 +248,7 @@ static bool read_line(struct table *table, char *line) {
     if (remark)
         *remark = '\0';
     const struct row row = split(text + marks);
-    if (row.count == 0)
+    if (row.count <= row.first)
         return true;
     if (!marks && is_data(table, &row))
         return add_point(table, &row);

@@ -40,8 +40,7 @@ static void every_spelling_gives_the_triangle(void **state) {
         "# y x\n3 2\n-1.25 0.5 # nose\n% skipped\n0 4\n",
         "2 3 7\n0.5 -1.25 7\n4 0 7\n",
         "1,2,3\n2,0.5,-1.25\n3,4,0\n",
-        "x y plot of a triangle\n2 3\n2 3\n0.5\xc2\xa0\xe2\x88\x92"
-        "1.25\n4 0\nFrom a drawing of 1957\n",
+        "x y plot of a triangle\n2 3\n2 3\n0.5\u00a0\u22121.25\n4 0\nFrom a drawing of 1957\n",
         "20-32C\nChord(mm),100\nx/c,y/c,note\n2,3\n0.5,-1.25,tip\n4,0,\n",
     };
     for (size_t i = 0; i < LENGTH(texts); i++) {
