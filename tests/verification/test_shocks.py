@@ -49,6 +49,17 @@ def test_a_contact_at_rest_is_kept_by_the_fluxes_that_resolve_it(rodeo, flux, sh
     assert (summary["errors"]["rho"] < 1e-12) == sharp
 
 
+@pytest.mark.parametrize("flux, ratio", [("rusanov", 1000), ("hll", 1000), ("hllc", 10)])
+def test_a_moving_contact_does_not_empty_its_light_side(rodeo, flux, ratio):
+    summary = rodeo.summary({
+        "mesh": {"box": {"min": [-1, -1], "max": [1, 1], "cells": [10, 10]}},
+        "degree": 2, "limiter": "mood", "flux": flux, "time": {"end": 1},
+        "initial": {"rho": f"x^2 + y^2 < 0.2 ? {ratio} : 1", "u": 1, "v": 0.3, "p": 1},
+        "boundaries": {"left": {"condition": "periodic", "with": "right"},
+                       "top": {"condition": "periodic", "with": "bottom"}}})
+    assert summary["minimum"]["rho"] > 0.98
+
+
 def test_roe_opens_an_expansion_shock(rodeo):
     """A standing shock of Mach 2, with its sides swapped, is steady without an entropy fix."""
     state = {"rho": "x < 0.5 ? 1.4*8/3 : 1.4", "u": "x < 0.5 ? 0.75 : 2", "v": 0,

@@ -83,16 +83,18 @@ RODEO_INLINE void widen(struct range *range, const double low[2], const double h
     }
 }
 
-/* Every margin is a share of a local value, so units do not matter. NaN fails. */
+/* Every margin is a share of a local value, so units do not matter. Margins add up from step to
+ * step, so one that suits the dense side of a jump would empty its light side. NaN fails. */
 RODEO_INLINE bool is_within(const struct mood *mood, const struct range *now,
                             const struct range *old, double share) {
     bool within = true;
 #pragma GCC unroll 2
     for (int q = 0; q < 2; q++) {
         const double low = old->low[q], high = old->high[q];
-        const double margin = larger(share * low, mood->relative * (high - low));
-        within &= (now->low[q] >= larger(low - margin, mood->floor * low)) &
-                  (now->high[q] <= high + margin);
+        const double above = larger(share * low, mood->relative * (high - low));
+        const double below = larger(share * low, mood->relative * smaller(high - low, low));
+        within &= (now->low[q] >= larger(low - below, mood->floor * low)) &
+                  (now->high[q] <= high + above);
     }
     return within;
 }

@@ -137,16 +137,20 @@ struct slope {
     double x, y, side[3];
 };
 
+/* The sides stay in the neighbours' range, also once the flow has carried them for `lead`. Density
+ * needs that, or the dense side of a contact would drain the light one. */
 RODEO_INLINE struct slope limited_slope(const struct stencil *st, const struct weights *weights,
-                                        double sign, int v, int s) {
+                                        double sign, double lead, int v, int s) {
     const double a = st->rise[0][v][s], b = st->rise[1][v][s], c = st->rise[2][v][s];
     const double x = weights->x[0] * a + weights->x[1] * b + weights->x[2] * c;
     const double y = weights->y[0] * a + weights->y[1] * b + weights->y[2] * c;
     const double first = sign * (x * st->reach[0][0] + y * st->reach[0][1]);
     const double second = sign * (x * st->reach[1][0] + y * st->reach[1][1]);
     const double third = -first - second;
-    const double up = larger(larger(first, second), larger(third, DBL_MIN));
-    const double down = -smaller(smaller(first, second), smaller(third, -DBL_MIN));
+    const double carried = -lead * (x * st->w[1][s] + y * st->w[2][s]);
+    const double up = larger(larger(first, second), larger(third, DBL_MIN)) + larger(carried, 0);
+    const double down =
+        -smaller(smaller(first, second), smaller(third, -DBL_MIN)) - smaller(carried, 0);
     const double above = larger(larger(a, b), larger(c, 0));
     const double below = -smaller(smaller(a, b), smaller(c, 0));
     const bool tighter_above = above * down < below * up;
@@ -179,10 +183,10 @@ RODEO_INLINE double flattening(const struct stencil *st, double gamma, int s) {
 RODEO_INLINE void sides_at(const struct stencil *st, double sign, double gamma, double lead, int s,
                            double (*side)[4][SLOTS]) {
     const struct weights weights = least_squares(st, s);
-    const struct slope dr = limited_slope(st, &weights, sign, 0, s);
-    const struct slope du = limited_slope(st, &weights, sign, 1, s);
-    const struct slope dv = limited_slope(st, &weights, sign, 2, s);
-    const struct slope dp = limited_slope(st, &weights, sign, 3, s);
+    const struct slope dr = limited_slope(st, &weights, sign, lead, 0, s);
+    const struct slope du = limited_slope(st, &weights, sign, 0, 1, s);
+    const struct slope dv = limited_slope(st, &weights, sign, 0, 2, s);
+    const struct slope dp = limited_slope(st, &weights, sign, 0, 3, s);
     const double r = st->w[0][s], u = st->w[1][s], v = st->w[2][s], p = st->w[3][s];
     const double spread = du.x + dv.y, volume = 1 / r;
     const double r_t = -lead * (u * dr.x + v * dr.y + r * spread);
