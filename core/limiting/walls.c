@@ -32,13 +32,23 @@ static void add_point(struct stretch *stretch, const struct work *work, const ro
 }
 
 /* False if the treatment leaves the flux to the classical ghost state. */
-static bool treatment_flux(const struct scheme *scheme, int32_t cell, struct stretch *s) {
-    const struct instance *treatment = scheme_treatment(scheme, s->place.boundary);
+static bool treatment_flux(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                           double *const flux[4]) {
+    const struct instance *treatment = scheme_treatment(scheme, batch->boundary);
     const rodeo_boundary_ops *ops = treatment ? treatment->plugin->ops : NULL;
     if (!ops || !RODEO_HAS(ops, rodeo_boundary_ops, subcell_flux) || !ops->subcell_flux)
         return false;
-    const double start = scheme->cluster[level_of(scheme, cell)].start;
-    const double step = scheme_cell_step(scheme, cell);
+    return ops->subcell_flux(treatment->self, batch, flux);
+}
+
+static void take_flux(const struct limiting *limiting, struct work *work, struct stretch *s,
+                      bool ask_treatment) {
+    const struct scheme *scheme = limiting->scheme;
+    struct points *points = &s->points;
+    condition_data(scheme->spec, s->place.boundary, points->count, s->wall[0], s->wall[1], s->t,
+                   (double *const[4])FOUR(s->data));
+    const double start = scheme->cluster[level_of(scheme, work->cell)].start;
+    const double step = scheme_cell_step(scheme, work->cell);
     const rodeo_boundary_batch batch = {.size = sizeof batch,
                                         .count = s->points.count,
                                         .faces = 1,
@@ -59,22 +69,13 @@ static bool treatment_flux(const struct scheme *scheme, int32_t cell, struct str
                                         .wall_ny = s->wall[3],
                                         .inside = FOUR(s->points.left),
                                         .data = FOUR(s->data)};
-    return ops->subcell_flux(treatment->self, &batch, (double *const[4])FOUR(s->points.flux));
-}
-
-static void take_flux(const struct limiting *limiting, struct work *work, struct stretch *s,
-                      bool ask_treatment) {
-    const struct scheme *scheme = limiting->scheme;
-    struct points *points = &s->points;
-    condition_data(scheme->spec, s->place.boundary, points->count, s->wall[0], s->wall[1], s->t,
-                   (double *const[4])FOUR(s->data));
-    if (!ask_treatment || !treatment_flux(scheme, work->cell, s)) {
-        condition_ghost(scheme->spec, s->place.boundary, points->count,
-                        (const double *const[4])FOUR(points->left),
-                        (const double *const[4])FOUR(s->data), points->nx, points->ny,
-                        (double *const[4])FOUR(points->right));
-        const rodeo_flux_batch batch = points_batch(points);
-        limiting->subcell_ops->flux(limiting->plugin->self, work->rung, &batch);
+    if (!ask_treatment || !treatment_flux(scheme, &batch, (double *const[4])FOUR(points->flux))) {
+        double *const ghost[4] = FOUR(points->right);
+        condition_ghost(scheme->spec, batch.boundary, batch.count, batch.inside, batch.data,
+                        batch.nx, batch.ny, ghost);
+        outflow_from_mean(scheme, &batch, ghost);
+        const rodeo_flux_batch sides = points_batch(points);
+        limiting->subcell_ops->flux(limiting->plugin->self, work->rung, &sides);
     }
     for (int i = 0; i < points->count; i++)
         for (int v = 0; v < 4; v++)

@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+/* Gas that crosses a boundary more slowly than this only grazes it. */
+#define GRAZING_MACH 0.05
+
 /* A primitive state in the frame of a boundary's outward normal. */
 struct flow {
     double rho, normal, tangent, p;
@@ -106,6 +109,51 @@ void condition_ghost(const struct case_spec *spec, int32_t boundary, size_t coun
         for (int v = 0; v < 4; v++)
             ghost[v][i] = result[v];
     }
+}
+
+void outflow_from_mean(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                       double *const ghost[4]) {
+    if (scheme->mesh->boundary[batch->boundary].condition != RODEO_OUTFLOW)
+        return;
+    const double gamma = scheme->spec->gamma, *const *inside = batch->inside;
+    for (size_t i = 0; i < batch->count; i++) {
+        const double nx = batch->wall_nx[i], ny = batch->wall_ny[i], p = batch->data[0][i];
+        const struct flow trace = to_flow(
+            (double[]){inside[0][i], inside[1][i], inside[2][i], inside[3][i]}, nx, ny, gamma);
+        if (trace.normal >= (p > 0 ? 0 : sound(trace, gamma)))
+            continue;
+        const int32_t face = batch->face[i / ((size_t)batch->times * batch->points)];
+        double modes[RODEO_MAX_MODES][4], state[4];
+        scheme_get(scheme, scheme->mesh->face[face].cell, modes);
+        to_state(outflow(to_flow(modes[0], nx, ny, gamma), p, gamma), nx, ny, gamma, state);
+        for (int v = 0; v < 4; v++)
+            ghost[v][i] = state[v];
+    }
+}
+
+bool outflows_lead_out(const struct scheme *scheme, struct error *error) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    const double gamma = scheme->spec->gamma;
+    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++) {
+        if (face->cell >= mesh->owned)
+            continue;
+        const struct boundary_spec *boundary =
+            &scheme->spec->mesh.boundary[mesh->arc_boundary[face->first_arc]];
+        if (boundary->condition != RODEO_OUTFLOW)
+            continue;
+        rodeo_wall_point at;
+        double modes[RODEO_MAX_MODES][4];
+        mesh->arc_point(mesh, face->first_arc, 0.5, &at);
+        scheme_get(scheme, face->cell, modes);
+        const struct flow mean = to_flow(modes[0], at.nx, at.ny, gamma);
+        if (mean.normal < -GRAZING_MACH * sound(mean, gamma))
+            return bad_input(
+                error,
+                "boundaries.%s: gas enters at (%g, %g), and \"outflow\" cannot say what "
+                "comes in; use \"far-field\", \"inflow\" or \"dirichlet\" there",
+                boundary->name, at.x, at.y);
+    }
+    return true;
 }
 
 void state_from_primitive(double gamma, size_t count, double *const values[4]) {

@@ -225,6 +225,7 @@ static void find_ghosts(const struct scheme *scheme, const struct batch *batch, 
     else
         condition_ghost(scheme->spec, batch->boundary, count, points.inside, points.data, points.nx,
                         points.ny, ghost);
+    outflow_from_mean(scheme, &points, ghost);
 }
 
 static void batch_fluxes(const struct scheme *scheme, const struct batch *batch, double start) {

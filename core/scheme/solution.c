@@ -1,4 +1,5 @@
 /* Reading, writing, starting and sharing the solution. */
+#include "base/log.h"
 #include "limiting/limiting.h"
 #include "parallel/ranks.h"
 #include "scheme/parts.h"
@@ -185,6 +186,9 @@ bool scheme_start(struct scheme *scheme, struct error *error) {
     if (scheme->limiting)
         limiting_start(scheme->limiting, false);
     scheme_restored(scheme);
+    struct error doubt;
+    if (!ranks_agree(outflows_lead_out(scheme, &doubt), &doubt))
+        log_warning("%s", doubt.message);
     return true;
 }
 

@@ -44,6 +44,13 @@ void condition_data(const struct case_spec *spec, int32_t boundary, size_t count
 void condition_ghost(const struct case_spec *spec, int32_t boundary, size_t count,
                      const double *const inside[4], const double *const data[4], const double *nx,
                      const double *ny, double *const ghost[4]);
+/* Mends the ghost states of an outflow where waves enter that its data, the pressure or 0, do not
+ * describe. A polynomial that fed itself its own trace there would grow without bound, so they come
+ * from the cell's mean. */
+void outflow_from_mean(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                       double *const ghost[4]);
+/* False, with the place, if gas enters through one of this rank's outflow faces. */
+bool outflows_lead_out(const struct scheme *scheme, struct error *error);
 /* Evaluates (rho, u, v, p) expressions as conserved states. */
 void state_evaluate(const struct expression *state, double gamma, size_t count, const double *x,
                     const double *y, const double *t, double *const out[4]);
