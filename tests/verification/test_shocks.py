@@ -60,6 +60,19 @@ def test_a_moving_contact_does_not_empty_its_light_side(rodeo, flux, ratio):
     assert summary["minimum"]["rho"] > 0.98
 
 
+def test_the_shear_layer_of_a_mach_80_jet_is_not_emptied(rodeo):
+    still = {"rho": 0.5, "u": 0, "v": 0, "p": 0.4127}
+    jet = {**still, "rho": "abs(y) < 0.05 ? 5 : 0.5", "u": "abs(y) < 0.05 ? 30 : 0"}
+    summary = rodeo.summary({
+        "mesh": {"box": {"min": [0, -0.25], "max": [0.75, 0.25], "cells": [12, 8]}},
+        "gamma": 5 / 3, "degree": 2, "limiter": "mood", "initial": still,
+        "time": {"end": 0.025, "max_steps": 400},
+        "boundaries": {"left": {"condition": "dirichlet", "state": jet},
+                       "*": {"condition": "outflow"}}})
+    assert summary["status"] == "finished"
+    assert summary["minimum"]["rho"] > 0.01
+
+
 def test_roe_opens_an_expansion_shock(rodeo):
     """A standing shock of Mach 2, with its sides swapped, is steady without an entropy fix."""
     state = {"rho": "x < 0.5 ? 1.4*8/3 : 1.4", "u": "x < 0.5 ? 0.75 : 2", "v": 0,

@@ -6,6 +6,9 @@
 
 /* Slopes fade from half this relative jump of pressure, and vanish at it. */
 #define FLAT_JUMP 0.25
+/* The most that the density falls to a side, as a share. Were it to fall all the way to a much
+ * lighter neighbour's, that would get the heat of a shear layer but none of its mass. */
+#define DENSITY_FALL 0.5
 
 struct stencil {
     /* Primitive states by slot, and from SLOTS on, those beyond the outline. */
@@ -137,8 +140,8 @@ struct slope {
     double x, y, side[3];
 };
 
-/* The sides stay in the neighbours' range, also once the flow has carried them for `lead`. Density
- * needs that, or the dense side of a contact would drain the light one. */
+/* The sides stay in the neighbours' range. The density's also do once the flow has carried them for
+ * `lead`, or the dense side of a contact would drain the light one. */
 RODEO_INLINE struct slope limited_slope(const struct stencil *st, const struct weights *weights,
                                         double sign, double lead, int v, int s) {
     const double a = st->rise[0][v][s], b = st->rise[1][v][s], c = st->rise[2][v][s];
@@ -147,12 +150,13 @@ RODEO_INLINE struct slope limited_slope(const struct stencil *st, const struct w
     const double first = sign * (x * st->reach[0][0] + y * st->reach[0][1]);
     const double second = sign * (x * st->reach[1][0] + y * st->reach[1][1]);
     const double third = -first - second;
-    const double carried = -lead * (x * st->w[1][s] + y * st->w[2][s]);
+    const double carried = v == 0 ? -lead * (x * st->w[1][s] + y * st->w[2][s]) : 0;
+    const double most_fall = v == 0 ? DENSITY_FALL * st->w[0][s] : INFINITY;
     const double up = larger(larger(first, second), larger(third, DBL_MIN)) + larger(carried, 0);
     const double down =
         -smaller(smaller(first, second), smaller(third, -DBL_MIN)) - smaller(carried, 0);
     const double above = larger(larger(a, b), larger(c, 0));
-    const double below = -smaller(smaller(a, b), smaller(c, 0));
+    const double below = smaller(-smaller(smaller(a, b), smaller(c, 0)), most_fall);
     const bool tighter_above = above * down < below * up;
     const double room = tighter_above ? above : below, need = tighter_above ? up : down;
     const double share = smaller(room, need) / need;
@@ -184,9 +188,9 @@ RODEO_INLINE void sides_at(const struct stencil *st, double sign, double gamma, 
                            double (*side)[4][SLOTS]) {
     const struct weights weights = least_squares(st, s);
     const struct slope dr = limited_slope(st, &weights, sign, lead, 0, s);
-    const struct slope du = limited_slope(st, &weights, sign, 0, 1, s);
-    const struct slope dv = limited_slope(st, &weights, sign, 0, 2, s);
-    const struct slope dp = limited_slope(st, &weights, sign, 0, 3, s);
+    const struct slope du = limited_slope(st, &weights, sign, lead, 1, s);
+    const struct slope dv = limited_slope(st, &weights, sign, lead, 2, s);
+    const struct slope dp = limited_slope(st, &weights, sign, lead, 3, s);
     const double r = st->w[0][s], u = st->w[1][s], v = st->w[2][s], p = st->w[3][s];
     const double spread = du.x + dv.y, volume = 1 / r;
     const double r_t = -lead * (u * dr.x + v * dr.y + r * spread);
