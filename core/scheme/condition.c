@@ -111,6 +111,17 @@ void condition_ghost(const struct case_spec *spec, int32_t boundary, size_t coun
     }
 }
 
+double condition_speed(rodeo_condition condition, const double data[4], double gamma) {
+    if (condition == RODEO_INFLOW) {
+        const double mach = data[3];
+        return (1 + mach) * sqrt(gamma * data[1] / (1 + (gamma - 1) / 2 * mach * mach));
+    }
+    if (!gives_state(condition))
+        return 0;
+    const struct flow flow = to_flow(data, 1, 0, gamma);
+    return hypot(flow.normal, flow.tangent) + sound(flow, gamma);
+}
+
 void outflow_from_mean(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                        double *const ghost[4]) {
     if (scheme->mesh->boundary[batch->boundary].condition != RODEO_OUTFLOW)

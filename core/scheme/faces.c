@@ -7,6 +7,8 @@
 /* The most points in a batch; one curve with all its time nodes fits. */
 #define BATCH_POINTS 128
 #define ROOM (BATCH_POINTS + MAX_WIDTH)
+/* The default steps are this share of the stable ones, so slightly faster data need no shorter. */
+#define STEP_MARGIN 0.85
 
 enum { X, Y, NX, NY, WALL_X, WALL_Y, WALL_NX, WALL_NY, DATA, ARRAYS = DATA + 4 };
 
@@ -14,6 +16,7 @@ enum { X, Y, NX, NY, WALL_X, WALL_Y, WALL_NX, WALL_NY, DATA, ARRAYS = DATA + 4 }
 struct segment {
     const struct point_set *set;
     double (*flux)[4];
+    double speed; /* of its fastest data at time 0 */
 };
 
 /* Segments with one treatment, one condition and one number of points. */
@@ -83,8 +86,8 @@ static void add_face(struct scheme *scheme, int level, int32_t f) {
         set_point(batch, p, at, wall);
     }
     close_segment(batch, f,
-                  (struct segment){&scheme->edge[face->edge],
-                                   flux_record(scheme, scheme->first_face_record + f)});
+                  (struct segment){.set = &scheme->edge[face->edge],
+                                   .flux = flux_record(scheme, scheme->first_face_record + f)});
 }
 
 static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch) {
@@ -98,7 +101,7 @@ static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch
         const rodeo_wall_point at = {on->x[p], on->y[p], on->nx[p], on->ny[p], 0};
         set_point(batch, p, at, at);
     }
-    close_segment(batch, patch->face, (struct segment){&on->set, curve->flux});
+    close_segment(batch, patch->face, (struct segment){.set = &on->set, .flux = curve->flux});
 }
 
 /* Keeps the data at time 0, and refuses any that no gas can have. */
@@ -130,6 +133,27 @@ static bool load_data(const struct scheme *scheme, struct batch *batch, struct e
     return true;
 }
 
+static void note_speeds(const struct scheme *scheme, struct batch *batch) {
+    const rodeo_condition condition = scheme->mesh->boundary[batch->boundary].condition;
+    const int points = batch->times * batch->points;
+    for (int i = 0; i < batch->count * points; i++) {
+        double data[4], *speed = &batch->segment[i / points].speed;
+        for (int v = 0; v < 4; v++)
+            data[v] = batch->array[DATA + v][i];
+        *speed = fmax(*speed, condition_speed(condition, data, scheme->spec->gamma));
+    }
+}
+
+void faces_raise_speeds(const struct scheme *scheme, int level) {
+    const struct range range = scheme->cluster[level].batches;
+    for (int32_t b = range.first; b < range.end; b++) {
+        const struct batch *batch = &scheme->faces->batch[b];
+        for (int32_t i = 0; i < batch->count && batch->segment[i].speed > 0; i++)
+            scheme_raise_speed(scheme, scheme->mesh->face[batch->face[i]].cell,
+                               STEP_MARGIN * batch->segment[i].speed);
+    }
+}
+
 bool faces_create(struct scheme *scheme, struct error *error) {
     const rodeo_mesh *mesh = scheme->mesh;
     struct faces *all = NEW(scheme->faces, 1);
@@ -147,9 +171,11 @@ bool faces_create(struct scheme *scheme, struct error *error) {
         }
         scheme->cluster[level].batches.end = all->count;
     }
-    for (int32_t i = 0; i < all->count; i++)
+    for (int32_t i = 0; i < all->count; i++) {
         if (!load_data(scheme, &all->batch[i], error))
             return false;
+        note_speeds(scheme, &all->batch[i]);
+    }
     return true;
 }
 

@@ -78,6 +78,8 @@ void merging_correct(const struct scheme *scheme, int level);
 bool faces_create(struct scheme *scheme, struct error *error);
 void faces_free(struct scheme *scheme);
 void faces_fluxes(const struct scheme *scheme, int level);
+/* Shortens the steps of cells whose boundary's data are faster than their own gas. */
+void faces_raise_speeds(const struct scheme *scheme, int level);
 
 /* source.c */
 bool source_create(struct scheme *scheme, struct error *error);

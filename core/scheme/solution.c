@@ -146,6 +146,7 @@ void scheme_restored(struct scheme *scheme) {
         const struct range blocks = scheme->cluster[level].blocks;
         for (int32_t block = blocks.first; block < blocks.end; block++)
             scheme->kernels->measure(scheme, accepted(scheme, level), block);
+        faces_raise_speeds(scheme, level);
         if (scheme->limiting)
             limiting_raise_speeds(scheme->limiting, level);
     }

@@ -135,6 +135,7 @@ struct scheme {
 
     int shared_level; /* whose cells are being packed for other ranks; -1 for all */
     double time_step;
+    double slowness;       /* if not 0, a steady step takes this times a cell's size for its pace */
     struct extremes least; /* over all ranks */
     double boundary_seconds, limiter_seconds;
 };

@@ -150,6 +150,7 @@ static void commit(struct scheme *scheme, int level) {
             scheme->kernels->measure(scheme, accepted(scheme, level), block);
             scheme->changed[block] = 0;
         }
+    faces_raise_speeds(scheme, level);
     if (scheme->limiting)
         limiting_raise_speeds(scheme->limiting, level);
     pass_fluxes_up(scheme, level);
@@ -189,6 +190,19 @@ static void step_clusters(struct scheme *scheme, double time, double step) {
 
 static double lesser(double a, double b) { return b < a ? b : a; }
 
+/* A front grows from cell to cell if it runs into slower gas that takes longer steps. So the first
+ * stage of a steady run, which carries the fronts away, gives all cells the fastest wave speed. */
+static void choose_slowness(struct scheme *scheme) {
+    if (!scheme->steady || scheme->degree > 0 || scheme->forcing)
+        return;
+    double least = INFINITY;
+    for (int32_t cell = 0; cell < scheme->mesh->owned; cell++)
+        least =
+            lesser(least, scheme->pace[scheme->slot_of[cell]] / geometry_of(scheme, cell, SIZE));
+    ranks_reduce(REDUCE_MIN, &least, 1);
+    scheme->slowness = least;
+}
+
 bool choose_time_step(struct scheme *scheme) {
     double least[3] = {INFINITY, INFINITY, INFINITY};
     for (int level = 0; level < scheme->levels; level++) {
@@ -204,6 +218,7 @@ bool choose_time_step(struct scheme *scheme) {
     ranks_reduce(REDUCE_MIN, least, 3);
     scheme->least = (struct extremes){least[0], least[1], least[2]};
     scheme->time_step = scheme->steady ? 1 : scheme->cfl * least[0] / (2 * scheme->degree + 1);
+    choose_slowness(scheme);
     return least[0] > 0;
 }
 

@@ -44,6 +44,8 @@ void condition_data(const struct case_spec *spec, int32_t boundary, size_t count
 void condition_ghost(const struct case_spec *spec, int32_t boundary, size_t count,
                      const double *const inside[4], const double *const data[4], const double *nx,
                      const double *ny, double *const ghost[4]);
+/* The speed plus the speed of sound of the gas that one point's data describe; 0 if none. */
+double condition_speed(rodeo_condition condition, const double data[4], double gamma);
 /* Mends the ghost states of an outflow where waves enter that its data, the pressure or 0, do not
  * describe. A polynomial that fed itself its own trace there would grow without bound, so they come
  * from the cell's mean. */

@@ -159,3 +159,22 @@ def test_a_blow_up_names_step_time_place_and_variable(rodeo):
     assert " at (" in result.stderr and ("density" in result.stderr or "pressure" in result.stderr)
     totals = summary["totals"]
     assert totals["final"] == pytest.approx(totals["initial"], rel=1e-12), "the last good state"
+
+
+STREAM = {"rho": 1.4, "u": 5, "v": 0, "p": 1}
+
+
+@pytest.mark.parametrize("inlet", [
+    {"condition": "dirichlet", "state": STREAM}, {"condition": "far-field", "state": STREAM},
+    {"condition": "inflow", "p0": 6 ** 3.5, "T0": 6 / 1.4, "direction": 0, "mach": 5}],
+    ids=lambda inlet: inlet["condition"])
+def test_the_step_heeds_a_fast_stream_that_enters_gas_at_rest(rodeo, inlet):
+    case = {"mesh": {"box": {"min": [0, 0], "max": [1, 1], "cells": [6, 6]}}, "degree": 0,
+            "initial": {**STREAM, "u": 0}, "time": {"end": 1, "max_steps": 1},
+            "boundaries": {"left": inlet, "right": {"condition": "outflow"},
+                           "*": {"condition": "slip-wall"}}}
+    moving = rodeo.summary(case, {"initial": STREAM})
+    assert rodeo.summary(case)["time"] == pytest.approx(moving["time"] / 0.85)
+    steady = rodeo.summary(case, {"exact": STREAM, "time": {"steady": {}}})
+    assert steady["errors"]["rho"] < 1e-6
+    assert steady["residual"]["greatest"] < 100

@@ -70,8 +70,12 @@ static void predict(const struct scheme *scheme, int level, int32_t block,
     q.wanted[0] = (const char *)block_modes(accepted(scheme, level), block + 1);
     q.wanted[1] = (const char *)block_modes(candidate(scheme, level), block);
     q.step = splat(scheme->cluster[level].step);
-    if (scheme->steady)
-        q.step *= ((const vec *)scheme->pace)[block] * (scheme->cfl / (2 * DEGREE + 1));
+    if (scheme->steady) {
+        const vec pace = scheme->slowness > 0
+                             ? scheme->slowness * block_geometry(scheme, block)[SIZE]
+                             : ((const vec *)scheme->pace)[block];
+        q.step *= pace * (scheme->cfl / (2 * DEGREE + 1));
+    }
     ((vec *)scheme->step)[block] = q.step;
     FOR_UNROLLED (int i = 0; i < 4; i++)
         q.metric[i] = q.step * block_geometry(scheme, block)[i];
