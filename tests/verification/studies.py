@@ -176,7 +176,7 @@ STUDIES = {
     "cylinder": functools.partial(steady, functools.partial(flows.cylinder, "cylinder"),
                                   {1: 3, 2: 2, 3: 2}),
     "cylinder-embedded": functools.partial(
-        steady, functools.partial(flows.cylinder, "cylinder-embedded"), {1: 3, 2: 3, 3: 2}),
+        steady, functools.partial(flows.cylinder, "cylinder-embedded"), {1: 4, 2: 3, 3: 2}),
     "bump": functools.partial(steady, flows.bump, {1: 3, 2: 2, 3: 2}),
     "accuracy": accuracy,
     "stability": stability,
