@@ -21,10 +21,11 @@ class Refused(Exception):
 
 
 def run(case: Path, settings: Mapping[str, Any], threads: int = 1, launcher: Sequence[str] = (),
-        isa: str = "", out: str = "") -> Summary:
+        isa: str = "", out: str = "", program: Path = BUILD / "rodeo",
+        flags: Sequence[str] = ()) -> Summary:
     """The summary of one run, also of one that blows up."""
     with tempfile.TemporaryDirectory() as scratch:
-        command = [*launcher, str(BUILD / "rodeo"), "run", str(case), "--json", "--quiet",
+        command = [*launcher, str(program), "run", str(case), "--json", "--quiet", *flags,
                    "--threads", str(threads), "--out", out or scratch]
         for key, value in settings.items():
             command += ["--set", f"{key}={json.dumps(value)}"]
