@@ -5,7 +5,7 @@ AR_FLAGS = cr
 
 WARNINGS = -Wall -Wextra -Wshadow -Wstrict-prototypes
 MATH_FLAGS = -fno-math-errno -fno-trapping-math
-AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/include -I$(srcdir)/core -Icore \
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/include -I$(srcdir)/core -Icore -I$(srcdir)/tools -Itools \
 	$(JANSSON_CFLAGS) $(LAPACKE_CFLAGS) $(ZLIB_CFLAGS) $(MUPARSER_CFLAGS) $(CMOCKA_CFLAGS) $(MPI_CFLAGS)
 AM_CFLAGS = -std=gnu11 $(WARNINGS) $(MATH_FLAGS) $(OPENMP_CFLAGS)
 
@@ -39,20 +39,22 @@ CLEANFILES =
 EXTRA_DIST =
 
 include core/base/local.am
+include core/expression/local.am
 include core/case/local.am
-include core/cli/local.am
-include core/compare/local.am
 include core/host/local.am
-include core/scaffold/local.am
-include core/validate/local.am
+include core/shape/local.am
 include core/mesh/local.am
 include core/mesh/read/local.am
-include core/shape/local.am
+include core/parallel/local.am
 include core/scheme/local.am
 include core/limiting/local.am
+include core/stepping/local.am
 include core/output/local.am
-include core/parallel/local.am
-include core/local.am
+include core/loop/local.am
+include tools/cli/local.am
+include tools/compare/local.am
+include tools/scaffold/local.am
+include tools/validate/local.am
 include plugins/flux/local.am
 include plugins/boundary/local.am
 include plugins/limiter/local.am

@@ -118,10 +118,10 @@ static void read_embedding(struct field field, struct boundary_spec *boundary) {
 static void read_treatment(struct field field, bool shaped, struct plugin_spec *treatment) {
     if (json_object_get(field.json, "treatment")) {
         read_plugin(field, "treatment", treatment);
-        if (!shaped && !field.reader->failed)
+        if (!shaped && !field.reading->failed)
             log_warning("%s has no \"shape\", so its \"treatment\" has no effect", field.key);
-    } else if (!field.reader->failed) {
-        const struct plugin_spec *shared = &field.reader->spec->treatment;
+    } else if (!field.reading->failed) {
+        const struct plugin_spec *shared = &field.reading->spec->treatment;
         *treatment =
             (struct plugin_spec){format_text("%s", shared->name), format_text("%s", shared->key),
                                  json_incref(shared->options), shared->entry};
@@ -133,7 +133,7 @@ static void read_boundary(struct field field, const char *name) {
                       "an object, as in {\"condition\": \"slip-wall\"}") ||
         !field_object(field, NAMES(WALL_KEYS, "state", "p", "with", INFLOW_KEYS)))
         return;
-    struct case_spec *spec = field.reader->spec;
+    struct case_spec *spec = field.reading->spec;
     struct condition_spec *condition = &spec->condition[spec->mesh.boundaries];
     struct boundary_spec *boundary = &spec->mesh.boundary[spec->mesh.boundaries++];
     boundary->name = format_text("%s", name);
@@ -152,7 +152,7 @@ static bool are_partners(const struct boundary_spec *a, const struct boundary_sp
 }
 
 static void check_partner(struct field boundaries, const struct boundary_spec *own) {
-    const struct mesh_spec *mesh = &boundaries.reader->spec->mesh;
+    const struct mesh_spec *mesh = &boundaries.reading->spec->mesh;
     const struct field with = field_member(field_member(boundaries, own->name), "with");
     if (strcmp(own->name, "*") == 0 || strcmp(own->partner, "*") == 0)
         field_refuse(with, "a periodic pair needs two named boundaries, not \"*\"");
@@ -190,7 +190,7 @@ static void drop_mirrored_pairs(struct case_spec *spec) {
 }
 
 void read_boundaries(struct field field) {
-    struct case_spec *spec = field.reader->spec;
+    struct case_spec *spec = field.reading->spec;
     if (json_object_size(field.json) > MAX_BOUNDARIES)
         field_refuse(field, "a case may have %d boundaries at most", MAX_BOUNDARIES);
     if (!field_expect(
@@ -202,7 +202,7 @@ void read_boundaries(struct field field) {
     const char *name = NULL;
     json_t *value = NULL;
     json_object_foreach(field.json, name, value) read_boundary(field_member(field, name), name);
-    for (int32_t i = 0; i < spec->mesh.boundaries && !field.reader->failed; i++)
+    for (int32_t i = 0; i < spec->mesh.boundaries && !field.reading->failed; i++)
         if (spec->mesh.boundary[i].partner)
             check_partner(field, &spec->mesh.boundary[i]);
     drop_mirrored_pairs(spec);

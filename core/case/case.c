@@ -41,8 +41,8 @@ static void read_steady(struct field time, struct time_spec *spec) {
         field_integer(field_default(steady, "window", json_integer(500)), 1, INT64_MAX);
     spec->multigrid = field_boolean(field_default(steady, "multigrid", json_true()));
     /* Nothing from outside makes up for what low degrees dissipate in a closed vessel. */
-    const int degree = time.reader->spec->degree;
-    json_t *first = json_integer(is_closed(&time.reader->spec->mesh) ? degree : 0);
+    const int degree = time.reading->spec->degree;
+    json_t *first = json_integer(is_closed(&time.reading->spec->mesh) ? degree : 0);
     const int start =
         (int)field_integer(field_default(steady, "start_degree", first), 0, RODEO_MAX_DEGREE);
     spec->start_degree = start < degree ? start : degree;
@@ -138,9 +138,9 @@ struct case_spec *case_read(const char *path, const char *const *settings, size_
     for (size_t i = 0; ok && i < count; i++)
         ok = document_set(spec->resolved, settings[i], error);
     if (ok) {
-        struct reader reader = {spec, settings, count, error, false};
-        read_case((struct field){.reader = &reader, .json = spec->resolved}, spec);
-        if (!reader.failed)
+        struct reading reading = {spec, settings, count, error, false};
+        read_case((struct field){.reading = &reading, .json = spec->resolved}, spec);
+        if (!reading.failed)
             return spec;
         error_prefix(error, "%s", path);
     }

@@ -2,8 +2,8 @@
 #ifndef CORE_CASE_H
 #define CORE_CASE_H
 
-#include "case/expression.h"
-#include "mesh/spec.h"
+#include "case/mesh_spec.h"
+#include "expression/expression.h"
 
 #include <jansson.h>
 

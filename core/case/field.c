@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 static struct field child_of(struct field parent, json_t *json, const char *name) {
-    struct field child = {.reader = parent.reader, .json = json};
+    struct field child = {.reading = parent.reading, .json = json};
     snprintf(child.key, sizeof child.key, "%.170s%s%.80s", parent.key, *parent.key ? "." : "",
              name);
     return child;
@@ -35,16 +35,16 @@ struct field field_default(struct field object, const char *name, json_t *fallba
 }
 
 void field_refuse(struct field field, const char *format, ...) {
-    struct reader *reader = field.reader;
-    if (reader->failed)
+    struct reading *reading = field.reading;
+    if (reading->failed)
         return;
-    char message[sizeof reader->error->message];
+    char message[sizeof reading->error->message];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    error_set(reader->error, RODEO_BAD_INPUT, "%s: %s", field.key, message);
-    reader->failed = true;
+    error_set(reading->error, RODEO_BAD_INPUT, "%s: %s", field.key, message);
+    reading->failed = true;
 }
 
 void field_refuse_error(struct field field, const struct error *cause) {
@@ -52,8 +52,8 @@ void field_refuse_error(struct field field, const struct error *cause) {
 }
 
 bool field_expect(struct field field, bool holds, const char *wanted) {
-    if (holds || field.reader->failed)
-        return !field.reader->failed;
+    if (holds || field.reading->failed)
+        return !field.reading->failed;
     if (!field.json) {
         field_refuse(field, "is missing; give %s", wanted);
         return false;
@@ -107,7 +107,7 @@ bool field_object(struct field field, const char *const *keys) {
         if (!known)
             refuse_unknown(field_member(field, key), "key", key, keys);
     }
-    return !field.reader->failed;
+    return !field.reading->failed;
 }
 
 bool field_list(struct field field, size_t length, const char *wanted) {
@@ -158,9 +158,9 @@ int field_choice(struct field field, const char *const *names) {
     return 0;
 }
 
-static bool is_from_a_setting(const struct reader *reader, const char *text) {
-    for (size_t i = 0; i < reader->setting_count; i++)
-        if (strstr(strchr(reader->settings[i], '='), text))
+static bool is_from_a_setting(const struct reading *reading, const char *text) {
+    for (size_t i = 0; i < reading->setting_count; i++)
+        if (strstr(strchr(reading->settings[i], '='), text))
             return true;
     return false;
 }
@@ -192,10 +192,10 @@ char *field_path(struct field field) {
     if (!field_expect(field, json_string_length(field.json) > 0, "a path"))
         return NULL;
     const char *text = json_string_value(field.json);
-    char *path = beside_case(field.reader->spec->path, text);
+    char *path = beside_case(field.reading->spec->path, text);
     const int problem = access(path, F_OK) == 0 ? 0 : errno;
     /* A shell completes paths from the current folder. */
-    if (problem && is_from_a_setting(field.reader, text) && access(text, F_OK) == 0) {
+    if (problem && is_from_a_setting(field.reading, text) && access(text, F_OK) == 0) {
         free(path);
         path = format_text("%s", text);
     } else if (problem && strpbrk(text, "\b\f\n\r\t")) {

@@ -7,7 +7,7 @@
 
 #include "case/case.h"
 
-struct reader {
+struct reading {
     struct case_spec *spec;
     const char *const *settings;
     size_t setting_count;
@@ -16,7 +16,7 @@ struct reader {
 };
 
 struct field {
-    struct reader *reader;
+    struct reading *reading;
     json_t *json; /* NULL if the case lacks it */
     char key[256];
 };

@@ -1,7 +1,6 @@
 /* "mesh", and the "shape" of a boundary. */
 #include "base/memory.h"
 #include "case/field.h"
-#include "mesh/raw.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -34,7 +34,7 @@ void read_plugin(struct field object, const char *name, struct plugin_spec *plug
 void read_limiter(struct field root, struct plugin_spec *limiter) {
     field_default(root, "limiter", json_string("none"));
     read_plugin(root, "limiter", limiter);
-    if (root.reader->failed || strcmp(limiter->name, "none") != 0)
+    if (root.reading->failed || strcmp(limiter->name, "none") != 0)
         return;
     if (json_object_size(limiter->options) > 0)
         field_refuse(field_member(root, "limiter"), "\"none\" takes no options");
@@ -66,7 +66,7 @@ static struct field as_list(struct field object, const char *name) {
 }
 
 void read_outputs(struct field root) {
-    struct case_spec *spec = root.reader->spec;
+    struct case_spec *spec = root.reading->spec;
     const struct field list = as_list(root, "output");
     spec->outputs = json_array_size(list.json);
     NEW(spec->output, spec->outputs);
@@ -75,7 +75,7 @@ void read_outputs(struct field root) {
 }
 
 void read_plugin_path(struct field root) {
-    struct case_spec *spec = root.reader->spec;
+    struct case_spec *spec = root.reading->spec;
     const struct field list = as_list(root, "plugin_path");
     spec->plugin_paths = json_array_size(list.json);
     NEW(spec->plugin_path, spec->plugin_paths);

@@ -28,9 +28,9 @@ static char *formula_text(struct field field) {
 struct expression *field_combine(struct field field, unsigned variables, char **texts,
                                  size_t count) {
     struct expression *expression = NULL;
-    if (!field.reader->failed) {
+    if (!field.reading->failed) {
         struct error cause;
-        expression = expression_create(field.reader->spec->definitions, variables,
+        expression = expression_create(field.reading->spec->definitions, variables,
                                        (const char *const *)texts, count, &cause);
         if (!expression)
             field_refuse_error(field, &cause);
@@ -82,8 +82,8 @@ void read_definitions(struct field field) {
         const struct field member = field_member(field, name);
         char *text = formula_text(member);
         struct error cause;
-        if (!field.reader->failed &&
-            !definitions_add(field.reader->spec->definitions, name, text, &cause))
+        if (!field.reading->failed &&
+            !definitions_add(field.reading->spec->definitions, name, text, &cause))
             field_refuse_error(member, &cause);
         free(text);
     }
@@ -91,7 +91,7 @@ void read_definitions(struct field field) {
 
 struct expression *read_state(struct field field) {
     if (json_is_string(field.json) && strcasecmp(json_string_value(field.json), "exact") == 0) {
-        const struct case_spec *spec = field.reader->spec;
+        const struct case_spec *spec = field.reading->spec;
         if (!spec->exact) {
             field_refuse(field, "\"exact\" needs the case's own \"exact\" state; give one");
             return NULL;

@@ -11,33 +11,34 @@ struct crossing {
     int port[2];
 };
 
-static double lagrange(const struct scheme *scheme, int g, double s) {
+static double lagrange(const struct limiting *limiting, int g, double s) {
     double value = 1;
-    for (int h = 0; h < scheme->points; h++)
+    for (int h = 0; h < limiting->element->points; h++)
         if (h != g)
-            value *= (s - scheme->point[h]) / (scheme->point[g] - scheme->point[h]);
+            value *= (s - limiting->element->point[h]) /
+                     (limiting->element->point[g] - limiting->element->point[h]);
     return value;
 }
 
 void crossing_prepare(struct limiting *limiting) {
-    const struct scheme *scheme = limiting->scheme;
     const int n = limiting->divisions;
     for (int k = 0; k < n; k++)
-        for (int g = 0; g < scheme->points; g++)
-            for (int q = 0; q < scheme->points; q++)
+        for (int g = 0; g < limiting->element->points; g++)
+            for (int q = 0; q < limiting->element->points; q++)
                 limiting->part_mean[k][g] +=
-                    scheme->weight[q] * lagrange(scheme, g, (k + scheme->point[q]) / n);
+                    limiting->element->weight[q] *
+                    lagrange(limiting, g, (k + limiting->element->point[q]) / n);
 }
 
 /* A link has either one part or one for each division. */
 static double part_mean(const struct limiting *limiting, int parts, int k, int g) {
-    return parts == 1 ? limiting->scheme->weight[g] : limiting->part_mean[k][g];
+    return parts == 1 ? limiting->element->weight[g] : limiting->part_mean[k][g];
 }
 
 static void parts_to_record(const struct limiting *limiting, int parts, const double (*flux)[4],
                             double (*record)[4]) {
-    for (int g = 0; g < limiting->scheme->points; g++) {
-        const double scale = 1 / (parts * limiting->scheme->weight[g]);
+    for (int g = 0; g < limiting->element->points; g++) {
+        const double scale = 1 / (parts * limiting->element->weight[g]);
         double sum[4] = {0};
         for (int k = 0; k < parts; k++)
             for (int v = 0; v < 4; v++)
@@ -51,7 +52,7 @@ static void record_to_parts(const struct limiting *limiting, int parts, const do
                             double (*flux)[4]) {
     memset(flux, 0, parts * sizeof *flux);
     for (int k = 0; k < parts; k++)
-        for (int g = 0; g < limiting->scheme->points; g++)
+        for (int g = 0; g < limiting->element->points; g++)
             for (int v = 0; v < 4; v++)
                 flux[k][v] += part_mean(limiting, parts, k, g) * record[g][v];
 }
@@ -61,10 +62,10 @@ static int segment_at(const struct port *port, int k) {
     return port->first + (port->side ? port->count - 1 - k : k);
 }
 
-static void set_outflow(const struct scheme *scheme, struct work *work, const struct port *port,
+static void set_outflow(const struct limiting *limiting, struct work *work, const struct port *port,
                         const double (*flux)[4]) {
     double ends[2][2];
-    scheme_link_ends(scheme, port->link, 0, ends);
+    scheme_link_ends(limiting->scheme, port->link, 0, ends);
     const double dx = ends[1][0] - ends[0][0], dy = ends[1][1] - ends[0][1];
     const double length = (port->side ? -1 : 1) * sqrt(dx * dx + dy * dy) / port->count;
     for (int k = 0; k < port->count; k++)
@@ -76,7 +77,7 @@ static void set_outflow(const struct scheme *scheme, struct work *work, const st
  * subcells need the flux as sharp as it was. */
 static void keep_remainder(struct limiting *limiting, const struct port *port,
                            const double (*flux)[4], const double (*record)[4]) {
-    const int half = limiting->scheme->cluster[limiting->level].half;
+    const int half = scheme_stride(limiting->scheme, limiting->level).half;
     if (!limiting->remainder[port->link])
         NEW(limiting->remainder[port->link], 1);
     struct remainder *remainder = limiting->remainder[port->link];
@@ -88,11 +89,12 @@ static void keep_remainder(struct limiting *limiting, const struct port *port,
 }
 
 void take_finer_flux(const struct limiting *limiting, struct work *work, const struct port *port) {
-    const struct scheme *scheme = limiting->scheme;
     const struct remainder *remainder = limiting->remainder[port->link];
     double flux[RODEO_MAX_DIVISIONS][4];
-    record_to_parts(limiting, port->count,
-                    flux_record(scheme, scheme->link[port->link].record[port->side]), flux);
+    record_to_parts(
+        limiting, port->count,
+        scheme_flux_record(limiting->scheme, limiting->links.link[port->link].record[port->side]),
+        flux);
     for (int half = 0; remainder && half < 2; half++) {
         if (remainder->pass[half] != limiting->passes[limiting->level - 1][half])
             continue;
@@ -100,13 +102,12 @@ void take_finer_flux(const struct limiting *limiting, struct work *work, const s
             for (int v = 0; v < 4; v++)
                 flux[k][v] += 0.5 * remainder->flux[half][k][v];
     }
-    set_outflow(scheme, work, port, flux);
+    set_outflow(limiting, work, port, flux);
 }
 
 static void book(struct limiting *limiting, const struct crossing *c, const double (*flux)[4]) {
-    const struct scheme *scheme = limiting->scheme;
     const struct port *first = &c->work[0]->port[c->port[0]];
-    double(*record)[4] = flux_record(scheme, first->link);
+    double(*record)[4] = scheme_flux_record(limiting->scheme, first->link);
     double projected[MAX_POINTS][4];
     parts_to_record(limiting, first->count, flux, projected);
     for (int side = 0; side < 2; side++) {
@@ -114,18 +115,19 @@ static void book(struct limiting *limiting, const struct crossing *c, const doub
         const int p = c->port[side];
         if (!work->open)
             continue;
-        set_outflow(scheme, work, &work->port[p], flux);
+        set_outflow(limiting, work, &work->port[p], flux);
         work->owes[p] = work->rung == 0;
-        for (int g = 0; work->owes[p] && g < scheme->points; g++)
+        for (int g = 0; work->owes[p] && g < limiting->element->points; g++)
             for (int v = 0; v < 4; v++)
                 work->change[p][g][v] = projected[g][v] - record[g][v];
     }
-    memcpy(record, projected, scheme->points * sizeof *record);
-    if (level_of(scheme, c->work[0]->cell) != level_of(scheme, c->work[1]->cell))
+    memcpy(record, projected, limiting->element->points * sizeof *record);
+    if (level_of(limiting, c->work[0]->cell) != level_of(limiting, c->work[1]->cell))
         keep_remainder(limiting, first, flux, projected);
 }
 
-static void gather(const struct scheme *scheme, const struct crossing *c, struct points *points) {
+static void gather(const struct limiting *limiting, const struct crossing *c,
+                   struct points *points) {
     const struct port *left = &c->work[0]->port[c->port[0]], *right = &c->work[1]->port[c->port[1]];
     for (int k = 0; k < left->count; k++) {
         const int i = points->count++;
@@ -133,8 +135,8 @@ static void gather(const struct scheme *scheme, const struct crossing *c, struct
             points->left[v][i] = c->work[0]->trace[segment_at(left, k)][v];
             points->right[v][i] = c->work[1]->trace[segment_at(right, k)][v];
         }
-        points->nx[i] = scheme->normal[0][left->link];
-        points->ny[i] = scheme->normal[1][left->link];
+        points->nx[i] = limiting->links.normal[0][left->link];
+        points->ny[i] = limiting->links.normal[1][left->link];
     }
 }
 
@@ -156,7 +158,7 @@ static void flush(struct limiting *limiting, const struct crossing *crossing, in
 static struct crossing crossing_at(const struct limiting *limiting, int32_t code) {
     struct work *near = limiting->work[code / MAX_PORTS];
     const struct port *port = &near->port[code % MAX_PORTS];
-    struct work *far = work_at(limiting, cell_beyond(limiting->scheme, port));
+    struct work *far = work_at(limiting, cell_beyond(limiting, port));
     const int here = code % MAX_PORTS, there = facing_port(far, port);
     return port->side ? (struct crossing){{far, near}, {there, here}}
                       : (struct crossing){{near, far}, {here, there}};
@@ -177,7 +179,7 @@ void cross_links(struct limiting *limiting, const int32_t *ports, int32_t count)
         }
         rung = higher;
         waiting[held++] = c;
-        gather(limiting->scheme, &c, &points);
+        gather(limiting, &c, &points);
     }
     if (held)
         flush(limiting, waiting, held, rung, &points);

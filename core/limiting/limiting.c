@@ -1,5 +1,9 @@
 /* The limiter plugin's life: its set-up, its services, and the start of a run. */
+#include "base/log.h"
 #include "limiting/state.h"
+#include "parallel/ranks.h"
+
+#include <omp.h>
 
 static void previous_modes(const rodeo_limiter *view, int32_t cell, double (*modes)[4]) {
     const struct limiting *limiting = view->internal;
@@ -7,7 +11,7 @@ static void previous_modes(const rodeo_limiter *view, int32_t cell, double (*mod
 }
 
 static const double (*previous_subcells(const rodeo_subcell_host *view, int32_t cell))[4] {
-    return limiting_subcells(view->internal, cell);
+    return scheme_subcells(((const struct limiting *)view->internal)->scheme, cell);
 }
 
 static bool has_valid_divisions(const rodeo_subcell_host *view) {
@@ -29,18 +33,17 @@ static const rodeo_gap *cell_gap(const rodeo_subcell_host *view, int32_t cell) {
 
 static void case_flux(const rodeo_subcell_host *view, const rodeo_flux_batch *batch) {
     const struct limiting *limiting = view->internal;
-    numerical_flux(limiting->scheme, batch);
+    scheme_flux(limiting->scheme, batch);
 }
 
 static void initial_state(const rodeo_subcell_host *view, size_t count, const double *x,
                           const double *y, double *const state[4]) {
     const struct limiting *limiting = view->internal;
-    const struct case_spec *spec = limiting->scheme->spec;
+    const struct case_spec *spec = limiting->spec;
     state_evaluate(spec->initial, spec->gamma, count, x, y, NULL, state);
 }
 
 static bool set_up_subcells(struct limiting *limiting, struct error *error) {
-    const struct scheme *scheme = limiting->scheme;
     const rodeo_subcell_ops *ops = limiting->subcell_ops;
     const char *name = limiting->plugin->plugin->name;
     if (!RODEO_HAS(ops, rodeo_subcell_ops, finish) || !ops->setup || !ops->start || !ops->begin ||
@@ -66,43 +69,48 @@ static bool set_up_subcells(struct limiting *limiting, struct error *error) {
                          "limiter: \"%s\" asks for %d divisions and %d rungs; its set-up must "
                          "choose, once, from 0 to %d divisions and at least 1 rung",
                          name, view->divisions, view->rungs, RODEO_MAX_DIVISIONS);
-    NEW(limiting->held, scheme->mesh->cells);
-    NEW(limiting->is_replaced, scheme->mesh->cells);
-    NEW(limiting->work_of, scheme->mesh->cells);
-    if (scheme->levels > 1)
-        NEW(limiting->remainder, scheme->links);
+    limiting->store = scheme_add_store(limiting->scheme, limiting->divisions);
+    NEW(limiting->work_of, limiting->mesh->cells);
+    if (limiting->domain->levels > 1)
+        NEW(limiting->remainder, limiting->links.count);
     crossing_prepare(limiting);
     return true;
 }
 
 static bool set_up(struct limiting *limiting, struct error *error) {
-    struct scheme *scheme = limiting->scheme;
-    limiting->plugin = instance_create(scheme->spec, &scheme->spec->limiter, RODEO_LIMITER, error);
+    limiting->plugin =
+        instance_create(limiting->spec, &limiting->spec->limiter, RODEO_LIMITER, error);
     if (!limiting->plugin)
         return false;
     limiting->ops = limiting->plugin->plugin->ops;
     limiting->view = (rodeo_limiter){.size = sizeof limiting->view,
                                      .internal = limiting,
-                                     .degree = scheme->degree,
-                                     .mesh = scheme->mesh,
+                                     .degree = limiting->element->degree,
+                                     .mesh = limiting->mesh,
                                      .basis = &scheme_basis,
-                                     .cfl = scheme->cfl,
+                                     .cfl = scheme_facts(limiting->scheme).cfl,
                                      .previous = previous_modes};
     const rodeo_status status = limiting->ops->setup(limiting->plugin->self, &limiting->view);
     if (!instance_check(limiting->plugin, status, error))
         return false;
-    const double cfl = limiting->view.cfl;
-    if (scheme->spec->time.cfl == 0 && cfl > 0 && cfl < scheme->cfl)
-        scheme->cfl = cfl;
+    scheme_lower_cfl(limiting->scheme, limiting->view.cfl);
     examine_prepare(limiting);
     limiting->subcell_ops = instance_ability(limiting->plugin, RODEO_SUBCELL_ABILITY);
     return !limiting->subcell_ops || set_up_subcells(limiting, error);
 }
 
-struct limiting *limiting_create(struct scheme *scheme, struct error *error) {
-    struct limiting *limiting;
-    NEW(limiting, 1)->scheme = scheme;
-    if (set_up(limiting, error))
+struct limiting *limiting_create(const struct case_spec *spec, const struct domain *domain,
+                                 struct scheme *scheme, struct error *error) {
+    struct limiting *limiting = allocate(1, sizeof *limiting);
+    *limiting = (struct limiting){.spec = spec,
+                                  .domain = domain,
+                                  .mesh = domain->mesh,
+                                  .threads = omp_get_max_threads(),
+                                  .scheme = scheme,
+                                  .element = scheme_element(scheme),
+                                  .blocks = scheme_blocks(scheme),
+                                  .links = scheme_link_table(scheme)};
+    if (ranks_agree(set_up(limiting, error), error))
         return limiting;
     limiting_free(limiting);
     return NULL;
@@ -114,7 +122,6 @@ void limiting_free(struct limiting *limiting) {
     if (limiting->plugin)
         instance_free(limiting->plugin);
     rounds_free(limiting);
-    store_free(limiting);
     gaps_free(limiting);
     for (int level = 0; level < MAX_LEVELS; level++) {
         free(limiting->own_blocks[level].item);
@@ -132,21 +139,19 @@ static void start_cell(struct limiting *limiting, int32_t cell) {
         return;
     scheme_set(limiting->scheme, cell, modes);
 #pragma omp critical(limiting_start)
-    limiting_put(limiting, cell, subcells);
+    store_copy(limiting->store, cell, subcells);
 }
 
 void limiting_start(struct limiting *limiting, bool inherited) {
-    const struct scheme *scheme = limiting->scheme;
     if (!limiting->subcell_ops) {
-        share_cells(limiting->scheme, -1); /* the plugin may look at neighbours */
-        halo_finish(scheme->domain->halo);
-        for (int level = 0; level < scheme->levels; level++) {
+        scheme_update_copies(limiting->scheme); /* the plugin may look at neighbours */
+        for (int level = 0; level < limiting->domain->levels; level++) {
             examine_level(limiting, level, true);
             limiting->count[level] = limiting->flagged.count;
         }
     } else if (limiting->divisions && !inherited) {
-#pragma omp parallel for schedule(dynamic, 64) num_threads(TEAM(scheme, scheme->mesh->owned))
-        for (int32_t cell = 0; cell < scheme->mesh->owned; cell++)
+#pragma omp parallel for schedule(dynamic, 64) num_threads(TEAM(limiting, limiting->mesh->owned))
+        for (int32_t cell = 0; cell < limiting->mesh->owned; cell++)
             start_cell(limiting, cell);
     }
 }
@@ -154,11 +159,28 @@ void limiting_start(struct limiting *limiting, bool inherited) {
 void limiting_apply(struct limiting *limiting, int level) {
     if (limiting->subcell_ops && !limiting->divisions)
         return;
+    const double began = seconds_now();
+    halo_finish(limiting->domain->halo);
     examine_level(limiting, level, false);
     if (limiting->subcell_ops)
         rounds_run(limiting, level);
     else
         limiting->count[level] = limiting->flagged.count;
+    limiting->seconds += seconds_now() - began;
 }
 
-int limiting_divisions(const struct limiting *limiting) { return limiting->divisions; }
+int64_t limiting_changed_cells(const struct limiting *limiting) {
+    if (limiting->subcell_ops)
+        return 0;
+    double count = 0;
+    for (int level = 0; level < MAX_LEVELS; level++)
+        count += (double)limiting->count[level];
+    ranks_reduce(REDUCE_SUM, &count, 1);
+    return (int64_t)count;
+}
+
+double limiting_take_seconds(struct limiting *limiting) {
+    const double seconds = limiting->seconds;
+    limiting->seconds = 0;
+    return seconds;
+}

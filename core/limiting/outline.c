@@ -45,25 +45,26 @@ static void position(const rodeo_mesh *mesh, const rodeo_patch *patch, double s,
 
 static void integrate_strip(const struct tracing *tracing, const rodeo_patch *patch, double from,
                             double to, double *moments) {
-    const struct scheme *scheme = tracing->limiting->scheme;
-    const double scale = (to - from) / mesh_cell_area(scheme->mesh, tracing->cell);
+    const struct limiting *limiting = tracing->limiting;
+    const double scale = (to - from) / mesh_cell_area(limiting->mesh, tracing->cell);
     double point[STRIP_POINTS], weight[STRIP_POINTS], value[RODEO_MAX_MODES];
     scheme_basis.gauss(STRIP_POINTS, point, weight);
     for (int i = 0; i < STRIP_POINTS; i++)
         for (int j = 0; j < STRIP_POINTS; j++) {
             double at[2], d_s[2], d_r[2];
-            patch_point(scheme->mesh, patch, from + (to - from) * point[i], point[j], at, d_s, d_r);
-            scheme_basis.modes(scheme->mesh, tracing->cell, scheme->degree, at[0], at[1], value,
-                               NULL, NULL);
+            patch_point(limiting->mesh, patch, from + (to - from) * point[i], point[j], at, d_s,
+                        d_r);
+            scheme_basis.modes(limiting->mesh, tracing->cell, limiting->element->degree, at[0],
+                               at[1], value, NULL, NULL);
             const double area = scale * weight[i] * weight[j] * (d_r[0] * d_s[1] - d_r[1] * d_s[0]);
-            for (int m = 0; m < scheme->modes; m++)
+            for (int m = 0; m < limiting->element->modes; m++)
                 moments[m] += area * value[m];
         }
 }
 
 static void add_strip(struct tracing *tracing, const rodeo_patch *patch, int part, double from,
                       double to) {
-    const rodeo_mesh *mesh = tracing->limiting->scheme->mesh;
+    const rodeo_mesh *mesh = tracing->limiting->mesh;
     const int subcell =
         rodeo_edge_subcell(tracing->limiting->divisions, mesh->face[patch->face].edge, part);
     double foot[2], start[2], end[2];
@@ -95,15 +96,15 @@ static void cut_patch(struct tracing *tracing, const rodeo_patch *patch) {
 /* The line between a face's vertex and the curve, at the start (0) or the end (1) of its patches.
  * Without a link, it is part of the boundary. */
 static void add_end(struct tracing *tracing, const rodeo_patch *patch, int end) {
-    const struct scheme *scheme = tracing->limiting->scheme;
-    const rodeo_face *face = &scheme->mesh->face[patch->face];
+    const struct limiting *limiting = tracing->limiting;
+    const rodeo_face *face = &limiting->mesh->face[patch->face];
     const int n = tracing->limiting->divisions;
     const int32_t owner = end ? patch->face : face->previous;
-    const int32_t link = owner < 0 ? -1 : scheme->side_link[owner];
+    const int32_t link = owner < 0 ? -1 : limiting->links.side_link[owner];
     struct gap *gap = tracing->gap;
     double from[2], to[2];
-    position(scheme->mesh, patch, end, end, from);
-    position(scheme->mesh, patch, end, !end, to);
+    position(limiting->mesh, patch, end, end, from);
+    position(limiting->mesh, patch, end, !end, to);
     const rodeo_segment side =
         segment_between(from, to, rodeo_edge_subcell(n, face->edge, end ? n - 1 : 0), -1);
     if (link >= 0)
@@ -118,7 +119,7 @@ static void match_moments(const struct limiting *limiting, const double *merged,
     for (int s = 0; s < limiting->subcells; s++)
         if (fabs(gap->moments[s][0]) > fabs(gap->moments[largest][0]))
             largest = s;
-    for (int m = 0; m < limiting->scheme->modes; m++) {
+    for (int m = 0; m < limiting->element->modes; m++) {
         double missing = merged[m] - (m == 0);
         for (int s = 0; s < limiting->subcells; s++)
             missing -= gap->moments[s][m];
@@ -127,14 +128,13 @@ static void match_moments(const struct limiting *limiting, const double *merged,
 }
 
 static struct gap *trace_gap(const struct limiting *limiting, int32_t cell) {
-    const struct scheme *scheme = limiting->scheme;
     struct tracing tracing = {.limiting = limiting, .cell = cell};
     struct gap *gap = NEW(tracing.gap, 1);
     NEW(gap->moments, limiting->subcells);
     const rodeo_patch *patch[3];
     int32_t count[3];
     for (int edge = 0; edge < 3; edge++) {
-        patch[edge] = edge_patches(scheme, cell, edge, &count[edge]);
+        patch[edge] = edge_patches(limiting->scheme, limiting->mesh, cell, edge, &count[edge]);
         gap->view.covered[edge] = count[edge] > 0;
     }
     /* Two covered edges meet inside their corner's subcell, so no segment parts them. */
@@ -153,7 +153,7 @@ static struct gap *trace_gap(const struct limiting *limiting, int32_t cell) {
     for (int i = 0; i < tracing.inners; i++)
         if (tracing.inner[i].length > 0)
             add_segment(gap, tracing.inner[i], (struct place){-1, -1});
-    match_moments(limiting, scheme_merged_moments(scheme, cell), gap);
+    match_moments(limiting, scheme_merged_moments(limiting->scheme, cell), gap);
     gap->view.size = sizeof gap->view;
     gap->view.segment = gap->segment;
     gap->view.moments = gap->moments;
@@ -161,15 +161,14 @@ static struct gap *trace_gap(const struct limiting *limiting, int32_t cell) {
 }
 
 void gaps_create(struct limiting *limiting) {
-    const struct scheme *scheme = limiting->scheme;
-    NEW(limiting->gap, scheme->mesh->cells);
-    for (int32_t cell = 0; cell < scheme->mesh->cells; cell++)
-        if (scheme_merged_moments(scheme, cell))
+    NEW(limiting->gap, limiting->mesh->cells);
+    for (int32_t cell = 0; cell < limiting->mesh->cells; cell++)
+        if (scheme_merged_moments(limiting->scheme, cell))
             limiting->gap[cell] = trace_gap(limiting, cell);
 }
 
 void gaps_free(struct limiting *limiting) {
-    for (int32_t cell = 0; limiting->gap && cell < limiting->scheme->mesh->cells; cell++) {
+    for (int32_t cell = 0; limiting->gap && cell < limiting->mesh->cells; cell++) {
         struct gap *gap = limiting->gap[cell];
         if (!gap)
             continue;
@@ -188,7 +187,7 @@ int cell_ports(const struct limiting *limiting, int32_t cell, struct port port[M
         const int32_t index = scheme_link(limiting->scheme, cell, edge);
         if (index < 0)
             continue;
-        const struct link *link = &limiting->scheme->link[index];
+        const struct link *link = &limiting->links.link[index];
         const int side = link->cell[0] != cell || link->edge[0] != edge;
         port[count++] = (struct port){index, side, edge * n, n};
     }

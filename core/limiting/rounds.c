@@ -9,7 +9,7 @@
 #define LINKS_PER_TASK 16
 
 static void size_work(const struct limiting *limiting, struct work *work) {
-    const int sources = limiting->scheme->spec->source ? limiting->subcells : 0;
+    const int sources = limiting->spec->source ? limiting->subcells : 0;
     const int rows = 2 * work->segments + limiting->subcells + sources;
     if (rows > work->capacity) {
         free(work->trace);
@@ -29,11 +29,10 @@ static int32_t enlist(struct limiting *limiting, int32_t cell) {
         NEW(limiting->work[limiting->works_made], 1);
         limiting->works_made++;
     }
-    const struct scheme *scheme = limiting->scheme;
     struct work *work = limiting->work[limiting->works];
     work->cell = cell;
     work->rung = work->begun = 0;
-    work->open = cell < scheme->mesh->owned && level_of(scheme, cell) == limiting->level;
+    work->open = cell < limiting->mesh->owned && level_of(limiting, cell) == limiting->level;
     work->ports = cell_ports(limiting, cell, work->port);
     work->segments = cell_segments(limiting, cell);
     memset(work->crossed, 0, sizeof work->crossed);
@@ -73,23 +72,22 @@ static bool share_moves(struct limiting *limiting) {
     if (moves == 0)
         return false;
     const struct halo_records records = {limiting, sizeof(int64_t), pack_rung, unpack_rung};
-    halo_start(limiting->scheme->domain->halo, &records);
-    halo_finish(limiting->scheme->domain->halo);
+    halo_start(limiting->domain->halo, &records);
+    halo_finish(limiting->domain->halo);
     return true;
 }
 
 /* A coarser cell is judged only after it has taken this level's fluxes. One that was troubled in
  * its last step probably is again, so it gives subcell fluxes from the start. */
 static void move_coarser_holders(struct limiting *limiting) {
-    for (int32_t i = 0; i < limiting->holders.count; i++) {
-        const int32_t cell = limiting->holders.item[i];
-        if (level_of(limiting->scheme, cell) != limiting->level + 1)
+    for (int32_t i = 0; i < limiting->store->holders.count; i++) {
+        const int32_t cell = limiting->store->holders.item[i];
+        if (level_of(limiting, cell) != limiting->level + 1)
             continue;
         struct port port[MAX_PORTS];
         bool borders = false;
         for (int p = cell_ports(limiting, cell, port); p--;)
-            borders |= level_of(limiting->scheme, cell_beyond(limiting->scheme, &port[p])) ==
-                       limiting->level;
+            borders |= level_of(limiting, cell_beyond(limiting, &port[p])) == limiting->level;
         if (borders)
             move(limiting, cell, 1);
     }
@@ -112,10 +110,9 @@ static void queue_finish(struct limiting *limiting, int32_t index) {
 }
 
 static void plan_link(struct limiting *limiting, int32_t index, int p) {
-    const struct scheme *scheme = limiting->scheme;
     struct work *near = limiting->work[index];
-    const int32_t cell = cell_beyond(scheme, &near->port[p]);
-    const int here = level_of(scheme, near->cell), there = level_of(scheme, cell);
+    const int32_t cell = cell_beyond(limiting, &near->port[p]);
+    const int here = level_of(limiting, near->cell), there = level_of(limiting, cell);
     if ((here < there ? here : there) != limiting->level)
         return;
     const int32_t beyond = enlist(limiting, cell);
@@ -143,15 +140,15 @@ static void plan_round(struct limiting *limiting) {
 }
 
 static double middle_time(const struct limiting *limiting) {
-    const struct cluster *cluster = &limiting->scheme->cluster[limiting->level];
-    return limiting->scheme->steady ? 0 : cluster->start + 0.5 * cluster->step;
+    const struct stride stride = scheme_stride(limiting->scheme, limiting->level);
+    return limiting->spec->time.stepping == STEPPING_STEADY ? 0 : stride.start + 0.5 * stride.step;
 }
 
 static rodeo_subcell_job job_of(const struct limiting *limiting, const struct work *work) {
-    const struct scheme *scheme = limiting->scheme;
-    const double step = scheme_cell_step(scheme, work->cell);
-    const bool coarser = level_of(scheme, work->cell) != limiting->level;
-    const double lead = coarser ? 0.25 + 0.5 * scheme->cluster[limiting->level].half : 0.5;
+    const double step = scheme_cell_step(limiting->scheme, work->cell);
+    const bool coarser = level_of(limiting, work->cell) != limiting->level;
+    const double lead =
+        coarser ? 0.25 + 0.5 * scheme_stride(limiting->scheme, limiting->level).half : 0.5;
     return (rodeo_subcell_job){.size = sizeof(rodeo_subcell_job),
                                .cell = work->cell,
                                .rung = work->begun,
@@ -164,7 +161,7 @@ static rodeo_subcell_job job_of(const struct limiting *limiting, const struct wo
 }
 
 static void take_source(const struct limiting *limiting, struct work *work) {
-    const rodeo_mesh *mesh = limiting->scheme->mesh;
+    const rodeo_mesh *mesh = limiting->mesh;
     const int32_t *corner = mesh->corner[work->cell];
     const double *a = mesh->node[corner[0]], *b = mesh->node[corner[1]], *c = mesh->node[corner[2]];
     double x[MAX_SUBCELLS], y[MAX_SUBCELLS], t[MAX_SUBCELLS], value[4][MAX_SUBCELLS];
@@ -175,7 +172,7 @@ static void take_source(const struct limiting *limiting, struct work *work) {
         y[s] = a[1] + xi * (b[1] - a[1]) + eta * (c[1] - a[1]);
         t[s] = middle_time(limiting);
     }
-    expression_evaluate(limiting->scheme->spec->source, limiting->subcells, x, y, t,
+    expression_evaluate(limiting->spec->source, limiting->subcells, x, y, t,
                         (double *const[4]){value[0], value[1], value[2], value[3]});
     for (int s = 0; s < limiting->subcells; s++)
         for (int v = 0; v < 4; v++)
@@ -183,14 +180,13 @@ static void take_source(const struct limiting *limiting, struct work *work) {
 }
 
 static void begin(const struct limiting *limiting, struct work *work) {
-    const struct scheme *scheme = limiting->scheme;
     const rodeo_subcell_job job = job_of(limiting, work);
     limiting->subcell_ops->begin(limiting->plugin->self, &job);
     if (!job.partial)
         return;
     take_boundary_fluxes(limiting, work, middle_time(limiting));
     for (int p = 0; p < work->ports; p++)
-        if (level_of(scheme, cell_beyond(scheme, &work->port[p])) < limiting->level)
+        if (level_of(limiting, cell_beyond(limiting, &work->port[p])) < limiting->level)
             take_finer_flux(limiting, work, &work->port[p]);
     if (work->source && work->rung == 1)
         take_source(limiting, work);
@@ -210,7 +206,7 @@ static void finish(const struct limiting *limiting, struct work *work) {
     const rodeo_subcell_job job = job_of(limiting, work);
     double modes[RODEO_MAX_MODES][4];
     if (!work->result)
-        work->result = held_new(limiting);
+        work->result = held_new(limiting->store);
     work->fails =
         !limiting->subcell_ops->finish(limiting->plugin->self, &job, work->result->state, modes);
     if (work->fails) {
@@ -219,14 +215,14 @@ static void finish(const struct limiting *limiting, struct work *work) {
         for (int i = 0; i < 4 * RODEO_MAX_MODES; i++)
             modes[i / 4][i % 4] = NAN;
     } else {
-        held_measure(limiting, work->result);
+        held_measure(limiting->store, work->result);
     }
     scheme_set_candidate(limiting->scheme, work->cell, modes);
 }
 
 static void run_round(struct limiting *limiting) {
     const struct list *links = &limiting->to_cross;
-#pragma omp parallel num_threads(TEAM(limiting->scheme, 10 * limiting->to_begin.count))
+#pragma omp parallel num_threads(TEAM(limiting, 10 * limiting->to_begin.count))
     {
 #pragma omp for schedule(dynamic, 4)
         for (int32_t i = 0; i < limiting->to_begin.count; i++)
@@ -263,17 +259,16 @@ static void judge_round(struct limiting *limiting) {
 }
 
 static void commit(struct limiting *limiting) {
-    const struct scheme *scheme = limiting->scheme;
     /* Backwards, as a cell that leaves the list gives its place to the last. */
-    for (int32_t i = limiting->holders.count; i--;) {
-        const int32_t cell = limiting->holders.item[i];
-        if (cell < scheme->mesh->owned && level_of(scheme, cell) == limiting->level)
-            store_put(limiting, cell, NULL);
+    for (int32_t i = limiting->store->holders.count; i--;) {
+        const int32_t cell = limiting->store->holders.item[i];
+        if (cell < limiting->mesh->owned && level_of(limiting, cell) == limiting->level)
+            store_put(limiting->store, cell, NULL);
     }
     for (int32_t i = 0; i < limiting->works; i++) {
         struct work *work = limiting->work[i];
         if (work->result)
-            store_put(limiting, work->cell, work->result);
+            store_put(limiting->store, work->cell, work->result);
         work->result = NULL;
         limiting->work_of[work->cell] = 0;
     }
@@ -282,7 +277,7 @@ static void commit(struct limiting *limiting) {
 
 void rounds_run(struct limiting *limiting, int level) {
     limiting->level = level;
-    limiting->passes[level][limiting->scheme->cluster[level].half] = ++limiting->pass;
+    limiting->passes[level][scheme_stride(limiting->scheme, level).half] = ++limiting->pass;
     move_flagged(limiting);
     move_coarser_holders(limiting);
     while (share_moves(limiting)) {
@@ -298,7 +293,7 @@ void rounds_free(struct limiting *limiting) {
         free(limiting->work[i]->trace);
         free(limiting->work[i]);
     }
-    for (int32_t link = 0; limiting->remainder && link < limiting->scheme->links; link++)
+    for (int32_t link = 0; limiting->remainder && link < limiting->links.count; link++)
         free(limiting->remainder[link]);
     free(limiting->remainder);
     free(limiting->work);

@@ -2,33 +2,16 @@
 #ifndef CORE_LIMITING_STATE_H
 #define CORE_LIMITING_STATE_H
 
+#include "host/plugin.h"
 #include "limiting/limiting.h"
-#include "scheme/parts.h"
+#include "parallel/domain.h"
+#include "parallel/team.h"
+#include "scheme/access.h"
 
 #include <rodeo/subcell_limiter.h>
 
 #define MAX_SUBCELLS (RODEO_MAX_DIVISIONS * RODEO_MAX_DIVISIONS)
 #define MAX_PORTS 5 /* three edges, and the two ends of a gap */
-
-struct list {
-    int32_t *item;
-    int32_t count, capacity;
-};
-
-static inline void list_add(struct list *list, int32_t item) {
-    if (list->count == list->capacity) {
-        list->capacity = 2 * list->capacity + 64;
-        list->item = reallocate(list->item, list->capacity, sizeof item);
-    }
-    list->item[list->count++] = item;
-}
-
-/* A troubled cell's subcells. */
-struct held {
-    int32_t place;                   /* in limiting->holders */
-    double speed, density, pressure; /* the greatest, the least and the least */
-    double state[][4];
-};
 
 /* A link, as one of its cells sees it: these segments of the outline. */
 struct port {
@@ -71,13 +54,18 @@ struct remainder {
     double flux[2][RODEO_MAX_DIVISIONS][4];
 };
 
-struct replaced {
-    int32_t cell;
-    struct held *old;
-};
-
 struct limiting {
+    const struct case_spec *spec;
+    const struct domain *domain;
+    const rodeo_mesh *mesh;
+    int threads;
+    double seconds;
+
     struct scheme *scheme;
+    const struct element *element;
+    struct blocks blocks;
+    struct link_table links;
+
     struct instance *plugin;
     const rodeo_limiter_ops *ops;
     rodeo_limiter view;
@@ -92,15 +80,10 @@ struct limiting {
     const rodeo_subcell_ops *subcell_ops;
     rodeo_subcell_host subcell_view;
     int divisions, subcells;
+    struct store *store;
     /* The mean over each part of an edge of each Gauss point's Lagrange polynomial. */
     double part_mean[RODEO_MAX_DIVISIONS][MAX_POINTS];
     struct gap **gap; /* by cell, once asked for */
-
-    struct held **held; /* by cell */
-    struct list holders;
-    bool *is_replaced; /* by cell: since the mark */
-    struct replaced *replaced;
-    int32_t replacements;
 
     int level;                           /* of the step under way */
     int64_t pass, passes[MAX_LEVELS][2]; /* counts the steps; the latest of each level and half */
@@ -123,13 +106,6 @@ void gaps_free(struct limiting *limiting);
 int cell_ports(const struct limiting *limiting, int32_t cell, struct port port[MAX_PORTS]);
 int cell_segments(const struct limiting *limiting, int32_t cell);
 
-/* store.c */
-struct held *held_new(const struct limiting *limiting);
-void held_measure(const struct limiting *limiting, struct held *held);
-/* Takes ownership of `held`, which is NULL for a cell that is not troubled. */
-void store_put(struct limiting *limiting, int32_t cell, struct held *held);
-void store_free(struct limiting *limiting);
-
 /* crossing.c: the fluxes on links. */
 void crossing_prepare(struct limiting *limiting);
 /* Takes the fluxes of `count` links, each given as MAX_PORTS * work + port, and books them. */
@@ -144,12 +120,16 @@ void take_boundary_fluxes(const struct limiting *limiting, struct work *work, do
 void rounds_run(struct limiting *limiting, int level);
 void rounds_free(struct limiting *limiting);
 
+static inline int level_of(const struct limiting *limiting, int32_t cell) {
+    return limiting->domain->level[cell];
+}
+
 static inline struct work *work_at(const struct limiting *limiting, int32_t cell) {
     return limiting->work[limiting->work_of[cell] - 1];
 }
 
-static inline int32_t cell_beyond(const struct scheme *scheme, const struct port *port) {
-    return scheme->link[port->link].cell[!port->side];
+static inline int32_t cell_beyond(const struct limiting *limiting, const struct port *port) {
+    return limiting->links.link[port->link].cell[!port->side];
 }
 
 /* The index of the same link among the ports of the cell beyond. */

@@ -32,9 +32,9 @@ static void add_point(struct stretch *stretch, const struct work *work, const ro
 }
 
 /* False if the treatment leaves the flux to the classical ghost state. */
-static bool treatment_flux(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+static bool treatment_flux(const struct limiting *limiting, const rodeo_boundary_batch *batch,
                            double *const flux[4]) {
-    const struct instance *treatment = scheme_treatment(scheme, batch->boundary);
+    const struct instance *treatment = scheme_treatment(limiting->scheme, batch->boundary);
     const rodeo_boundary_ops *ops = treatment ? treatment->plugin->ops : NULL;
     if (!ops || !RODEO_HAS(ops, rodeo_boundary_ops, subcell_flux) || !ops->subcell_flux)
         return false;
@@ -43,12 +43,11 @@ static bool treatment_flux(const struct scheme *scheme, const rodeo_boundary_bat
 
 static void take_flux(const struct limiting *limiting, struct work *work, struct stretch *s,
                       bool ask_treatment) {
-    const struct scheme *scheme = limiting->scheme;
     struct points *points = &s->points;
-    condition_data(scheme->spec, s->place.boundary, points->count, s->wall[0], s->wall[1], s->t,
+    condition_data(limiting->spec, s->place.boundary, points->count, s->wall[0], s->wall[1], s->t,
                    (double *const[4])FOUR(s->data));
-    const double start = scheme->cluster[level_of(scheme, work->cell)].start;
-    const double step = scheme_cell_step(scheme, work->cell);
+    const double start = scheme_stride(limiting->scheme, level_of(limiting, work->cell)).start;
+    const double step = scheme_cell_step(limiting->scheme, work->cell);
     const rodeo_boundary_batch batch = {.size = sizeof batch,
                                         .count = s->points.count,
                                         .faces = 1,
@@ -69,11 +68,11 @@ static void take_flux(const struct limiting *limiting, struct work *work, struct
                                         .wall_ny = s->wall[3],
                                         .inside = FOUR(s->points.left),
                                         .data = FOUR(s->data)};
-    if (!ask_treatment || !treatment_flux(scheme, &batch, (double *const[4])FOUR(points->flux))) {
+    if (!ask_treatment || !treatment_flux(limiting, &batch, (double *const[4])FOUR(points->flux))) {
         double *const ghost[4] = FOUR(points->right);
-        condition_ghost(scheme->spec, batch.boundary, batch.count, batch.inside, batch.data,
+        condition_ghost(limiting->spec, batch.boundary, batch.count, batch.inside, batch.data,
                         batch.nx, batch.ny, ghost);
-        outflow_from_mean(scheme, &batch, ghost);
+        outflow_from_mean(limiting->scheme, &batch, ghost);
         const rodeo_flux_batch sides = points_batch(points);
         limiting->subcell_ops->flux(limiting->plugin->self, work->rung, &sides);
     }
@@ -84,7 +83,7 @@ static void take_flux(const struct limiting *limiting, struct work *work, struct
 
 static void take_face(const struct limiting *limiting, struct work *work, int32_t index,
                       double time) {
-    const rodeo_mesh *mesh = limiting->scheme->mesh;
+    const rodeo_mesh *mesh = limiting->mesh;
     const rodeo_face *face = &mesh->face[index];
     const int n = limiting->divisions;
     const double *a = mesh->node[mesh->corner[face->cell][face->edge]];
@@ -131,7 +130,7 @@ static void take_gap(const struct limiting *limiting, struct work *work, const s
 void take_boundary_fluxes(const struct limiting *limiting, struct work *work, double time) {
     const struct gap *gap = limiting->gap[work->cell];
     for (int edge = 0; edge < 3; edge++) {
-        const int32_t beyond = limiting->scheme->mesh->neighbour[work->cell][edge];
+        const int32_t beyond = limiting->mesh->neighbour[work->cell][edge];
         if (beyond < 0 && !(gap && gap->view.covered[edge]))
             take_face(limiting, work, -1 - beyond, time);
     }

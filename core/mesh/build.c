@@ -10,13 +10,13 @@ static int32_t find_root(int32_t *parent, int32_t node) {
     return node;
 }
 
-/* Nodes that seams join become one vertex. */
+/* Nodes that wraps join become one vertex. */
 static void number_vertices(rodeo_mesh *mesh, const struct draft *draft) {
     int32_t *vertex = allocate(draft->nodes, sizeof *vertex);
     for (int32_t node = 0; node < draft->nodes; node++)
         vertex[node] = node;
     for (int32_t side = 0; side < 3 * draft->cells; side++) {
-        if (!side_is_seam(draft, side))
+        if (!side_is_wrapped(draft, side))
             continue;
         const int32_t a = find_root(vertex, draft->corner[side]);
         const int32_t b = find_root(vertex, draft->corner[side_after(draft->neighbour[side])]);
@@ -108,9 +108,9 @@ static bool make(struct mesh *mesh, struct draft *draft, struct outline *fluid,
     return mesh_check_resolution(&mesh->public, draft->spec, error);
 }
 
-rodeo_mesh *mesh_build(const struct mesh_spec *spec, struct error *error) {
+rodeo_mesh *mesh_build(const struct mesh_spec *spec, int ranks, struct error *error) {
     struct mesh *mesh = mesh_create();
-    struct draft draft = {.spec = spec};
+    struct draft draft = {.spec = spec, .ranks = ranks};
     struct outline fluid = {0};
     const bool made = make(mesh, &draft, &fluid, error);
     outline_free(&fluid);

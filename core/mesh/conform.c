@@ -33,7 +33,7 @@ static bool each_border_loop(const struct draft *draft, loop_visitor *visit, voi
     bool *seen = allocate(3 * draft->cells, sizeof *seen);
     bool good = true;
     for (int32_t start = 0; good && start < 3 * draft->cells; start++) {
-        if (seen[start] || (draft->neighbour[start] >= 0 && !side_is_seam(draft, start)))
+        if (seen[start] || (draft->neighbour[start] >= 0 && !side_is_wrapped(draft, start)))
             continue;
         int32_t first = draft_next_border(draft, start), count = 0, *side = NULL;
         while (first != start && boundary_of(draft, first) == boundary_of(draft, start))

@@ -89,7 +89,7 @@ int32_t draft_next_rim(const struct draft *draft, int32_t side) {
 
 int32_t draft_next_border(const struct draft *draft, int32_t side) {
     side = side_after(side);
-    while (draft->neighbour[side] >= 0 && !side_is_seam(draft, side))
+    while (draft->neighbour[side] >= 0 && !side_is_wrapped(draft, side))
         side = side_after(draft->neighbour[side]);
     return side;
 }

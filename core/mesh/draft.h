@@ -1,12 +1,12 @@
 /* A mesh while it is being made, and the steps that make it.
  *
- * A "side" is 3 * cell + edge. A "seam" is an edge that a periodic pair has joined: its two sides
+ * A "side" is 3 * cell + edge. A "wrap" is an edge that a periodic pair has joined: its two sides
  * are neighbours but have different nodes. */
 #ifndef CORE_MESH_DRAFT_H
 #define CORE_MESH_DRAFT_H
 
+#include "case/mesh_spec.h"
 #include "mesh/raw.h"
-#include "mesh/spec.h"
 #include "shape/plane.h"
 
 enum { RIM_UNCLAIMED = -1, RIM_CUT = -2 };
@@ -35,6 +35,7 @@ vec periods_nearest(const struct periods *periods, vec offset);
 
 struct draft {
     const struct mesh_spec *spec;
+    int ranks;           /* that will share the run */
     struct raw_mesh raw; /* only its groups and edges are left */
     int32_t nodes, cells, rims;
     int32_t node_room, cell_room;
@@ -70,7 +71,7 @@ static inline struct rim *side_rim(const struct draft *draft, int32_t side) {
     return draft->neighbour[side] < 0 ? &draft->rim[-1 - draft->neighbour[side]] : NULL;
 }
 
-static inline bool side_is_seam(const struct draft *draft, int32_t side) {
+static inline bool side_is_wrapped(const struct draft *draft, int32_t side) {
     const int32_t other = draft->neighbour[side];
     return other >= 0 && draft->corner[side] != draft->corner[side_after(other)];
 }
@@ -82,7 +83,7 @@ void draft_free(struct draft *draft);
 
 /* Refuses a number of cells that is above the limit or the machine's memory. `key` is the part of
  * the case that asks for them. */
-bool draft_may_have(double cells, const char *key, struct error *error);
+bool draft_may_have(const struct draft *draft, double cells, const char *key, struct error *error);
 /* Makes room for at least so many in all. */
 void draft_reserve(struct draft *draft, int32_t nodes, int32_t cells);
 /* The room must be there. */
@@ -95,7 +96,7 @@ void draft_compact(struct draft *draft, const bool *keep);
 
 /* The rim side that follows one, found by walking round their vertex through the cells. */
 int32_t draft_next_rim(const struct draft *draft, int32_t side);
-/* The same for the mesh as it lies in the plane, where seams are part of its border. */
+/* The same for the mesh as it lies in the plane, where wraps are part of its border. */
 int32_t draft_next_border(const struct draft *draft, int32_t side);
 /* The side of each rim of a compact draft. The caller frees it. */
 int32_t *draft_rim_sides(const struct draft *draft);

@@ -2,11 +2,12 @@
 #ifndef CORE_MESH_H
 #define CORE_MESH_H
 
-#include "mesh/spec.h"
+#include "case/mesh_spec.h"
 
 /* Builds the whole mesh; every cell is owned. The same spec always gives the same cells in the same
- * order, which checkpoints rely on. `spec` must outlive the mesh. NULL on failure. */
-rodeo_mesh *mesh_build(const struct mesh_spec *spec, struct error *error);
+ * order, which checkpoints rely on. `spec` must outlive the mesh. It is refused if so many `ranks`
+ * lack the memory to run it. NULL on failure. */
+rodeo_mesh *mesh_build(const struct mesh_spec *spec, int ranks, struct error *error);
 void mesh_free(rodeo_mesh *mesh);
 
 /* The cells with owner[cell] == part, then the other cells that share a vertex with them, each

@@ -2,10 +2,7 @@
 #ifndef CORE_MESH_RAW_H
 #define CORE_MESH_RAW_H
 
-#include "base/error.h"
-
-/* Also after refinement and grading. */
-#define MESH_MAX_CELLS 100000000
+#include "case/mesh_spec.h"
 
 /* A set of edges that a case can name. An edge may be in several, or in none. */
 struct raw_group {

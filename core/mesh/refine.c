@@ -83,7 +83,7 @@ static void quarter_side(struct draft *draft, const struct walls *walls, int32_t
     neighbour[first] = other < 0 ? other : second_half(other);
     if (other >= 0)
         neighbour[second] = first_half(other);
-    const bool shared = other >= 0 && other < side && !side_is_seam(draft, side);
+    const bool shared = other >= 0 && other < side && !side_is_wrapped(draft, side);
     const int32_t node =
         shared ? corner[middle_side(other)] : split_side(draft, walls, side, &neighbour[second]);
     corner[first] = draft->corner[side];
@@ -95,7 +95,7 @@ static void quarter_side(struct draft *draft, const struct walls *walls, int32_t
 static bool quarter(struct draft *draft, const struct walls *walls, struct error *error) {
     int32_t edges = 0;
     for (int32_t side = 0; side < 3 * draft->cells; side++)
-        edges += draft->neighbour[side] < side || side_is_seam(draft, side);
+        edges += draft->neighbour[side] < side || side_is_wrapped(draft, side);
     draft_reserve(draft, draft->nodes + edges, 0);
     int32_t *corner = allocate(12 * draft->cells, sizeof *corner),
             *neighbour = allocate(12 * draft->cells, sizeof *neighbour);
@@ -118,8 +118,9 @@ static bool quarter(struct draft *draft, const struct walls *walls, struct error
 }
 
 bool draft_refine(struct draft *draft, const struct walls *walls, struct error *error) {
-    bool good = draft_may_have(ldexp(draft->cells, 2 * draft->spec->refine), "mesh.refine", error);
-    for (int level = 0; good && level < draft->spec->refine; level++)
+    bool good =
+        draft_may_have(draft, ldexp(draft->cells, 2 * draft->spec->refine), "mesh.refine", error);
+    for (int round = 0; good && round < draft->spec->refine; round++)
         good = quarter(draft, walls, error);
     return good;
 }
@@ -153,7 +154,7 @@ static bool bisect_edge(struct draft *draft, const struct walls *walls, int32_t 
     int32_t beyond = 0;
     const int32_t node = split_side(draft, walls, side, &beyond);
     const int32_t image =
-        side_is_seam(draft, side) ? split_side(draft, walls, other, &beyond) : node;
+        side_is_wrapped(draft, side) ? split_side(draft, walls, other, &beyond) : node;
     const int32_t second = halve_cell(draft, side, node, error);
     if (second < 0)
         return false;
@@ -253,13 +254,13 @@ bool draft_grade(struct draft *draft, const struct walls *walls, struct error *e
     struct outline targets = {0};
     gather_targets(draft, walls, &targets);
     const double quartering = ldexp(1, 2 * draft->spec->refine);
-    bool good = draft_may_have(quartering * least_graded_cells(draft, &targets), key, error);
+    bool good = draft_may_have(draft, quartering * least_graded_cells(draft, &targets), key, error);
     for (int32_t cell = 0, checked = 0; good && cell < draft->cells; cell++)
         while (good && is_too_large(draft, walls, &targets, cell)) {
             good = bisect_edge(draft, walls, terminal_side(draft, cell), error);
             if (good && draft->cells > checked + 65536) {
                 checked = draft->cells;
-                good = draft_may_have(quartering * checked, key, error);
+                good = draft_may_have(draft, quartering * checked, key, error);
             }
         }
     outline_free(&targets);

@@ -1,7 +1,6 @@
 /* The first draft: a file's triangles or a box's, with their neighbours. */
 #include "base/memory.h"
 #include "mesh/draft.h"
-#include "parallel/ranks.h"
 
 #include <sys/resource.h>
 #include <unistd.h>
@@ -18,11 +17,11 @@ static double usable_memory(void) {
     return bytes;
 }
 
-bool draft_may_have(double cells, const char *key, struct error *error) {
+bool draft_may_have(const struct draft *draft, double cells, const char *key, struct error *error) {
     if (!(cells <= MESH_MAX_CELLS))
         return bad_input(error, "%s: this makes %.3g cells, and the limit is %d; ask for fewer",
                          key, cells, MESH_MAX_CELLS);
-    const double needed = cells * greater(RUN_BYTES / ranks_count(), BUILD_BYTES);
+    const double needed = cells * greater(RUN_BYTES / draft->ranks, BUILD_BYTES);
     const double usable = usable_memory();
     if (needed > usable)
         return bad_input(error,
@@ -70,9 +69,10 @@ static void lay_out_box(const struct mesh_spec *spec, struct raw_mesh *raw) {
     add_box_side(raw, "top", ny * row, 1, nx);
 }
 
-static bool make_box(const struct mesh_spec *spec, struct raw_mesh *raw, struct error *error) {
-    if (!draft_may_have(2 * (double)spec->cells[0] * (double)spec->cells[1], "mesh.box.cells",
-                        error))
+static bool make_box(struct draft *draft, struct error *error) {
+    const struct mesh_spec *spec = draft->spec;
+    if (!draft_may_have(draft, 2 * (double)spec->cells[0] * (double)spec->cells[1],
+                        "mesh.box.cells", error))
         return false;
     for (int axis = 0; axis < 2; axis++) {
         const double width = spec->max[axis] - spec->min[axis];
@@ -82,7 +82,7 @@ static bool make_box(const struct mesh_spec *spec, struct raw_mesh *raw, struct 
             return bad_input(error, "mesh.box: the cells' size is lost in round-off; put \"max\" "
                                     "well above \"min\", and the box near the origin");
     }
-    lay_out_box(spec, raw);
+    lay_out_box(spec, &draft->raw);
     return true;
 }
 
@@ -143,7 +143,7 @@ static bool connect(struct draft *draft, struct error *error) {
 bool draft_start(struct draft *draft, struct error *error) {
     const struct mesh_spec *spec = draft->spec;
     struct raw_mesh *raw = &draft->raw;
-    if (!(spec->file ? raw_mesh_read(spec->file, raw, error) : make_box(spec, raw, error)))
+    if (!(spec->file ? raw_mesh_read(spec->file, raw, error) : make_box(draft, error)))
         return false;
     draft->nodes = draft->node_room = raw->nodes;
     draft->cells = draft->cell_room = raw->cells;
@@ -151,7 +151,7 @@ bool draft_start(struct draft *draft, struct error *error) {
     draft->corner = (int32_t *)raw->corner;
     raw->node = NULL;
     raw->corner = NULL;
-    return draft_may_have(ldexp(draft->cells, 2 * (int)lesser(spec->refine, 400)),
+    return draft_may_have(draft, ldexp(draft->cells, 2 * (int)lesser(spec->refine, 400)),
                           spec->refine ? "mesh.refine" : "mesh.file", error) &&
            connect(draft, error);
 }

@@ -33,7 +33,7 @@ double wall_clearance(const struct wall *wall, vec point, struct foot *foot);
 /* conform.c: finds the stretch of its shape that each rim of a conformal boundary stands for. */
 bool draft_conform(struct draft *draft, const struct walls *walls, struct error *error);
 /* The border of the mesh as it lies in the plane, following conformal shapes. A span's tag is its
- * rim, or -1 on a seam. */
+ * rim, or -1 on a wrap. */
 void draft_border(const struct draft *draft, const struct walls *walls, struct outline *border);
 
 /* refine.c: the case's "near_shapes" and "refine". */

@@ -81,7 +81,7 @@ void file_row(rodeo_file *file, const double *values) {
         error_set(&file->writer->misuse, RODEO_FAILED, "it added a row to %s, %s",
                   file_name(file, 0, 0), outputs->folder ? "which is no series" : "before the run");
     else if (ranks_index() == 0)
-        series_add(file->series, outputs->simulation->clock.time, values);
+        series_add(file->series, outputs->solver->clock.time, values);
 }
 
 double file_written(rodeo_file *file, int64_t frame) {
@@ -106,7 +106,7 @@ static bool list_in_manifest(struct writer *writer, struct error *error) {
         const int pieces = !file->staged ? 0 : file->flags & RODEO_PIECES ? ranks_count() : 1;
         for (int rank = 0; ok && rank < pieces; rank++)
             ok = manifest_add_file(outputs->folder, file_name(file, writer->frames, rank),
-                                   outputs->simulation->clock.time, writer->label, false, error);
+                                   outputs->solver->clock.time, writer->label, false, error);
         if (ok && pieces && file->flags & RODEO_DURABLE)
             fsync(outputs->folder->manifest);
     }

@@ -23,7 +23,7 @@ static char *label_for(const struct outputs *outputs, const char *name) {
 
 static bool add_writer(struct outputs *outputs, const struct output_spec *wanted,
                        struct error *error) {
-    const struct case_spec *spec = outputs->simulation->spec;
+    const struct case_spec *spec = outputs->solver->spec;
     if (wanted->every > 0 && spec->time.stepping != STEPPING_STEADY &&
         fmin(spec->time.end / wanted->every, (double)spec->time.max_steps) > MOST_TIMED_FRAMES)
         return bad_input(error, "%s.every: %g asks for more than %g frames; use a longer time",
@@ -80,10 +80,10 @@ static void add_unlisted_checkpoint(struct outputs *outputs) {
     json_decref(wanted.plugin.options);
 }
 
-struct outputs *outputs_create(struct simulation *simulation, struct error *error) {
-    const struct case_spec *spec = simulation->spec;
+struct outputs *outputs_create(struct solver *solver, struct error *error) {
+    const struct case_spec *spec = solver->spec;
     struct outputs *outputs = allocate(1, sizeof *outputs);
-    outputs->simulation = simulation;
+    outputs->solver = solver;
     NEW(outputs->writer, spec->outputs + 1);
     for (size_t i = 0; i < spec->outputs; i++)
         if (!add_writer(outputs, &spec->output[i], error)) {
@@ -111,15 +111,15 @@ static rodeo_frame frame_for(const struct writer *writer, enum outcome outcome) 
         [OUTCOME_RUNNING] = RODEO_RUNNING,     [OUTCOME_FINISHED] = RODEO_FINISHED,
         [OUTCOME_CONVERGED] = RODEO_CONVERGED, [OUTCOME_STEP_LIMIT] = RODEO_STEP_LIMIT,
         [OUTCOME_FAILED] = RODEO_ABORTED,      [OUTCOME_INTERRUPTED] = RODEO_INTERRUPTED};
-    const struct simulation *simulation = writer->outputs->simulation;
+    const struct solver *solver = writer->outputs->solver;
     return (rodeo_frame){.size = sizeof(rodeo_frame),
                          .number = writer->frames,
-                         .steps = simulation->clock.steps,
-                         .time = simulation->clock.time,
-                         .step = simulation->clock.step,
-                         .troubled = simulation->clock.troubled_last,
-                         .degree = scheme_degree(simulation->scheme),
-                         .divisions = scheme_divisions(simulation->scheme),
+                         .steps = solver->clock.steps,
+                         .time = solver->clock.time,
+                         .step = solver->clock.step,
+                         .troubled = solver->clock.troubled_last,
+                         .degree = scheme_degree(solver->scheme),
+                         .divisions = scheme_divisions(solver->scheme),
                          .outcome = outcomes[outcome]};
 }
 
@@ -150,7 +150,7 @@ bool outputs_open(struct outputs *outputs, const char *folder, const char *check
     char digest[16] = "";
     if (checkpoint && !snapshot_restore(outputs, checkpoint, digest, error))
         return false;
-    outputs->first_step = outputs->simulation->clock.steps;
+    outputs->first_step = outputs->solver->clock.steps;
     if (!open_folder(outputs, folder, checkpoint, digest, error)) {
         folder_close(outputs->folder);
         outputs->folder = NULL;
@@ -166,11 +166,11 @@ bool outputs_open(struct outputs *outputs, const char *folder, const char *check
 }
 
 double outputs_next_time(const struct outputs *outputs) {
-    const struct simulation *simulation = outputs->simulation;
+    const struct solver *solver = outputs->solver;
     double next = INFINITY;
     EACH_WRITER (writer, outputs) {
-        next = fmin(next, schedule_next_time(writer->schedule, &simulation->spec->time,
-                                             simulation->clock.time));
+        next = fmin(next,
+                    schedule_next_time(writer->schedule, &solver->spec->time, solver->clock.time));
     }
     return next;
 }
@@ -189,28 +189,28 @@ static bool write_frame(struct writer *writer, enum outcome outcome, const rodeo
 }
 
 static bool is_scheduled(const struct writer *writer) {
-    const struct simulation *simulation = writer->outputs->simulation;
-    return schedule_is_due(writer->schedule, &simulation->spec->time, &simulation->clock);
+    const struct solver *solver = writer->outputs->solver;
+    return schedule_is_due(writer->schedule, &solver->spec->time, &solver->clock);
 }
 
 /* Writes the frames that are scheduled, or `all` that this step still lacks. */
 static bool write_results(struct outputs *outputs, bool all, struct error *error) {
-    const struct simulation *simulation = outputs->simulation;
+    const struct solver *solver = outputs->solver;
     EACH_WRITER (writer, outputs) {
-        const bool done = writer->last_step == simulation->clock.steps;
+        const bool done = writer->last_step == solver->clock.steps;
         /* A restart that takes no step gives a new folder the last frame again. */
         const bool again = done && all && !writer->has_written && !outputs->inherited;
         if (writer->checkpoint || (done && !again) || !(all || is_scheduled(writer)))
             continue;
         writer->frames -= again;
-        if (!write_frame(writer, simulation->outcome, NULL, error))
+        if (!write_frame(writer, solver->outcome, NULL, error))
             return false;
     }
     return true;
 }
 
 static bool wants_checkpoint(const struct writer *writer, enum outcome outcome) {
-    const int64_t steps = writer->outputs->simulation->clock.steps;
+    const int64_t steps = writer->outputs->solver->clock.steps;
     if (!writer->checkpoint || (writer->has_written && writer->last_step == steps))
         return false;
     if (outcome == OUTCOME_RUNNING)
@@ -225,7 +225,7 @@ static bool write_checkpoint(struct writer *writer, enum outcome outcome, struct
     const bool ok = snapshot_take(outputs, &snapshot, error) &&
                     ranks_agree(ranks_index() != 0 ||
                                     manifest_add_checkpoint(outputs->folder, snapshot.digest,
-                                                            outputs->simulation->clock.time, error),
+                                                            outputs->solver->clock.time, error),
                                 error) &&
                     write_frame(writer, outcome, &snapshot.view, error);
     snapshot_free(&snapshot);
@@ -250,7 +250,7 @@ static bool write_checkpoints(struct outputs *outputs, enum outcome outcome, str
 /* A checkpoint comes after the frames that an unbroken run has too, and before those that only a
  * stop calls for. So it is saved soon after a signal, and a restart takes the latter back. */
 bool outputs_dispatch(struct outputs *outputs, struct error *error) {
-    const enum outcome outcome = outputs->simulation->outcome;
+    const enum outcome outcome = outputs->solver->outcome;
     const bool complete = outcome == OUTCOME_FINISHED || outcome == OUTCOME_CONVERGED;
     if (!write_results(outputs, complete, error)) {
         struct error unsaved;

@@ -2,20 +2,20 @@
 #ifndef CORE_OUTPUTS_H
 #define CORE_OUTPUTS_H
 
-#include "simulation.h"
+#include "stepping/solver.h"
 
 /* Creates the instances and lets them check their options against the mesh. Writes nothing. */
-struct outputs *outputs_create(struct simulation *simulation, struct error *error);
+struct outputs *outputs_create(struct solver *solver, struct error *error);
 void outputs_free(struct outputs *outputs);
 
-/* Readies the folder for a new run, or, given a checkpoint, loads that into the simulation and
+/* Readies the folder for a new run, or, given a checkpoint, loads that into the solver and
  * readies the folder to continue from it. */
 bool outputs_open(struct outputs *outputs, const char *folder, const char *checkpoint,
                   struct error *error);
 
 /* The first time after the clock's that a step must land on; INFINITY if there is none. */
 double outputs_next_time(const struct outputs *outputs);
-/* Writes what is due at the simulation's clock, and everything once it has an outcome. The loop
+/* Writes what is due at the solver's clock, and everything once it has an outcome. The loop
  * calls it before the first step, after each step, and once more after a failed one. */
 bool outputs_dispatch(struct outputs *outputs, struct error *error);
 

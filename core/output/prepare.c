@@ -28,7 +28,7 @@ static bool may_be_written(rodeo_file *file, const char *name) {
     const int64_t frame = file->flags & RODEO_NUMBERED ? number_after(&rest, '-') : writer->frames;
     const int64_t rank = number_after(&rest, '_');
     const double most =
-        schedule_most_frames(writer->schedule, &writer->outputs->simulation->spec->time);
+        schedule_most_frames(writer->schedule, &writer->outputs->solver->spec->time);
     return rank < ranks_count() && frame >= writer->frames &&
            (double)(frame - writer->frames) < most &&
            strcmp(name, file_name(file, frame, (int32_t)rank)) == 0;
@@ -54,7 +54,7 @@ static void keep_checkpoint(struct outputs *outputs, const char *name, const cha
     if (json_object_get(folder->files, name) || claimant(outputs, name))
         json_object_set_new(folder->files, name,
                             json_pack("{ss sf sb}", "file", name, "time",
-                                      outputs->simulation->clock.time, "restarted", true));
+                                      outputs->solver->clock.time, "restarted", true));
 }
 
 static bool check_name(const struct outputs *outputs, const char *name, struct error *error) {
@@ -76,7 +76,7 @@ static double horizon(const struct outputs *outputs, const json_t *entry) {
         if (by && strcmp(by, writer->label) == 0 && writer->restored)
             return writer->last_time;
     }
-    return outputs->simulation->clock.time;
+    return outputs->solver->clock.time;
 }
 
 static bool tidy_file(struct outputs *outputs, const char *name, json_t *entry, bool *kept,
@@ -122,7 +122,7 @@ static void forget_checkpoints(const struct outputs *outputs) {
     void *next;
     json_object_foreach_safe(outputs->folder->checkpoints, next, digest, entry) {
         if (!outputs->inherited ||
-            json_number_value(json_object_get(entry, "time")) > outputs->simulation->clock.time)
+            json_number_value(json_object_get(entry, "time")) > outputs->solver->clock.time)
             json_object_del(outputs->folder->checkpoints, digest);
     }
 }
@@ -159,5 +159,5 @@ bool prepare_folder(struct outputs *outputs, const char *checkpoint, const char 
     }
     return manifest_rewrite(folder, error) &&
            (!checkpoint ||
-            manifest_add_checkpoint(folder, digest, outputs->simulation->clock.time, error));
+            manifest_add_checkpoint(folder, digest, outputs->solver->clock.time, error));
 }

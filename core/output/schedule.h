@@ -2,7 +2,7 @@
 #ifndef CORE_SCHEDULE_H
 #define CORE_SCHEDULE_H
 
-#include "simulation.h"
+#include "stepping/solver.h"
 
 struct schedule {
     double every;        /* or 0 */

@@ -1,57 +1,57 @@
 /* What an output plugin may ask about the solution. */
 #include "mesh/mesh.h"
 #include "output/state.h"
-#include "scheme/step.h"
+#include "scheme/access.h"
 
 #include <math.h>
 
-static struct simulation *simulation_of(const rodeo_output *output) {
-    return ((const struct writer *)output->internal)->outputs->simulation;
+static struct solver *solver_of(const rodeo_output *output) {
+    return ((const struct writer *)output->internal)->outputs->solver;
 }
 
 static void serve_sample(const rodeo_output *output, int32_t cell, size_t count, const double *x,
                          const double *y, double *const state[4]) {
-    scheme_sample(simulation_of(output)->scheme, cell, count, x, y, state);
+    scheme_sample(solver_of(output)->scheme, cell, count, x, y, state);
 }
 
 static void serve_modes(const rodeo_output *output, int32_t cell, double (*modes)[4]) {
-    scheme_get(simulation_of(output)->scheme, cell, modes);
+    scheme_get(solver_of(output)->scheme, cell, modes);
 }
 
 static const double (*serve_subcells(const rodeo_output *output, int32_t cell))[4] {
-    return scheme_subcells(simulation_of(output)->scheme, cell);
+    return scheme_subcells(solver_of(output)->scheme, cell);
 }
 
 static void serve_exact(const rodeo_output *output, size_t count, const double *x, const double *y,
                         double *const state[4]) {
-    const struct simulation *simulation = simulation_of(output);
+    const struct solver *solver = solver_of(output);
     double *time = allocate(count, sizeof *time);
     for (size_t p = 0; p < count && !output->steady; p++)
-        time[p] = simulation->clock.time;
-    state_evaluate(simulation->spec->exact, simulation->spec->gamma, count, x, y, time, state);
+        time[p] = solver->clock.time;
+    state_evaluate(solver->spec->exact, solver->spec->gamma, count, x, y, time, state);
     free(time);
 }
 
 static void serve_totals(const rodeo_output *output, double totals[4]) {
-    scheme_totals(simulation_of(output)->scheme, totals);
+    scheme_totals(solver_of(output)->scheme, totals);
 }
 
 static void serve_minimum(const rodeo_output *output, double minimum[2]) {
-    scheme_minimum(simulation_of(output)->scheme, minimum);
+    scheme_minimum(solver_of(output)->scheme, minimum);
 }
 
 static void serve_errors(const rodeo_output *output, double errors[4]) {
-    const struct simulation *simulation = simulation_of(output);
-    scheme_errors(simulation->scheme, simulation->clock.time, errors);
+    const struct solver *solver = solver_of(output);
+    scheme_errors(solver->scheme, solver->clock.time, errors);
 }
 
 double last_residual(const struct outputs *outputs) {
-    const struct simulation *simulation = outputs->simulation;
+    const struct solver *solver = outputs->solver;
     /* The scheme knows only its own steps: not those before a restart, or at a lower degree. */
-    if (simulation->spec->time.stepping == STEPPING_STEADY ||
-        simulation->clock.steps == outputs->first_step)
-        return simulation->clock.residual;
-    return scheme_residual(simulation->scheme);
+    if (solver->spec->time.stepping == STEPPING_STEADY ||
+        solver->clock.steps == outputs->first_step)
+        return solver->clock.residual;
+    return scheme_residual(solver->scheme);
 }
 
 static double serve_residual(const rodeo_output *output) {
@@ -89,13 +89,13 @@ static void *serve_gather(const rodeo_output *output, const void *bytes, size_t 
 }
 
 void services_init(struct writer *writer) {
-    const struct simulation *simulation = writer->outputs->simulation;
-    const struct case_spec *spec = simulation->spec;
-    const struct mesh_facts *facts = mesh_facts(simulation->mesh);
+    const struct solver *solver = writer->outputs->solver;
+    const struct case_spec *spec = solver->spec;
+    const struct mesh_facts *facts = mesh_facts(solver->mesh);
     writer->services = (rodeo_output){
         .size = sizeof(rodeo_output),
         .internal = writer,
-        .mesh = simulation->mesh,
+        .mesh = solver->mesh,
         .basis = &scheme_basis,
         .degree = spec->degree,
         .steady = spec->time.stepping == STEPPING_STEADY,

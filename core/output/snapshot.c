@@ -58,14 +58,14 @@ static uint64_t mix(uint64_t hash, double value) {
 
 /* Tells one run's checkpoint from another's, in 48 bits. The cells' shares are summed in halves
  * that stay exact, so the number of ranks does not matter. */
-static double digest_of(const struct simulation *simulation) {
+static double digest_of(const struct solver *solver) {
     const uint64_t half = 1U << 24;
-    const int modes = RODEO_MODES(scheme_degree(simulation->scheme));
+    const int modes = RODEO_MODES(scheme_degree(solver->scheme));
     double sum[2] = {0, 0};
-    for (int32_t cell = 0; cell < simulation->mesh->owned; cell++) {
+    for (int32_t cell = 0; cell < solver->mesh->owned; cell++) {
         double value[RODEO_MAX_MODES][4];
-        scheme_get(simulation->scheme, cell, value);
-        uint64_t hash = mix(mix(1, simulation->clock.time), simulation->mesh->id[cell]);
+        scheme_get(solver->scheme, cell, value);
+        uint64_t hash = mix(mix(1, solver->clock.time), solver->mesh->id[cell]);
         for (int i = 0; i < modes; i++)
             for (int v = 0; v < 4; v++)
                 hash = mix(hash, value[i][v]);
@@ -113,21 +113,21 @@ static bool add_writer(struct snapshot *snapshot, struct writer *writer, struct 
 }
 
 bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, struct error *error) {
-    const struct simulation *simulation = outputs->simulation;
-    const struct mesh_facts *facts = mesh_facts(simulation->mesh);
-    const double digest = digest_of(simulation);
+    const struct solver *solver = outputs->solver;
+    const struct mesh_facts *facts = mesh_facts(solver->mesh);
+    const double digest = digest_of(solver);
     spell_digest(digest, snapshot->digest);
     snapshot->view.size = sizeof snapshot->view;
     add_number(snapshot, "mesh.", "cells", facts->cells);
     add_number(snapshot, "mesh.", "fingerprint_high", (double)(facts->fingerprint >> 32));
     add_number(snapshot, "mesh.", "fingerprint_low", (uint32_t)facts->fingerprint);
-    add_number(snapshot, "case.", "degree", simulation->spec->degree);
-    add_number(snapshot, "case.", "gamma", simulation->spec->gamma);
-    add_number(snapshot, "case.", "steady", simulation->spec->time.stepping == STEPPING_STEADY);
-    add_number(snapshot, "solution.", "degree", scheme_degree(simulation->scheme));
-    add_number(snapshot, "solution.", "divisions", scheme_divisions(simulation->scheme));
+    add_number(snapshot, "case.", "degree", solver->spec->degree);
+    add_number(snapshot, "case.", "gamma", solver->spec->gamma);
+    add_number(snapshot, "case.", "steady", solver->spec->time.stepping == STEPPING_STEADY);
+    add_number(snapshot, "solution.", "degree", scheme_degree(solver->scheme));
+    add_number(snapshot, "solution.", "divisions", scheme_divisions(solver->scheme));
     add_number(snapshot, "solution.", "digest", digest);
-    struct clock clock = simulation->clock;
+    struct clock clock = solver->clock;
     clock.residual = last_residual(outputs);
     for (size_t i = 0; i < LENGTH(clock_numbers); i++) {
         const void *member = (const char *)&clock + clock_numbers[i].offset;
@@ -228,10 +228,10 @@ static bool read_clock(const rodeo_snapshot *snapshot, struct clock *clock, stru
     return true;
 }
 
-static bool read_numbers(const rodeo_snapshot *snapshot, struct simulation *simulation,
+static bool read_numbers(const rodeo_snapshot *snapshot, struct solver *solver,
                          rodeo_restore *restore, char digest[16], struct error *error) {
-    const struct case_spec *spec = simulation->spec;
-    if (!fits_mesh(snapshot, mesh_facts(simulation->mesh), error) ||
+    const struct case_spec *spec = solver->spec;
+    if (!fits_mesh(snapshot, mesh_facts(solver->mesh), error) ||
         !fits_case(snapshot, spec, error)) {
         error_append(error, "; restart with the case and the settings that wrote it");
         return false;
@@ -246,16 +246,16 @@ static bool read_numbers(const rodeo_snapshot *snapshot, struct simulation *simu
     restore->degree = (int32_t)degree;
     restore->divisions = (int32_t)divisions;
     spell_digest(hash, digest);
-    if (!read_clock(snapshot, &simulation->clock, error))
+    if (!read_clock(snapshot, &solver->clock, error))
         return false;
-    if (!steady && simulation->clock.time > spec->time.end)
+    if (!steady && solver->clock.time > spec->time.end)
         return bad_input(error, "it is at time %.15g, after the case's end, %.15g; raise time.end",
-                         simulation->clock.time, spec->time.end);
+                         solver->clock.time, spec->time.end);
     return true;
 }
 
 struct destination {
-    struct simulation *simulation;
+    struct solver *solver;
     int32_t next; /* of the owned cells, which are in the order of their ids */
     bool lost_subcells;
 };
@@ -263,26 +263,26 @@ struct destination {
 static void put_cell(const rodeo_restore *restore, int32_t id, const double (*modes)[4],
                      const double (*subcells)[4]) {
     struct destination *to = restore->internal;
-    const struct simulation *simulation = to->simulation;
-    if (subcells && scheme_divisions(simulation->scheme) != restore->divisions) {
+    const struct solver *solver = to->solver;
+    if (subcells && scheme_divisions(solver->scheme) != restore->divisions) {
         to->lost_subcells = true;
         subcells = NULL;
     }
-    if (to->next < simulation->mesh->owned && simulation->mesh->id[to->next] == id)
-        scheme_put(simulation->scheme, to->next++, modes, subcells);
+    if (to->next < solver->mesh->owned && solver->mesh->id[to->next] == id)
+        scheme_put(solver->scheme, to->next++, modes, subcells);
 }
 
 static bool read_solution(struct writer *reader, rodeo_restore *restore, struct error *error) {
     struct destination *to = restore->internal;
-    struct simulation *simulation = to->simulation;
-    if (restore->degree != scheme_degree(simulation->scheme) &&
-        !simulation_set_degree(simulation, restore->degree, error))
+    struct solver *solver = to->solver;
+    if (restore->degree != scheme_degree(solver->scheme) &&
+        !solver_set_degree(solver, restore->degree, error))
         return false;
     if (!files_commit(reader, reader->checkpoint->read_solution(reader->instance->self, restore),
                       error) ||
-        !ranks_agree(to->next == simulation->mesh->owned || damaged("solution", error), error))
+        !ranks_agree(to->next == solver->mesh->owned || damaged("solution", error), error))
         return false;
-    scheme_restored(simulation->scheme);
+    scheme_restored(solver->scheme);
     if (to->lost_subcells)
         log_warning("the checkpoint has subcells that this case's limiter lacks; those cells go "
                     "on from their polynomials");
@@ -291,7 +291,7 @@ static bool read_solution(struct writer *reader, rodeo_restore *restore, struct 
 
 static bool restore_writer(const rodeo_snapshot *snapshot, struct writer *writer,
                            struct error *error) {
-    const struct clock *clock = &writer->outputs->simulation->clock;
+    const struct clock *clock = &writer->outputs->solver->clock;
     const double frames = number_in(snapshot, "frames.", writer->label);
     const double last_step = number_in(snapshot, "last_step.", writer->label);
     const double last_time = number_in(snapshot, "last_time.", writer->label);
@@ -316,13 +316,13 @@ static bool restore_writer(const rodeo_snapshot *snapshot, struct writer *writer
 static bool restore_with(struct writer *reader, const char *path, char digest[16],
                          struct error *error) {
     struct outputs *outputs = reader->outputs;
-    struct destination to = {.simulation = outputs->simulation};
+    struct destination to = {.solver = outputs->solver};
     rodeo_restore restore = {.size = sizeof restore, .internal = &to, .put = put_cell};
     const rodeo_snapshot *snapshot = NULL;
     if (!files_commit(reader,
                       reader->checkpoint->read_snapshot(reader->instance->self, path, &snapshot),
                       error) ||
-        !ranks_agree(read_numbers(snapshot, to.simulation, &restore, digest, error), error) ||
+        !ranks_agree(read_numbers(snapshot, to.solver, &restore, digest, error), error) ||
         !read_solution(reader, &restore, error))
         return false;
     EACH_WRITER (writer, outputs) {

@@ -51,7 +51,7 @@ struct writer {
 };
 
 struct outputs {
-    struct simulation *simulation;
+    struct solver *solver;
     struct writer *writer; /* those that keep checkpoints too, in the case's order */
     size_t writers;
     struct error no_checkpoints; /* why no writer keeps them, if none does */
@@ -86,7 +86,7 @@ struct snapshot {
 };
 bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, struct error *error);
 void snapshot_free(struct snapshot *snapshot);
-/* Gives a checkpoint to the simulation and the writers, and tells its digest. */
+/* Gives a checkpoint to the solver and the writers, and tells its digest. */
 bool snapshot_restore(struct outputs *outputs, const char *path, char digest[16],
                       struct error *error);
 

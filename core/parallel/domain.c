@@ -79,7 +79,7 @@ static void keep_part(struct domain *domain) {
 
 struct domain *domain_create(const struct case_spec *spec, struct error *error) {
     struct domain *domain = allocate(1, sizeof *domain);
-    domain->mesh = mesh_build(&spec->mesh, error);
+    domain->mesh = mesh_build(&spec->mesh, ranks_count(), error);
     bool ok = domain->mesh != NULL;
     if (ok && domain->mesh->cells < ranks_count())
         ok = bad_input(error, "mesh: its %d cells cannot be shared by %d ranks; start fewer",

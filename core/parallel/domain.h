@@ -4,8 +4,7 @@
 
 #include "case/case.h"
 #include "parallel/halo.h"
-
-#define MAX_LEVELS 8
+#include "parallel/levels.h"
 
 struct domain {
     rodeo_mesh *mesh;

@@ -1,5 +1,5 @@
 /* The classical ghost states of the boundary conditions. */
-#include "scheme/step.h"
+#include "scheme/parts.h"
 
 #include <math.h>
 

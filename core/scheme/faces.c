@@ -40,7 +40,7 @@ static struct batch *open_batch(struct scheme *scheme, int level, int32_t treate
     const int times = treatment_times(scheme, treated), most = BATCH_POINTS / (points * times);
     /* Only the latest few can be open, and set-up stays linear. */
     for (int32_t i = all->count - 1;
-         i >= scheme->cluster[level].batches.first && i > all->count - 16; i--) {
+         i >= scheme->layout.cluster[level].batches.first && i > all->count - 16; i--) {
         struct batch *batch = &all->batch[i];
         if (batch->treated == treated && batch->boundary == boundary && batch->points == points &&
             batch->count < most)
@@ -73,21 +73,24 @@ static void close_segment(struct batch *batch, int32_t face, struct segment segm
 static void add_face(struct scheme *scheme, int level, int32_t f) {
     const rodeo_mesh *mesh = scheme->mesh;
     const rodeo_face *face = &mesh->face[f];
-    struct batch *batch = open_batch(scheme, level, face->boundary, face->boundary, scheme->points);
+    struct batch *batch =
+        open_batch(scheme, level, face->boundary, face->boundary, scheme->element.points);
     const double *a = mesh->node[mesh->corner[face->cell][face->edge]];
     const double *b = mesh->node[mesh->corner[face->cell][(face->edge + 1) % 3]];
     const double dx = b[0] - a[0], dy = b[1] - a[1], length = hypot(dx, dy);
-    for (int p = 0; p < scheme->points; p++) {
-        const rodeo_wall_point at = {a[0] + scheme->point[p] * dx, a[1] + scheme->point[p] * dy,
-                                     dy / length, -dx / length, 0};
+    for (int p = 0; p < scheme->element.points; p++) {
+        const rodeo_wall_point at = {a[0] + scheme->element.point[p] * dx,
+                                     a[1] + scheme->element.point[p] * dy, dy / length,
+                                     -dx / length, 0};
         rodeo_wall_point wall = at;
         if (mesh->boundary[face->boundary].shaped)
             mesh->project(mesh, f, at.x, at.y, &wall);
         set_point(batch, p, at, wall);
     }
-    close_segment(batch, f,
-                  (struct segment){.set = &scheme->edge[face->edge],
-                                   .flux = flux_record(scheme, scheme->first_face_record + f)});
+    close_segment(
+        batch, f,
+        (struct segment){.set = &scheme->element.edge[face->edge],
+                         .flux = flux_record(scheme, scheme->links.first_face_record + f)});
 }
 
 static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch) {
@@ -145,20 +148,20 @@ static void note_speeds(const struct scheme *scheme, struct batch *batch) {
 }
 
 void faces_raise_speeds(const struct scheme *scheme, int level) {
-    const struct range range = scheme->cluster[level].batches;
+    const struct range range = scheme->layout.cluster[level].batches;
     for (int32_t b = range.first; b < range.end; b++) {
         const struct batch *batch = &scheme->faces->batch[b];
         for (int32_t i = 0; i < batch->count && batch->segment[i].speed > 0; i++)
-            scheme_raise_speed(scheme, scheme->mesh->face[batch->face[i]].cell,
-                               STEP_MARGIN * batch->segment[i].speed);
+            raise_speed(scheme, scheme->mesh->face[batch->face[i]].cell,
+                        STEP_MARGIN * batch->segment[i].speed);
     }
 }
 
 bool faces_create(struct scheme *scheme, struct error *error) {
     const rodeo_mesh *mesh = scheme->mesh;
     struct faces *all = NEW(scheme->faces, 1);
-    for (int level = 0; level < scheme->levels; level++) {
-        scheme->cluster[level].batches.first = all->count;
+    for (int level = 0; level < scheme->layout.levels; level++) {
+        scheme->layout.cluster[level].batches.first = all->count;
         for (int32_t f = 0; f < mesh->faces; f++) {
             if (mesh->face[f].cell >= mesh->owned || level_of(scheme, mesh->face[f].cell) != level)
                 continue;
@@ -169,7 +172,7 @@ bool faces_create(struct scheme *scheme, struct error *error) {
             for (int32_t i = 0; i < count; i++)
                 add_curve(scheme, level, patch + i);
         }
-        scheme->cluster[level].batches.end = all->count;
+        scheme->layout.cluster[level].batches.end = all->count;
     }
     for (int32_t i = 0; i < all->count; i++) {
         if (!load_data(scheme, &all->batch[i], error))
@@ -210,7 +213,7 @@ static void predict_segments(const struct scheme *scheme, const struct batch *ba
         work->start[i] = start;
         work->step[i] = scheme_cell_step(scheme, cell);
         for (int g = 0; g < batch->times; g++) {
-            const double t = scheme->steady ? 0 : start + batch->time[g] * work->step[i];
+            const double t = scheme->model.steady ? 0 : start + batch->time[g] * work->step[i];
             for (int p = 0; p < batch->points; p++)
                 work->t[at++] = t;
         }
@@ -274,8 +277,8 @@ static void batch_fluxes(const struct scheme *scheme, const struct batch *batch,
 }
 
 void faces_fluxes(const struct scheme *scheme, int level) {
-    const struct range range = scheme->cluster[level].batches;
+    const struct range range = scheme->layout.cluster[level].batches;
 #pragma omp parallel for num_threads(TEAM(scheme, 40 * (range.end - range.first)))
     for (int32_t i = range.first; i < range.end; i++)
-        batch_fluxes(scheme, &scheme->faces->batch[i], scheme->cluster[level].start);
+        batch_fluxes(scheme, &scheme->faces->batch[i], scheme->layout.cluster[level].stride.start);
 }

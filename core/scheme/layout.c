@@ -10,7 +10,8 @@
 #define LEAST_TILE 32
 
 static int32_t tile_cells(const struct scheme *scheme, int32_t cells) {
-    const size_t cell_bytes = 32 * (3 * scheme->times * scheme->points + 2 * scheme->modes + 8);
+    const size_t cell_bytes =
+        32 * (3 * scheme->element.times * scheme->element.points + 2 * scheme->element.modes + 8);
     const int32_t most = TILE_BYTES / cell_bytes;
     /* A small cluster still gets a few tiles, for the threads. */
     const int32_t tiles = cells < 8 * most ? 8 : (cells + most - 1) / most;
@@ -26,19 +27,19 @@ static struct range add_tiles(struct scheme *scheme, struct range from, int leve
         if (level_of(scheme, cell) == level)
             cells[count++] = cell;
     *list += count;
-    const int32_t size = tile_cells(scheme, count), first_tile = scheme->tiles;
+    const int32_t size = tile_cells(scheme, count), first_tile = scheme->layout.tiles;
     order_in_space(scheme->mesh, cells, count, size);
     for (int32_t first = 0; first < count; first += size) {
         const int32_t held = count - first < size ? count - first : size;
-        const int32_t blocks = (held + scheme->width - 1) / scheme->width;
+        const int32_t blocks = (held + scheme->layout.width - 1) / scheme->layout.width;
         for (int32_t i = 0; i < held; i++)
-            tile_of[cells[first + i]] = scheme->tiles;
-        GROW(scheme->tile, scheme->tiles);
-        scheme->tile[scheme->tiles++] =
-            (struct tile){.blocks = {scheme->blocks, scheme->blocks + blocks}, .level = level};
-        scheme->blocks += blocks;
+            tile_of[cells[first + i]] = scheme->layout.tiles;
+        GROW(scheme->layout.tile, scheme->layout.tiles);
+        scheme->layout.tile[scheme->layout.tiles++] = (struct tile){
+            .blocks = {scheme->layout.blocks, scheme->layout.blocks + blocks}, .level = level};
+        scheme->layout.blocks += blocks;
     }
-    return (struct range){first_tile, scheme->tiles};
+    return (struct range){first_tile, scheme->layout.tiles};
 }
 
 /* Cells of one role lie together in a tile, so that few blocks have to wait for the seams. */
@@ -50,23 +51,23 @@ static enum role role_of(struct scheme *scheme, const int32_t *tile_of, int32_t 
         const int32_t across = scheme->mesh->neighbour[cell][edge];
         if (edge_face(scheme->mesh, cell, edge) >= 0 ||
             (across >= 0 && level_of(scheme, across / 3) < level_of(scheme, cell)))
-            scheme->keeps_predictor[cell] = true;
+            scheme->layout.keeps_predictor[cell] = true;
         if (across < 0 || tile_of[across / 3] != tile_of[cell])
             role = BORDER;
     }
-    return scheme->keeps_predictor[cell] ? KEPT : role;
+    return scheme->layout.keeps_predictor[cell] ? KEPT : role;
 }
 
 static void place_cell(struct scheme *scheme, int32_t cell, int32_t slot) {
-    scheme->slot_of[cell] = slot;
-    scheme->cell_at[slot] = cell;
+    scheme->layout.slot_of[cell] = slot;
+    scheme->layout.cell_at[slot] = cell;
     const struct frame frame = cell_frame(scheme->mesh, cell);
-    double *field = scheme->geometry + lane_offset(scheme, cell, GEOMETRY_FIELDS);
+    double *field = scheme->layout.geometry + lane_offset(scheme, cell, GEOMETRY_FIELDS);
     for (int d = 0; d < 2; d++) {
-        field[(A_X + d) * scheme->width] = frame.gradient[0][d] + frame.gradient[1][d] / 2;
-        field[(B_X + d) * scheme->width] = frame.gradient[1][d];
+        field[(A_X + d) * scheme->layout.width] = frame.gradient[0][d] + frame.gradient[1][d] / 2;
+        field[(B_X + d) * scheme->layout.width] = frame.gradient[1][d];
     }
-    field[SIZE * scheme->width] = mesh_cell_size(scheme->mesh, cell);
+    field[SIZE * scheme->layout.width] = mesh_cell_size(scheme->mesh, cell);
 }
 
 static void fill_tile(struct scheme *scheme, struct tile *tile, const int32_t *cells, int32_t count,
@@ -74,15 +75,15 @@ static void fill_tile(struct scheme *scheme, struct tile *tile, const int32_t *c
     unsigned char *role = allocate(count, 1);
     for (int32_t i = 0; i < count; i++)
         role[i] = role_of(scheme, tile_of, cells[i]);
-    int32_t slot = tile->blocks.first * scheme->width;
+    int32_t slot = tile->blocks.first * scheme->layout.width;
     for (enum role wanted = INTERIOR; wanted < ROLES; wanted++) {
         if (wanted == BORDER)
-            tile->first_border = slot / scheme->width;
+            tile->first_border = slot / scheme->layout.width;
         for (int32_t i = 0; i < count; i++) {
             if (role[i] != wanted)
                 continue;
-            if (wanted == KEPT && scheme->predictor_of[slot / scheme->width] < 0)
-                scheme->predictor_of[slot / scheme->width] = (*kept_blocks)++;
+            if (wanted == KEPT && scheme->layout.predictor_of[slot / scheme->layout.width] < 0)
+                scheme->layout.predictor_of[slot / scheme->layout.width] = (*kept_blocks)++;
             place_cell(scheme, cells[i], slot++);
         }
     }
@@ -90,38 +91,41 @@ static void fill_tile(struct scheme *scheme, struct tile *tile, const int32_t *c
 }
 
 static void allocate_arrays(struct scheme *scheme) {
-    const size_t slots = (size_t)scheme->blocks * scheme->width;
-    NEW(scheme->slot_of, scheme->mesh->cells);
-    memset(NEW(scheme->cell_at, slots), -1, slots * sizeof *scheme->cell_at);
-    memset(NEW(scheme->predictor_of, scheme->blocks), -1, scheme->blocks * sizeof(int32_t));
+    const size_t slots = (size_t)scheme->layout.blocks * scheme->layout.width;
+    NEW(scheme->layout.slot_of, scheme->mesh->cells);
+    memset(NEW(scheme->layout.cell_at, slots), -1, slots * sizeof *scheme->layout.cell_at);
+    memset(NEW(scheme->layout.predictor_of, scheme->layout.blocks), -1,
+           scheme->layout.blocks * sizeof(int32_t));
     for (int i = 0; i < 2; i++)
-        NEW(scheme->solution[i], scheme->blocks * block_values(scheme));
-    if (scheme->levels > 1)
-        NEW(scheme->saved, scheme->blocks * block_values(scheme));
-    NEW(scheme->geometry, slots * GEOMETRY_FIELDS);
-    NEW(scheme->pace, slots);
-    NEW(scheme->step, slots);
-    NEW(scheme->extremes, scheme->blocks);
-    NEW(scheme->changed, scheme->blocks);
+        NEW(scheme->solution.array[i], scheme->layout.blocks * block_values(scheme));
+    if (scheme->layout.levels > 1)
+        NEW(scheme->solution.saved, scheme->layout.blocks * block_values(scheme));
+    NEW(scheme->layout.geometry, slots * GEOMETRY_FIELDS);
+    NEW(scheme->pacing.pace, slots);
+    NEW(scheme->pacing.step, slots);
+    NEW(scheme->pacing.extremes, scheme->layout.blocks);
+    NEW(scheme->solution.changed, scheme->layout.blocks);
 
     size_t most_blocks = 0;
-    for (const struct tile *tile = scheme->tile; tile < scheme->tile + scheme->tiles; tile++)
+    for (const struct tile *tile = scheme->layout.tile;
+         tile < scheme->layout.tile + scheme->layout.tiles; tile++)
         if ((size_t)(tile->blocks.end - tile->blocks.first) > most_blocks)
             most_blocks = tile->blocks.end - tile->blocks.first;
-    NEW(scheme->tile_traces, scheme->threads);
+    NEW(scheme->links.tile_traces, scheme->threads);
     for (int i = 0; i < scheme->threads; i++)
-        NEW(scheme->tile_traces[i], most_blocks * scheme->width * 3 * trace_values(scheme));
+        NEW(scheme->links.tile_traces[i],
+            most_blocks * scheme->layout.width * 3 * trace_values(scheme));
 }
 
 int32_t *layout_create(struct scheme *scheme) {
     const rodeo_mesh *mesh = scheme->mesh;
     int32_t *tile_of = allocate(mesh->cells, sizeof *tile_of);
     int32_t *order = allocate(mesh->cells, sizeof *order), *end = order;
-    for (int level = 0; level < scheme->levels; level++) {
-        struct cluster *cluster = &scheme->cluster[level];
-        cluster->blocks.first = scheme->blocks;
+    for (int level = 0; level < scheme->layout.levels; level++) {
+        struct cluster *cluster = &scheme->layout.cluster[level];
+        cluster->blocks.first = scheme->layout.blocks;
         cluster->tiles = add_tiles(scheme, (struct range){0, mesh->owned}, level, &end, tile_of);
-        cluster->blocks.end = scheme->blocks;
+        cluster->blocks.end = scheme->layout.blocks;
         cluster->copies =
             add_tiles(scheme, (struct range){mesh->owned, mesh->cells}, level, &end, tile_of);
     }
@@ -131,22 +135,29 @@ int32_t *layout_create(struct scheme *scheme) {
     for (int32_t first = 0, last = 0; first < mesh->cells; first = last) {
         while (last < mesh->cells && tile_of[order[last]] == tile_of[order[first]])
             last++;
-        fill_tile(scheme, &scheme->tile[tile_of[order[first]]], order + first, last - first,
+        fill_tile(scheme, &scheme->layout.tile[tile_of[order[first]]], order + first, last - first,
                   tile_of, &kept_blocks);
     }
-    NEW(scheme->predictors, (size_t)kept_blocks * scheme->width * scheme->terms * 4);
+    NEW(scheme->solution.predictors,
+        (size_t)kept_blocks * scheme->layout.width * scheme->element.terms * 4);
     free(order);
     return tile_of;
 }
 
 void layout_free(struct scheme *scheme) {
-    for (int i = 0; scheme->tile_traces && i < scheme->threads; i++)
-        free(scheme->tile_traces[i]);
-    void *const arrays[] = {scheme->tile,         scheme->slot_of,     scheme->cell_at,
-                            scheme->solution[0],  scheme->solution[1], scheme->saved,
-                            scheme->geometry,     scheme->pace,        scheme->step,
-                            scheme->extremes,     scheme->changed,     scheme->predictors,
-                            scheme->predictor_of, scheme->tile_traces, scheme->forcing};
+    for (int i = 0; scheme->links.tile_traces && i < scheme->threads; i++)
+        free(scheme->links.tile_traces[i]);
+    void *const arrays[] = {
+        scheme->layout.tile,         scheme->layout.slot_of,    scheme->layout.cell_at,
+        scheme->solution.array[0],   scheme->solution.array[1], scheme->solution.saved,
+        scheme->layout.geometry,     scheme->pacing.pace,       scheme->pacing.step,
+        scheme->pacing.extremes,     scheme->solution.changed,  scheme->solution.predictors,
+        scheme->layout.predictor_of, scheme->links.tile_traces, scheme->solution.forcing};
     for (size_t i = 0; i < LENGTH(arrays); i++)
         free(arrays[i]);
+}
+
+struct blocks scheme_blocks(const struct scheme *scheme) {
+    return (struct blocks){scheme->layout.width, scheme->layout.blocks, scheme->layout.cell_at,
+                           scheme->layout.slot_of};
 }

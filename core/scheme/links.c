@@ -6,14 +6,26 @@
 #include <string.h>
 
 static int32_t *record_slot(const struct scheme *scheme, int32_t cell, int edge) {
-    return scheme->record_of + lane_offset(scheme, cell, 3) + edge * scheme->width;
+    return scheme->links.record_of + lane_offset(scheme, cell, 3) + edge * scheme->layout.width;
 }
 
 int32_t scheme_link(const struct scheme *scheme, int32_t cell, int edge) {
     const int32_t record = *record_slot(scheme, cell, edge);
-    if (record < scheme->links)
+    if (record < scheme->links.count)
         return record;
-    return record < scheme->first_face_record ? scheme->coarser_link[record - scheme->links] : -1;
+    return record < scheme->links.first_face_record
+               ? scheme->links.coarser_link[record - scheme->links.count]
+               : -1;
+}
+
+struct link_table scheme_link_table(const struct scheme *scheme) {
+    const struct links *links = &scheme->links;
+    return (struct link_table){
+        links->count, links->link, {links->normal[0], links->normal[1]}, links->side_link};
+}
+
+double (*scheme_flux_record(const struct scheme *scheme, int32_t record))[4] {
+    return flux_record(scheme, record);
 }
 
 static void edge_ends(const rodeo_mesh *mesh, int32_t cell, int edge, double ends[2][2]) {
@@ -22,7 +34,7 @@ static void edge_ends(const rodeo_mesh *mesh, int32_t cell, int edge, double end
 }
 
 void scheme_link_ends(const struct scheme *scheme, int32_t link, int side, double ends[2][2]) {
-    const struct link *l = &scheme->link[link];
+    const struct link *l = &scheme->links.link[link];
     const rodeo_mesh *mesh = scheme->mesh;
     double own[2][2];
     if (l->edge[0] != PATCH_SIDE) {
@@ -56,13 +68,13 @@ void link_quadrature(const struct scheme *scheme, int32_t link, int side, struct
     const double length = signed_length(scheme, link, side);
     double ends[2][2];
     scheme_link_ends(scheme, link, side, ends);
-    quadrature_init(out, scheme->points, scheme->modes);
-    for (int p = 0; p < scheme->points; p++) {
-        out->x[p] = ends[0][0] + scheme->point[p] * (ends[1][0] - ends[0][0]);
-        out->y[p] = ends[0][1] + scheme->point[p] * (ends[1][1] - ends[0][1]);
-        out->set.weight[p] = scheme->weight[p] * length;
+    quadrature_init(out, scheme->element.points, scheme->element.modes);
+    for (int p = 0; p < scheme->element.points; p++) {
+        out->x[p] = ends[0][0] + scheme->element.point[p] * (ends[1][0] - ends[0][0]);
+        out->y[p] = ends[0][1] + scheme->element.point[p] * (ends[1][1] - ends[0][1]);
+        out->set.weight[p] = scheme->element.weight[p] * length;
     }
-    quadrature_finish(scheme, scheme->link[link].cell[side], out);
+    quadrature_finish(scheme, scheme->links.link[link].cell[side], out);
 }
 
 static int link_level(const struct scheme *scheme, const struct link *link) {
@@ -71,15 +83,15 @@ static int link_level(const struct scheme *scheme, const struct link *link) {
 }
 
 static void append(struct scheme *scheme, struct link link) {
-    GROW(scheme->link, scheme->links);
-    link.record[0] = link.record[1] = scheme->links;
-    scheme->link[scheme->links++] = link;
+    GROW(scheme->links.link, scheme->links.count);
+    link.record[0] = link.record[1] = scheme->links.count;
+    scheme->links.link[scheme->links.count++] = link;
 }
 
 static struct range close_range(struct scheme *scheme, int32_t first) {
-    while (scheme->links % scheme->width)
+    while (scheme->links.count % scheme->layout.width)
         append(scheme, (struct link){.cell = {-1, -1}});
-    return (struct range){first, scheme->links};
+    return (struct range){first, scheme->links.count};
 }
 
 static bool is_needed(const struct scheme *scheme, const struct link *link, int level) {
@@ -92,8 +104,9 @@ static bool is_needed(const struct scheme *scheme, const struct link *link, int 
 static void add_edges(struct scheme *scheme, struct range blocks, const int32_t *tile_of, int level,
                       bool seams) {
     const rodeo_mesh *mesh = scheme->mesh;
-    for (int32_t slot = blocks.first * scheme->width; slot < blocks.end * scheme->width; slot++)
-        for (int edge = 0, cell = scheme->cell_at[slot]; cell >= 0 && edge < 3; edge++) {
+    for (int32_t slot = blocks.first * scheme->layout.width;
+         slot < blocks.end * scheme->layout.width; slot++)
+        for (int edge = 0, cell = scheme->layout.cell_at[slot]; cell >= 0 && edge < 3; edge++) {
             const int32_t across = mesh->neighbour[cell][edge], other = across / 3;
             if (across < 0 || 3 * mesh->id[cell] + edge > 3 * mesh->id[other] + across % 3)
                 continue;
@@ -114,87 +127,89 @@ static void add_patch_sides(struct scheme *scheme, int level) {
         const struct link link = {{face->cell, next->cell}, {0}, f, {PATCH_SIDE, PATCH_SIDE}};
         const bool within_cell = face->cell == next->cell && (face->edge + 1) % 3 == next->edge;
         if (!within_cell && is_needed(scheme, &link, level)) {
-            scheme->side_link[f] = scheme->links;
+            scheme->links.side_link[f] = scheme->links.count;
             append(scheme, link);
         }
     }
 }
 
 static void find_links(struct scheme *scheme, const int32_t *tile_of) {
-    for (struct tile *tile = scheme->tile; tile < scheme->tile + scheme->tiles; tile++) {
-        const int32_t first = scheme->links;
+    for (struct tile *tile = scheme->layout.tile; tile < scheme->layout.tile + scheme->layout.tiles;
+         tile++) {
+        const int32_t first = scheme->links.count;
         add_edges(scheme, tile->blocks, tile_of, tile->level, false);
         tile->links = close_range(scheme, first);
     }
-    scheme->first_seam = scheme->links;
-    for (int level = 0; level < scheme->levels; level++) {
-        const int32_t first = scheme->links;
-        add_edges(scheme, (struct range){0, scheme->blocks}, tile_of, level, true);
+    scheme->links.first_seam = scheme->links.count;
+    for (int level = 0; level < scheme->layout.levels; level++) {
+        const int32_t first = scheme->links.count;
+        add_edges(scheme, (struct range){0, scheme->layout.blocks}, tile_of, level, true);
         add_patch_sides(scheme, level);
-        scheme->cluster[level].seams = close_range(scheme, first);
+        scheme->layout.cluster[level].seams = close_range(scheme, first);
     }
 }
 
 static void add_late_trace(struct scheme *scheme, int32_t link, int side) {
     struct quadrature at;
     link_quadrature(scheme, link, side, &at);
-    const int points = scheme->points;
-    double *modes = allocate((size_t)scheme->modes * points, sizeof *modes);
-    for (int i = 0; i < scheme->modes; i++)
+    const int points = scheme->element.points;
+    double *modes = allocate((size_t)scheme->element.modes * points, sizeof *modes);
+    for (int i = 0; i < scheme->element.modes; i++)
         for (int p = 0; p < points; p++)
             modes[i * points + (side ? points - 1 - p : p)] = at.set.modes[i * PADDED(points) + p];
     quadrature_free(&at);
-    GROW(scheme->late, scheme->late_count);
-    scheme->late[scheme->late_count++] = (struct late_trace){link, side, modes};
+    GROW(scheme->links.late, scheme->links.late_count);
+    scheme->links.late[scheme->links.late_count++] = (struct late_trace){link, side, modes};
 }
 
 /* Gives coarser sides their own records, and lists the traces that no tile writes. */
 static void find_late_traces(struct scheme *scheme) {
     int32_t coarser = 0;
-    for (int level = 0; level < scheme->levels; level++) {
-        struct cluster *cluster = &scheme->cluster[level];
-        cluster->late.first = scheme->late_count;
+    for (int level = 0; level < scheme->layout.levels; level++) {
+        struct cluster *cluster = &scheme->layout.cluster[level];
+        cluster->late.first = scheme->links.late_count;
         for (int32_t l = cluster->seams.first; l < cluster->seams.end; l++)
-            for (int side = 0; side < 2 && scheme->link[l].cell[0] >= 0; side++) {
-                struct link *link = &scheme->link[l];
+            for (int side = 0; side < 2 && scheme->links.link[l].cell[0] >= 0; side++) {
+                struct link *link = &scheme->links.link[l];
                 if (level_of(scheme, link->cell[side]) > level) {
-                    GROW(scheme->coarser_link, coarser);
-                    scheme->coarser_link[coarser] = l;
-                    link->record[side] = scheme->links + coarser++;
+                    GROW(scheme->links.coarser_link, coarser);
+                    scheme->links.coarser_link[coarser] = l;
+                    link->record[side] = scheme->links.count + coarser++;
                 }
                 if (link->record[side] != l || link->edge[side] == PATCH_SIDE)
                     add_late_trace(scheme, l, side);
             }
-        cluster->late.end = scheme->late_count;
+        cluster->late.end = scheme->links.late_count;
     }
-    scheme->first_face_record = scheme->links + coarser;
-    scheme->zero_record = scheme->first_face_record + scheme->mesh->faces;
+    scheme->links.first_face_record = scheme->links.count + coarser;
+    scheme->links.zero_record = scheme->links.first_face_record + scheme->mesh->faces;
 }
 
 static void connect(struct scheme *scheme, int32_t cell, int edge, int32_t record, double length) {
     *record_slot(scheme, cell, edge) = record;
-    scheme->geometry[lane_offset(scheme, cell, GEOMETRY_FIELDS) + (LIFT + edge) * scheme->width] =
+    scheme->layout.geometry[lane_offset(scheme, cell, GEOMETRY_FIELDS) +
+                            (LIFT + edge) * scheme->layout.width] =
         length / mesh_cell_area(scheme->mesh, cell);
 }
 
 static int32_t tile_record(const struct scheme *scheme, const struct tile *tile, int32_t cell,
                            int edge) {
-    return 3 * (scheme->slot_of[cell] - tile->blocks.first * scheme->width) + edge;
+    return 3 * (scheme->layout.slot_of[cell] - tile->blocks.first * scheme->layout.width) + edge;
 }
 
 static void connect_link(struct scheme *scheme, const int32_t *tile_of, int32_t l) {
-    const struct link *link = &scheme->link[l];
+    const struct link *link = &scheme->links.link[l];
     double ends[2][2];
     scheme_link_ends(scheme, l, 0, ends);
     const double length = length_of(ends);
-    scheme->normal[0][l] = (ends[1][1] - ends[0][1]) / length;
-    scheme->normal[1][l] = (ends[0][0] - ends[1][0]) / length;
+    scheme->links.normal[0][l] = (ends[1][1] - ends[0][1]) / length;
+    scheme->links.normal[1][l] = (ends[0][0] - ends[1][0]) / length;
     for (int side = 0; side < 2; side++) {
         const int32_t cell = link->cell[side];
-        scheme->trace_of[l][side] =
-            l >= scheme->first_seam
-                ? 2 * (l - scheme->first_seam) + side
-                : tile_record(scheme, &scheme->tile[tile_of[cell]], cell, link->edge[side]);
+        scheme->links.trace_of[l][side] =
+            l >= scheme->links.first_seam
+                ? 2 * (l - scheme->links.first_seam) + side
+                : tile_record(scheme, &scheme->layout.tile[tile_of[cell]], cell, link->edge[side]);
         if (link->edge[side] != PATCH_SIDE)
             connect(scheme, cell, link->edge[side], link->record[side], side ? -length : length);
     }
@@ -208,64 +223,70 @@ static void connect_faces(struct scheme *scheme) {
         double ends[2][2];
         edge_ends(scheme->mesh, face->cell, face->edge, ends);
         if (patches == 0)
-            connect(scheme, face->cell, face->edge, scheme->first_face_record + f, length_of(ends));
+            connect(scheme, face->cell, face->edge, scheme->links.first_face_record + f,
+                    length_of(ends));
     }
 }
 
 static void find_exports(struct scheme *scheme) {
     int32_t count = 0;
-    for (struct tile *tile = scheme->tile; tile < scheme->tile + scheme->tiles; tile++) {
+    for (struct tile *tile = scheme->layout.tile; tile < scheme->layout.tile + scheme->layout.tiles;
+         tile++) {
         tile->exports.first = count;
-        for (int32_t slot = tile->first_border * scheme->width;
-             slot < tile->blocks.end * scheme->width; slot++)
-            for (int edge = 0, cell = scheme->cell_at[slot]; cell >= 0 && edge < 3; edge++) {
+        for (int32_t slot = tile->first_border * scheme->layout.width;
+             slot < tile->blocks.end * scheme->layout.width; slot++)
+            for (int edge = 0, cell = scheme->layout.cell_at[slot]; cell >= 0 && edge < 3; edge++) {
                 const int32_t l = *record_slot(scheme, cell, edge);
-                if (l < scheme->first_seam || l >= scheme->links)
+                if (l < scheme->links.first_seam || l >= scheme->links.count)
                     continue;
-                const int side = scheme->link[l].cell[1] == cell && scheme->link[l].edge[1] == edge;
-                GROW(scheme->export, count);
-                scheme->export[count++] = (struct export){tile_record(scheme, tile, cell, edge),
-                                                          scheme->trace_of[l][side]};
+                const int side =
+                    scheme->links.link[l].cell[1] == cell && scheme->links.link[l].edge[1] == edge;
+                GROW(scheme->links.export, count);
+                scheme->links.export[count++] = (struct export){
+                    tile_record(scheme, tile, cell, edge), scheme->links.trace_of[l][side]};
             }
         tile->exports.end = count;
     }
 }
 
 void links_create(struct scheme *scheme, const int32_t *tile_of) {
-    const size_t faces = scheme->mesh->faces, edges = (size_t)scheme->blocks * scheme->width * 3;
-    memset(NEW(scheme->side_link, faces), -1, faces * sizeof *scheme->side_link);
+    const size_t faces = scheme->mesh->faces,
+                 edges = (size_t)scheme->layout.blocks * scheme->layout.width * 3;
+    memset(NEW(scheme->links.side_link, faces), -1, faces * sizeof *scheme->links.side_link);
     find_links(scheme, tile_of);
     find_late_traces(scheme);
 
-    NEW(scheme->normal[0], scheme->links);
-    NEW(scheme->normal[1], scheme->links);
-    NEW(scheme->trace_of, scheme->links);
-    NEW(scheme->record_of, edges);
+    NEW(scheme->links.normal[0], scheme->links.count);
+    NEW(scheme->links.normal[1], scheme->links.count);
+    NEW(scheme->links.trace_of, scheme->links.count);
+    NEW(scheme->links.record_of, edges);
     for (size_t i = 0; i < edges; i++)
-        scheme->record_of[i] = scheme->zero_record;
-    for (int32_t l = 0; l < scheme->links; l++)
-        if (scheme->link[l].cell[0] >= 0)
+        scheme->links.record_of[i] = scheme->links.zero_record;
+    for (int32_t l = 0; l < scheme->links.count; l++)
+        if (scheme->links.link[l].cell[0] >= 0)
             connect_link(scheme, tile_of, l);
     connect_faces(scheme);
     find_exports(scheme);
-    NEW(scheme->fluxes, (size_t)(scheme->zero_record + 1) * scheme->points * 4);
-    NEW(scheme->seam_traces, 2 * trace_values(scheme) * (scheme->links - scheme->first_seam));
+    NEW(scheme->links.fluxes, (size_t)(scheme->links.zero_record + 1) * scheme->element.points * 4);
+    NEW(scheme->links.seam_traces,
+        2 * trace_values(scheme) * (scheme->links.count - scheme->links.first_seam));
 }
 
 void links_free(struct scheme *scheme) {
-    for (int32_t i = 0; i < scheme->late_count; i++)
-        free(scheme->late[i].modes);
-    void *const arrays[] = {scheme->link,     scheme->normal[0],   scheme->normal[1],
-                            scheme->trace_of, scheme->record_of,   scheme->side_link,
-                            scheme->fluxes,   scheme->seam_traces, scheme->export,
-                            scheme->late,     scheme->coarser_link};
+    for (int32_t i = 0; i < scheme->links.late_count; i++)
+        free(scheme->links.late[i].modes);
+    void *const arrays[] = {
+        scheme->links.link,     scheme->links.normal[0],   scheme->links.normal[1],
+        scheme->links.trace_of, scheme->links.record_of,   scheme->links.side_link,
+        scheme->links.fluxes,   scheme->links.seam_traces, scheme->links.export,
+        scheme->links.late,     scheme->links.coarser_link};
     for (size_t i = 0; i < LENGTH(arrays); i++)
         free(arrays[i]);
 }
 
 void scheme_add_flux(const struct scheme *scheme, int32_t link, int side, const double (*flux)[4]) {
-    const int32_t cell = scheme->link[link].cell[side];
-    const int edge = scheme->link[link].edge[side];
+    const int32_t cell = scheme->links.link[link].cell[side];
+    const int edge = scheme->links.link[link].edge[side];
     const double step = scheme_cell_step(scheme, cell);
     double change[RODEO_MAX_MODES][4] = {0}, modes[RODEO_MAX_MODES][4];
     if (edge == PATCH_SIDE) {
@@ -275,14 +296,14 @@ void scheme_add_flux(const struct scheme *scheme, int32_t link, int side, const 
         quadrature_free(&at);
     } else {
         double own_order[MAX_POINTS][4];
-        for (int p = 0; p < scheme->points; p++)
-            memcpy(own_order[side ? scheme->points - 1 - p : p], flux[p], sizeof flux[p]);
+        for (int p = 0; p < scheme->element.points; p++)
+            memcpy(own_order[side ? scheme->element.points - 1 - p : p], flux[p], sizeof flux[p]);
         const double lift = geometry_of(scheme, cell, LIFT + edge);
-        scheme->kernels->integrate(&scheme->edge[edge], own_order, -step * lift, change);
+        scheme->kernels->integrate(&scheme->element.edge[edge], own_order, -step * lift, change);
     }
     merging_solve(scheme, cell, change);
     scheme_get_candidate(scheme, cell, modes);
-    for (int i = 0; i < scheme->modes; i++)
+    for (int i = 0; i < scheme->element.modes; i++)
         for (int v = 0; v < 4; v++)
             modes[i][v] += change[i][v];
     scheme_set_candidate(scheme, cell, modes);

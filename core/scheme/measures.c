@@ -1,6 +1,5 @@
 /* Sums and extremes over the whole solution. Each tile adds up its own cells and the tiles are
  * added in order, so no result depends on the number of threads. */
-#include "limiting/limiting.h"
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
 #include "scheme/parts.h"
@@ -20,20 +19,22 @@ static void reduce_cells(const struct measure *measure, enum reduction reduction
                          double result[4]) {
     const struct scheme *scheme = measure->scheme;
     const double neutral = reduction == REDUCE_SUM ? 0 : INFINITY;
-    double(*part)[4] = allocate(scheme->tiles, sizeof *part);
+    double(*part)[4] = allocate(scheme->layout.tiles, sizeof *part);
 #pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->owned / 8))
-    for (int32_t t = 0; t < scheme->tiles; t++) {
-        const struct range blocks = scheme->tile[t].blocks;
+    for (int32_t t = 0; t < scheme->layout.tiles; t++) {
+        const struct range blocks = scheme->layout.tile[t].blocks;
         double own[4] = {neutral, neutral, neutral, neutral};
-        for (int32_t slot = blocks.first * scheme->width; slot < blocks.end * scheme->width; slot++)
-            if (scheme->cell_at[slot] >= 0 && scheme->cell_at[slot] < scheme->mesh->owned)
-                measure->add(measure, scheme->cell_at[slot], own);
+        for (int32_t slot = blocks.first * scheme->layout.width;
+             slot < blocks.end * scheme->layout.width; slot++)
+            if (scheme->layout.cell_at[slot] >= 0 &&
+                scheme->layout.cell_at[slot] < scheme->mesh->owned)
+                measure->add(measure, scheme->layout.cell_at[slot], own);
         for (int v = 0; v < 4; v++)
             part[t][v] = own[v];
     }
     for (int v = 0; v < 4; v++) {
         long double all = neutral;
-        for (int32_t t = 0; t < scheme->tiles; t++)
+        for (int32_t t = 0; t < scheme->layout.tiles; t++)
             all = reduction == REDUCE_SUM ? all + part[t][v] : fminl(all, part[t][v]);
         result[v] = (double)all;
     }
@@ -47,7 +48,7 @@ static void add_totals(const struct measure *measure, int32_t cell, double resul
     double modes[RODEO_MAX_MODES][4];
     scheme_get(scheme, cell, modes);
     if (moments)
-        modes_sum(scheme->modes, modes, moments, modes[0]);
+        modes_sum(scheme->element.modes, modes, moments, modes[0]);
     const double area = mesh_cell_area(scheme->mesh, cell);
     for (int v = 0; v < 4; v++)
         result[v] += area * modes[0][v];
@@ -74,7 +75,7 @@ static void add_errors(const struct measure *measure, int32_t cell, double resul
             scheme_sample(scheme, cell, 1, exact.x + p, exact.y + p,
                           (double *const[4]){state, state + 1, state + 2, state + 3});
         else
-            modes_sum(scheme->modes, modes, rule->mode[p], state);
+            modes_sum(scheme->element.modes, modes, rule->mode[p], state);
         for (int v = 0; v < 4; v++) {
             const double difference = state[v] - exact.of[v][p];
             result[v] += area * rule->weight[p] * difference * difference;
@@ -84,8 +85,8 @@ static void add_errors(const struct measure *measure, int32_t cell, double resul
 
 void scheme_errors(const struct scheme *scheme, double time, double errors[4]) {
     struct measure measure = {
-        .scheme = scheme, .time = scheme->steady ? 0 : time, .add = add_errors};
-    cell_rule_init(&measure.rule, scheme->degree, 2 * scheme->degree + 4);
+        .scheme = scheme, .time = scheme->model.steady ? 0 : time, .add = add_errors};
+    cell_rule_init(&measure.rule, scheme->element.degree, 2 * scheme->element.degree + 4);
     reduce_cells(&measure, REDUCE_SUM, errors);
     for (int v = 0; v < 4; v++)
         errors[v] = sqrt(errors[v]);
@@ -97,34 +98,38 @@ static void add_minimum(const struct measure *measure, int32_t cell, double resu
     scheme_get(scheme, cell, modes);
     for (int p = 0; p < measure->rule.count; p++) {
         double state[4];
-        modes_sum(scheme->modes, modes, measure->rule.mode[p], state);
+        modes_sum(scheme->element.modes, modes, measure->rule.mode[p], state);
         result[0] = fmin(result[0], state[0]);
         result[1] = fmin(result[1], pressure(state, scheme->spec->gamma));
     }
 }
 
 int64_t scheme_census(const struct scheme *scheme, double minimum[2]) {
-    minimum[0] = scheme->least.density;
-    minimum[1] = scheme->least.pressure;
-    if (!scheme->limiting)
+    minimum[0] = scheme->pacing.least.density;
+    minimum[1] = scheme->pacing.least.pressure;
+    const struct store *store = scheme->store;
+    if (!store)
         return 0;
-    double troubled = (double)limiting_census(scheme->limiting, minimum);
+    double troubled = 0;
+    for (int32_t i = 0; i < store->holders.count; i++) {
+        const int32_t cell = store->holders.item[i];
+        if (cell >= scheme->mesh->owned)
+            continue;
+        minimum[0] = fmin(minimum[0], store->held[cell]->density);
+        minimum[1] = fmin(minimum[1], store->held[cell]->pressure);
+        troubled++;
+    }
     ranks_reduce(REDUCE_SUM, &troubled, 1);
     ranks_reduce(REDUCE_MIN, minimum, 2);
     return (int64_t)troubled;
 }
 
-int64_t scheme_troubled(const struct scheme *scheme) {
-    double minimum[2];
-    return scheme_census(scheme, minimum);
-}
-
 void scheme_minimum(const struct scheme *scheme, double minimum[2]) {
     scheme_census(scheme, minimum);
-    if (scheme->limiting) /* it vouches for means, not for point values */
+    if (scheme->spec->limiter.name) /* it vouches for means, not for point values */
         return;
     struct measure measure = {.scheme = scheme, .add = add_minimum};
-    cell_rule_init(&measure.rule, scheme->degree, 2 * scheme->degree);
+    cell_rule_init(&measure.rule, scheme->element.degree, 2 * scheme->element.degree);
     double least[4];
     reduce_cells(&measure, REDUCE_MIN, least);
     for (int i = 0; i < 2; i++)
@@ -137,25 +142,26 @@ static double tile_residual(const struct scheme *scheme, const struct tile *tile
     for (int32_t block = tile->blocks.first; block < tile->blocks.end; block++) {
         const double *now = accepted(scheme, tile->level) + block * block_values(scheme);
         const double *before = candidate(scheme, tile->level) + block * block_values(scheme);
-        for (int lane = 0, slot = block * scheme->width; lane < scheme->width; lane++, slot++) {
+        for (int lane = 0, slot = block * scheme->layout.width; lane < scheme->layout.width;
+             lane++, slot++) {
             const double change = now[lane] - before[lane];
             /* Round-off is no change, or a flow that starts steady could never converge. */
-            if (scheme->step[slot] > 0 && fabs(change) > 16 * DBL_EPSILON * now[lane])
-                sum += change * change / (scheme->step[slot] * scheme->step[slot]);
+            if (scheme->pacing.step[slot] > 0 && fabs(change) > 16 * DBL_EPSILON * now[lane])
+                sum += change * change / (scheme->pacing.step[slot] * scheme->pacing.step[slot]);
         }
     }
     return sum;
 }
 
 double scheme_residual(const struct scheme *scheme) {
-    double *part = allocate(scheme->tiles, sizeof *part), sum = 0;
-    for (int level = 0; level < scheme->levels; level++) {
-        const struct range tiles = scheme->cluster[level].tiles;
+    double *part = allocate(scheme->layout.tiles, sizeof *part), sum = 0;
+    for (int level = 0; level < scheme->layout.levels; level++) {
+        const struct range tiles = scheme->layout.cluster[level].tiles;
 #pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->owned / 16))
         for (int32_t t = tiles.first; t < tiles.end; t++)
-            part[t] = tile_residual(scheme, &scheme->tile[t]);
+            part[t] = tile_residual(scheme, &scheme->layout.tile[t]);
     }
-    for (int32_t t = 0; t < scheme->tiles; t++)
+    for (int32_t t = 0; t < scheme->layout.tiles; t++)
         sum += part[t];
     free(part);
     ranks_reduce(REDUCE_SUM, &sum, 1);

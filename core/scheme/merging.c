@@ -46,7 +46,7 @@ const struct curve *merging_curve(const struct scheme *scheme, const rodeo_patch
 }
 
 static bool invert_mass_matrix(const struct scheme *scheme, struct merged *merged) {
-    const int n = scheme->modes;
+    const int n = scheme->element.modes;
     double *matrix = NEW(merged->inverse, n * n);
     struct quadrature gap;
     gap_quadrature(scheme, merged->cell, true, &gap);
@@ -71,11 +71,11 @@ static bool invert_mass_matrix(const struct scheme *scheme, struct merged *merge
 }
 
 static void add_side(const struct scheme *scheme, struct merged *merged, int32_t face, int side) {
-    const int32_t link = face >= 0 ? scheme->side_link[face] : -1;
+    const int32_t link = face >= 0 ? scheme->links.side_link[face] : -1;
     if (link < 0)
         return;
     struct side *added = &merged->side[merged->sides++];
-    added->record = scheme->link[link].record[side];
+    added->record = scheme->links.link[link].record[side];
     link_quadrature(scheme, link, side, &added->at);
 }
 
@@ -89,7 +89,7 @@ static bool merge(struct scheme *scheme, int32_t cell, struct error *error) {
     int32_t boundary = 0;
     for (int edge = 0; edge < 3; edge++) {
         int32_t count = 0;
-        const rodeo_patch *patch = edge_patches(scheme, cell, edge, &count);
+        const rodeo_patch *patch = edge_patches(scheme, scheme->mesh, cell, edge, &count);
         if (count == 0)
             continue;
         const int32_t first = merging_curve(scheme, patch) - all->curve;
@@ -100,7 +100,7 @@ static bool merge(struct scheme *scheme, int32_t cell, struct error *error) {
     }
     gap_quadrature(scheme, cell, false, &merged->gap);
     if (source_is_constant(scheme))
-        source_integrate(scheme, &merged->gap, 0, 1, NEW(merged->source, scheme->modes));
+        source_integrate(scheme, &merged->gap, 0, 1, NEW(merged->source, scheme->element.modes));
     if (invert_mass_matrix(scheme, merged))
         return true;
     double center[2];
@@ -137,11 +137,11 @@ bool merging_create(struct scheme *scheme, struct error *error) {
         curve_quadrature(scheme, patch + i, &all->curve[i].at);
         NEW(all->curve[i].flux, all->curve[i].at.set.count);
     }
-    for (int level = 0; level < scheme->levels; level++) {
-        scheme->cluster[level].merged.first = all->count;
+    for (int level = 0; level < scheme->layout.levels; level++) {
+        scheme->layout.cluster[level].merged.first = all->count;
         if (!merge_cells(scheme, level, false, error))
             return false;
-        scheme->cluster[level].merged.end = all->count;
+        scheme->layout.cluster[level].merged.end = all->count;
     }
     return merge_cells(scheme, -1, true, error);
 }
@@ -177,7 +177,7 @@ void merging_solve(const struct scheme *scheme, int32_t cell, double (*values)[4
     memcpy(wanted, values[0], sizeof wanted);
     scheme->kernels->multiply(merged->inverse, values, values);
     /* The matrix may be ill-conditioned; the totals must not suffer from that. */
-    modes_sum(scheme->modes, values, merged->moments, total);
+    modes_sum(scheme->element.modes, values, merged->moments, total);
     for (int v = 0; v < 4; v++)
         values[0][v] += (wanted[v] - total[v]) / merged->moments[0];
 }
@@ -186,7 +186,7 @@ void merging_solve(const struct scheme *scheme, int32_t cell, double (*values)[4
 static void add_solved(const struct scheme *scheme, int32_t cell, double (*integrals)[4],
                        double (*modes)[4]) {
     merging_solve(scheme, cell, integrals);
-    for (int i = 0; i < scheme->modes; i++)
+    for (int i = 0; i < scheme->element.modes; i++)
         for (int v = 0; v < 4; v++)
             modes[i][v] += integrals[i][v];
 }
@@ -204,7 +204,7 @@ static bool start_cell(const struct scheme *scheme, int32_t cell, struct error *
         expression_evaluate(scheme->spec->initial, 1, gap.x + p, gap.y + p, NULL, of);
         ok = primitive_check("initial", 1, gap.x + p, gap.y + p, of, error);
         state_from_primitive(scheme->spec->gamma, 1, of);
-        for (int i = 0; i < scheme->modes; i++)
+        for (int i = 0; i < scheme->element.modes; i++)
             for (int v = 0; v < 4; v++)
                 state[v] -= modes[i][v] * gap.set.modes[i * PADDED(gap.set.count) + p];
     }
@@ -241,7 +241,7 @@ static void add_patch_terms(const struct scheme *scheme, const struct merged *me
     for (const struct side *side = merged->side; side < merged->side + merged->sides; side++)
         kernels->integrate(&side->at.set, flux_record(scheme, side->record), -step, sum);
     if (merged->source)
-        for (int i = 0; i < scheme->modes; i++)
+        for (int i = 0; i < scheme->element.modes; i++)
             for (int v = 0; v < 4; v++)
                 sum[i][v] += step * merged->source[i][v];
     else if (scheme->source)
@@ -249,17 +249,17 @@ static void add_patch_terms(const struct scheme *scheme, const struct merged *me
 }
 
 void merging_correct(const struct scheme *scheme, int level) {
-    const struct range range = scheme->cluster[level].merged;
+    const struct range range = scheme->layout.cluster[level].merged;
 #pragma omp parallel for num_threads(TEAM(scheme, 4 * (range.end - range.first)))
     for (int32_t m = range.first; m < range.end; m++) {
         const struct merged *merged = &scheme->merging->merged[m];
         _Alignas(64) double modes[RODEO_MAX_MODES][4], integrals[RODEO_MAX_MODES][4];
         scheme_get(scheme, merged->cell, modes);
         scheme_get_candidate(scheme, merged->cell, integrals);
-        for (int i = 0; i < scheme->modes; i++)
+        for (int i = 0; i < scheme->element.modes; i++)
             for (int v = 0; v < 4; v++)
                 integrals[i][v] -= modes[i][v];
-        add_patch_terms(scheme, merged, scheme->cluster[level].start, integrals);
+        add_patch_terms(scheme, merged, scheme->layout.cluster[level].stride.start, integrals);
         add_solved(scheme, merged->cell, integrals, modes);
         scheme_set_candidate(scheme, merged->cell, modes);
     }

@@ -3,13 +3,12 @@
 #define CORE_SCHEME_PARTS_H
 
 #include "base/memory.h"
+#include "host/plugin.h"
+#include "parallel/domain.h"
+#include "parallel/team.h"
+#include "scheme/access.h"
 #include "scheme/kernel/kernels.h"
 #include "scheme/projection.h"
-#include "scheme/step.h"
-
-/* Threads are not worth waking for less work than this many cells'. */
-#define PARALLEL_CELLS 200
-#define TEAM(scheme, cells) ((cells) >= PARALLEL_CELLS ? (scheme)->threads : 1)
 
 /* treatments.c: the boundary plugins and their services. */
 bool treatments_create(struct scheme *scheme, struct error *error);
@@ -18,17 +17,6 @@ void treatments_free(struct scheme *scheme);
 int treatment_times(const struct scheme *scheme, int32_t boundary);
 /* The patches of all faces; scheme_patches points into them. */
 const rodeo_patch *treatment_patches(const struct scheme *scheme, int32_t *count);
-/* The face on a cell's edge, or -1. */
-static inline int32_t edge_face(const rodeo_mesh *mesh, int32_t cell, int edge) {
-    const int32_t across = mesh->neighbour[cell][edge];
-    return across < 0 && across != RODEO_ABSENT ? -1 - across : -1;
-}
-static inline const rodeo_patch *edge_patches(const struct scheme *scheme, int32_t cell, int edge,
-                                              int32_t *count) {
-    const int32_t face = edge_face(scheme->mesh, cell, edge);
-    *count = 0;
-    return face < 0 ? NULL : scheme_patches(scheme, face, count);
-}
 
 /* patch.c: quadrature on patches. */
 struct quadrature {
@@ -99,7 +87,14 @@ const double (*kept_predictor(const struct scheme *scheme, int32_t cell))[4];
 /* Starts to send the owned cells of a level, or of all if it is -1, to the ranks that copy them. */
 void share_cells(struct scheme *scheme, int level);
 
-/* step.c: sets the next time step from the blocks' extremes; false if a cell is not physical. */
+/* pacing.c. Main thread. */
+/* Shortens an owned cell's next step if `speed` is above that of its mean. */
+void raise_speed(const struct scheme *scheme, int32_t cell, double speed);
+/* Does that for all that the measures of a cluster's means do not show. */
+void raise_speeds(const struct scheme *scheme, int level);
+/* Sets the next time step from the blocks' extremes; false if a cell is not physical. */
 bool choose_time_step(struct scheme *scheme);
+/* False, with the place and the variable, if one of this rank's cells is not physical. */
+bool check_cells(const struct scheme *scheme, struct error *error);
 
 #endif

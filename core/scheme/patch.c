@@ -78,9 +78,9 @@ void quadrature_finish(const struct scheme *scheme, int32_t cell, struct quadrat
     const double area = mesh_cell_area(scheme->mesh, cell);
     for (int p = 0; p < set->count; p++) {
         double mode[RODEO_MAX_MODES];
-        basis_modes(scheme->mesh, cell, scheme->degree, quadrature->x[p], quadrature->y[p], mode,
-                    NULL, NULL);
-        for (int i = 0; i < scheme->modes; i++)
+        basis_modes(scheme->mesh, cell, scheme->element.degree, quadrature->x[p], quadrature->y[p],
+                    mode, NULL, NULL);
+        for (int i = 0; i < scheme->element.modes; i++)
             set->modes[i * PADDED(set->count) + p] = mode[i];
         set->weight[p] /= area;
     }
@@ -102,13 +102,14 @@ static int points_across(const struct scheme *scheme, const rodeo_patch *patch, 
         depth = fmax(depth, hypot(d_r[0], d_r[1]));
     }
     const double size = mesh_cell_size(scheme->mesh, scheme->mesh->face[patch->face].cell);
-    return exact || depth > 0.05 * size ? scheme->degree + 1 : scheme->degree / 2 + 1;
+    return exact || depth > 0.05 * size ? scheme->element.degree + 1
+                                        : scheme->element.degree / 2 + 1;
 }
 
 /* Adds a patch's points from `first` on, if `out` is there, and returns where they end. */
 static int add_patch_points(const struct scheme *scheme, const rodeo_patch *patch, bool exact,
                             int first, struct quadrature *out) {
-    const int along = points_along(scheme->degree, patch, exact);
+    const int along = points_along(scheme->element.degree, patch, exact);
     const int across = points_across(scheme, patch, exact);
     if (!out)
         return first + along * across;
@@ -132,7 +133,7 @@ static int add_cell_points(const struct scheme *scheme, int32_t cell, bool exact
     int points = 0;
     for (int edge = 0; edge < 3; edge++) {
         int32_t count = 0;
-        const rodeo_patch *patch = edge_patches(scheme, cell, edge, &count);
+        const rodeo_patch *patch = edge_patches(scheme, scheme->mesh, cell, edge, &count);
         for (int32_t i = 0; i < count; i++)
             points = add_patch_points(scheme, patch + i, exact, points, out);
     }
@@ -140,7 +141,7 @@ static int add_cell_points(const struct scheme *scheme, int32_t cell, bool exact
 }
 
 void gap_quadrature(const struct scheme *scheme, int32_t cell, bool exact, struct quadrature *out) {
-    quadrature_init(out, add_cell_points(scheme, cell, exact, NULL), scheme->modes);
+    quadrature_init(out, add_cell_points(scheme, cell, exact, NULL), scheme->element.modes);
     add_cell_points(scheme, cell, exact, out);
     quadrature_finish(scheme, cell, out);
 }
@@ -148,10 +149,10 @@ void gap_quadrature(const struct scheme *scheme, int32_t cell, bool exact, struc
 void curve_quadrature(const struct scheme *scheme, const rodeo_patch *patch,
                       struct quadrature *out) {
     const int32_t cell = scheme->mesh->face[patch->face].cell;
-    const int count = points_along(scheme->degree, patch, false);
+    const int count = points_along(scheme->element.degree, patch, false);
     double s[MAX_GAUSS], weight[MAX_GAUSS], length = 0;
     gauss_rule(count, s, weight);
-    quadrature_init(out, count, scheme->modes);
+    quadrature_init(out, count, scheme->element.modes);
     for (int p = 0; p < count; p++) {
         double at[2], d_s[2], d_r[2];
         patch_point(scheme->mesh, patch, s[p], 1, at, d_s, d_r);

@@ -1,16 +1,13 @@
-/* The ADER-DG scheme at one degree on one rank's mesh, with its flux, boundary and limiter plugins.
+/* The ADER-DG scheme at one degree on one rank's mesh, with its flux and boundary plugins.
  * Functions marked "collective" must be called on every rank, from the main thread. */
 #ifndef CORE_SCHEME_H
 #define CORE_SCHEME_H
 
 #include "case/case.h"
-
-#include <rodeo/boundary.h>
+#include "scheme/element.h"
 
 struct scheme;
 struct domain;
-
-extern const rodeo_basis scheme_basis;
 
 /* The solution starts as zero. Collective. NULL on failure. */
 struct scheme *scheme_create(const struct case_spec *spec, const struct domain *domain, int degree,
@@ -18,16 +15,17 @@ struct scheme *scheme_create(const struct case_spec *spec, const struct domain *
 void scheme_free(struct scheme *scheme);
 int scheme_degree(const struct scheme *scheme);
 
-/* Three ways to set the solution. Collective. */
-bool scheme_start(struct scheme *scheme, struct error *error); /* from the case's "initial" */
+/* Three ways to set the solution of the owned cells: from the case's "initial", which is
+ * collective, from a lower degree, or by scheme_put. Then call scheme_restored, which is collective
+ * too. */
+bool scheme_project_initial(struct scheme *scheme, struct error *error);
 void scheme_inherit(struct scheme *scheme, const struct scheme *lower);
-void scheme_restored(struct scheme *scheme); /* after scheme_put for every owned cell */
+void scheme_restored(struct scheme *scheme);
+/* Warns if the solution is one that a boundary's condition cannot serve. Collective. */
+void scheme_doubt_boundaries(const struct scheme *scheme);
 
 /* The longest stable step; with local stepping, that of the coarsest cluster. */
 double scheme_time_step(const struct scheme *scheme);
-/* Advances by `step` from `time`, or each cell by its own step when steady. On a blow-up it
- * returns false and keeps the solution as it was. Collective. */
-bool scheme_advance(struct scheme *scheme, double time, double step, struct error *error);
 
 /* The solution of one cell. Readers may run on any thread between steps, when only the owned cells
  * are up to date. */
@@ -48,7 +46,8 @@ void scheme_sample(const struct scheme *scheme, int32_t cell, size_t count, cons
 void scheme_totals(const struct scheme *scheme, double totals[4]);
 /* L2 errors against the case's "exact", which must be there. */
 void scheme_errors(const struct scheme *scheme, double time, double errors[4]);
-/* The number of troubled cells, and the least density and pressure of cell means and subcells. */
+/* The number of cells on subcells, and the least density and pressure of cell means and subcells.
+ */
 int64_t scheme_census(const struct scheme *scheme, double minimum[2]);
 /* The same minimum; without a limiter it covers the quadrature points too, and costs more. */
 void scheme_minimum(const struct scheme *scheme, double minimum[2]);
@@ -57,7 +56,6 @@ double scheme_residual(const struct scheme *scheme);
 /* The pressure force on all slip walls, from the middles of their faces: enough to see it settle.
  */
 void scheme_wall_force(const struct scheme *scheme, double force[2]);
-int64_t scheme_troubled(const struct scheme *scheme);
 
 struct scheme_facts {
     double cfl;
@@ -65,7 +63,7 @@ struct scheme_facts {
     double bytes; /* held by this rank */
 };
 struct scheme_facts scheme_facts(const struct scheme *scheme);
-/* Adds the time spent on boundaries and on the limiter since the last call. */
-void scheme_take_seconds(struct scheme *scheme, double *boundary, double *limiter);
+/* The time spent on boundaries since the last call. */
+double scheme_take_seconds(struct scheme *scheme);
 
 #endif

@@ -1,7 +1,4 @@
-/* Reading, writing, starting and sharing the solution. */
-#include "base/log.h"
-#include "limiting/limiting.h"
-#include "parallel/ranks.h"
+/* Reading, writing and sharing the solution. */
 #include "scheme/parts.h"
 
 #include <math.h>
@@ -10,18 +7,18 @@
 
 static void read_lane(const struct scheme *scheme, const double *array, int32_t cell,
                       double (*modes)[4]) {
-    const size_t width = scheme->width;
-    const double *from = array + lane_offset(scheme, cell, 4 * (size_t)scheme->modes);
-    for (int i = 0, count = scheme->modes; i < count; i++, from += 4 * width)
+    const size_t width = scheme->layout.width;
+    const double *from = array + lane_offset(scheme, cell, 4 * (size_t)scheme->element.modes);
+    for (int i = 0, count = scheme->element.modes; i < count; i++, from += 4 * width)
         for (int v = 0; v < 4; v++)
             modes[i][v] = from[v * width];
 }
 
 void write_lane(const struct scheme *scheme, double *array, int32_t cell,
                 const double (*modes)[4]) {
-    const size_t width = scheme->width;
-    double *to = array + lane_offset(scheme, cell, 4 * (size_t)scheme->modes);
-    for (int i = 0, count = scheme->modes; i < count; i++, to += 4 * width)
+    const size_t width = scheme->layout.width;
+    double *to = array + lane_offset(scheme, cell, 4 * (size_t)scheme->element.modes);
+    for (int i = 0, count = scheme->element.modes; i < count; i++, to += 4 * width)
         for (int v = 0; v < 4; v++)
             to[v * width] = modes[i][v];
 }
@@ -41,39 +38,66 @@ void scheme_get_candidate(const struct scheme *scheme, int32_t cell, double (*mo
 void scheme_set_candidate(const struct scheme *scheme, int32_t cell, const double (*modes)[4]) {
     write_lane(scheme, candidate(scheme, level_of(scheme, cell)), cell, modes);
 #pragma omp atomic write
-    scheme->changed[scheme->slot_of[cell] / scheme->width] = 1;
-}
-
-double scheme_cell_step(const struct scheme *scheme, int32_t cell) {
-    return scheme->step[scheme->slot_of[cell]];
-}
-
-void scheme_raise_speed(const struct scheme *scheme, int32_t cell, double speed) {
-    const int32_t slot = scheme->slot_of[cell];
-    double *least = &scheme->extremes[slot / scheme->width].pace;
-    scheme->pace[slot] = fmin(scheme->pace[slot], geometry_of(scheme, cell, SIZE) / speed);
-    *least = fmin(*least, scheme->pace[slot]);
+    scheme->solution.changed[scheme->layout.slot_of[cell] / scheme->layout.width] = 1;
 }
 
 const double (*kept_predictor(const struct scheme *scheme, int32_t cell))[4] {
-    const uint32_t slot = scheme->slot_of[cell], width = scheme->width;
-    const size_t place = (size_t)scheme->predictor_of[slot / width] * width + slot % width;
-    return (const double(*)[4])scheme->predictors + place * scheme->terms;
+    const uint32_t slot = scheme->layout.slot_of[cell], width = scheme->layout.width;
+    const size_t place = (size_t)scheme->layout.predictor_of[slot / width] * width + slot % width;
+    return (const double(*)[4])scheme->solution.predictors + place * scheme->element.terms;
+}
+
+double *scheme_block(const struct scheme *scheme, int32_t block, bool previous) {
+    /* Padding comes last in a block, so the first lane holds a cell. */
+    const int level = level_of(scheme, scheme->layout.cell_at[block * scheme->layout.width]);
+    double *all = previous ? accepted(scheme, level) : candidate(scheme, level);
+    return all + block * block_values(scheme);
+}
+
+void scheme_block_changed(const struct scheme *scheme, int32_t block) {
+    scheme->solution.changed[block] = 1;
+}
+
+void scheme_mean(const struct scheme *scheme, int32_t cell, bool before_step, double mean[4]) {
+    const int level = level_of(scheme, cell);
+    const double *moments = scheme_merged_moments(scheme, cell);
+    const double *from = (before_step ? candidate(scheme, level) : accepted(scheme, level)) +
+                         lane_offset(scheme, cell, 4 * (size_t)scheme->element.modes);
+    for (int v = 0; v < 4; v++) {
+        mean[v] = from[v * scheme->layout.width];
+        for (int i = 1; moments && i < scheme->element.modes; i++)
+            mean[v] += moments[i] / moments[0] * from[(4 * i + v) * scheme->layout.width];
+    }
+}
+
+void scheme_clear_forcing(struct scheme *scheme) {
+    const size_t values = scheme->layout.blocks * block_values(scheme);
+    if (!scheme->solution.forcing)
+        NEW(scheme->solution.forcing, values);
+    memset(scheme->solution.forcing, 0, values * sizeof *scheme->solution.forcing);
+}
+
+void scheme_set_forcing(const struct scheme *scheme, int32_t cell, const double (*integrals)[4]) {
+    write_lane(scheme, scheme->solution.forcing, cell, integrals);
+}
+
+struct store *scheme_add_store(struct scheme *scheme, int divisions) {
+    return scheme->store = store_create(scheme->mesh->cells, divisions, scheme->spec->gamma);
 }
 
 int scheme_divisions(const struct scheme *scheme) {
-    return scheme->limiting ? limiting_divisions(scheme->limiting) : 0;
+    return scheme->store ? scheme->store->divisions : 0;
 }
 
 const double (*scheme_subcells(const struct scheme *scheme, int32_t cell))[4] {
-    return scheme->limiting ? limiting_subcells(scheme->limiting, cell) : NULL;
+    return scheme->store && scheme->store->held[cell] ? scheme->store->held[cell]->state : NULL;
 }
 
 void scheme_put(struct scheme *scheme, int32_t cell, const double (*modes)[4],
                 const double (*subcells)[4]) {
     scheme_set(scheme, cell, modes);
-    if (scheme->limiting)
-        limiting_put(scheme->limiting, cell, subcells);
+    if (scheme->store)
+        store_copy(scheme->store, cell, subcells);
 }
 
 /* The subcell at a reference point, or one on the nearest side if that is outside. */
@@ -98,8 +122,8 @@ void scheme_sample(const struct scheme *scheme, int32_t cell, size_t count, cons
         if (subcells) {
             memcpy(here, subcells[subcell_at(scheme_divisions(scheme), at)], sizeof here);
         } else {
-            basis_reference(scheme->degree, at[0], at[1], value, NULL, NULL);
-            modes_sum(scheme->modes, modes, value, here);
+            basis_reference(scheme->element.degree, at[0], at[1], value, NULL, NULL);
+            modes_sum(scheme->element.modes, modes, value, here);
         }
         for (int v = 0; v < 4; v++)
             state[v][p] = here[v];
@@ -109,19 +133,20 @@ void scheme_sample(const struct scheme *scheme, int32_t cell, size_t count, cons
 /* A halo record: the pace, the modes, and the subcells of a troubled cell. */
 static size_t record_length(const struct scheme *scheme, bool troubled) {
     const int n = troubled ? scheme_divisions(scheme) : 0;
-    return (1 + 4 * (size_t)(scheme->modes + n * n)) * sizeof(double);
+    return (1 + 4 * (size_t)(scheme->element.modes + n * n)) * sizeof(double);
 }
 
 static size_t pack_cell(void *context, int32_t cell, void *record) {
     const struct scheme *scheme = context;
-    if (scheme->shared_level >= 0 && level_of(scheme, cell) != scheme->shared_level)
+    if (scheme->solution.shared_level >= 0 &&
+        level_of(scheme, cell) != scheme->solution.shared_level)
         return 0;
     double *values = record, (*rows)[4] = (double(*)[4])(values + 1);
     const double(*subcells)[4] = scheme_subcells(scheme, cell);
-    values[0] = scheme->pace[scheme->slot_of[cell]];
+    values[0] = scheme->pacing.pace[scheme->layout.slot_of[cell]];
     scheme_get(scheme, cell, rows);
     if (subcells)
-        memcpy(rows + scheme->modes, subcells,
+        memcpy(rows + scheme->element.modes, subcells,
                record_length(scheme, true) - record_length(scheme, false));
     return record_length(scheme, subcells);
 }
@@ -129,77 +154,32 @@ static size_t pack_cell(void *context, int32_t cell, void *record) {
 static void unpack_cell(void *context, int32_t cell, const void *record, size_t length) {
     struct scheme *scheme = context;
     const double *values = record, (*rows)[4] = (const double(*)[4])(values + 1);
-    scheme->pace[scheme->slot_of[cell]] = values[0];
+    scheme->pacing.pace[scheme->layout.slot_of[cell]] = values[0];
     scheme_put(scheme, cell, rows,
-               length > record_length(scheme, false) ? rows + scheme->modes : NULL);
+               length > record_length(scheme, false) ? rows + scheme->element.modes : NULL);
 }
 
 void share_cells(struct scheme *scheme, int level) {
     halo_finish(scheme->domain->halo);
-    scheme->shared_level = level;
+    scheme->solution.shared_level = level;
     halo_start(scheme->domain->halo,
                &(struct halo_records){scheme, record_length(scheme, true), pack_cell, unpack_cell});
 }
 
-void scheme_restored(struct scheme *scheme) {
-    for (int level = 0; level < scheme->levels; level++) {
-        const struct range blocks = scheme->cluster[level].blocks;
-        for (int32_t block = blocks.first; block < blocks.end; block++)
-            scheme->kernels->measure(scheme, accepted(scheme, level), block);
-        faces_raise_speeds(scheme, level);
-        if (scheme->limiting)
-            limiting_raise_speeds(scheme->limiting, level);
-    }
-    memset(scheme->step, 0, (size_t)scheme->blocks * scheme->width * sizeof *scheme->step);
+void scheme_update_copies(struct scheme *scheme) {
     share_cells(scheme, -1);
     halo_finish(scheme->domain->halo);
+}
+
+void scheme_restored(struct scheme *scheme) {
+    for (int level = 0; level < scheme->layout.levels; level++) {
+        const struct range blocks = scheme->layout.cluster[level].blocks;
+        for (int32_t block = blocks.first; block < blocks.end; block++)
+            scheme->kernels->measure(scheme, accepted(scheme, level), block);
+        raise_speeds(scheme, level);
+    }
+    memset(scheme->pacing.step, 0,
+           (size_t)scheme->layout.blocks * scheme->layout.width * sizeof *scheme->pacing.step);
+    scheme_update_copies(scheme);
     choose_time_step(scheme);
-}
-
-static bool start_cell(const struct scheme *scheme, const struct cell_rule *rule, int32_t cell,
-                       struct error *error) {
-    CELL_VALUES(values);
-    cell_rule_place(rule, scheme->mesh, cell, 0, &values);
-    expression_evaluate(scheme->spec->initial, rule->count, values.x, values.y, NULL, values.of);
-    if (!primitive_check("initial", rule->count, values.x, values.y, values.of, error))
-        return false;
-    state_from_primitive(scheme->spec->gamma, rule->count, values.of);
-    double modes[RODEO_MAX_MODES][4];
-    cell_rule_project(rule, &values, modes);
-    scheme_set(scheme, cell, modes);
-    return true;
-}
-
-bool scheme_start(struct scheme *scheme, struct error *error) {
-    struct cell_rule rule;
-    cell_rule_init(&rule, scheme->degree, 2 * scheme->degree + 2);
-    int32_t faulty = INT32_MAX;
-#pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->owned)) reduction(min : faulty)
-    for (int32_t cell = 0; cell < scheme->mesh->owned; cell++) {
-        struct error ignored;
-        if (cell < faulty && !start_cell(scheme, &rule, cell, &ignored))
-            faulty = cell;
-    }
-    const bool ok = faulty == INT32_MAX ? merging_start(scheme, error)
-                                        : start_cell(scheme, &rule, faulty, error);
-    if (!ranks_agree(ok, error))
-        return false;
-    if (scheme->limiting)
-        limiting_start(scheme->limiting, false);
-    scheme_restored(scheme);
-    struct error doubt;
-    if (!ranks_agree(outflows_lead_out(scheme, &doubt), &doubt))
-        log_warning("%s", doubt.message);
-    return true;
-}
-
-void scheme_inherit(struct scheme *scheme, const struct scheme *lower) {
-    for (int32_t cell = 0; cell < scheme->mesh->owned; cell++) {
-        double modes[RODEO_MAX_MODES][4] = {0};
-        scheme_get(lower, cell, modes);
-        scheme_set(scheme, cell, modes);
-    }
-    if (scheme->limiting)
-        limiting_start(scheme->limiting, true);
-    scheme_restored(scheme);
 }

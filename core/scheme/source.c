@@ -25,23 +25,23 @@ static void project(const struct scheme *scheme, int32_t cell, double time, doub
 }
 
 static size_t thread_values(const struct scheme *scheme) {
-    return (size_t)(scheme->modes + scheme->terms) * 4 * scheme->width;
+    return (size_t)(scheme->element.modes + scheme->element.terms) * 4 * scheme->layout.width;
 }
 
 bool source_create(struct scheme *scheme, struct error *error) {
     if (!scheme->spec->source)
         return true;
     struct source *source = NEW(scheme->source, 1);
-    cell_rule_init(&source->rule, scheme->degree, 2 * scheme->degree + 2);
-    source->unsteady = !scheme->steady && expression_uses_time(scheme->spec->source);
-    source->times = !source->unsteady                ? 1
-                    : scheme->degree > scheme->times ? scheme->degree
-                                                     : scheme->times;
+    cell_rule_init(&source->rule, scheme->element.degree, 2 * scheme->element.degree + 2);
+    source->unsteady = !scheme->model.steady && expression_uses_time(scheme->spec->source);
+    source->times = !source->unsteady                                ? 1
+                    : scheme->element.degree > scheme->element.times ? scheme->element.degree
+                                                                     : scheme->element.times;
     gauss_rule(source->times, source->time, source->weight);
     for (int degree = 0; degree < source->times; degree++)
         basis_time_fit(degree, source->times, source->fit[degree]);
     NEW(source->values, source->unsteady ? scheme->threads * thread_values(scheme)
-                                         : scheme->blocks * block_values(scheme));
+                                         : scheme->layout.blocks * block_values(scheme));
 
     int32_t faulty = INT32_MAX;
 #pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->cells)) reduction(min : faulty)
@@ -70,11 +70,12 @@ void source_free(struct scheme *scheme) {
 static void fill_lane(const struct scheme *scheme, int32_t cell, const struct cluster *cluster,
                       double *mean, double *series) {
     const struct source *source = scheme->source;
-    const int top = scheme->degree - 1, width = scheme->width;
+    const int top = scheme->element.degree - 1, width = scheme->layout.width;
     for (int g = 0; g < source->times; g++) {
         double modes[RODEO_MAX_MODES][4];
-        project(scheme, cell, cluster->start + source->time[g] * cluster->step, modes);
-        for (int d = 0; d <= scheme->degree; d++)
+        project(scheme, cell, cluster->stride.start + source->time[g] * cluster->stride.step,
+                modes);
+        for (int d = 0; d <= scheme->element.degree; d++)
             for (int i = 4 * RODEO_MODES(d - 1); i < 4 * RODEO_MODES(d); i++) {
                 const double value = modes[i / 4][i % 4];
                 mean[i * width] += source->weight[g] * value;
@@ -94,12 +95,12 @@ struct block_source source_of_block(const struct scheme *scheme, int level, int3
     double *mean = source->values + omp_get_thread_num() * thread_values(scheme);
     double *series = mean + block_values(scheme);
     memset(mean, 0, thread_values(scheme) * sizeof *mean);
-    for (int lane = 0; lane < scheme->width; lane++) {
-        const int32_t cell = scheme->cell_at[block * scheme->width + lane];
+    for (int lane = 0; lane < scheme->layout.width; lane++) {
+        const int32_t cell = scheme->layout.cell_at[block * scheme->layout.width + lane];
         if (cell >= 0)
-            fill_lane(scheme, cell, &scheme->cluster[level], mean + lane, series + lane);
+            fill_lane(scheme, cell, &scheme->layout.cluster[level], mean + lane, series + lane);
     }
-    return (struct block_source){mean, series, scheme->degree};
+    return (struct block_source){mean, series, scheme->element.degree};
 }
 
 bool source_is_constant(const struct scheme *scheme) {

@@ -23,7 +23,7 @@ static void need_cell(const rodeo_boundary *boundary, int32_t cell) {
     if (cell < 0 || cell >= scheme->mesh->cells)
         scheme->treatments->misuse = "need_cell was given a cell that is not in the mesh";
     else
-        scheme->keeps_predictor[cell] = true;
+        scheme->layout.keeps_predictor[cell] = true;
 }
 
 static const char *patch_fault(const rodeo_boundary *boundary, const rodeo_patch *patch) {
@@ -77,16 +77,16 @@ static void retime(int degree, double offset, double scale, double (*terms)[4]) 
 static void predictor(const rodeo_boundary *boundary, const rodeo_boundary_batch *batch, int32_t i,
                       int32_t cell, double (*terms)[4]) {
     const struct scheme *scheme = boundary->internal;
-    if (!scheme->keeps_predictor[cell]) { /* NaN fails the run at this face */
-        memset(terms, 0xff, scheme->terms * sizeof *terms);
+    if (!scheme->layout.keeps_predictor[cell]) { /* NaN fails the run at this face */
+        memset(terms, 0xff, scheme->element.terms * sizeof *terms);
         return;
     }
-    memcpy(terms, kept_predictor(scheme, cell), scheme->terms * sizeof *terms);
+    memcpy(terms, kept_predictor(scheme, cell), scheme->element.terms * sizeof *terms);
     const int level = level_of(scheme, scheme->mesh->face[batch->face[i]].cell);
     if (level_of(scheme, cell) > level)
-        retime(scheme->degree, 0.5 * scheme->cluster[level].half, 0.5, terms);
+        retime(scheme->element.degree, 0.5 * scheme->layout.cluster[level].stride.half, 0.5, terms);
     else if (level_of(scheme, cell) < level)
-        retime(scheme->degree, 0, 2, terms);
+        retime(scheme->element.degree, 0, 2, terms);
 }
 
 static void boundary_data(const rodeo_boundary *boundary, int32_t index, size_t count,
@@ -112,10 +112,10 @@ static bool set_up(struct scheme *scheme, int32_t index, struct error *error) {
     treatment->services = (rodeo_boundary){.size = sizeof(rodeo_boundary),
                                            .internal = scheme,
                                            .index = index,
-                                           .degree = scheme->degree,
+                                           .degree = scheme->element.degree,
                                            .mesh = scheme->mesh,
                                            .basis = &scheme_basis,
-                                           .times = scheme->times,
+                                           .times = scheme->element.times,
                                            .need_cell = need_cell,
                                            .add_patch = add_patch,
                                            .predictor = predictor,
@@ -125,7 +125,7 @@ static bool set_up(struct scheme *scheme, int32_t index, struct error *error) {
     const rodeo_status status = ops->setup(treatment->instance->self, &treatment->services);
     if (!instance_check(treatment->instance, status, error))
         return false;
-    if (treatment->services.times < scheme->times || treatment->services.times > MAX_TIMES)
+    if (treatment->services.times < scheme->element.times || treatment->services.times > MAX_TIMES)
         scheme->treatments->misuse =
             "setup may only raise `times`, to RODEO_MAX_DEGREE + 1 at most";
     if (scheme->treatments->misuse)
@@ -190,7 +190,7 @@ const struct instance *scheme_treatment(const struct scheme *scheme, int32_t bou
 
 int treatment_times(const struct scheme *scheme, int32_t boundary) {
     const struct treatment *treatment = &scheme->treatments->of[boundary];
-    return treatment->instance ? treatment->services.times : scheme->times;
+    return treatment->instance ? treatment->services.times : scheme->element.times;
 }
 
 const rodeo_patch *treatment_patches(const struct scheme *scheme, int32_t *count) {

@@ -8,7 +8,7 @@ enum { GRID = 256, MAX_CURVES = 1000 };
 
 /* A stretch of a trace that bends so little that it is a graph over its chord. */
 struct run {
-    const struct expression *level;
+    const struct expression *height;
     const struct trace_point *at;
     int32_t steps;
 };
@@ -29,12 +29,12 @@ static vec run_point(const void *context, double s) {
     const vec guess = from + step * (along - dot(from - origin, chord)) / dot(step, chord);
 
     /* Short strides first, so as not to step over a thin body. */
-    const bool inside = level_at(run->level, guess) < 0;
+    const bool inside = height_at(run->height, guess) < 0;
     vec stride = (inside ? -1e-4 : 1e-4) * norm(step) * left_of(unit(chord));
     for (int i = 0; i < 24; i++, stride *= 2)
-        if ((level_at(run->level, guess + stride) < 0) != inside)
-            return level_zero(run->level, inside ? guess : guess + stride,
-                              inside ? guess + stride : guess);
+        if ((height_at(run->height, guess + stride) < 0) != inside)
+            return height_zero(run->height, inside ? guess : guess + stride,
+                               inside ? guess + stride : guess);
     return guess;
 }
 
@@ -52,14 +52,14 @@ static int32_t run_length(const struct trace *trace, int32_t first) {
 }
 
 static bool fit_trace(struct curve *curve, const struct trace *trace,
-                      const struct expression *level, struct error *error) {
+                      const struct expression *height, struct error *error) {
     struct box box = box_empty();
     for (int32_t i = 0; i < trace->points; i++)
         box = box_with(box, trace->at[i].point);
     curve->closed = trace->closed;
     for (int32_t first = 0; first + 1 < trace->points;) {
         const bool corner = trace->at[first].corner;
-        const struct run run = {level, trace->at + first, corner ? 1 : run_length(trace, first)};
+        const struct run run = {height, trace->at + first, corner ? 1 : run_length(trace, first)};
         if (!corner && !curve_fit(curve, run_point, &run, 0, 1, box_magnitude(box), error))
             return false;
         first += run.steps;
@@ -69,7 +69,7 @@ static bool fit_trace(struct curve *curve, const struct trace *trace,
 
 struct hunt {
     struct shape *shape;
-    const struct expression *level;
+    const struct expression *height;
     struct box window;
     vec spacing;
     double value[GRID][GRID];
@@ -78,8 +78,8 @@ struct hunt {
 
 /* Traces the line between two points of opposite sign, unless it is known already. */
 static bool add_line_between(struct hunt *hunt, vec a, vec b) {
-    const bool a_inside = level_at(hunt->level, a) < 0;
-    const vec seed = level_zero(hunt->level, a_inside ? a : b, a_inside ? b : a);
+    const bool a_inside = height_at(hunt->height, a) < 0;
+    const vec seed = height_zero(hunt->height, a_inside ? a : b, a_inside ? b : a);
     struct shape *shape = hunt->shape;
     if (outline_nearest(&shape->outline, seed, NULL, NULL).distance < 1e-4 * norm(hunt->spacing))
         return true;
@@ -88,8 +88,8 @@ static bool add_line_between(struct hunt *hunt, vec a, vec b) {
                          "it has more than %d separate parts; use a simpler expression",
                          MAX_CURVES);
     struct trace trace;
-    const bool added = trace_level(&trace, hunt->level, seed, hunt->window, hunt->error) &&
-                       fit_trace(shape_add_curve(shape), &trace, hunt->level, hunt->error);
+    const bool added = trace_zero(&trace, hunt->height, seed, hunt->window, hunt->error) &&
+                       fit_trace(shape_add_curve(shape), &trace, hunt->height, hunt->error);
     free(trace.at);
     shape_index(shape);
     return added;
@@ -100,7 +100,7 @@ static vec grid_point(const struct hunt *hunt, int i, int j) {
     return hunt->window.low + (vec){i + 0.41421, j + 0.57722} * hunt->spacing;
 }
 
-/* Whether the level is nearer to zero here than all round, and of the same sign. */
+/* Whether the height is nearer to zero here than all round, and of the same sign. */
 static bool is_dip(const struct hunt *hunt, int i, int j) {
     if (i == 0 || j == 0 || i == GRID - 1 || j == GRID - 1)
         return false;
@@ -117,14 +117,14 @@ static bool is_dip(const struct hunt *hunt, int i, int j) {
 
 /* Goes down into a dip, where a part that is smaller than the grid may hide. */
 static bool search_dip(struct hunt *hunt, vec start) {
-    const double sign = copysign(1, level_at(hunt->level, start));
+    const double sign = copysign(1, height_at(hunt->height, start));
     vec best = start, stride = hunt->spacing;
-    double least = sign * level_at(hunt->level, start);
+    double least = sign * height_at(hunt->height, start);
     for (int round = 0; round < 40 && least >= 0; round++) {
         const vec center = best;
         for (int k = 0; k < 8; k++) {
             const vec point = center + stride * heading(k * M_PI_4);
-            const double value = sign * level_at(hunt->level, point);
+            const double value = sign * height_at(hunt->height, point);
             if (value < least && box_distance(hunt->window, point) == 0) {
                 least = value;
                 best = point;
@@ -148,16 +148,16 @@ static bool search_at(struct hunt *hunt, int i, int j) {
     return !is_dip(hunt, i, j) || search_dip(hunt, point);
 }
 
-bool implicit_curves(struct shape *shape, const struct expression *level, struct box window,
+bool implicit_curves(struct shape *shape, const struct expression *height, struct box window,
                      struct error *error) {
     struct hunt *hunt = allocate(1, sizeof *hunt);
     hunt->shape = shape;
-    hunt->level = level;
+    hunt->height = height;
     hunt->window = window;
     hunt->spacing = (window.high - window.low) / (double)GRID;
     hunt->error = error;
     for (int k = 0; k < GRID * GRID; k++)
-        hunt->value[k / GRID][k % GRID] = level_at(level, grid_point(hunt, k / GRID, k % GRID));
+        hunt->value[k / GRID][k % GRID] = height_at(height, grid_point(hunt, k / GRID, k % GRID));
     shape_index(shape);
     bool good = true;
     for (int k = 0; good && k < GRID * GRID; k++)

@@ -2,8 +2,8 @@
 #ifndef CORE_SHAPE_H
 #define CORE_SHAPE_H
 
+#include "case/shape_spec.h"
 #include "shape/outline.h"
-#include "shape/spec.h"
 
 struct shape {
     int32_t curves; /* more than one only if implicit */
@@ -24,9 +24,9 @@ void shape_index(struct shape *shape);
 
 /* naca.c: the airfoil from (0, 0) to (1, 0), counter-clockwise from its trailing edge. */
 bool naca_curve(struct curve *curve, const char *digits, struct error *error);
-/* implicit.c: adds the curves in `window` on which `level` is zero, with negative values to their
+/* implicit.c: adds the curves in `window` on which `height` is zero, with negative values to their
  * left. */
-bool implicit_curves(struct shape *shape, const struct expression *level, struct box window,
+bool implicit_curves(struct shape *shape, const struct expression *height, struct box window,
                      struct error *error);
 
 #endif

@@ -9,20 +9,20 @@
 #define STEP_TURN 0.1 /* radians */
 enum { MAX_POINTS = 1000000 };
 
-double level_at(const struct expression *level, vec point) {
-    const double value = expression_value(level, point[0], point[1]);
+double height_at(const struct expression *height, vec point) {
+    const double value = expression_value(height, point[0], point[1]);
     return isnan(value) ? 1 : clamp(value, -1e100, 1e100);
 }
 
 /* False position, with every third step a bisection so that both ends close in. */
-vec level_zero(const struct expression *level, vec inside, vec outside) {
-    double below = level_at(level, inside), above = level_at(level, outside);
+vec height_zero(const struct expression *height, vec inside, vec outside) {
+    double below = height_at(height, inside), above = height_at(height, outside);
     const double resolution = DBL_EPSILON * (norm(inside) + norm(outside - inside));
     for (int i = 0; i < 200 && above > 0 && norm(outside - inside) > resolution; i++) {
         const double least = 0.5 * resolution / norm(outside - inside);
         const double share = i % 3 == 2 ? 0.5 : clamp(below / (below - above), least, 1 - least);
         const vec point = inside + share * (outside - inside);
-        const double value = level_at(level, point);
+        const double value = height_at(height, point);
         *(value < 0 ? &inside : &outside) = point;
         *(value < 0 ? &below : &above) = value;
     }
@@ -30,7 +30,7 @@ vec level_zero(const struct expression *level, vec inside, vec outside) {
 }
 
 struct tracer {
-    const struct expression *level;
+    const struct expression *height;
     double hand; /* 1 with the inside on the left, -1 when going the other way */
     double shortest, longest;
     vec point, direction;
@@ -43,16 +43,16 @@ static vec aside(const struct tracer *tracer, vec from, vec step, double angle) 
 
 /* Whether the line passes within `angle` of a step. */
 static bool passes(const struct tracer *tracer, vec from, vec step, double angle) {
-    return level_at(tracer->level, aside(tracer, from, step, angle)) < 0 &&
-           level_at(tracer->level, aside(tracer, from, step, -angle)) >= 0;
+    return height_at(tracer->height, aside(tracer, from, step, angle)) < 0 &&
+           height_at(tracer->height, aside(tracer, from, step, -angle)) >= 0;
 }
 
 static bool try_step(struct tracer *tracer, double length) {
     const vec from = tracer->point, step = length * tracer->direction;
     if (!passes(tracer, from, step, STEP_TURN) || !passes(tracer, from, 0.5 * step, STEP_TURN))
         return false;
-    const vec next = level_zero(tracer->level, aside(tracer, from, step, STEP_TURN),
-                                aside(tracer, from, step, -STEP_TURN));
+    const vec next = height_zero(tracer->height, aside(tracer, from, step, STEP_TURN),
+                                 aside(tracer, from, step, -STEP_TURN));
     /* A step that has cut a corner finds the line going another way. */
     const vec direction = unit(next - from);
     if (!passes(tracer, next, greater(1e-3 * length, tracer->shortest) * direction, STEP_TURN))
@@ -73,8 +73,8 @@ static bool turn_corner(struct tracer *tracer, double radius) {
         const vec point = i == DIRECTIONS
                               ? from - step
                               : aside(tracer, from, step, -M_PI * cos(M_PI * i / DIRECTIONS));
-        if (level_at(tracer->level, before) >= 0 && level_at(tracer->level, point) < 0) {
-            tracer->point = level_zero(tracer->level, point, before);
+        if (height_at(tracer->height, before) >= 0 && height_at(tracer->height, point) < 0) {
+            tracer->point = height_zero(tracer->height, point, before);
             tracer->direction = unit(tracer->point - from);
             return true;
         }
@@ -142,10 +142,10 @@ static void reverse(struct trace *trace) {
         trace->at[i].corner = i + 1 < trace->points && trace->at[i + 1].corner;
 }
 
-bool trace_level(struct trace *trace, const struct expression *level, vec start, struct box window,
-                 struct error *error) {
-    struct tracer tracer = {level, -1,    5e-14 * box_magnitude(window), box_diagonal(window) / 400,
-                            start, {1, 0}};
+bool trace_zero(struct trace *trace, const struct expression *height, vec start, struct box window,
+                struct error *error) {
+    struct tracer tracer = {
+        height, -1, 5e-14 * box_magnitude(window), box_diagonal(window) / 400, start, {1, 0}};
     *trace = (struct trace){0};
     add_point(trace, start);
     bool followed = follow(trace, &tracer, window);

@@ -2,15 +2,15 @@
 #ifndef CORE_TRACE_H
 #define CORE_TRACE_H
 
-#include "case/expression.h"
+#include "expression/expression.h"
 #include "shape/plane.h"
 
 /* Where the expression has no value, as in the root of a negative number, it counts as positive. */
-double level_at(const struct expression *level, vec point);
-/* The zero between a point with a negative level and one without. */
-vec level_zero(const struct expression *level, vec inside, vec outside);
+double height_at(const struct expression *height, vec point);
+/* The zero between a point with a negative height and one without. */
+vec height_zero(const struct expression *height, vec inside, vec outside);
 
-/* Points on the line, with negative levels to their left. The line bends little from each to the
+/* Points on the line, with negative heights to their left. The line bends little from each to the
  * next, except where `corner` is set: that point and the next lie on the two sides of a corner,
  * and are a round-off apart. */
 struct trace {
@@ -23,7 +23,7 @@ struct trace {
 };
 
 /* The caller frees trace->at, even after a failure. */
-bool trace_level(struct trace *trace, const struct expression *level, vec start, struct box window,
-                 struct error *error);
+bool trace_zero(struct trace *trace, const struct expression *height, vec start, struct box window,
+                struct error *error);
 
 #endif

@@ -44,7 +44,7 @@ static int measure(enum layout layout, double cells, char *spline) {
     struct error error;
     const double before = peak_bytes();
     const clock_t start = clock();
-    rodeo_mesh *mesh = mesh_build(&spec, &error);
+    rodeo_mesh *mesh = mesh_build(&spec, 1, &error);
     const double seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
     if (!mesh) {
         fprintf(stderr, "%s\n", error.message);

@@ -41,7 +41,7 @@ static inline struct built build(const char *mesh, const char *boundaries) {
     built.spec = case_read(path, NULL, 0, &built.error);
     unlink(path);
     if (built.spec)
-        built.mesh = mesh_build(&built.spec->mesh, &built.error);
+        built.mesh = mesh_build(&built.spec->mesh, 1, &built.error);
     return built;
 }
 

@@ -1,5 +1,5 @@
 #include "base/memory.h"
-#include "case/expression.h"
+#include "expression/expression.h"
 
 #include <math.h>
 #include <setjmp.h>

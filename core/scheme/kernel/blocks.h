@@ -4,27 +4,27 @@
 
 #include "scheme/kernel/predictor.h"
 
-INLINE const vec *block_geometry(const struct scheme *scheme, int32_t block) {
-    return (const vec *)scheme->geometry + (size_t)block * GEOMETRY_FIELDS;
+INLINE const lanes *block_geometry(const struct scheme *scheme, int32_t block) {
+    return (const lanes *)scheme->layout.geometry + (size_t)block * GEOMETRY_FIELDS;
 }
 
-INLINE vec *block_modes(const double *solution, int32_t block) {
-    return (vec *)solution + (size_t)block * MODES * 4;
+INLINE lanes *block_modes(const double *solution, int32_t block) {
+    return (lanes *)solution + (size_t)block * MODES * 4;
 }
 
 /* The candidate without its face terms. */
-INLINE void write_candidate(const struct prediction *q, vec *restrict out) {
-    vec mean[FIELDS][MODES];
+INLINE void write_candidate(const struct prediction *q, lanes *restrict out) {
+    lanes mean[FIELDS][MODES];
     FOR_ROLLED (int f = MX; f < FIELDS; f++) {
         FOR_UNROLLED (int i = 0; i < RODEO_MODES(DEGREE - 1); i++) {
-            vec sum = q->field[f][i];
+            lanes sum = q->field[f][i];
             FOR_UNROLLED (int k = 1; k <= DEGREE - degree_of(i); k++)
                 sum += (1.0 / (k + 1)) * q->field[f][first_term(DEGREE, k) + i];
             mean[f][i] = sum;
         }
     }
     FOR_ROLLED (int v = 0; v < 4; v++) {
-        vec sum[MODES];
+        lanes sum[MODES];
         FOR_UNROLLED (int i = 0; i < MODES; i++)
             sum[i] = q->field[v][i];
         add_volume_term(q->metric, mean[FLUX_OF[v]], mean[FLUX_OF[v] + 1], sum);
@@ -33,15 +33,15 @@ INLINE void write_candidate(const struct prediction *q, vec *restrict out) {
     }
     if (q->source)
         for (int i = 0; i < MODES * 4; i++)
-            out[i] += q->step * ((const vec *)q->source->mean)[i];
+            out[i] += q->step * ((const lanes *)q->source->mean)[i];
 }
 
 INLINE void write_traces(const struct prediction *q, const double *time, double *traces) {
     FOR_ROLLED (int g = 0; g < TIMES; g++) {
-        vec value[4][EDGES_POINTS];
+        lanes value[4][EDGES_POINTS];
         const double tau = time[g];
         FOR_ROLLED (int v = 0; v < 4; v++) {
-            vec mode[MODES];
+            lanes mode[MODES];
             FOR_UNROLLED (int i = 0; i < MODES; i++)
                 AT_TIME(mode[i], q->field[v], i, tau);
             to_points(EDGES, EDGES_POINTS, MODES, mode, value[v]);
@@ -49,7 +49,7 @@ INLINE void write_traces(const struct prediction *q, const double *time, double 
         FOR_ROLLED (int edge = 0; edge < 3; edge++) {
             FOR_UNROLLED (int p = 0; p < POINTS; p++) {
                 const int at = edge * POINTS + p;
-                store_rows((vec[]){value[0][at], value[1][at], value[2][at], value[3][at]},
+                store_rows((lanes[]){value[0][at], value[1][at], value[2][at], value[3][at]},
                            traces + edge * TRACE + (g * POINTS + p) * 4, 3 * TRACE);
             }
         }
@@ -58,43 +58,43 @@ INLINE void write_traces(const struct prediction *q, const double *time, double 
 
 static void keep_predictor(const struct prediction *q, double *to) {
     for (int i = 0; i < TERMS; i++)
-        store_rows((vec[]){q->field[0][i], q->field[1][i], q->field[2][i], q->field[3][i]},
+        store_rows((lanes[]){q->field[0][i], q->field[1][i], q->field[2][i], q->field[3][i]},
                    to + i * 4, TERMS * 4);
 }
 
 static void predict(const struct scheme *scheme, int level, int32_t block,
                     const struct block_source *source, double *traces) {
     struct prediction q;
-    q.gamma = scheme->spec->gamma;
+    q.gamma = scheme->model.gamma;
     q.source = source;
     q.wanted[0] = (const char *)block_modes(accepted(scheme, level), block + 1);
     q.wanted[1] = (const char *)block_modes(candidate(scheme, level), block);
-    q.step = splat(scheme->cluster[level].step);
-    if (scheme->steady) {
-        const vec pace = scheme->slowness > 0
-                             ? scheme->slowness * block_geometry(scheme, block)[SIZE]
-                             : ((const vec *)scheme->pace)[block];
-        q.step *= pace * (scheme->cfl / (2 * DEGREE + 1));
+    q.step = splat(scheme->layout.cluster[level].stride.step);
+    if (scheme->model.steady) {
+        const lanes pace = scheme->pacing.slowness > 0
+                               ? scheme->pacing.slowness * block_geometry(scheme, block)[SIZE]
+                               : ((const lanes *)scheme->pacing.pace)[block];
+        q.step *= pace * (scheme->pacing.cfl / (2 * DEGREE + 1));
     }
-    ((vec *)scheme->step)[block] = q.step;
+    ((lanes *)scheme->pacing.step)[block] = q.step;
     FOR_UNROLLED (int i = 0; i < 4; i++)
         q.metric[i] = q.step * block_geometry(scheme, block)[i];
-    const vec *modes = block_modes(accepted(scheme, level), block);
+    const lanes *modes = block_modes(accepted(scheme, level), block);
     FOR_ROLLED (int i = 0; i < MODES; i++) {
         FOR_UNROLLED (int v = 0; v < 4; v++)
             q.field[v][i] = modes[i * 4 + v];
     }
 
-    if (DEGREE > 0 && scheme->spec->predictor == PREDICTOR_PICARD)
+    if (DEGREE > 0 && scheme->model.picard)
         predict_picard(&q);
     else if (DEGREE > 0)
         predict_series(&q);
 
     write_candidate(&q, block_modes(candidate(scheme, level), block));
-    write_traces(&q, scheme->time, traces);
-    if (scheme->predictor_of[block] >= 0)
-        keep_predictor(&q, scheme->predictors +
-                               (size_t)scheme->predictor_of[block] * WIDTH * TERMS * 4);
+    write_traces(&q, scheme->element.time, traces);
+    if (scheme->layout.predictor_of[block] >= 0)
+        keep_predictor(&q, scheme->solution.predictors +
+                               (size_t)scheme->layout.predictor_of[block] * WIDTH * TERMS * 4);
 }
 
 /* A call of the flux plugin gets this many vectors of links: some 64 points or more. */
@@ -106,12 +106,12 @@ enum {
 
 /* Side 1 meets the link's points in reverse. */
 INLINE void gather_side(const struct scheme *scheme, const double *traces, int32_t link, int side,
-                        vec state[4][BATCH], int at) {
+                        lanes state[4][BATCH], int at) {
     const double *from[WIDTH];
     FOR_UNROLLED (int lane = 0; lane < WIDTH; lane++)
-        from[lane] = traces + (size_t)scheme->trace_of[link + lane][side] * TRACE;
+        from[lane] = traces + (size_t)scheme->links.trace_of[link + lane][side] * TRACE;
     FOR_UNROLLED (int i = 0; i < LINK_POINTS; i++) {
-        vec value[4];
+        lanes value[4];
         load_rows(from, (size_t)i * 4, value);
         const int p = i % POINTS, to = at + i - p + (side ? POINTS - 1 - p : p);
         FOR_UNROLLED (int v = 0; v < 4; v++)
@@ -119,13 +119,13 @@ INLINE void gather_side(const struct scheme *scheme, const double *traces, int32
     }
 }
 
-INLINE void record_fluxes(const struct scheme *scheme, int32_t link, vec flux[4][BATCH], int at) {
-    double *to = scheme->fluxes + (size_t)link * POINTS * 4;
-    vec weight[TIMES];
+INLINE void record_fluxes(const struct scheme *scheme, int32_t link, lanes flux[4][BATCH], int at) {
+    double *to = scheme->links.fluxes + (size_t)link * POINTS * 4;
+    lanes weight[TIMES];
     FOR_UNROLLED (int g = 0; g < TIMES; g++)
-        weight[g] = splat(scheme->time_weight[g]);
+        weight[g] = splat(scheme->element.time_weight[g]);
     FOR_UNROLLED (int p = 0; p < POINTS; p++) {
-        vec mean[4];
+        lanes mean[4];
         FOR_UNROLLED (int v = 0; v < 4; v++) {
             mean[v] = EMPTY_SUM;
             FOR_UNROLLED (int g = 0; g < TIMES; g++)
@@ -136,7 +136,7 @@ INLINE void record_fluxes(const struct scheme *scheme, int32_t link, vec flux[4]
 }
 
 static void fluxes(const struct scheme *scheme, struct range links, const double *traces) {
-    vec state[2][4][BATCH], normal[2][BATCH], flux[4][BATCH];
+    lanes state[2][4][BATCH], normal[2][BATCH], flux[4][BATCH];
     rodeo_flux_batch batch = {
         .size = sizeof batch, .nx = (double *)normal[0], .ny = (double *)normal[1]};
     for (int v = 0; v < 4; v++) {
@@ -151,7 +151,7 @@ static void fluxes(const struct scheme *scheme, struct range links, const double
             gather_side(scheme, traces, link, 0, state[0], at);
             gather_side(scheme, traces, link, 1, state[1], at);
             FOR_UNROLLED (int d = 0; d < 2; d++) {
-                const vec component = *(const vec *)(scheme->normal[d] + link);
+                const lanes component = *(const lanes *)(scheme->links.normal[d] + link);
                 FOR_UNROLLED (int i = 0; i < LINK_POINTS; i++)
                     normal[d][at + i] = component;
             }
@@ -166,32 +166,32 @@ static void fluxes(const struct scheme *scheme, struct range links, const double
 /* Never inlined, so that a restart, which calls it from elsewhere, gets the same bits. */
 __attribute__((noinline)) static void measure(const struct scheme *scheme, const double *solution,
                                               int32_t block) {
-    const vec *mean = block_modes(solution, block), size = block_geometry(scheme, block)[SIZE];
-    const double gamma = scheme->spec->gamma;
-    const vec momentum2 = mean[MX] * mean[MX] + mean[MY] * mean[MY];
-    const vec p = (gamma - 1) * (mean[ENERGY] - 0.5 * momentum2 / mean[RHO]);
-    const vec pace = size * mean[RHO] / (root(momentum2) + root(gamma * p * mean[RHO]));
+    const lanes *mean = block_modes(solution, block), size = block_geometry(scheme, block)[SIZE];
+    const double gamma = scheme->model.gamma;
+    const lanes momentum2 = mean[MX] * mean[MX] + mean[MY] * mean[MY];
+    const lanes p = (gamma - 1) * (mean[ENERGY] - 0.5 * momentum2 / mean[RHO]);
+    const lanes pace = size * mean[RHO] / (root(momentum2) + root(gamma * p * mean[RHO]));
     const mask physical = (mean[RHO] > 0) & (p > 0) & (pace > 0), real = size > 0;
-    const vec none = splat(INFINITY), checked = choose(physical, pace, splat(-1));
-    ((vec *)scheme->pace)[block] = choose(real, checked, splat(0));
-    scheme->extremes[block] =
+    const lanes none = splat(INFINITY), checked = choose(physical, pace, splat(-1));
+    ((lanes *)scheme->pacing.pace)[block] = choose(real, checked, splat(0));
+    scheme->pacing.extremes[block] =
         (struct extremes){least(choose(real, checked, none)), least(choose(real, mean[RHO], none)),
                           least(choose(real, p, none))};
 }
 
 static void correct(const struct scheme *scheme, int level, int32_t block) {
-    vec flux[4][EDGES_POINTS];
+    lanes flux[4][EDGES_POINTS];
     FOR_ROLLED (int edge = 0; edge < 3; edge++) {
-        const int32_t *record = scheme->record_of + ((size_t)block * 3 + edge) * WIDTH;
+        const int32_t *record = scheme->links.record_of + ((size_t)block * 3 + edge) * WIDTH;
         const double *from[WIDTH];
         FOR_UNROLLED (int lane = 0; lane < WIDTH; lane++)
-            from[lane] = scheme->fluxes + (size_t)record[lane] * POINTS * 4;
-        const vec lift = block_geometry(scheme, block)[LIFT + edge];
-        const vec scale = lift * ((const vec *)scheme->step)[block];
+            from[lane] = scheme->links.fluxes + (size_t)record[lane] * POINTS * 4;
+        const lanes lift = block_geometry(scheme, block)[LIFT + edge];
+        const lanes scale = lift * ((const lanes *)scheme->pacing.step)[block];
         const mask reversed = lift < 0;
         FOR_UNROLLED (int p = 0; p < (POINTS + 1) / 2; p++) {
             const int opposite = POINTS - 1 - p;
-            vec near[4], far[4];
+            lanes near[4], far[4];
             load_rows(from, (size_t)p * 4, near);
             load_rows(from, (size_t)opposite * 4, far);
             FOR_UNROLLED (int v = 0; v < 4; v++) {
@@ -200,9 +200,9 @@ static void correct(const struct scheme *scheme, int level, int32_t block) {
             }
         }
     }
-    vec *modes = block_modes(candidate(scheme, level), block);
+    lanes *modes = block_modes(candidate(scheme, level), block);
     FOR_ROLLED (int v = 0; v < 4; v++) {
-        vec outflow[MODES];
+        lanes outflow[MODES];
         to_modes(EDGES, EDGES_POINTS, MODES, flux[v], outflow);
         FOR_UNROLLED (int i = 0; i < MODES; i++)
             modes[i * 4 + v] -= outflow[i];

@@ -12,12 +12,12 @@ INLINE void modes_at_time(const double (*terms)[4], double tau, row mode[MODES])
 
 /* The state at one vector of a set's points. */
 INLINE void state_at_points(const row mode[MODES], const struct point_set *set, int first,
-                            vec state[4]) {
+                            lanes state[4]) {
     const double(*coefficient)[4] = (const double(*)[4])mode;
     FOR_UNROLLED (int v = 0; v < 4; v++)
         state[v] = splat(coefficient[0][v]);
     FOR_UNROLLED (int i = 1; i < MODES; i++) {
-        const vec value = *(const vec *)(set->modes + i * PADDED(set->count) + first);
+        const lanes value = *(const lanes *)(set->modes + i * PADDED(set->count) + first);
         FOR_UNROLLED (int v = 0; v < 4; v++)
             state[v] += coefficient[i][v] * value;
     }
@@ -30,20 +30,20 @@ static void evaluate(const double (*terms)[4], const struct point_set *set, int 
         modes_at_time(terms, tau[g], mode[g]);
     for (int g = 0; g < times; g++, at += set->count)
         for (int p = 0; p < set->count; p += WIDTH) {
-            vec state[4];
+            lanes state[4];
             state_at_points(mode[g], set, p, state);
             FOR_UNROLLED (int v = 0; v < 4; v++)
-                *(unaligned_vec *)(out[v] + at + p) = state[v];
+                *(unaligned_lanes *)(out[v] + at + p) = state[v];
         }
 }
 
 static void average(const double *const in[4], size_t at, int points, int times,
                     const double *weight, double (*out)[4]) {
     for (int p = 0; p < points; p += WIDTH) {
-        vec sum[4] = {EMPTY_SUM, EMPTY_SUM, EMPTY_SUM, EMPTY_SUM};
+        lanes sum[4] = {EMPTY_SUM, EMPTY_SUM, EMPTY_SUM, EMPTY_SUM};
         for (int g = 0; g < times; g++) {
             FOR_UNROLLED (int v = 0; v < 4; v++)
-                sum[v] += weight[g] * *(const unaligned_vec *)(in[v] + at + g * points + p);
+                sum[v] += weight[g] * *(const unaligned_lanes *)(in[v] + at + g * points + p);
         }
         _Alignas(32) row rows[WIDTH];
         store_rows(sum, (double *)rows, 4);
@@ -86,20 +86,20 @@ static void integrate(const struct point_set *set, const double (*values)[4], do
 INLINE void mean_fluxes(const struct scheme *scheme, row mode[TIMES][MODES],
                         const struct point_set *set, int first, const double metric[4],
                         row out[2][WIDTH]) {
-    vec mean[FIELDS];
+    lanes mean[FIELDS];
     FOR_UNROLLED (int f = MX; f < FIELDS; f++)
         mean[f] = EMPTY_SUM;
     FOR_UNROLLED (int g = 0; g < TIMES; g++) {
-        vec field[FIELDS];
+        lanes field[FIELDS];
         state_at_points(mode[g], set, first, field);
-        euler_fluxes(field, scheme->spec->gamma);
+        euler_fluxes(field, scheme->model.gamma);
         FOR_UNROLLED (int f = MX; f < FIELDS; f++)
-            mean[f] += scheme->time_weight[g] * field[f];
+            mean[f] += scheme->element.time_weight[g] * field[f];
     }
-    const vec weight = *(const vec *)(set->weight + first);
+    const lanes weight = *(const lanes *)(set->weight + first);
     FOR_UNROLLED (int d = 0; d < 2; d++) {
-        const vec x = weight * metric[2 * d], y = weight * metric[2 * d + 1];
-        vec flux[4];
+        const lanes x = weight * metric[2 * d], y = weight * metric[2 * d + 1];
+        lanes flux[4];
         FOR_UNROLLED (int v = 0; v < 4; v++)
             flux[v] = x * mean[FLUX_OF[v]] + y * mean[FLUX_OF[v] + 1];
         store_rows(flux, (double *)out[d], 4);
@@ -111,7 +111,7 @@ static void volume(const struct scheme *scheme, const double (*terms)[4],
     enum { LOWER = RODEO_MODES(DEGREE - 1) };
     _Alignas(32) row mode[TIMES][MODES], a[MODES], b[MODES];
     FOR_ROLLED (int g = 0; g < TIMES; g++)
-        modes_at_time(terms, scheme->time[g], mode[g]);
+        modes_at_time(terms, scheme->element.time[g], mode[g]);
     FOR_UNROLLED (int i = 0; i < LOWER; i++)
         a[i] = b[i] = (row){0};
     const int stride = PADDED(set->count);

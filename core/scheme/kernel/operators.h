@@ -44,13 +44,13 @@ INLINE int first_term(int degree, int k) { return RODEO_TERMS(degree) - RODEO_TE
 
 /* The values at a set of points of a polynomial with the first `modes` modes. */
 INLINE void to_points(const struct mirrored_point *set, int points, int modes,
-                      const vec *restrict in, vec *restrict out) {
+                      const lanes *restrict in, lanes *restrict out) {
     const struct mirrored_point *const table = opaque(set);
     FOR_UNROLLED (int p = 0; p < points; p++) {
         const int image = set[p].image;
         if (image < p)
             continue;
-        vec part[2] = {in[0], EMPTY_SUM};
+        lanes part[2] = {in[0], EMPTY_SUM};
         FOR_UNROLLED (int i = 1; i < modes; i++)
             if (set[p].mode[i] != 0)
                 part[is_odd(i)] += table[p].mode[i] * in[i];
@@ -62,16 +62,16 @@ INLINE void to_points(const struct mirrored_point *set, int points, int modes,
 
 /* The integrals of values at a set of points against the first `modes` modes. */
 INLINE void to_modes(const struct mirrored_point *set, int points, int modes,
-                     const vec *restrict in, vec *restrict out) {
+                     const lanes *restrict in, lanes *restrict out) {
     const struct mirrored_point *const table = opaque(set);
-    vec sum[MODES];
+    lanes sum[MODES];
     FOR_UNROLLED (int i = 0; i < modes; i++)
         sum[i] = EMPTY_SUM;
     FOR_UNROLLED (int p = 0; p < points; p++) {
         const int image = set[p].image;
         if (image < p)
             continue;
-        const vec part[2] = {image == p ? in[p] : in[p] + in[image], in[p] - in[image]};
+        const lanes part[2] = {image == p ? in[p] : in[p] + in[image], in[p] - in[image]};
         FOR_UNROLLED (int i = 0; i < modes; i++)
             if (set[p].mode[i] != 0)
                 sum[i] += table[p].weighted[i] * part[is_odd(i)];
@@ -81,13 +81,14 @@ INLINE void to_modes(const struct mirrored_point *set, int points, int modes,
 }
 
 /* The divergence of a flux (x, y) of a degree. `metric` is A_X to B_Y, at any scale. */
-INLINE void divergence(int degree, const vec metric[4], const vec *x, const vec *y, vec *out) {
-    vec sum[MODES];
+INLINE void divergence(int degree, const lanes metric[4], const lanes *x, const lanes *y,
+                       lanes *out) {
+    lanes sum[MODES];
     FOR_UNROLLED (int i = 0; i < RODEO_MODES(degree - 1); i++)
         sum[i] = EMPTY_SUM;
     FOR_UNROLLED (int j = 1; j < RODEO_MODES(degree); j++) {
-        const vec a = metric[A_X] * x[j] + metric[A_Y] * y[j];
-        const vec b = metric[B_X] * x[j] + metric[B_Y] * y[j];
+        const lanes a = metric[A_X] * x[j] + metric[A_Y] * y[j];
+        const lanes b = metric[B_X] * x[j] + metric[B_Y] * y[j];
         FOR_UNROLLED (int i = 0; i < RODEO_MODES(degree - 1); i++) {
             if (DERIVATIVE_A[i][j] != 0)
                 sum[i] += DERIVATIVE_A[i][j] * a;
@@ -100,10 +101,11 @@ INLINE void divergence(int degree, const vec metric[4], const vec *x, const vec 
 }
 
 /* Adds the integrals of a flux (x, y), of degree DEGREE - 1, against each mode's gradient. */
-INLINE void add_volume_term(const vec metric[4], const vec *x, const vec *y, vec sum[MODES]) {
+INLINE void add_volume_term(const lanes metric[4], const lanes *x, const lanes *y,
+                            lanes sum[MODES]) {
     FOR_UNROLLED (int i = 0; i < RODEO_MODES(DEGREE - 1); i++) {
-        const vec a = metric[A_X] * x[i] + metric[A_Y] * y[i];
-        const vec b = metric[B_X] * x[i] + metric[B_Y] * y[i];
+        const lanes a = metric[A_X] * x[i] + metric[A_Y] * y[i];
+        const lanes b = metric[B_X] * x[i] + metric[B_Y] * y[i];
         FOR_UNROLLED (int j = 1; j < MODES; j++) {
             if (DERIVATIVE_A[i][j] != 0)
                 sum[j] += DERIVATIVE_A[i][j] * a;

@@ -10,9 +10,9 @@ enum { RHO, MX, MY, ENERGY, FXX, FXY, FYY, FEX, FEY, FIELDS };
 static const int FLUX_OF[4] = {MX, FXX, FXY, FEX};
 
 struct prediction {
-    vec field[FIELDS][TERMS]; /* polynomials of total degree DEGREE in space and time */
-    vec metric[4];            /* times the step */
-    vec step;
+    lanes field[FIELDS][TERMS]; /* polynomials of total degree DEGREE in space and time */
+    lanes metric[4];            /* times the step */
+    lanes step;
     double gamma;
     const struct block_source *source;
     const char *wanted[2]; /* blocks of the solution arrays that will be needed next */
@@ -26,10 +26,10 @@ INLINE void fetch_ahead(const struct prediction *q, int p) {
             __builtin_prefetch(q->wanted[i] + 64 * (p * LINES + line), 0, 2);
 }
 
-INLINE void euler_fluxes(vec field[FIELDS], double gamma) {
-    const vec volume = 1 / field[RHO], u = field[MX] * volume, v = field[MY] * volume;
-    const vec xx = field[MX] * u, yy = field[MY] * v;
-    const vec p = (gamma - 1) * (field[ENERGY] - 0.5 * (xx + yy)), enthalpy = field[ENERGY] + p;
+INLINE void euler_fluxes(lanes field[FIELDS], double gamma) {
+    const lanes volume = 1 / field[RHO], u = field[MX] * volume, v = field[MY] * volume;
+    const lanes xx = field[MX] * u, yy = field[MY] * v;
+    const lanes p = (gamma - 1) * (field[ENERGY] - 0.5 * (xx + yy)), enthalpy = field[ENERGY] + p;
     field[FXX] = xx + p;
     field[FXY] = field[MX] * v;
     field[FYY] = yy + p;
@@ -40,7 +40,7 @@ INLINE void euler_fluxes(vec field[FIELDS], double gamma) {
 /* The equations give the state's power k + 1 of tau from the fluxes' power k. */
 INLINE void integrate_power(struct prediction *q, int k) {
     const int from = first_term(DEGREE, k), to = first_term(DEGREE, k + 1);
-    vec metric[4];
+    lanes metric[4];
     FOR_UNROLLED (int i = 0; i < 4; i++)
         metric[i] = q->metric[i] * (-1.0 / (k + 1));
     FOR_ROLLED (int v = 0; v < 4; v++)
@@ -48,18 +48,18 @@ INLINE void integrate_power(struct prediction *q, int k) {
                    q->field[v] + to);
     if (!q->source || k >= q->source->powers)
         return;
-    const vec *source = (const vec *)q->source->series + first_term(DEGREE - 1, k) * 4;
-    const vec scale = q->step * (1.0 / (k + 1));
+    const lanes *source = (const lanes *)q->source->series + first_term(DEGREE - 1, k) * 4;
+    const lanes scale = q->step * (1.0 / (k + 1));
     for (int i = 0; i < RODEO_MODES(DEGREE - k - 1); i++)
         FOR_UNROLLED (int v = 0; v < 4; v++)
             q->field[v][to + i] += scale * source[i * 4 + v];
 }
 
 /* The fluxes' power k of tau at one point, from the state's powers up to k, by Cauchy products. */
-INLINE void series_fluxes(int k, vec state[][4][VOLUME_POINTS], int p, double gamma,
-                          vec flux[][VOLUME_POINTS]) {
-    const vec volume = 1 / state[0][RHO][p];
-    vec u[DEGREE + 1], v[DEGREE + 1];
+INLINE void series_fluxes(int k, lanes state[][4][VOLUME_POINTS], int p, double gamma,
+                          lanes flux[][VOLUME_POINTS]) {
+    const lanes volume = 1 / state[0][RHO][p];
+    lanes u[DEGREE + 1], v[DEGREE + 1];
     FOR_UNROLLED (int n = 0; n <= k; n++) {
         u[n] = state[n][MX][p];
         v[n] = state[n][MY][p];
@@ -70,7 +70,7 @@ INLINE void series_fluxes(int k, vec state[][4][VOLUME_POINTS], int p, double ga
         u[n] *= volume;
         v[n] *= volume;
     }
-    vec xx = {0}, yy = {0}, internal = {0}, xy = EMPTY_SUM, ex = EMPTY_SUM, ey = EMPTY_SUM;
+    lanes xx = {0}, yy = {0}, internal = {0}, xy = EMPTY_SUM, ex = EMPTY_SUM, ey = EMPTY_SUM;
     FOR_UNROLLED (int n = 0; n <= k; n++) {
         xx = yy = EMPTY_SUM;
         FOR_UNROLLED (int j = 0; j <= n; j++) {
@@ -78,12 +78,12 @@ INLINE void series_fluxes(int k, vec state[][4][VOLUME_POINTS], int p, double ga
             yy += state[n - j][MY][p] * v[j];
         }
         internal = state[n][ENERGY][p] - 0.5 * (xx + yy);
-        const vec enthalpy = state[n][ENERGY][p] + (gamma - 1) * internal;
+        const lanes enthalpy = state[n][ENERGY][p] + (gamma - 1) * internal;
         xy += state[n][MX][p] * v[k - n];
         ex += enthalpy * u[k - n];
         ey += enthalpy * v[k - n];
     }
-    const vec result[] = {xx + (gamma - 1) * internal, xy, yy + (gamma - 1) * internal, ex, ey};
+    const lanes result[] = {xx + (gamma - 1) * internal, xy, yy + (gamma - 1) * internal, ex, ey};
     FOR_UNROLLED (int f = 0; f < FIELDS - FXX; f++)
         flux[f][p] = result[f];
 }
@@ -93,7 +93,7 @@ INLINE void series_fluxes(int k, vec state[][4][VOLUME_POINTS], int p, double ga
 INLINE void series_pass(struct prediction *q, int k) {
     if (k > DEGREE)
         return;
-    vec state[DEGREE + 1][4][VOLUME_POINTS], flux[FIELDS - FXX][VOLUME_POINTS];
+    lanes state[DEGREE + 1][4][VOLUME_POINTS], flux[FIELDS - FXX][VOLUME_POINTS];
     const struct rule rule = RULE[DEGREE - k];
     const int modes = RODEO_MODES(DEGREE - k);
     const double gamma = q->gamma;
@@ -124,15 +124,15 @@ static void predict_series(struct prediction *q) {
 }
 
 /* The modes of the nonlinear fluxes at one time. */
-static void fluxes_at_time(const struct prediction *q, double tau, vec out[FIELDS][MODES]) {
-    vec value[FIELDS][VOLUME_POINTS];
+static void fluxes_at_time(const struct prediction *q, double tau, lanes out[FIELDS][MODES]) {
+    lanes value[FIELDS][VOLUME_POINTS];
     FOR_ROLLED (int v = 0; v < 4; v++) {
         FOR_UNROLLED (int i = 0; i < MODES; i++)
             AT_TIME(out[v][i], q->field[v], i, tau);
         to_points(RULE[DEGREE].point, VOLUME_POINTS, MODES, out[v], value[v]);
     }
     FOR_ROLLED (int p = 0; p < VOLUME_POINTS; p++) {
-        vec field[FIELDS];
+        lanes field[FIELDS];
         FOR_UNROLLED (int v = 0; v < 4; v++)
             field[v] = value[v][p];
         euler_fluxes(field, q->gamma);
@@ -145,13 +145,13 @@ static void fluxes_at_time(const struct prediction *q, double tau, vec out[FIELD
 
 /* The L2 projection of the present iterate's fluxes on the space-time polynomials. */
 static void project_fluxes(struct prediction *q) {
-    vec at[DEGREE + 1][FIELDS][MODES];
+    lanes at[DEGREE + 1][FIELDS][MODES];
     FOR_ROLLED (int g = 0; g <= DEGREE; g++)
         fluxes_at_time(q, PICARD_TIME[g], at[g]);
     for (int f = FXX; f < FIELDS; f++)
         for (int i = 0; i < MODES; i++)
             for (int k = 0, top = DEGREE - degree_of(i); k <= top; k++) {
-                vec sum = EMPTY_SUM;
+                lanes sum = EMPTY_SUM;
                 for (int g = 0; g <= DEGREE; g++)
                     sum += PICARD_FIT[top][k][g] * at[g][f][i];
                 q->field[f][first_term(DEGREE, k) + i] = sum;

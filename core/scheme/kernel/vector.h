@@ -19,8 +19,8 @@
 #include <immintrin.h>
 #endif
 
-typedef double vec __attribute__((vector_size(8 * WIDTH)));
-typedef vec unaligned_vec __attribute__((aligned(8)));
+typedef double lanes __attribute__((vector_size(8 * WIDTH)));
+typedef lanes unaligned_lanes __attribute__((aligned(8)));
 typedef int64_t mask __attribute__((vector_size(8 * WIDTH)));
 typedef double row __attribute__((vector_size(32), aligned(8)));
 
@@ -36,7 +36,7 @@ typedef double row __attribute__((vector_size(32), aligned(8)));
 #define FOR_ROLLED(...) _Pragma("GCC unroll 1") for (__VA_ARGS__)
 
 /* Adding to -0 changes nothing, so the compiler drops the first addition of a sum. */
-#define EMPTY_SUM (-(vec){0})
+#define EMPTY_SUM (-(lanes){0})
 
 /* A table whose values the compiler may not look at. With AVX-512 it then multiplies by the 8 bytes
  * in the table, and does not make a constant of 64; those would crowd the first-level cache. */
@@ -46,13 +46,13 @@ INLINE const void *opaque(const void *table) {
     return table;
 }
 
-INLINE vec splat(double value) { return EMPTY_SUM + value; }
+INLINE lanes splat(double value) { return EMPTY_SUM + value; }
 
-INLINE vec choose(mask condition, vec yes, vec no) {
-    return (vec)((condition & (mask)yes) | (~condition & (mask)no));
+INLINE lanes choose(mask condition, lanes yes, lanes no) {
+    return (lanes)((condition & (mask)yes) | (~condition & (mask)no));
 }
 
-INLINE vec root(vec x) {
+INLINE lanes root(lanes x) {
     FOR_UNROLLED (int lane = 0; lane < WIDTH; lane++)
         x[lane] = sqrt(x[lane]);
     return x;
@@ -62,7 +62,7 @@ INLINE vec root(vec x) {
  * from[i] + offset to lane i of out[0..3]. `least` is the least lane. */
 #if WIDTH == 8
 
-INLINE void store_rows(const vec in[4], double *to, size_t stride) {
+INLINE void store_rows(const lanes in[4], double *to, size_t stride) {
     const __m512i first = {0, 1, 8, 9, 4, 5, 12, 13}, second = {2, 3, 10, 11, 6, 7, 14, 15};
     const __m512d low01 = _mm512_unpacklo_pd(in[0], in[1]),
                   high01 = _mm512_unpackhi_pd(in[0], in[1]);
@@ -78,7 +78,7 @@ INLINE void store_rows(const vec in[4], double *to, size_t stride) {
     }
 }
 
-INLINE void load_rows(const double *const from[WIDTH], size_t offset, vec out[4]) {
+INLINE void load_rows(const double *const from[WIDTH], size_t offset, lanes out[4]) {
     const __m512i first = {0, 1, 8, 9, 4, 5, 12, 13}, second = {2, 3, 10, 11, 6, 7, 14, 15};
     __m512d pair[4];
     FOR_UNROLLED (int i = 0; i < 4; i++)
@@ -94,13 +94,13 @@ INLINE void load_rows(const double *const from[WIDTH], size_t offset, vec out[4]
     out[3] = _mm512_permutex2var_pd(high01, second, high23);
 }
 
-INLINE double least(vec x) { return _mm512_reduce_min_pd(x); }
+INLINE double least(lanes x) { return _mm512_reduce_min_pd(x); }
 
 #else
 
 #if WIDTH == 4
 
-INLINE void store_rows(const vec in[4], double *to, size_t stride) {
+INLINE void store_rows(const lanes in[4], double *to, size_t stride) {
     FOR_UNROLLED (int v = 0; v < 4; v += 2) {
         _mm256_storeu2_m128d(to + 2 * stride + v, to + v, _mm256_unpacklo_pd(in[v], in[v + 1]));
         _mm256_storeu2_m128d(to + 3 * stride + v, to + stride + v,
@@ -108,7 +108,7 @@ INLINE void store_rows(const vec in[4], double *to, size_t stride) {
     }
 }
 
-INLINE void load_rows(const double *const from[WIDTH], size_t offset, vec out[4]) {
+INLINE void load_rows(const double *const from[WIDTH], size_t offset, lanes out[4]) {
     FOR_UNROLLED (int v = 0; v < 4; v += 2) {
         const __m256d even = _mm256_loadu2_m128d(from[2] + offset + v, from[0] + offset + v);
         const __m256d odd = _mm256_loadu2_m128d(from[3] + offset + v, from[1] + offset + v);
@@ -119,21 +119,21 @@ INLINE void load_rows(const double *const from[WIDTH], size_t offset, vec out[4]
 
 #else
 
-INLINE void store_rows(const vec in[4], double *to, size_t stride) {
+INLINE void store_rows(const lanes in[4], double *to, size_t stride) {
     FOR_UNROLLED (int v = 0; v < 4; v++) {
         to[v] = in[v][0];
         to[stride + v] = in[v][1];
     }
 }
 
-INLINE void load_rows(const double *const from[WIDTH], size_t offset, vec out[4]) {
+INLINE void load_rows(const double *const from[WIDTH], size_t offset, lanes out[4]) {
     FOR_UNROLLED (int v = 0; v < 4; v++)
-        out[v] = (vec){from[0][offset + v], from[1][offset + v]};
+        out[v] = (lanes){from[0][offset + v], from[1][offset + v]};
 }
 
 #endif
 
-INLINE double least(vec x) {
+INLINE double least(lanes x) {
     double result = x[0];
     FOR_UNROLLED (int lane = 1; lane < WIDTH; lane++)
         result = x[lane] < result ? x[lane] : result;

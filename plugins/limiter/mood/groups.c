@@ -38,7 +38,7 @@ static double list_joins(struct grouping *g, int32_t cell) {
             else if (!gap->covered[k])
                 g->outside[s] += length;
             else
-                g->wall->level[s] = true;
+                g->wall->flat[s] = true;
         }
     }
     for (const rodeo_segment *side = gap->segment; side < gap->segment + gap->segments; side++) {
@@ -104,7 +104,7 @@ static void form_groups(struct grouping *g, double plain_perimeter) {
         for (int s = 0; s < g->mood->subcells; s++)
             if (wall->group[s] == worst || wall->group[s] == partner) {
                 wall->group[s] = partner;
-                wall->level[s] = true;
+                wall->flat[s] = true;
             }
     }
 }

@@ -41,7 +41,7 @@ struct wall {
     const rodeo_gap *gap;
     struct transfer transfer;
     unsigned char group[SLOTS]; /* the slot that leads it */
-    bool level[SLOTS];          /* it is grouped or has a strip: a ramp is its only slope */
+    bool flat[SLOTS];           /* it is grouped or has a strip: a ramp is its only slope */
     double volume[SLOTS];       /* of the group, in subcells */
     struct ramp *ramp;
     int ramps;
@@ -118,7 +118,7 @@ double cell_axes(const rodeo_mesh *mesh, int32_t cell, double axis[2][2]);
 /* groups.c */
 const struct wall *wall_create(const struct mood *mood, int32_t cell, const rodeo_gap *gap);
 
-/* ramps.c. Applies them to the level states at the sides of the first `slots` slots, and at the
+/* ramps.c. Applies them to the flat states at the sides of the first `slots` slots, and at the
  * gap's outer segments. */
 void ramps_create(const struct mood *mood, int32_t cell, struct wall *wall);
 void ramps_apply(const struct mood *mood, int32_t cell, const double (*u)[SLOTS], int slots,

@@ -107,7 +107,7 @@ RODEO_INLINE void fill_stencil(const struct mood *mood, int32_t cell, const doub
         }
     }
     for (int s = 0; mood->wall[cell] && s < slots; s++)
-        for (int k = 0; mood->wall[cell]->level[s] && k < 3; k++)
+        for (int k = 0; mood->wall[cell]->flat[s] && k < 3; k++)
             st->dx[k][s] = st->dy[k][s] = 0;
 }
 
@@ -197,7 +197,7 @@ RODEO_INLINE void sides_at(const struct stencil *st, double sign, double gamma, 
     const double u_t = -lead * (u * du.x + v * du.y + volume * dp.x);
     const double v_t = -lead * (u * dv.x + v * dv.y + volume * dp.y);
     const double p_t = -lead * (u * dp.x + v * dp.y + gamma * p * spread);
-    /* A subcell stays level if any of its sides would not be physical. */
+    /* A subcell stays flat if any of its sides would not be physical. */
     const double least_r = r + r_t + smaller(smaller(dr.side[0], dr.side[1]), dr.side[2]);
     const double least_p = p + p_t + smaller(smaller(dp.side[0], dp.side[1]), dp.side[2]);
     const double keep = smaller(least_r, least_p) > 0 ? flattening(st, gamma, s) : 0;

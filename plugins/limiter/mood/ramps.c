@@ -1,6 +1,6 @@
 /* The one slope of a subcell with a strip at a slip wall: that of the velocity towards the wall.
  *
- * A strip can be as deep as a cell. Were its state level, the wall would have to stop its whole
+ * A strip can be as deep as a cell. Were its state flat, the wall would have to stop its whole
  * mean velocity u, and the strip's pressure would fall short of the wall's by density times u times
  * the speed of sound: by a tenth at a stagnation point. */
 #include "mood.h"
@@ -89,7 +89,7 @@ static bool look_inward(const struct mood *mood, int32_t cell, const struct wall
 void ramps_create(const struct mood *mood, int32_t cell, struct wall *wall) {
     struct ramp found[3 * RODEO_MAX_DIVISIONS];
     for (int s = 0; mood->modes > 1 && s < mood->subcells; s++) {
-        if (wall->group[s] != s || !wall->level[s])
+        if (wall->group[s] != s || !wall->flat[s])
             continue;
         const struct place centre = centre_of(mood, cell, wall, s);
         struct ramp ramp = {.leader = s, .x = centre.x, .y = centre.y};

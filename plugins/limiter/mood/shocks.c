@@ -46,7 +46,7 @@ static bool is_shocked(const struct mood *mood, const struct suspect *suspect, i
     double jump = 0, inflow = 0;
     for (int k = 0; k < 3; k++) {
         const int beyond = mood->beyond[k][slot];
-        if (suspect->wall && (suspect->wall->level[slot] || suspect->wall->level[beyond]))
+        if (suspect->wall && (suspect->wall->flat[slot] || suspect->wall->flat[beyond]))
             return false;
         const double *other = suspect->held[mood->subcell_at[beyond]];
         jump = larger(jump, fabs(pressure(mood, other) - p));

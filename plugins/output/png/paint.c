@@ -68,10 +68,10 @@ static double contour_cover(const struct view *view, const struct scale *scale,
     double nearness[2] = {0, 0}; /* 1 over the distance to a crossing, along each axis */
     for (int k = 0; k < 4; k++) {
         const double there = (beside[k] - scale->low) * levels - 0.5;
-        const double level =
+        const double contour =
             there > here ? fmax(floor(here) + 1, 0) : fmin(floor(here), scale->contours - 1);
-        const double over = (there - here) / (level - here);
-        if (isfinite(there) && level >= 0 && level < scale->contours)
+        const double over = (there - here) / (contour - here);
+        if (isfinite(there) && contour >= 0 && contour < scale->contours)
             nearness[k / 2] = fmax(nearness[k / 2], fabs(over));
     }
     const double squared = nearness[0] * nearness[0] + nearness[1] * nearness[1];

@@ -1,0 +1,31 @@
+/* What a case says about one shape. */
+#ifndef CORE_CASE_SHAPE_SPEC_H
+#define CORE_CASE_SHAPE_SPEC_H
+
+#include "expression/expression.h"
+
+enum shape_kind {
+    SHAPE_CIRCLE,
+    SHAPE_ELLIPSE,
+    SHAPE_POLAR,
+    SHAPE_CURVE,
+    SHAPE_IMPLICIT,
+    SHAPE_POLYGON,
+    SHAPE_NACA,
+    SHAPE_POINTS
+};
+
+struct shape_spec {
+    enum shape_kind kind;
+    char *key;                     /* its path in the case, for messages */
+    double center[2], radii[2];    /* circle (equal radii), ellipse; polar has only the centre */
+    struct expression *formula[2]; /* polar: radius; curve: x and y; implicit: the height */
+    double range[2];               /* curve */
+    double (*point)[2];            /* polygon */
+    size_t points;
+    char *text; /* naca: the digits; points: the file, as it can be opened */
+    /* Applied in this order, about the origin; `rotate` in degrees, counter-clockwise. */
+    double scale, rotate, translate[2];
+};
+
+#endif

@@ -1,0 +1,126 @@
+/* All that the limiting and the multigrid may do to the scheme besides scheme.h: single cells,
+ * links and faces, mostly while a step is under way. Any thread, as long as no two write one cell.
+ */
+#ifndef CORE_SCHEME_ACCESS_H
+#define CORE_SCHEME_ACCESS_H
+
+#include "scheme/link.h"
+#include "scheme/scheme.h"
+#include "scheme/store.h"
+
+#include <rodeo/boundary.h>
+#include <rodeo/flux.h>
+
+/* For set-up, on the main thread. */
+const struct element *scheme_element(const struct scheme *scheme);
+/* Unless the case gives its own. */
+void scheme_lower_cfl(struct scheme *scheme, double cfl);
+/* Lets cells hold subcells from now on. The scheme owns the store. */
+struct store *scheme_add_store(struct scheme *scheme, int divisions);
+/* Collective. */
+void scheme_update_copies(struct scheme *scheme);
+
+/* Cells lie side by side in blocks; a cell's slot is width * block + lane. */
+struct blocks {
+    int width;
+    int32_t count;
+    const int32_t *cell_at, *slot_of; /* cell_at is -1 in padding */
+};
+struct blocks scheme_blocks(const struct scheme *scheme);
+/* Its candidates or its previous modes, as [mode][variable][lane]. Say so after writing them. */
+double *scheme_block(const struct scheme *scheme, int32_t block, bool previous);
+void scheme_block_changed(const struct scheme *scheme, int32_t block);
+
+/* Of an owned cell. */
+void scheme_get_candidate(const struct scheme *scheme, int32_t cell, double (*modes)[4]);
+void scheme_set_candidate(const struct scheme *scheme, int32_t cell, const double (*modes)[4]);
+/* Overwrites the accepted modes; for set-up. */
+void scheme_set(const struct scheme *scheme, int32_t cell, const double (*modes)[4]);
+/* The length of the step under way; copies too. */
+double scheme_cell_step(const struct scheme *scheme, int32_t cell);
+struct stride scheme_stride(const struct scheme *scheme, int level);
+
+/* Between steps: the mean over a cell and its patches, now or before the last step. */
+void scheme_mean(const struct scheme *scheme, int32_t cell, bool before_step, double mean[4]);
+/* Integrals against the modes that every step adds to a cell. Clear them first, on the main thread.
+ */
+void scheme_clear_forcing(struct scheme *scheme);
+void scheme_set_forcing(const struct scheme *scheme, int32_t cell, const double (*integrals)[4]);
+
+/* The case's numerical flux. */
+void scheme_flux(const struct scheme *scheme, const rodeo_flux_batch *batch);
+
+struct link_table {
+    int32_t count;
+    const struct link *link;
+    const double *normal[2];
+    const int32_t *side_link; /* by face: the patch side at its end, or -1 */
+};
+struct link_table scheme_link_table(const struct scheme *scheme);
+/* The flux at a link's Gauss points, along its normal, as the mean over a step. Where the levels
+ * differ, the scheme averages the finer side's record into the coarser side's after each of the
+ * finer side's steps has been limited. */
+double (*scheme_flux_record(const struct scheme *scheme, int32_t record))[4];
+/* The link on an edge; -1 on a face, and between two copies. */
+int32_t scheme_link(const struct scheme *scheme, int32_t cell, int edge);
+/* The link's two ends, as its side `side` sees them: they differ across a periodic pair. */
+void scheme_link_ends(const struct scheme *scheme, int32_t link, int side, double ends[2][2]);
+/* Changes the candidate of the link's owned side `side` as if `flux`, given like a flux record,
+ * had crossed the link as well during the cell's step. */
+void scheme_add_flux(const struct scheme *scheme, int32_t link, int side, const double (*flux)[4]);
+
+/* A face's patches, in order; none unless its plugin added some. Copies' faces have theirs too. */
+const rodeo_patch *scheme_patches(const struct scheme *scheme, int32_t face, int32_t *count);
+/* The face on a cell's edge, or -1. */
+static inline int32_t edge_face(const rodeo_mesh *mesh, int32_t cell, int edge) {
+    const int32_t across = mesh->neighbour[cell][edge];
+    return across < 0 && across != RODEO_ABSENT ? -1 - across : -1;
+}
+static inline const rodeo_patch *edge_patches(const struct scheme *scheme, const rodeo_mesh *mesh,
+                                              int32_t cell, int edge, int32_t *count) {
+    const int32_t face = edge_face(mesh, cell, edge);
+    *count = 0;
+    return face < 0 ? NULL : scheme_patches(scheme, face, count);
+}
+/* The point of a patch at s along it, and at r from the face (0) to the curve (1), with its
+ * derivatives in s and r. d_r x d_s is the signed area per unit of s and r. */
+void patch_point(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, double r, double at[2],
+                 double d_s[2], double d_r[2]);
+/* The integrals of a cell's modes over it and its patches, over the triangle's area; NULL if it
+ * has no patch. */
+const double *scheme_merged_moments(const struct scheme *scheme, int32_t cell);
+
+/* The plugin of a boundary with a shape, or NULL. */
+const struct instance *scheme_treatment(const struct scheme *scheme, int32_t boundary);
+/* As rodeo_boundary's `data` and `classical`, for any boundary. */
+void condition_data(const struct case_spec *spec, int32_t boundary, size_t count, const double *x,
+                    const double *y, const double *t, double *const data[4]);
+void condition_ghost(const struct case_spec *spec, int32_t boundary, size_t count,
+                     const double *const inside[4], const double *const data[4], const double *nx,
+                     const double *ny, double *const ghost[4]);
+/* The speed plus the speed of sound of the gas that one point's data describe; 0 if none. */
+double condition_speed(rodeo_condition condition, const double data[4], double gamma);
+/* Mends the ghost states of an outflow where waves enter that its data, the pressure or 0, do not
+ * describe. A polynomial that fed itself its own trace there would grow without bound, so they come
+ * from the cell's mean. */
+void outflow_from_mean(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                       double *const ghost[4]);
+/* False, with the place, if gas enters through one of this rank's outflow faces. */
+bool outflows_lead_out(const struct scheme *scheme, struct error *error);
+/* Evaluates (rho, u, v, p) expressions as conserved states. */
+void state_evaluate(const struct expression *state, double gamma, size_t count, const double *x,
+                    const double *y, const double *t, double *const out[4]);
+/* Its second half, in place, and the check that may come before that; `key` names the state. */
+void state_from_primitive(double gamma, size_t count, double *const values[4]);
+bool primitive_check(const char *key, size_t count, const double *x, const double *y,
+                     double *const values[4], struct error *error);
+
+static inline bool gives_state(rodeo_condition condition) {
+    return condition == RODEO_DIRICHLET || condition == RODEO_FAR_FIELD;
+}
+
+static inline double pressure(const double state[4], double gamma) {
+    return (gamma - 1) * (state[3] - 0.5 * (state[1] * state[1] + state[2] * state[2]) / state[0]);
+}
+
+#endif

@@ -1,0 +1,202 @@
+#include "scheme/phases.h"
+
+#include "base/log.h"
+#include "parallel/ranks.h"
+#include "scheme/parts.h"
+
+#include <omp.h>
+#include <string.h>
+
+#define SEAM_CHUNK 64
+
+/* Asks for a block's share of an array that its tile is about to use. */
+static void fetch_share(const struct tile *tile, int32_t block, const void *first, size_t bytes) {
+    const size_t share = bytes / (tile->blocks.end - tile->blocks.first) + 1;
+    const char *from = (const char *)first + share * (block - tile->blocks.first);
+    for (size_t at = 0; at < share; at += 64)
+        __builtin_prefetch(from + at, 0, 2);
+}
+
+/* The links' arrays come from memory while the predictors keep the core busy. */
+static void fetch_links(const struct scheme *scheme, const struct tile *tile, int32_t block) {
+    const size_t first = tile->links.first, count = tile->links.end - first;
+    fetch_share(tile, block, flux_record(scheme, first),
+                count * scheme->element.points * sizeof(double[4]));
+    fetch_share(tile, block, scheme->links.trace_of + first,
+                count * sizeof *scheme->links.trace_of);
+    for (int d = 0; d < 2; d++)
+        fetch_share(tile, block, scheme->links.normal[d] + first, count * sizeof(double));
+}
+
+static void add_forcing(const struct scheme *scheme, const struct tile *tile) {
+    double *to = candidate(scheme, tile->level);
+    const size_t values = block_values(scheme), end = tile->blocks.end * values;
+#pragma omp simd
+    for (size_t i = tile->blocks.first * values; i < end; i++)
+        to[i] += scheme->solution.forcing[i];
+}
+
+/* Takes a tile as far as it can go alone, while it is in the cache. */
+static void sweep_tile(const struct scheme *scheme, const struct tile *tile, bool owned) {
+    const struct kernels *kernels = scheme->kernels;
+    const size_t record = trace_values(scheme);
+    double *traces = scheme->links.tile_traces[omp_get_thread_num()];
+    for (int32_t block = tile->blocks.first; block < tile->blocks.end; block++) {
+        fetch_links(scheme, tile, block);
+        struct block_source source;
+        if (scheme->source)
+            source = source_of_block(scheme, tile->level, block);
+        kernels->predict(scheme, tile->level, block, scheme->source ? &source : NULL,
+                         traces + (block - tile->blocks.first) * record * 3 * scheme->layout.width);
+    }
+    if (scheme->solution.forcing)
+        add_forcing(scheme, tile);
+    for (int32_t i = tile->exports.first; i < tile->exports.end; i++)
+        memcpy(scheme->links.seam_traces + scheme->links.export[i].to * record,
+               traces + scheme->links.export[i].from * record, record * sizeof *traces);
+    kernels->fluxes(scheme, tile->links, traces);
+    for (int32_t block = tile->blocks.first; owned && block < tile->first_border; block++)
+        kernels->correct(scheme, tile->level, block);
+}
+
+static int32_t cells_in(const struct scheme *scheme, struct range tiles) {
+    if (tiles.first == tiles.end)
+        return 0;
+    return (scheme->layout.tile[tiles.end - 1].blocks.end -
+            scheme->layout.tile[tiles.first].blocks.first) *
+           scheme->layout.width;
+}
+
+static void sweep_tiles(const struct scheme *scheme, struct range tiles, bool owned) {
+#pragma omp parallel for schedule(dynamic) num_threads(TEAM(scheme, cells_in(scheme, tiles)))
+    for (int32_t t = tiles.first; t < tiles.end; t++)
+        sweep_tile(scheme, &scheme->layout.tile[t], owned);
+}
+
+static void seam_fluxes(const struct scheme *scheme, int level) {
+    const struct cluster *cluster = &scheme->layout.cluster[level];
+    const struct range seams = cluster->seams;
+    double half_time[MAX_TIMES];
+    for (int g = 0; g < scheme->element.times; g++)
+        half_time[g] = (cluster->stride.half + scheme->element.time[g]) / 2;
+#pragma omp parallel num_threads(TEAM(scheme, seams.end - seams.first))
+    {
+#pragma omp for
+        for (int32_t i = cluster->late.first; i < cluster->late.end; i++) {
+            const struct late_trace *late = &scheme->links.late[i];
+            const int32_t cell = scheme->links.link[late->link].cell[late->side];
+            const size_t record = scheme->links.trace_of[late->link][late->side];
+            scheme->kernels->trace(kept_predictor(scheme, cell), late->modes,
+                                   level_of(scheme, cell) > level ? half_time
+                                                                  : scheme->element.time,
+                                   scheme->links.seam_traces + record * trace_values(scheme));
+        }
+#pragma omp for nowait
+        for (int32_t first = seams.first; first < seams.end; first += SEAM_CHUNK) {
+            const int32_t end = first + SEAM_CHUNK < seams.end ? first + SEAM_CHUNK : seams.end;
+            scheme->kernels->fluxes(scheme, (struct range){first, end}, scheme->links.seam_traces);
+        }
+    }
+}
+
+struct stride scheme_stride(const struct scheme *scheme, int level) {
+    return scheme->layout.cluster[level].stride;
+}
+
+void scheme_find_fluxes(struct scheme *scheme, int levels, const struct stride *stride) {
+    for (int level = 0; level < levels; level++)
+        scheme->layout.cluster[level].stride = stride[level];
+    for (int level = 0; level < levels; level++)
+        sweep_tiles(scheme, scheme->layout.cluster[level].tiles, true);
+    halo_finish(scheme->domain->halo); /* the copies have travelled meanwhile */
+    for (int level = 0; level < levels; level++)
+        sweep_tiles(scheme, scheme->layout.cluster[level].copies, false);
+    for (int level = 0; level < levels; level++)
+        seam_fluxes(scheme, level);
+    const double began = seconds_now();
+    for (int level = 0; level < levels; level++)
+        faces_fluxes(scheme, level);
+    scheme->boundary_seconds += seconds_now() - began;
+}
+
+static void correct_borders(const struct scheme *scheme, int level) {
+    const struct range tiles = scheme->layout.cluster[level].tiles;
+#pragma omp parallel for num_threads(TEAM(scheme, cells_in(scheme, tiles) / 8))
+    for (int32_t t = tiles.first; t < tiles.end; t++)
+        for (int32_t block = scheme->layout.tile[t].first_border;
+             block < scheme->layout.tile[t].blocks.end; block++) {
+            /* The kernel needs these last, and they have left the cache since the sweep. */
+            const double *modes = candidate(scheme, level) + block * block_values(scheme);
+            for (size_t i = 0; i < block_values(scheme); i += 8)
+                __builtin_prefetch(modes + i, 1);
+            scheme->kernels->correct(scheme, level, block);
+        }
+}
+
+void scheme_correct(struct scheme *scheme, int level) {
+    correct_borders(scheme, level);
+    const double began = seconds_now();
+    merging_correct(scheme, level);
+    scheme->boundary_seconds += seconds_now() - began;
+}
+
+/* A coarser neighbour takes the mean of the fluxes of its two half steps. */
+static void pass_fluxes_up(const struct scheme *scheme, int level) {
+    const struct cluster *cluster = &scheme->layout.cluster[level];
+    for (int32_t i = cluster->late.first; i < cluster->late.end; i++) {
+        const int32_t link = scheme->links.late[i].link;
+        const int32_t record = scheme->links.link[link].record[scheme->links.late[i].side];
+        if (record == link)
+            continue;
+        double(*fine)[4] = flux_record(scheme, link), (*coarse)[4] = flux_record(scheme, record);
+        for (int p = 0; p < scheme->element.points; p++)
+            for (int v = 0; v < 4; v++)
+                coarse[p][v] = cluster->stride.half ? (coarse[p][v] + fine[p][v]) / 2 : fine[p][v];
+    }
+}
+
+void scheme_commit(struct scheme *scheme, int level) {
+    struct cluster *cluster = &scheme->layout.cluster[level];
+    cluster->current = !cluster->current;
+    for (int32_t block = cluster->blocks.first; block < cluster->blocks.end; block++)
+        if (scheme->solution.changed[block]) {
+            scheme->kernels->measure(scheme, accepted(scheme, level), block);
+            scheme->solution.changed[block] = 0;
+        }
+    raise_speeds(scheme, level);
+    pass_fluxes_up(scheme, level);
+    share_cells(scheme, level);
+}
+
+/* With one cluster, the other solution array is the way back. */
+static void save_or_go_back(struct scheme *scheme, bool back) {
+    if (scheme->layout.levels == 1) {
+        scheme->layout.cluster[0].current ^= back;
+        return;
+    }
+    for (int level = 0; level < scheme->layout.levels; level++) {
+        const struct range blocks = scheme->layout.cluster[level].blocks;
+        const size_t first = blocks.first * block_values(scheme);
+        double *live = accepted(scheme, level) + first, *saved = scheme->solution.saved + first;
+        memcpy(back ? live : saved, back ? saved : live,
+               (blocks.end - blocks.first) * block_values(scheme) * sizeof *live);
+    }
+}
+
+void scheme_begin_step(struct scheme *scheme) {
+    save_or_go_back(scheme, false);
+    if (scheme->store)
+        store_mark(scheme->store);
+}
+
+bool scheme_end_step(struct scheme *scheme, struct error *error) {
+    if (choose_time_step(scheme))
+        return true;
+    halo_finish(scheme->domain->halo);
+    ranks_agree(check_cells(scheme, error), error);
+    save_or_go_back(scheme, true);
+    if (scheme->store)
+        store_go_back(scheme->store);
+    scheme_restored(scheme);
+    return false;
+}

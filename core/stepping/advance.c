@@ -1,0 +1,73 @@
+/* One step of the clock: its length, its retries, and what it leaves on record. */
+#include "base/log.h"
+#include "stepping/steady.h"
+#include "stepping/step.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+/* Wave speeds may outgrow a step that was stable when it began: at a shock, or in the many substeps
+ * of a local step. Such a run tries shorter steps before it gives up. */
+#define RETRIES 4
+
+static bool blow_up(const struct solver *solver, struct error *error) {
+    const struct error cause = *error;
+    return failure(error, BLEW_UP " in step %" PRId64 ", at time %g: %s; %s",
+                   solver->clock.steps + 1, solver->clock.time, cause.message,
+                   solver->spec->limiter.name
+                       ? "try a lower time.cfl, a finer mesh or another treatment"
+                       : "try \"limiter\": \"mood\" for shocks, a lower time.cfl, a finer mesh or "
+                         "another treatment");
+}
+
+static bool advance(struct solver *solver, double stop, struct error *error) {
+    const struct case_spec *spec = solver->spec;
+    struct clock *clock = &solver->clock;
+    double step = scheme_time_step(solver->scheme);
+    bool lands = clock->time + step * (1 + 1e-9) >= stop;
+    if (lands)
+        step = stop - clock->time;
+    if (!(clock->time + step > clock->time)) {
+        error_set(error, RODEO_FAILED, "the time step fell to %g", step);
+        return blow_up(solver, error);
+    }
+
+    int retries = spec->limiter.name || spec->time.stepping == STEPPING_LOCAL ? RETRIES : 0;
+    const double start = solver_is_steady(solver) ? 0 : clock->time;
+    while (!step_advance(solver->scheme, solver->limiting, start, step, error)) {
+        if (retries-- == 0)
+            return blow_up(solver, error);
+        step /= 2;
+        lands = false;
+    }
+    clock->steps++;
+    clock->step = step;
+    clock->time = lands ? stop : clock->time + (solver_is_steady(solver) ? 1 : step);
+    return true;
+}
+
+void solver_note_extremes(struct solver *solver) {
+    struct clock *clock = &solver->clock;
+    double minimum[2];
+    clock->troubled_last = scheme_census(solver->scheme, minimum);
+    if (solver->limiting)
+        clock->troubled_last += limiting_changed_cells(solver->limiting);
+    if (clock->troubled_last > clock->troubled_most)
+        clock->troubled_most = clock->troubled_last;
+    for (int i = 0; i < 2; i++)
+        clock->minimum[i] = fmin(clock->minimum[i], minimum[i]);
+}
+
+bool solver_step(struct solver *solver, double stop, struct error *error) {
+    const double began = seconds_now();
+    bool ok = advance(solver, stop, error);
+    solver->seconds.boundary += scheme_take_seconds(solver->scheme);
+    if (solver->limiting)
+        solver->seconds.limiter += limiting_take_seconds(solver->limiting);
+    if (ok) {
+        solver_note_extremes(solver);
+        ok = !solver_is_steady(solver) || steady_review(solver, error);
+    }
+    solver->seconds.stepping += seconds_now() - began;
+    return ok;
+}

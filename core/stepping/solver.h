@@ -1,0 +1,68 @@
+/* A case's mesh, scheme and limiter, with the clock of its solution. Every function is collective.
+ */
+#ifndef CORE_STEPPING_SOLVER_H
+#define CORE_STEPPING_SOLVER_H
+
+#include "scheme/scheme.h"
+
+enum outcome {
+    OUTCOME_RUNNING,
+    OUTCOME_FINISHED,
+    OUTCOME_CONVERGED,
+    OUTCOME_STEP_LIMIT,
+    OUTCOME_FAILED,
+    OUTCOME_INTERRUPTED
+};
+
+/* With the solution and the outputs' own state, this is all that a checkpoint must hold. */
+struct clock {
+    double time; /* the number of steps, when steady */
+    double step; /* the last one's length */
+    int64_t steps;
+    int64_t troubled_last, troubled_most;
+    double initial_totals[4];
+    double minimum[2]; /* the least density and pressure seen */
+    /* When steady: */
+    double residual, first_residual;              /* the latest, and the greatest so far */
+    int64_t stage_start;                          /* the step at which the present degree began */
+    double force_low[2], force_high[2];           /* the wall force's range in the present window */
+    double window_residual, last_window_residual; /* the least in that, and in the one before */
+};
+
+struct solver {
+    const struct case_spec *spec;
+    struct domain *domain;
+    const rodeo_mesh *mesh;      /* this rank's */
+    struct scheme *scheme;       /* replaced when a steady run raises its degree */
+    struct limiting *limiting;   /* with the scheme; or NULL */
+    struct multigrid *multigrid; /* or NULL */
+    struct scheme_facts facts;   /* at the case's degree; the bytes include the multigrid's */
+    struct clock clock;
+    enum outcome outcome;
+    struct {
+        double stepping, boundary, limiter;
+    } seconds;
+};
+
+/* Builds the mesh, the scheme and the initial solution. `spec` must outlive it. NULL on failure. */
+struct solver *solver_create(const struct case_spec *spec, struct error *error);
+void solver_free(struct solver *solver);
+
+/* Replaces the scheme by one of another degree, which inherits the solution if that is higher. */
+bool solver_set_degree(struct solver *solver, int degree, struct error *error);
+
+/* The message of a run that failed in a step, and not in writing, starts with this. */
+#define BLEW_UP "the run blew up"
+
+/* Takes one step, cut short to land on the time `stop`. After a failure the solution is the last
+ * good one. A steady run may then have converged, or have raised its degree. */
+bool solver_step(struct solver *solver, double stop, struct error *error);
+
+/* Enters the troubled cells and the least values of the present solution in the clock. */
+void solver_note_extremes(struct solver *solver);
+
+static inline bool solver_is_steady(const struct solver *solver) {
+    return solver->spec->time.stepping == STEPPING_STEADY;
+}
+
+#endif

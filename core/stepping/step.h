@@ -1,0 +1,12 @@
+/* One step of the scheme and its limiter. */
+#ifndef CORE_STEPPING_STEP_H
+#define CORE_STEPPING_STEP_H
+
+#include "limiting/limiting.h"
+
+/* Advances by `step` from `time`, or each cell by its own step when steady. On a blow-up it returns
+ * false and keeps the solution as it was. `limiting` may be NULL. Collective. */
+bool step_advance(struct scheme *scheme, struct limiting *limiting, double time, double step,
+                  struct error *error);
+
+#endif

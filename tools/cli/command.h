@@ -1,0 +1,60 @@
+/* A command of the program, and its command line. */
+#ifndef TOOLS_COMMAND_H
+#define TOOLS_COMMAND_H
+
+#include "base/error.h"
+
+struct command_option {
+    const char *name;  /* without "--"; NULL ends the array */
+    const char *value; /* what the help calls its value; NULL for a flag */
+    const char *help;
+    bool repeats;
+};
+
+/* main itself obeys --threads and --quiet for the commands that list them. */
+#define OPTION_SET                                                                                 \
+    { "set", "KEY=VALUE", "replace or add a key of the case; VALUE is JSON or text", true }
+#define OPTION_THREADS                                                                             \
+    { "threads", "N", "threads in each process (default: one per available core)", false }
+#define OPTION_QUIET                                                                               \
+    { "quiet", NULL, "show no progress and no notes", false }
+
+struct arguments {
+    const char **operand;
+    size_t operands;
+    const struct command_option *options;
+    struct option_values {
+        const char **value;
+        size_t count;
+    } * given; /* by option */
+};
+
+struct command {
+    const char *name;
+    const char *operands;                 /* as the help shows them */
+    size_t least, most;                   /* operands */
+    const char *summary;                  /* one line */
+    const struct command_option *options; /* or NULL */
+    const char *details;                  /* the end of its help, or NULL */
+    /* Returns the exit code. Runs on every rank, but only the first one's output is seen. */
+    int (*run)(const struct arguments *arguments);
+};
+
+/* Reads the words after the command's name. `arguments` needs arguments_free in any case. */
+bool arguments_parse(const struct command *command, int count, char **words,
+                     struct arguments *arguments, struct error *error);
+void arguments_free(struct arguments *arguments);
+
+/* Every use of an option, in order. */
+struct option_values arguments_all(const struct arguments *arguments, const char *name);
+/* The option's value, "" for a flag, or NULL if it was not given. */
+const char *arguments_value(const struct arguments *arguments, const char *name);
+
+void command_help(const struct command *command);
+/* Prints the error and returns its exit code. */
+int command_fail(const struct error *error);
+
+extern const struct command run_command, compare_command, check_command;
+extern const struct command plugins_command, plugin_command;
+
+#endif

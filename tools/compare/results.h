@@ -1,0 +1,25 @@
+/* A comparison's folder. Only the first rank holds it; the functions that can fail are collective.
+ */
+#ifndef TOOLS_RESULTS_H
+#define TOOLS_RESULTS_H
+
+#include "compare/comparison.h"
+
+/* A run's folder is this, its number and its values. */
+#define RUN_FOLDER_PREFIX "compare-"
+
+struct results {
+    char *path;
+    struct folder *folder;
+};
+
+/* Locks the folder and removes an earlier comparison from it. */
+bool results_open(struct results *results, struct error *error);
+void results_close(struct results *results);
+
+bool results_write_csv(struct results *results, const struct comparison *comparison,
+                       struct error *error);
+bool results_write_report(struct results *results, const struct comparison *comparison,
+                          struct error *error);
+
+#endif
