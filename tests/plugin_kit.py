@@ -10,7 +10,7 @@ from conftest import SOURCE
 
 KINDS = ["flux", "boundary", "limiter", "output"]
 CASE_KEY = {"flux": "flux", "boundary": "treatment", "limiter": "limiter", "output": "output"}
-TEMPLATES = SOURCE / "core" / "scaffold" / "templates"
+TEMPLATES = SOURCE / "tools" / "scaffold" / "templates"
 STRICT = ["-Wall", "-Wextra", "-Werror"]
 
 # Uses a plugin of every kind in a few milliseconds.
