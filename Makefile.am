@@ -59,6 +59,7 @@ include plugins/flux/local.am
 include plugins/boundary/local.am
 include plugins/limiter/local.am
 include plugins/output/local.am
+include plugins/reader/local.am
 include tests/fuzz/local.am
 include tests/local.am
 include package.am

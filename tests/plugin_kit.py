@@ -8,7 +8,7 @@ from pathlib import Path
 
 from conftest import SOURCE
 
-KINDS = ["flux", "boundary", "limiter", "output"]
+KINDS = ["flux", "boundary", "limiter", "output", "reader"]
 CASE_KEY = {"flux": "flux", "boundary": "treatment", "limiter": "limiter", "output": "output"}
 TEMPLATES = SOURCE / "tools" / "scaffold" / "templates"
 STRICT = ["-Wall", "-Wextra", "-Werror"]

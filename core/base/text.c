@@ -147,8 +147,10 @@ void *text_read_bytes(const char *path, size_t limit, size_t *length, struct err
     char *bytes = *length > limit ? NULL : read_up_to(file, *length, limit, length);
     const int cause = ferror(file) ? errno : 0;
     fclose(file);
-    if (!cause && *length <= limit)
+    if (bytes && !cause && *length <= limit) {
+        bytes[*length] = '\0';
         return bytes;
+    }
     if (cause)
         error_set(error, RODEO_BAD_INPUT, "cannot read %s: %s", path, strerror(cause));
     else

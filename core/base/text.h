@@ -13,7 +13,8 @@ char *text_decode_loosely(const void *bytes, size_t length, const char *name, st
 /* Whether the bytes begin with a byte-order mark or look like UTF-16. */
 bool text_needs_decoding(const void *bytes, size_t length);
 
-/* Reads a file of at most `limit` bytes. The caller frees them. NULL on failure. */
+/* Reads at most `limit` bytes, and puts a zero after them. The caller frees them. NULL on failure.
+ */
 void *text_read_bytes(const char *path, size_t limit, size_t *length, struct error *error);
 /* Reads a file of at most `limit` bytes and decodes it. */
 char *text_read(const char *path, size_t limit, struct error *error);

@@ -157,6 +157,7 @@ void case_free(struct case_spec *spec) {
         plugin_spec_free(&spec->output[i].plugin);
     for (size_t i = 0; i < spec->plugin_paths; i++)
         free(spec->plugin_path[i]);
+    plugin_spec_free(&spec->reader);
     plugin_spec_free(&spec->flux);
     plugin_spec_free(&spec->limiter);
     plugin_spec_free(&spec->treatment);
@@ -180,6 +181,7 @@ static void record_options(const struct plugin_spec *plugin) {
 }
 
 json_t *case_resolved(const struct case_spec *spec) {
+    record_options(&spec->reader);
     record_options(&spec->flux);
     record_options(&spec->limiter);
     record_options(&spec->treatment);

@@ -53,6 +53,7 @@ struct case_spec {
     int degree;
     enum predictor predictor;
     struct mesh_spec mesh;
+    struct plugin_spec reader;        /* of the mesh's file; without a name, the file chooses */
     struct condition_spec *condition; /* mesh.boundaries of them */
     struct plugin_spec flux, limiter;
     struct plugin_spec treatment; /* of each boundary that names none */

@@ -25,7 +25,7 @@ static void read_box(struct field box, struct mesh_spec *mesh) {
 }
 
 void read_mesh(struct field field, struct mesh_spec *mesh) {
-    if (!field_object(field, NAMES("file", "box", "refine", "near_shapes")))
+    if (!field_object(field, NAMES("file", "reader", "box", "refine", "near_shapes")))
         return;
     const struct field file = field_member(field, "file"), box = field_member(field, "box");
     if (file.json && box.json)
@@ -37,6 +37,12 @@ void read_mesh(struct field field, struct mesh_spec *mesh) {
         read_box(box, mesh);
     else
         field_refuse(field, "needs \"file\" or \"box\"");
+    mesh->owner = field.reading->spec;
+    const struct field reader = field_member(field, "reader");
+    if (reader.json && !file.json)
+        field_refuse(reader, "a box needs no reader; remove it, as with --set mesh.reader=null");
+    else if (reader.json)
+        read_plugin(field, "reader", &field.reading->spec->reader);
     mesh->refine =
         (int)field_integer(field_default(field, "refine", json_integer(0)), 0, MAX_REFINE);
 

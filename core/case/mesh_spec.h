@@ -19,7 +19,8 @@ struct boundary_spec {
 };
 
 struct mesh_spec {
-    char *file; /* as it can be opened; NULL for a box */
+    char *file;                    /* as it can be opened; NULL for a box */
+    const struct case_spec *owner; /* whose plugins read the file */
     double min[2], max[2];
     int64_t cells[2];
     int refine;

@@ -6,6 +6,7 @@
 #include <rodeo/boundary.h>
 #include <rodeo/checkpoint.h>
 #include <rodeo/flux.h>
+#include <rodeo/reader.h>
 #include <rodeo/subcell_limiter.h>
 #include <string.h>
 
@@ -16,6 +17,7 @@ struct adopted {
         rodeo_boundary_ops boundary;
         rodeo_limiter_ops limiter;
         rodeo_output_ops output;
+        rodeo_reader_ops reader;
     } ops;
     /* Of size 0 if the plugin lacks the ability. */
     rodeo_subcell_ops subcells;
@@ -24,7 +26,7 @@ struct adopted {
 };
 
 const char *kind_name(rodeo_kind kind) {
-    static const char *const names[] = {"flux", "boundary", "limiter", "output"};
+    static const char *const names[] = {"flux", "boundary", "limiter", "output", "reader"};
     return names[kind - RODEO_FLUX];
 }
 
@@ -102,6 +104,10 @@ static const char *adopt_ops(struct adopted *copy) {
         REQUIRE(copy->ops.output, setup);
         REQUIRE(copy->ops.output, write);
         return adopt_restart(copy);
+    case RODEO_READER:
+        copy_table(&copy->ops, sizeof copy->ops.reader, table);
+        REQUIRE(copy->ops.reader, read);
+        break;
     }
     return NULL;
 }
@@ -122,10 +128,10 @@ static bool check_head(const rodeo_plugin *entry, struct error *error) {
 
 static bool complete(struct adopted *copy, struct error *error) {
     rodeo_plugin *plugin = &copy->plugin;
-    if (plugin->kind < RODEO_FLUX || plugin->kind > RODEO_OUTPUT)
+    if (plugin->kind < RODEO_FLUX || plugin->kind > LAST_KIND)
         return bad_input(error,
                          "its kind, %d, is unknown to this rodeo; set .kind to RODEO_FLUX, "
-                         "RODEO_BOUNDARY, RODEO_LIMITER or RODEO_OUTPUT",
+                         "RODEO_BOUNDARY or another rodeo_kind",
                          (int)plugin->kind);
     if (!plugin->name || !is_plugin_name(plugin->name))
         return bad_input(error, "its descriptor has no valid name; set .name to lower-case "

@@ -10,7 +10,9 @@ const rodeo_plugin *descriptor_adopt(const rodeo_plugin *entry, struct error *er
 /* The table of a named ability, copied in the same way if the host knows it, or NULL. */
 const void *descriptor_ability(const rodeo_plugin *adopted, const char *name);
 
-/* "flux", "boundary", "limiter" or "output". */
+#define LAST_KIND RODEO_READER
+
+/* "flux", "boundary", and so on. */
 const char *kind_name(rodeo_kind kind);
 /* Lower-case letters, digits, '-' and '_', starting with a letter. */
 bool is_plugin_name(const char *name);

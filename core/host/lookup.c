@@ -36,6 +36,7 @@ const rodeo_plugin *plugin_look_up(const struct case_spec *spec, const struct pl
 bool plugins_check(const struct case_spec *spec, struct error *error) {
     bool ok = plugin_look_up(spec, &spec->flux, RODEO_FLUX, error) &&
               plugin_look_up(spec, &spec->treatment, RODEO_BOUNDARY, error) &&
+              (!spec->reader.name || plugin_look_up(spec, &spec->reader, RODEO_READER, error)) &&
               (!spec->limiter.name || plugin_look_up(spec, &spec->limiter, RODEO_LIMITER, error));
     for (int32_t i = 0; ok && i < spec->mesh.boundaries; i++) {
         const struct plugin_spec *treatment = &spec->condition[i].treatment;

@@ -80,11 +80,8 @@ static const void *host_service(const rodeo_host *host, const char *name) {
     return NULL;
 }
 
-struct instance *instance_create(const struct case_spec *spec, const struct plugin_spec *plugin,
-                                 rodeo_kind kind, struct error *error) {
-    const rodeo_plugin *descriptor = plugin_look_up(spec, plugin, kind, error);
-    if (!descriptor)
-        return NULL;
+static struct instance *instantiate(const struct case_spec *spec, const rodeo_plugin *descriptor,
+                                    const struct plugin_spec *plugin, struct error *error) {
     struct hosted *hosted;
     NEW(hosted, 1);
     hosted->key = format_text("%s", plugin->key);
@@ -112,6 +109,24 @@ struct instance *instance_create(const struct case_spec *spec, const struct plug
         return NULL;
     }
     hosted->created = true;
+    return instance;
+}
+
+struct instance *instance_create(const struct case_spec *spec, const struct plugin_spec *plugin,
+                                 rodeo_kind kind, struct error *error) {
+    const rodeo_plugin *descriptor = plugin_look_up(spec, plugin, kind, error);
+    return descriptor ? instantiate(spec, descriptor, plugin, error) : NULL;
+}
+
+struct instance *instance_with_defaults(const struct case_spec *spec, const rodeo_plugin *plugin,
+                                        const char *key, struct error *error) {
+    const struct plugin_spec use = {.key = (char *)key, .options = json_object()};
+    struct instance *instance = NULL;
+    if (options_resolve(plugin->options, use.options, key, error))
+        instance = instantiate(spec, plugin, &use, error);
+    else
+        error_append(error, "\n  Set \"%s\" to {\"plugin\": \"%s\", ...}.", key, plugin->name);
+    json_decref(use.options);
     return instance;
 }
 
@@ -155,6 +170,7 @@ static void add_version(json_t *versions, const struct case_spec *spec,
 
 json_t *plugin_versions(const struct case_spec *spec) {
     json_t *versions = json_object();
+    add_version(versions, spec, &spec->reader, RODEO_READER);
     add_version(versions, spec, &spec->flux, RODEO_FLUX);
     for (int32_t i = 0; i < spec->mesh.boundaries; i++)
         if (spec->mesh.boundary[i].shape)

@@ -14,6 +14,9 @@ struct instance {
  * plugin->options, and creates an instance. Main thread. NULL on failure. */
 struct instance *instance_create(const struct case_spec *spec, const struct plugin_spec *plugin,
                                  rodeo_kind kind, struct error *error);
+/* The same for a plugin that the case does not name at `key`, but could. */
+struct instance *instance_with_defaults(const struct case_spec *spec, const rodeo_plugin *plugin,
+                                        const char *key, struct error *error);
 void instance_free(struct instance *instance);
 
 /* True if a callback returned RODEO_OK; otherwise sets the error from what it told the host. */

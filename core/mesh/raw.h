@@ -25,8 +25,13 @@ struct raw_mesh {
     bool higher_order; /* the file's cells had more nodes than these corners */
 };
 
-/* Reads any supported file into a zeroed `raw`, which needs raw_mesh_free even after a failure. */
-bool raw_mesh_read(const char *path, struct raw_mesh *raw, struct error *error);
+struct readers;
+
+/* Reads the case's file into a zeroed `raw`, which needs raw_mesh_free even after a failure. */
+bool raw_mesh_read(const struct case_spec *spec, struct raw_mesh *raw, struct error *error);
+/* The same, silently. Unless `bytes` is NULL, they stand for the file; a zero must follow them. */
+bool raw_mesh_parse(const struct case_spec *spec, struct readers *readers, const char *bytes,
+                    size_t length, struct raw_mesh *raw, struct error *error);
 void raw_mesh_free(struct raw_mesh *raw);
 
 #endif

@@ -143,7 +143,7 @@ static bool connect(struct draft *draft, struct error *error) {
 bool draft_start(struct draft *draft, struct error *error) {
     const struct mesh_spec *spec = draft->spec;
     struct raw_mesh *raw = &draft->raw;
-    if (!(spec->file ? raw_mesh_read(spec->file, raw, error) : make_box(draft, error)))
+    if (!(spec->file ? raw_mesh_read(spec->owner, raw, error) : make_box(draft, error)))
         return false;
     draft->nodes = draft->node_room = raw->nodes;
     draft->cells = draft->cell_room = raw->cells;

@@ -27,7 +27,8 @@ typedef enum rodeo_kind {
     RODEO_FLUX = 1,
     RODEO_BOUNDARY = 2,
     RODEO_LIMITER = 3,
-    RODEO_OUTPUT = 4
+    RODEO_OUTPUT = 4,
+    RODEO_READER = 5
 } rodeo_kind;
 
 typedef enum rodeo_type {

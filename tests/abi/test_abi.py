@@ -61,7 +61,7 @@ def test_the_layout_check_allows_only_growth_at_the_end(tmp_path, header, edits,
 
 
 def test_plugins_of_version_1_run(rodeo):
-    for kind in KINDS:
+    for kind in KINDS[:4]:
         compile_plugin(FROZEN / f"{kind}.c", rodeo.folder / f"v1-{kind}.so", *STRICT,
                        "-Wl,-z,defs", include=FROZEN)
     expected = rodeo.summary({**SMALL_CASE, "treatment": "naive"})

@@ -1,13 +1,17 @@
 """`rodeo plugin check`: every bundled plugin passes, and each check fails when it should."""
 
+import shutil
 import signal
 import time
 
 import pytest
-from conftest import BUILD
+from conftest import BUILD, SOURCE
 from plugin_kit import orders, variant, verdicts
 
 BUNDLED = sorted((BUILD / "plugins" / ".libs").glob("*.so"))
+MESHES = SOURCE / "tests" / "fixtures" / "meshes"
+SAMPLES = {"gmsh": "plain-41.msh", "su2": "channel.su2", "geo": "channel.geo",
+           "gzip": "channel.su2.gz"}
 
 # Places in the templates.
 FLUX_START = "const struct instance *instance = self;"
@@ -60,7 +64,10 @@ def check(rodeo, path, *arguments, code=0):
 @pytest.mark.slow
 @pytest.mark.parametrize("path", BUNDLED, ids=lambda path: path.stem)
 def test_bundled_plugins_pass(rodeo, path):
-    report = check(rodeo, path)
+    if path.stem == "geo" and not shutil.which("gmsh"):
+        pytest.skip("gmsh is not installed")
+    sample = ["--mesh", MESHES / SAMPLES[path.stem], "--timeout", 8] if path.stem in SAMPLES else []
+    report = check(rodeo, path, *sample)
     assert len(verdicts(report)) >= 4 and all(verdicts(report).values())
     if path.stem == "extended":
         assert len(orders(report)) == 4 and min(orders(report).values()) > 3.4

@@ -1,9 +1,12 @@
 /* Any bytes are either refused with a message or give a mesh that keeps raw.h's promises. */
 #include "fuzz.h"
 
-#include "mesh/read/formats.h"
+#include "base/memory.h"
+#include "host/readers.h"
+#include "mesh/raw.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double *node_at(const struct raw_mesh *raw, int32_t node) {
     PROMISE(node >= 0 && node < raw->nodes);
@@ -25,13 +28,27 @@ static void check(const struct raw_mesh *raw) {
     }
 }
 
+static const struct case_spec spec = {.mesh.file = "mesh"};
+static struct readers *readers;
+
+/* libFuzzer follows only the plugins that are loaded before it starts. */
+int LLVMFuzzerInitialize(int *count, char ***words) {
+    (void)count, (void)words;
+    readers = readers_find(&spec);
+    const rodeo_mesh_file file = {sizeof file, "mesh", NULL, "", "$MeshFormat", 11};
+    PROMISE(readers_choose(readers, &file, RODEO_MINE));
+    return 0;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length) {
     struct raw_mesh raw = {0};
     struct error error = {0};
-    if (raw_mesh_parse(bytes, length, "mesh", &raw, &error))
+    char *copy = memcpy(allocate(length + 1, 1), bytes, length);
+    if (raw_mesh_parse(&spec, readers, copy, length, &raw, &error))
         check(&raw);
     else
         PROMISE(error.status == RODEO_BAD_INPUT && error.message[0]);
     raw_mesh_free(&raw);
+    free(copy);
     return 0;
 }

@@ -1,7 +1,8 @@
 #include "files.h"
 
 #include "base/log.h"
-#include "mesh/read/formats.h"
+#include "host/readers.h"
+#include "mesh/raw.h"
 
 #include <glob.h>
 #include <zlib.h>
@@ -52,10 +53,20 @@ static void assert_channel(struct raw_mesh *raw, bool numbered) {
     raw_mesh_free(raw);
 }
 
+static struct case_spec spec = {.mesh.file = "f"};
+static struct readers *readers;
+
+static bool parse(const void *bytes, size_t length, struct raw_mesh *raw, struct error *error) {
+    char *copy = memcpy(allocate(length + 1, 1), bytes, length);
+    const bool ok = raw_mesh_parse(&spec, readers, copy, length, raw, error);
+    free(copy);
+    return ok;
+}
+
 static struct raw_mesh parsed(const void *bytes, size_t length) {
     struct raw_mesh raw = {0};
     struct error error;
-    if (!raw_mesh_parse(bytes, length, "f", &raw, &error))
+    if (!parse(bytes, length, &raw, &error))
         fail_msg("%s", error.message);
     return raw;
 }
@@ -63,7 +74,7 @@ static struct raw_mesh parsed(const void *bytes, size_t length) {
 static struct error refusal(const void *bytes, size_t length) {
     struct raw_mesh raw = {0};
     struct error error;
-    if (raw_mesh_parse(bytes, length, "f", &raw, &error))
+    if (parse(bytes, length, &raw, &error))
         fail_msg("accepted: %.*s", (int)length, (const char *)bytes);
     raw_mesh_free(&raw);
     return error;
@@ -87,7 +98,7 @@ static void every_form_gives_the_channel(void **state) {
         const char *name = strrchr(found.gl_pathv[i], '/');
         struct raw_mesh raw = {0};
         struct error error;
-        if (!raw_mesh_read(found.gl_pathv[i], &raw, &error))
+        if (!raw_mesh_read(&(struct case_spec){.mesh.file = found.gl_pathv[i]}, &raw, &error))
             fail_msg("%s", error.message);
         assert_int_equal(raw.higher_order, strstr(name, "quadratic") != NULL);
         assert_channel(&raw, !strstr(name, ".su2"));
@@ -246,5 +257,8 @@ int main(void) {
         cmocka_unit_test(gzip_members_join_and_bombs_are_refused),
     };
     log_set_volume(LOG_QUIET);
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    readers = readers_find(&spec);
+    const int failed = cmocka_run_group_tests(tests, NULL, NULL);
+    readers_free(readers);
+    return failed;
 }

@@ -17,15 +17,16 @@
 #define DEFAULT_TIMEOUT "20"
 
 static bool read_kind(const char *word, rodeo_kind *kind, struct error *error) {
-    const char *names[RODEO_OUTPUT];
-    for (*kind = RODEO_FLUX; *kind <= RODEO_OUTPUT; ++*kind) {
+    const char *names[LAST_KIND];
+    for (*kind = RODEO_FLUX; *kind <= LAST_KIND; ++*kind) {
         names[*kind - RODEO_FLUX] = kind_name(*kind);
         if (strcasecmp(word, kind_name(*kind)) == 0)
             return true;
     }
     const char *near = text_nearest(word, names, LENGTH(names));
     error_set(error, RODEO_BAD_INPUT,
-              "unknown kind \"%.200s\"; the kinds are flux, boundary, limiter and output", word);
+              "unknown kind \"%.200s\"; the kinds are flux, boundary, limiter, output and reader",
+              word);
     if (near)
         error_append(error, "; did you mean \"%s\"?", near);
     return false;
@@ -63,7 +64,8 @@ static bool check_file(const char *file, const struct arguments *arguments, stru
     const char *timeout = arguments_value(arguments, "timeout");
     char *end = NULL;
     const struct validation validation = {file, settings.value, settings.count,
-                                          strtod(timeout ? timeout : DEFAULT_TIMEOUT, &end)};
+                                          strtod(timeout ? timeout : DEFAULT_TIMEOUT, &end),
+                                          arguments_value(arguments, "mesh")};
     if (*end || !(validation.timeout > 0))
         return bad_input(error, "--timeout needs a positive number of seconds");
     return validate_plugin(&validation, error);
@@ -78,8 +80,9 @@ static bool perform(const struct arguments *arguments, struct error *error) {
     if (strcmp(word[0], "new") != 0 || arguments->operands != 3)
         return bad_input(error, "usage: rodeo plugin new KIND NAME, or rodeo plugin check FILE; "
                                 "`rodeo plugins` lists and describes plugins");
-    if (arguments_value(arguments, "set") || arguments_value(arguments, "timeout"))
-        return bad_input(error, "--set and --timeout belong to `rodeo plugin check`");
+    if (arguments_value(arguments, "set") || arguments_value(arguments, "timeout") ||
+        arguments_value(arguments, "mesh"))
+        return bad_input(error, "--mesh, --set and --timeout belong to `rodeo plugin check`");
     return new_project(word[1], word[2], error);
 }
 
@@ -91,6 +94,7 @@ static int plugin(const struct arguments *arguments) {
 
 static const struct command_option options[] = {
     {"set", "OPTION=VALUE", "check: give the plugin an option; VALUE is JSON or text", true},
+    {"mesh", "FILE", "check: a reader's sample (default: that of the case.json beside it)", false},
     {"timeout", "SECONDS", "check: when one check counts as hung (default " DEFAULT_TIMEOUT ")",
      false},
     {0},
@@ -104,7 +108,7 @@ const struct command plugin_command = {
     .summary = "Start a new plugin project, or test a plugin against its kind's contract",
     .options = options,
     .details = "`new` writes a working plugin, a Makefile and a case into ./NAME. KIND is flux,\n"
-               "boundary, limiter or output. `check` runs each test in a child process, and exits\n"
-               "with 1 if one fails, crashes or hangs.",
+               "boundary, limiter, output or reader. `check` runs each test in a child process,\n"
+               "and exits with 1 if one fails, crashes or hangs.",
     .run = plugin,
 };

@@ -29,7 +29,7 @@ static void list_folder(const struct search *search, size_t index,
     const struct plugin_folder *folder = &search->folder[index];
     printf("%s%s (%s)\n", index ? "\n" : "", folder->path, folder->origin);
     int listed = 0;
-    for (rodeo_kind kind = RODEO_FLUX; kind <= RODEO_OUTPUT; kind++)
+    for (rodeo_kind kind = RODEO_FLUX; kind <= LAST_KIND; kind++)
         for (size_t i = 0; i < search->files; i++)
             if (plugins[i] && plugins[i]->kind == kind && search->file[i].folder == index) {
                 printf("  %-9s %-12s %s\n", kind_name(kind), plugins[i]->name, plugins[i]->summary);

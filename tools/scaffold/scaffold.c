@@ -52,8 +52,9 @@ static char *for_make(char *path) {
 }
 
 bool scaffold_write(rodeo_kind kind, const char *name, struct error *error) {
-    static const char *const sources[] = {flux_c, boundary_c, limiter_c, output_c};
-    static const char *const cases[] = {flux_json, boundary_json, limiter_json, output_json};
+    static const char *const sources[] = {flux_c, boundary_c, limiter_c, output_c, reader_c};
+    static const char *const cases[] = {flux_json, boundary_json, limiter_json, output_json,
+                                        reader_json};
     if (mkdir(name, 0777) != 0)
         return errno == EEXIST
                    ? bad_input(error, "./%s exists already; choose another name or folder", name)
@@ -65,12 +66,13 @@ bool scaffold_write(rodeo_kind kind, const char *name, struct error *error) {
                                    {"@PKGCONFIG@", pkgconfig},
                                    {"@RELOCATE@", installation_moved() ? " --define-prefix" : ""},
                                    {0}};
-    const char *pattern[] = {sources[kind - RODEO_FLUX], project_mk, cases[kind - RODEO_FLUX]};
+    const char *pattern[] = {sources[kind - RODEO_FLUX], project_mk, cases[kind - RODEO_FLUX],
+                             kind == RODEO_READER ? reader_grid : NULL};
     char *path[] = {format_text("%s/%s.c", name, name), format_text("%s/Makefile", name),
-                    format_text("%s/case.json", name)};
+                    format_text("%s/case.json", name), format_text("%s/square.grid", name)};
     bool ok = true;
     for (size_t i = 0; ok && i < LENGTH(path); i++)
-        ok = write_file(path[i], pattern[i], blanks, error);
+        ok = !pattern[i] || write_file(path[i], pattern[i], blanks, error);
     for (size_t i = 0; i < LENGTH(path); i++) {
         if (!ok)
             unlink(path[i]);

@@ -20,6 +20,7 @@ struct check {
 /* Like `failure`, but true. */
 #define passed(finding, ...) (error_set(finding, RODEO_OK, __VA_ARGS__), true)
 
-extern const struct check flux_checks[], boundary_checks[], limiter_checks[], output_checks[];
+extern const struct check flux_checks[], boundary_checks[], limiter_checks[], output_checks[],
+    reader_checks[];
 
 #endif

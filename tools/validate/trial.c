@@ -13,7 +13,8 @@
 #include <unistd.h>
 #include <zlib.h>
 
-static const char *const key_of_kind[] = {"flux", "treatment", "limiter", "output.0"};
+static const char *const key_of_kind[] = {"flux", "treatment", "limiter", "output.0",
+                                          "mesh.reader"};
 
 static json_t *required_options(const rodeo_option *declared);
 
@@ -51,6 +52,9 @@ static void add_subject(json_t *root, const struct subject *subject) {
     if (subject->plugin->kind == RODEO_OUTPUT) {
         json_object_set_new(use, "every_steps", json_integer(2));
         json_object_set_new(root, "output", json_pack("[o]", use));
+    } else if (subject->plugin->kind == RODEO_READER) {
+        /* Any file that exists will do, since the checks put their sample in its place. */
+        json_object_set_new(root, "mesh", json_pack("{ss so}", "file", "case.json", "reader", use));
     } else {
         json_object_set_new(root, key_of_kind[subject->plugin->kind - RODEO_FLUX], use);
     }
@@ -110,6 +114,8 @@ static const struct plugin_spec *use_of(const struct case_spec *spec, rodeo_kind
         return &spec->condition[0].treatment;
     case RODEO_LIMITER:
         return &spec->limiter;
+    case RODEO_READER:
+        return &spec->reader;
     default:
         return &spec->output[0].plugin;
     }

@@ -8,7 +8,8 @@ struct validation {
     const char *file;
     const char *const *settings; /* "OPTION=VALUE" */
     size_t setting_count;
-    double timeout; /* seconds for each check */
+    double timeout;   /* seconds for each check */
+    const char *mesh; /* a reader's sample, or NULL */
 };
 
 /* Prints a line for each check. The plugin runs only in child processes, so the caller must not

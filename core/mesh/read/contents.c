@@ -1,6 +1,7 @@
 #include "mesh/read/contents.h"
 
 #include "base/memory.h"
+#include "base/signals.h"
 #include "base/text.h"
 #include "mesh/read/finish.h"
 
@@ -13,53 +14,87 @@
 static const double LARGEST_COORDINATE = 1e30;
 enum { LONGEST_NAME = 1000 };
 
-bool contents_check_node(const struct scan *scan, struct contents_node node) {
-    if (!(fabs(node.x) + fabs(node.y) + fabs(node.z) <= LARGEST_COORDINATE))
-        return scan_fail(scan,
-                         "node %" PRId64 " is at (%g, %g, %g); coordinates must be finite "
-                         "and below %g",
-                         node.tag, node.x, node.y, node.z, LARGEST_COORDINATE);
-    return true;
+RODEO_PRINTF(2) static bool refuse(rodeo_reading *reading, const char *format, ...) {
+    struct contents *contents = reading->internal;
+    char message[1024], place[32] = "";
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    if (reading->line > 0 || reading->byte > 0)
+        snprintf(place, sizeof place, ", %s %" PRId64, reading->line > 0 ? "line" : "byte",
+                 reading->line > 0 ? reading->line : reading->byte);
+    if (!contents->refused)
+        error_set(contents->error, RODEO_BAD_INPUT, "%s%s: %s", contents->file, place, message);
+    contents->refused = true;
+    return false;
 }
 
-bool contents_put_node(struct contents *contents, const struct scan *scan,
-                       struct contents_node node) {
-    if (!contents_check_node(scan, node))
-        return false;
+static bool add_node(rodeo_reading *reading, int64_t tag, double x, double y, double z) {
+    struct contents *contents = reading->internal;
+    if (!(fabs(x) + fabs(y) + fabs(z) <= LARGEST_COORDINATE))
+        return refuse(
+            reading, "node %" PRId64 " is at (%g, %g, %g); coordinates must be finite and below %g",
+            tag, x, y, z, LARGEST_COORDINATE);
     if (contents->nodes == MESH_MAX_NODES)
-        return scan_fail(scan, "there are more nodes than the limit of %" PRId64, MESH_MAX_NODES);
+        return refuse(reading, "there are more nodes than the limit of %" PRId64, MESH_MAX_NODES);
     GROW(contents->node, contents->nodes);
-    contents->node[contents->nodes++] = node;
-    return true;
+    contents->node[contents->nodes++] = (struct contents_node){tag, x, y, z};
+    return !contents->refused;
 }
 
-bool contents_add_element(struct contents *contents, const struct scan *scan,
-                          struct contents_element element) {
-    struct contents_element **list = element.corners == 2 ? &contents->edge : &contents->cell;
-    int32_t *count = element.corners == 2 ? &contents->edges : &contents->cells;
+static bool add_element(rodeo_reading *reading, const rodeo_element *given) {
+    struct contents *contents = reading->internal;
+    if (given->corners < 2 || given->corners > 4 || given->group == INT32_MIN)
+        return refuse(reading,
+                      "element %" PRId64 " has %d corners and group %d; give 2 to 4 corners",
+                      given->number, given->corners, given->group);
+    struct contents_element **list = given->corners == 2 ? &contents->edge : &contents->cell;
+    int32_t *count = given->corners == 2 ? &contents->edges : &contents->cells;
     if (*count == MESH_MAX_CELLS)
-        return scan_fail(scan, "there are more elements than the limit of %d", MESH_MAX_CELLS);
-    element.line = scan->binary ? 0 : scan->line;
+        return refuse(reading, "there are more elements than the limit of %d", MESH_MAX_CELLS);
+    const int64_t *node = given->node;
     GROW(*list, *count);
-    (*list)[(*count)++] = element;
-    return true;
+    (*list)[(*count)++] = (struct contents_element){given->number,
+                                                    {node[0], node[1], node[2], node[3]},
+                                                    reading->line,
+                                                    given->group,
+                                                    given->corners};
+    return !contents->refused;
 }
 
-bool contents_read_name(struct contents *contents, struct scan *scan, int32_t group) {
-    const struct scan here = *scan;
-    struct word name = scan_line(scan);
-    if (name.length >= 2 && name.text[0] == '"' && name.text[name.length - 1] == '"')
-        name = (struct word){name.text + 1, name.length - 2};
-    if (name.length > LONGEST_NAME)
-        return scan_fail(&here, "the name is longer than the limit of %d bytes", LONGEST_NAME);
-    if (name.length == 0)
-        return true;
-    char *text = text_decode_loosely(name.text, name.length, scan->name, scan->error);
+static bool add_name(rodeo_reading *reading, int32_t group, const char *name, size_t length) {
+    struct contents *contents = reading->internal;
+    struct error ignored;
+    if (length > LONGEST_NAME)
+        return refuse(reading, "the name is longer than the limit of %d bytes", LONGEST_NAME);
+    if (length == 0)
+        return !contents->refused;
+    char *text = text_decode_loosely(name, length, contents->file, &ignored);
     if (!text)
-        return scan_fail(&here, "the name is not text");
+        return refuse(reading, "the name is not text");
     GROW(contents->name, contents->names);
     contents->name[contents->names++] = (struct contents_name){group, text};
-    return true;
+    return !contents->refused;
+}
+
+static bool interrupted(rodeo_reading *reading) {
+    (void)reading;
+    return signals_received() != 0;
+}
+
+rodeo_reading contents_reading(struct contents *contents, const rodeo_mesh_file *file) {
+    return (rodeo_reading){.size = sizeof(rodeo_reading),
+                           .internal = contents,
+                           .file = file,
+                           .most_cells = MESH_MAX_CELLS,
+                           .most_bytes = MESH_MAX_BYTES,
+                           .node = add_node,
+                           .element = add_element,
+                           .name = add_name,
+                           .refuse = refuse,
+                           .to_number = text_to_number,
+                           .interrupted = interrupted};
 }
 
 void contents_set_error(const struct contents *contents, const struct contents_element *element,
@@ -69,7 +104,7 @@ void contents_set_error(const struct contents *contents, const struct contents_e
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    if (element->line)
+    if (element->line > 0)
         snprintf(line, sizeof line, ", line %" PRId64, element->line);
     error_set(contents->error, RODEO_BAD_INPUT, "%s%s: element %" PRId64 " %s", contents->file,
               line, element->tag, message);
@@ -158,11 +193,7 @@ static bool check_plane(const struct contents *contents, const int32_t *kept) {
 
 bool contents_finish(struct contents *contents, struct raw_mesh *raw) {
     if (contents->cells == 0)
-        return bad_input(contents->error, "%s has no triangles or quadrilaterals%s", contents->file,
-                         contents->markers
-                             ? ""
-                             : "; mesh it with gmsh -2, and if it has physical groups, "
-                               "give it a Physical Surface too");
+        return bad_input(contents->error, "%s has no triangles or quadrilaterals", contents->file);
     if (contents->nodes == 0)
         return bad_input(contents->error, "%s has no nodes", contents->file);
     if (!sort_nodes(contents) || !tags_to_indices(contents, contents->cell, contents->cells) ||

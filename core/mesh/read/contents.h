@@ -1,10 +1,13 @@
-/* What every format's reader collects: nodes, cells and edges under the file's own numbers. */
+/* What a reader plugin reports: nodes, cells and edges under the file's own numbers. */
 #ifndef CORE_MESH_READ_CONTENTS_H
 #define CORE_MESH_READ_CONTENTS_H
 
 #include "mesh/raw.h"
-#include "mesh/read/scan.h"
 
+#include <rodeo/reader.h>
+
+/* Also when unpacked. */
+#define MESH_MAX_BYTES ((size_t)MESH_MAX_CELLS * 80)
 /* Second-order triangles bring two nodes each. */
 #define MESH_MAX_NODES (4 * (int64_t)MESH_MAX_CELLS)
 
@@ -17,8 +20,7 @@ struct contents_element {
     int64_t tag;
     int64_t node[4]; /* tags, until contents_finish turns them into indices */
     int64_t line;    /* 0 in a binary file */
-    /* A physical group or marker if positive, minus a Gmsh entity's tag if negative, or 0. */
-    int32_t group;
+    int32_t group;   /* as a rodeo_element has it */
     int32_t corners; /* 2, 3 or 4 */
 };
 
@@ -34,18 +36,12 @@ struct contents {
     struct contents_element *cell, *edge;
     struct contents_name *name;
     int32_t nodes, cells, edges, names;
-    bool higher_order;
-    bool markers; /* groups are SU2's: they have no numbers, and must lie on the mesh */
+    uint32_t flags; /* the reader's */
+    bool refused;   /* and the error says why */
 };
 
-/* These fail at the scan's place. */
-bool contents_check_node(const struct scan *scan, struct contents_node node);
-bool contents_put_node(struct contents *contents, const struct scan *scan,
-                       struct contents_node node);
-bool contents_add_element(struct contents *contents, const struct scan *scan,
-                          struct contents_element element);
-/* Takes the rest of the line, without any quotes, as the group's name. */
-bool contents_read_name(struct contents *contents, struct scan *scan, int32_t group);
+/* The services that fill the contents, all but `pass_on`. */
+rodeo_reading contents_reading(struct contents *contents, const rodeo_mesh_file *file);
 
 /* Sets an error that names the file and the element. The macro is false. */
 void contents_set_error(const struct contents *contents, const struct contents_element *element,

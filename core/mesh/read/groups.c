@@ -46,6 +46,7 @@ static bool has_usable_group(const struct contents *contents, const struct conte
 bool finish_groups(struct finish *finish) {
     struct contents *contents = finish->contents;
     struct raw_mesh *raw = finish->raw;
+    const bool named = contents->flags & RODEO_NAMED_GROUPS;
     if (contents->edges > 0)
         qsort(contents->edge, (size_t)contents->edges, sizeof *contents->edge, by_group_and_ends);
     if (contents->names > 0)
@@ -57,15 +58,15 @@ bool finish_groups(struct finish *finish) {
         const int32_t a = finish->kept[edge->node[0]], b = finish->kept[edge->node[1]];
         /* Gmsh also saves curves that only served to construct the geometry. */
         const bool on_mesh = finish_has_side(finish, a, b);
-        if (!on_mesh && contents->markers)
+        if (!on_mesh && named)
             return contents_fail(contents, edge, "of its marker is not a side of any cell");
         if (!on_mesh || !has_usable_group(contents, edge) ||
             (last && !by_group_and_ends(last, edge)))
             continue;
         if (!last || last->group != edge->group) {
             GROW(raw->group, raw->groups);
-            raw->group[raw->groups++] = (struct raw_group){
-                name_of(contents, edge->group), contents->markers ? -1 : abs(edge->group)};
+            raw->group[raw->groups++] =
+                (struct raw_group){name_of(contents, edge->group), named ? -1 : abs(edge->group)};
         }
         raw->edge[raw->edges++] = (struct raw_edge){{a, b}, raw->groups - 1};
         last = edge;

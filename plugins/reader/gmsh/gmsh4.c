@@ -1,9 +1,8 @@
 /* Entities, nodes and elements in Gmsh's format 4.1. */
-#include "mesh/read/gmsh.h"
-
-#include "base/memory.h"
+#include "gmsh.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 /* Each element of a curve is stored once per group, so this bounds what a small file can cost. */
 enum { MOST_GROUPS_PER_CURVE = 64 };
@@ -18,9 +17,16 @@ static bool skip_list(struct gmsh *gmsh, const char *what) {
            scan_skip_integers(gmsh->scan, GMSH_INT, what, count);
 }
 
-static void add_curve(struct gmsh *gmsh, int32_t tag, int32_t group) {
-    GROW(gmsh->curve, gmsh->curves);
+static bool add_curve(struct gmsh *gmsh, int32_t tag, int32_t group) {
+    const size_t count = (size_t)gmsh->curves;
+    if ((count & (count - 1)) == 0) { /* the room is the next power of two */
+        struct gmsh_curve *more = realloc(gmsh->curve, (count ? 2 * count : 1) * sizeof *more);
+        if (!more)
+            return scan_fail(gmsh->scan, "there is no memory for so many curves");
+        gmsh->curve = more;
+    }
     gmsh->curve[gmsh->curves++] = (struct gmsh_curve){tag, group};
+    return true;
 }
 
 /* `parent` is the curve of the geometry that this one is, or is a part of; 0 if it only runs
@@ -30,11 +36,14 @@ static bool read_curve_groups(struct gmsh *gmsh, int32_t tag, int32_t parent) {
     if (!read_size(gmsh, "a curve's number of groups", MOST_GROUPS_PER_CURVE, &count))
         return false;
     if (count == 0)
-        add_curve(gmsh, tag, -parent);
+        return add_curve(gmsh, tag, -parent);
     for (int32_t group = 0; count > 0; count--) {
-        if (!gmsh_read_tag(gmsh->scan, "a curve's physical group", &group))
+        if (!gmsh_read_tag(gmsh->scan, "a curve's physical group", &group) ||
+            !add_curve(gmsh, tag,
+                       !parent ? 0
+                       : group ? group
+                               : -parent))
             return false;
-        add_curve(gmsh, tag, !parent ? 0 : group ? group : -parent);
     }
     return true;
 }
@@ -59,7 +68,7 @@ static bool read_entity(struct gmsh *gmsh, int dimension, bool partitioned) {
 static bool read_entities(struct gmsh *gmsh, bool partitioned) {
     int64_t count[4];
     for (int dimension = 0; dimension < 4; dimension++)
-        if (!read_size(gmsh, "a number of entities", MESH_MAX_CELLS, &count[dimension]))
+        if (!read_size(gmsh, "a number of entities", gmsh->most_cells, &count[dimension]))
             return false;
     if (!scan_end_record(gmsh->scan))
         return false;
@@ -94,23 +103,27 @@ struct block {
     int32_t entity;
 };
 
+static bool read_node_number(const struct gmsh *gmsh, struct scan *scan, int64_t *number) {
+    if (!scan_integer(scan, gmsh->size, "a node's number", number))
+        return false;
+    if (!scan->packed)
+        scan_skip_blank(scan);
+    return true;
+}
+
 static bool read_node_block(struct gmsh *gmsh, struct block block) {
     struct scan *scan = gmsh->scan;
-    struct contents *contents = gmsh->contents;
-    const int32_t first = contents->nodes;
     if (!scan_end_record(scan))
         return false;
-    /* All the tags come before the positions. */
-    for (struct contents_node node = {0}; contents->nodes - first < block.count;) {
-        if (!scan_integer(scan, gmsh->size, "a node's number", &node.tag) ||
-            !contents_put_node(contents, scan, node))
+    /* All the numbers come before the positions, so a second scan goes over them again. */
+    struct scan numbers = *scan;
+    int64_t number = 0;
+    for (int64_t i = 0; i < block.count; i++)
+        if (!read_node_number(gmsh, scan, &number))
             return false;
-        if (!scan->packed)
-            scan_skip_blank(scan);
-    }
-    for (int32_t i = first; i < contents->nodes; i++)
-        if (!gmsh_read_position(scan, &contents->node[i]) ||
-            !contents_check_node(scan, contents->node[i]) ||
+    for (double position[3]; block.count > 0; block.count--)
+        if (!read_node_number(gmsh, &numbers, &number) || !gmsh_read_position(scan, position) ||
+            !scan_put_node(scan, number, position) ||
             !scan_skip_reals(scan, "a node's parameter", block.kind ? block.dimension : 0) ||
             !scan_end_record(scan))
             return false;
@@ -147,13 +160,13 @@ static bool read_element_block(struct gmsh *gmsh, struct block block) {
     int32_t group[MOST_GROUPS_PER_CURVE] = {0};
     const int copies =
         type.corners == 2 ? find_groups(gmsh, block.entity, group) : type.corners > 2;
-    for (struct contents_element element = {0}; block.count > 0; block.count--) {
-        if (!scan_integer(scan, gmsh->size, "an element's number", &element.tag) ||
+    for (rodeo_element element = {0}; block.count > 0; block.count--) {
+        if (!scan_integer(scan, gmsh->size, "an element's number", &element.number) ||
             !gmsh_read_corners(gmsh, type, &element))
             return false;
         for (int g = 0; g < copies; g++) {
             element.group = group[g];
-            if (!contents_add_element(gmsh->contents, scan, element))
+            if (!scan_put_element(scan, &element))
                 return false;
         }
         if (!scan_end_record(scan))
@@ -183,7 +196,7 @@ static bool read_blocks(struct gmsh *gmsh, const char *what, int64_t most,
 }
 
 bool gmsh4_read_nodes(struct gmsh *gmsh) {
-    return read_blocks(gmsh, "the number of nodes", MESH_MAX_NODES, read_node_block);
+    return read_blocks(gmsh, "the number of nodes", gmsh->most_nodes, read_node_block);
 }
 
 bool gmsh4_read_elements(struct gmsh *gmsh) {
@@ -191,5 +204,5 @@ bool gmsh4_read_elements(struct gmsh *gmsh) {
         qsort(gmsh->curve, (size_t)gmsh->curves, sizeof *gmsh->curve, by_tag);
         gmsh->sorted_curves = gmsh->curves;
     }
-    return read_blocks(gmsh, "the number of elements", GMSH_MAX_ELEMENTS, read_element_block);
+    return read_blocks(gmsh, "the number of elements", gmsh->most_elements, read_element_block);
 }

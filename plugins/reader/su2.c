@@ -1,17 +1,11 @@
 /* SU2's text format: "KEY= value" lines, each before its list. */
-#include "base/memory.h"
-#include "mesh/read/formats.h"
+#include "scan.h"
 
 #include <inttypes.h>
 #include <string.h>
 
 /* SU2 numbers its element types as VTK does. */
 enum { LINE = 3, TRIANGLE = 5, QUADRILATERAL = 9, TETRAHEDRON = 10, PYRAMID = 14 };
-
-struct su2 {
-    struct scan *scan;
-    struct contents *contents;
-};
 
 /* Moves to the next line that is not blank or a comment. False at the file's end. */
 static bool next_line(struct scan *scan) {
@@ -47,9 +41,8 @@ static bool read_count(struct scan *scan, const char *key, int64_t most, int64_t
     return true;
 }
 
-static bool read_element(struct su2 *su2, int64_t index, int32_t marker) {
-    struct scan *scan = su2->scan;
-    struct contents_element element = {.tag = index, .group = marker};
+static bool read_element(struct scan *scan, int64_t index, int32_t marker) {
+    rodeo_element element = {.number = index, .group = marker};
     int64_t type = 0;
     next_line(scan);
     if (!scan_integer(scan, 0, "an element's type", &type))
@@ -66,67 +59,66 @@ static bool read_element(struct su2 *su2, int64_t index, int32_t marker) {
     for (int k = 0; k < element.corners; k++)
         if (!scan_integer(scan, 0, "a node of the element", &element.node[k]))
             return false;
-    if (!contents_add_element(su2->contents, scan, element))
+    if (!scan_put_element(scan, &element))
         return false;
     scan_line(scan); /* an index may follow, which SU2 ignores too */
     return true;
 }
 
-static bool read_elements(struct su2 *su2, const char *key, int32_t marker) {
+static bool read_elements(struct scan *scan, const char *key, int32_t marker) {
     int64_t count = 0;
-    if (!read_count(su2->scan, key, MESH_MAX_CELLS, &count))
+    if (!read_count(scan, key, scan->reading->most_cells, &count))
         return false;
     for (int64_t i = 0; i < count; i++)
-        if (!read_element(su2, i, marker))
+        if (!read_element(scan, i, marker))
             return false;
     return true;
 }
 
-static bool read_cells(struct su2 *su2) { return read_elements(su2, "NELEM", 0); }
+static bool read_cells(struct scan *scan) { return read_elements(scan, "NELEM", 0); }
 
-static bool read_points(struct su2 *su2) {
-    struct scan *scan = su2->scan;
+static bool read_points(struct scan *scan) {
     int64_t count = 0;
-    if (!read_count(scan, "NPOIN", MESH_MAX_NODES, &count))
+    if (!read_count(scan, "NPOIN", 4 * scan->reading->most_cells, &count))
         return false;
-    for (struct contents_node node = {0}; node.tag < count; node.tag++) {
+    double position[3] = {0};
+    for (int64_t number = 0; number < count; number++) {
         next_line(scan);
-        if (!scan_real(scan, "a point's x", &node.x) || !scan_real(scan, "a point's y", &node.y) ||
-            !contents_put_node(su2->contents, scan, node))
+        if (!scan_real(scan, "a point's x", &position[0]) ||
+            !scan_real(scan, "a point's y", &position[1]) || !scan_put_node(scan, number, position))
             return false;
         scan_line(scan);
     }
     return true;
 }
 
-static bool read_markers(struct su2 *su2) {
-    struct scan *scan = su2->scan;
+static bool read_markers(struct scan *scan) {
     int64_t count = 0;
-    if (!read_count(scan, "NMARK", MESH_MAX_CELLS, &count))
+    if (!read_count(scan, "NMARK", scan->reading->most_cells, &count))
         return false;
     for (int32_t marker = 1; marker <= count; marker++)
-        if (!expect_key(scan, "MARKER_TAG") || !contents_read_name(su2->contents, scan, marker) ||
-            !expect_key(scan, "MARKER_ELEMS") || !read_elements(su2, "MARKER_ELEMS", marker))
+        if (!expect_key(scan, "MARKER_TAG") || !scan_put_name(scan, marker) ||
+            !expect_key(scan, "MARKER_ELEMS") || !read_elements(scan, "MARKER_ELEMS", marker))
             return false;
     return true;
 }
 
-static bool read_dimension(struct su2 *su2) {
+static bool read_dimension(struct scan *scan) {
     int64_t dimension = 0;
-    if (!scan_integer(su2->scan, 0, "NDIME", &dimension))
+    if (!scan_integer(scan, 0, "NDIME", &dimension))
         return false;
     if (dimension != 2)
-        return scan_fail(su2->scan,
+        return scan_fail(scan,
                          "the mesh is %" PRId64 "D, and rodeo is 2D; export it with "
                          "NDIME= 2",
                          dimension);
-    scan_line(su2->scan);
+    scan_line(scan);
     return true;
 }
 
 static const struct {
     const char *key;
-    bool (*read)(struct su2 *su2);
+    bool (*read)(struct scan *scan);
 } parts[] = {
     {"NDIME", read_dimension},
     {"NELEM", read_cells},
@@ -145,10 +137,8 @@ static bool skip_line(struct scan *scan, bool listed) {
     return true;
 }
 
-bool su2_read(struct scan *scan, struct contents *contents) {
-    struct su2 su2 = {scan, contents};
+static bool read_parts(struct scan *scan) {
     bool seen[LENGTH(parts)] = {false};
-    contents->markers = true;
     for (bool listed = false; next_line(scan);) {
         size_t p = 0;
         while (p < LENGTH(parts) && !take_key(scan, parts[p].key))
@@ -157,7 +147,7 @@ bool su2_read(struct scan *scan, struct contents *contents) {
         if (known && seen[p])
             return scan_fail(scan, "%s appears twice; put each zone in a file of its own",
                              parts[p].key);
-        if (!(known ? parts[p].read(&su2) : skip_line(scan, listed)))
+        if (!(known ? parts[p].read(scan) : skip_line(scan, listed)))
             return false;
         if (known)
             seen[p] = true;
@@ -168,3 +158,22 @@ bool su2_read(struct scan *scan, struct contents *contents) {
             return scan_expected(scan, parts[p].key);
     return true;
 }
+
+static rodeo_status read_file(void *self, rodeo_reading *reading) {
+    (void)self;
+    struct scan scan = scan_start(reading->file, reading);
+    reading->flags |= RODEO_NAMED_GROUPS;
+    return read_parts(&scan) ? RODEO_OK : RODEO_BAD_INPUT;
+}
+
+static rodeo_claim claim(const rodeo_mesh_file *file) {
+    const struct word heading = scan_first_heading(file);
+    return heading.length > 0 && heading.text[0] != '$' ? RODEO_MINE : RODEO_NOT_MINE;
+}
+
+static const rodeo_reader_ops ops = {RODEO_READER_HEAD, .claim = claim, .read = read_file};
+
+const rodeo_plugin rodeo_plugin_entry = {
+    RODEO_PLUGIN_HEAD,          .kind = RODEO_READER,    .name = "su2",
+    .version = PACKAGE_VERSION, .summary = "SU2 meshes", .ops = &ops,
+};

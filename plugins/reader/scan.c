@@ -1,6 +1,4 @@
-#include "mesh/read/scan.h"
-
-#include "base/text.h"
+#include "scan.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -22,15 +20,37 @@ bool word_is(struct word word, const char *text) {
     return true;
 }
 
+struct scan scan_start(const rodeo_mesh_file *file, rodeo_reading *reading) {
+    return (struct scan){reading, file->bytes, file->bytes, file->bytes + file->length, .line = 1};
+}
+
+struct word scan_first_heading(const rodeo_mesh_file *file) {
+    struct scan scan = scan_start(file, NULL);
+    for (const char *c = scan.at; c < scan.end && c < scan.at + strlen("$MeshFormat\n"); c++)
+        if ((unsigned char)*c < ' ' && !is_space(*c) && !is_line_end(*c))
+            return (struct word){"", 0};
+    while (scan_skip_blank(&scan)) {
+        const struct word line = scan_line(&scan);
+        if (line.text[0] == '$' ||
+            word_is((struct word){line.text, line.length < 5 ? line.length : 5}, "NDIME"))
+            return line;
+    }
+    return (struct word){"", 0};
+}
+
+static rodeo_reading *placed(const struct scan *scan) {
+    scan->reading->line = scan->binary ? 0 : scan->line;
+    scan->reading->byte = scan->at - scan->start;
+    return scan->reading;
+}
+
 void scan_set_error(const struct scan *scan, const char *format, ...) {
     char message[512];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    error_set(scan->error, RODEO_BAD_INPUT, "%s, %s %" PRId64 ": %s", scan->name,
-              scan->binary ? "byte" : "line", scan->binary ? scan->at - scan->start : scan->line,
-              message);
+    scan->reading->refuse(placed(scan), "%s", message);
 }
 
 static void skip_spaces(struct scan *scan) {
@@ -147,7 +167,7 @@ bool scan_real(struct scan *scan, const char *what, double *value) {
     if (scan->packed)
         return unpack(scan, 8, what, value);
     const struct word word = scan_word(scan);
-    return text_to_number(word.text, word.length, value) || refuse_word(scan, word, what);
+    return scan->reading->to_number(word.text, word.length, value) || refuse_word(scan, word, what);
 }
 
 bool scan_count(struct scan *scan, int bytes, const char *what, int64_t most, int64_t *value) {
@@ -171,4 +191,20 @@ bool scan_skip_reals(struct scan *scan, const char *what, int64_t count) {
         if (!scan_real(scan, what, &unused))
             return false;
     return true;
+}
+
+bool scan_put_node(const struct scan *scan, int64_t number, const double position[3]) {
+    return scan->reading->node(placed(scan), number, position[0], position[1], position[2]);
+}
+
+bool scan_put_element(const struct scan *scan, const rodeo_element *element) {
+    return scan->reading->element(placed(scan), element);
+}
+
+bool scan_put_name(struct scan *scan, int32_t group) {
+    rodeo_reading *reading = placed(scan);
+    struct word name = scan_line(scan);
+    if (name.length >= 2 && name.text[0] == '"' && name.text[name.length - 1] == '"')
+        name = (struct word){name.text + 1, name.length - 2};
+    return reading->name(reading, group, name.text, name.length);
 }

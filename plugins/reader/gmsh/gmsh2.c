@@ -1,5 +1,5 @@
 /* Nodes and elements in Gmsh's format 2.2. */
-#include "mesh/read/gmsh.h"
+#include "gmsh.h"
 
 /* The count is text even in a binary file. */
 static bool read_count(struct scan *scan, const char *what, int64_t most, int64_t *count) {
@@ -21,12 +21,13 @@ static bool skip_parameters(struct scan *scan) {
 static bool read_nodes(struct gmsh *gmsh, bool parametric) {
     struct scan *scan = gmsh->scan;
     int64_t count = 0;
-    if (!read_count(scan, "the number of nodes", MESH_MAX_NODES, &count))
+    if (!read_count(scan, "the number of nodes", gmsh->most_nodes, &count))
         return false;
-    for (struct contents_node node; count > 0; count--)
-        if (!scan_integer(scan, GMSH_INT, "a node's number", &node.tag) ||
-            !gmsh_read_position(scan, &node) || (parametric && !skip_parameters(scan)) ||
-            !contents_put_node(gmsh->contents, scan, node) || !scan_end_record(scan))
+    double position[3];
+    for (int64_t number; count > 0; count--)
+        if (!scan_integer(scan, GMSH_INT, "a node's number", &number) ||
+            !gmsh_read_position(scan, position) || (parametric && !skip_parameters(scan)) ||
+            !scan_put_node(scan, number, position) || !scan_end_record(scan))
             return false;
     return true;
 }
@@ -51,9 +52,9 @@ static bool read_run(struct scan *scan, int64_t most, struct run *run) {
 
 static bool read_element(struct gmsh *gmsh, struct run *run) {
     struct scan *scan = gmsh->scan;
-    struct contents_element element = {0};
+    rodeo_element element = {0};
     int32_t physical = 0, entity = 0;
-    if (!scan_integer(scan, GMSH_INT, "an element's number", &element.tag) ||
+    if (!scan_integer(scan, GMSH_INT, "an element's number", &element.number) ||
         (!scan->packed && !read_run(scan, 1, run)) ||
         (run->tags > 0 && !gmsh_read_tag(scan, "an element's physical group", &physical)) ||
         (run->tags > 1 && !gmsh_read_tag(scan, "an element's entity", &entity)) ||
@@ -63,15 +64,14 @@ static bool read_element(struct gmsh *gmsh, struct run *run) {
     run->left--;
     /* Cells need their physical group alone, which tells Gmsh's repeats from faults. */
     element.group = physical || element.corners > 2 ? physical : -entity;
-    return (element.corners == 1 || contents_add_element(gmsh->contents, scan, element)) &&
-           scan_end_record(scan);
+    return (element.corners == 1 || scan_put_element(scan, &element)) && scan_end_record(scan);
 }
 
 bool gmsh2_read_elements(struct gmsh *gmsh) {
     struct scan *scan = gmsh->scan;
     struct run run = {0};
     int64_t count = 0;
-    if (!read_count(scan, "the number of elements", GMSH_MAX_ELEMENTS, &count))
+    if (!read_count(scan, "the number of elements", gmsh->most_elements, &count))
         return false;
     for (; count > 0; count--) {
         while (scan->packed && run.left == 0)

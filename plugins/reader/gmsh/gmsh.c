@@ -1,10 +1,8 @@
 /* A Gmsh file's sections, and the parts that its formats have in common. */
-#include "mesh/read/gmsh.h"
-
-#include "base/memory.h"
-#include "mesh/read/formats.h"
+#include "gmsh.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 enum { POINT_TYPE = 15, ORDERS = 10 };
 
@@ -42,13 +40,15 @@ bool gmsh_find_type(const struct scan *scan, int64_t number, struct gmsh_type *t
                            : "is not a point, line, triangle or quadrilateral");
 }
 
-bool gmsh_read_corners(struct gmsh *gmsh, struct gmsh_type type, struct contents_element *element) {
+bool gmsh_read_corners(struct gmsh *gmsh, struct gmsh_type type, rodeo_element *element) {
     const char *what = "a node of the element";
     element->corners = type.corners;
     for (int k = 0; k < type.corners; k++)
         if (!scan_integer(gmsh->scan, gmsh->size, what, &element->node[k]))
             return false;
-    gmsh->contents->higher_order |= type.corners > 2 && type.nodes > type.corners;
+    gmsh->has_cells |= type.corners > 2;
+    if (type.corners > 2 && type.nodes > type.corners)
+        gmsh->scan->reading->flags |= RODEO_HIGHER_ORDER;
     return scan_skip_integers(gmsh->scan, gmsh->size, what, type.nodes - type.corners);
 }
 
@@ -62,9 +62,10 @@ bool gmsh_read_tag(struct scan *scan, const char *what, int32_t *tag) {
     return true;
 }
 
-bool gmsh_read_position(struct scan *scan, struct contents_node *node) {
-    return scan_real(scan, "a node's x", &node->x) && scan_real(scan, "a node's y", &node->y) &&
-           scan_real(scan, "a node's z", &node->z);
+bool gmsh_read_position(struct scan *scan, double position[3]) {
+    return scan_real(scan, "a node's x", &position[0]) &&
+           scan_real(scan, "a node's y", &position[1]) &&
+           scan_real(scan, "a node's z", &position[2]);
 }
 
 /* A binary file starts with the integer 1, which shows its byte order. */
@@ -104,7 +105,7 @@ static bool read_names(struct gmsh *gmsh) {
     struct scan *scan = gmsh->scan;
     int64_t count = 0, dimension = 0;
     scan->packed = false;
-    if (!scan_count(scan, 0, "the number of names", MESH_MAX_CELLS, &count) ||
+    if (!scan_count(scan, 0, "the number of names", gmsh->most_cells, &count) ||
         !scan_end_record(scan))
         return false;
     for (int32_t group = 0; count > 0; count--) {
@@ -114,7 +115,7 @@ static bool read_names(struct gmsh *gmsh) {
             return false;
         if (dimension != 1)
             scan_line(scan);
-        else if (!contents_read_name(gmsh->contents, scan, group))
+        else if (!scan_put_name(scan, group))
             return false;
     }
     return true;
@@ -174,14 +175,49 @@ static bool read_section(struct gmsh *gmsh, struct word heading) {
     return skip_section(scan, ending);
 }
 
-bool gmsh_read(struct scan *scan, struct contents *contents) {
-    struct gmsh gmsh = {.scan = scan, .contents = contents};
-    bool ok = true;
-    while (ok && scan_skip_blank(scan)) {
+static bool read_sections(struct gmsh *gmsh) {
+    struct scan *scan = gmsh->scan;
+    while (scan_skip_blank(scan)) {
         /* Like Gmsh, pass over anything between sections. */
         const struct word line = scan_line(scan);
-        ok = line.text[0] != '$' || read_section(&gmsh, line);
+        if (line.text[0] == '$' && !read_section(gmsh, line))
+            return false;
     }
-    free(gmsh.curve);
-    return ok && (gmsh.has_elements || scan_expected(scan, "$Elements"));
+    if (!gmsh->has_elements)
+        return scan_expected(scan, "$Elements");
+    scan->reading->line = scan->reading->byte = 0;
+    return gmsh->has_cells ||
+           scan->reading->refuse(scan->reading,
+                                 "it has no triangles or quadrilaterals; mesh it with gmsh -2, and "
+                                 "if it has physical groups, give it a Physical Surface too");
 }
+
+static rodeo_status read_file(void *self, rodeo_reading *reading) {
+    (void)self;
+    struct scan scan = scan_start(reading->file, reading);
+    /* Lines and points are elements too, and second-order triangles bring two nodes each. */
+    const int64_t most = reading->most_cells;
+    struct gmsh gmsh = {&scan, .most_cells = most, .most_elements = 2 * most,
+                        .most_nodes = 4 * most};
+    const bool ok = read_sections(&gmsh);
+    free(gmsh.curve);
+    return ok ? RODEO_OK : RODEO_BAD_INPUT;
+}
+
+static rodeo_claim claim(const rodeo_mesh_file *file) {
+    const struct word heading = scan_first_heading(file);
+    if (word_is(heading, "$MeshFormat"))
+        return RODEO_MINE;
+    return heading.text[0] == '$' ? RODEO_MAYBE_MINE : RODEO_NOT_MINE;
+}
+
+static const rodeo_reader_ops ops = {RODEO_READER_HEAD, .claim = claim, .read = read_file};
+
+const rodeo_plugin rodeo_plugin_entry = {
+    RODEO_PLUGIN_HEAD,
+    .kind = RODEO_READER,
+    .name = "gmsh",
+    .version = PACKAGE_VERSION,
+    .summary = "Gmsh meshes in the formats 2.2 and 4.1, ASCII or binary",
+    .ops = &ops,
+};

@@ -1,23 +1,29 @@
 /* Takes words and numbers from the bytes of a mesh file, and says where they are wrong. */
-#ifndef CORE_MESH_READ_SCAN_H
-#define CORE_MESH_READ_SCAN_H
+#ifndef PLUGINS_READER_SCAN_H
+#define PLUGINS_READER_SCAN_H
 
-#include "base/error.h"
+#include <rodeo/reader.h>
+
+#define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 
 struct scan {
-    const char *name; /* of the file */
+    rodeo_reading *reading; /* NULL while a file is only looked at */
     const char *start, *at, *end;
     int64_t line;
     bool binary;  /* some of the file is not text, so places are bytes and not lines */
     bool packed;  /* the next numbers are binary */
     bool swapped; /* and in the other byte order */
-    struct error *error;
 };
 
 struct word {
     const char *text;
     size_t length;
 };
+
+struct scan scan_start(const rodeo_mesh_file *file, rodeo_reading *reading);
+/* The first line that starts as Gmsh's sections or SU2's dimension do; comments may precede both.
+ * It is empty if there is none, or if the file does not start as text. */
+struct word scan_first_heading(const rodeo_mesh_file *file);
 
 /* Whatever the letter case. */
 bool word_is(struct word word, const char *text);
@@ -44,5 +50,11 @@ bool scan_real(struct scan *scan, const char *what, double *value);
 bool scan_count(struct scan *scan, int bytes, const char *what, int64_t most, int64_t *value);
 bool scan_skip_integers(struct scan *scan, int bytes, const char *what, int64_t count);
 bool scan_skip_reals(struct scan *scan, const char *what, int64_t count);
+
+/* These report to the host, and fail at the scan's place. */
+bool scan_put_node(const struct scan *scan, int64_t number, const double position[3]);
+bool scan_put_element(const struct scan *scan, const rodeo_element *element);
+/* Takes the rest of the line, without any quotes, as the group's name. */
+bool scan_put_name(struct scan *scan, int32_t group);
 
 #endif
