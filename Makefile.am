@@ -7,7 +7,8 @@ WARNINGS = -Wall -Wextra -Wshadow -Wstrict-prototypes
 MATH_FLAGS = -fno-math-errno -fno-trapping-math
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/include -I$(srcdir)/core -Icore -I$(srcdir)/tools -Itools \
 	$(JANSSON_CFLAGS) $(LAPACKE_CFLAGS) $(ZLIB_CFLAGS) $(MUPARSER_CFLAGS) $(CMOCKA_CFLAGS) $(MPI_CFLAGS)
-AM_CFLAGS = -std=gnu11 $(WARNINGS) $(MATH_FLAGS) $(OPENMP_CFLAGS)
+# The same objects make the program and librodeo, which exports only what run.h declares.
+AM_CFLAGS = -std=gnu11 $(WARNINGS) $(MATH_FLAGS) $(OPENMP_CFLAGS) -fPIC -fvisibility=hidden
 
 # Plugins see the public headers only, and may leave no symbol for the host to supply.
 plugindir = $(pkglibdir)
@@ -19,7 +20,7 @@ pkginclude_HEADERS = include/rodeo/plugin.h include/rodeo/host.h include/rodeo/m
 	include/rodeo/basis.h include/rodeo/simd.h include/rodeo/subcells.h include/rodeo/flux.h \
 	include/rodeo/boundary.h
 
-# The core is a library so that unit tests can link it.
+# The core, for the program, librodeo and the unit tests to link.
 noinst_LIBRARIES = libcore.a
 libcore_a_SOURCES =
 CORE_LIBS = libcore.a $(LTDL_LIBS) $(JANSSON_LIBS) $(LAPACKE_LIBS) $(ZLIB_LIBS) \

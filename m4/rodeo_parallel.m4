@@ -7,6 +7,7 @@ AS_IF([test "x$with_mpi" != xno],
       [PKG_CHECK_MODULES([MPI], [mpi-c], [have_mpi=yes], [have_mpi=no])])
 AS_IF([test "x$with_mpi$have_mpi" = xyesno],
       [AC_MSG_ERROR([MPI is missing; install mpi-default-dev, or set MPI_CFLAGS and MPI_LIBS])])
+AS_IF([test "x$have_mpi" = xyes], [AC_DEFINE([HAVE_MPI], [1], [Runs may have several ranks])])
 AM_CONDITIONAL([HAVE_MPI], [test "x$have_mpi" = xyes])
 
 AC_ARG_WITH([metis], [AS_HELP_STRING([--without-metis], [partition by coordinates])],

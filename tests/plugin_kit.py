@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shlex
 import subprocess
 from pathlib import Path
 
@@ -102,6 +103,26 @@ def develop_plugin(program, kind, folder, env=None):
     return project
 
 
+def link_program(source, folder, pkgconfig, *flags, compiler="cc", moved=False):
+    """Builds a program that uses librodeo, with the flags of the rodeo.pc in `pkgconfig`."""
+    found = shell("pkg-config", "--cflags", "--libs", *["--define-prefix"] * moved, "rodeo",
+                  env={"PKG_CONFIG_PATH": str(pkgconfig)})
+    shell(compiler, "-Wall", "-Wextra", "-Werror", *flags, "-o", folder / source.stem, source,
+          *shlex.split(found))
+    return folder / source.stem
+
+
+def drive_library(pkgconfig, manufactured, folder, moved=False):
+    """Builds and runs the program in the manual."""
+    text = re.search(r"```c\n(.*?)```", (SOURCE / "docs/library.md").read_text(), re.S)[1]
+    assert text.count("\n") <= 30
+    (folder / "probe.c").write_text(text)
+    lines = shell(link_program(folder / "probe.c", folder, pkgconfig, moved=moved), manufactured,
+                  cwd=folder).splitlines()
+    assert abs(float(lines[2].removeprefix("time 0.3: density ")) - 1.136328) < 1e-4
+    assert json.loads("".join(lines[3:]))["status"] == "finished"
+
+
 def use_installation(prefix, folder, kinds, env=None):
     """What a user of the rodeo under `prefix` does, in `folder`."""
     program = prefix / "bin" / "rodeo"
@@ -111,6 +132,7 @@ def use_installation(prefix, folder, kinds, env=None):
     assert len(own) == 1 and Path(own[0]).is_relative_to(prefix)
     case, = prefix.rglob("cases/manufactured.json")
     assert json.loads(shell(program, "run", case, "--json", cwd=folder))["errors"]["rho"] < 1e-5
+    drive_library(next(prefix.rglob("rodeo.pc")).parent, case, folder, moved=True)
     for kind in kinds:
         project = develop_plugin(program, kind, folder, env)
         assert f"-I{prefix}/include" in shell("make", "-Bn", cwd=project, env=env)

@@ -58,9 +58,3 @@ char *json_to_text(const json_t *json) {
     free(dumped);
     return text;
 }
-
-void json_print(const json_t *json) {
-    char *text = json_to_text(json);
-    fputs(text, stdout);
-    free(text);
-}

@@ -14,7 +14,5 @@ double json_number_at(const json_t *object, const char *key);
 /* Indented text with a final newline, each real in the fewest digits that are exact. The caller
  * frees it. */
 char *json_to_text(const json_t *json);
-/* The same, on standard output. */
-void json_print(const json_t *json);
 
 #endif

@@ -1,30 +1,10 @@
 #include "base/log.h"
 
-#include <math.h>
-#include <stdarg.h>
+#include <locale.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/ioctl.h>
 #include <time.h>
-#include <unistd.h>
 
-#define BAR_CELLS 20
-#define REDRAW_SECONDS 0.2
-/* Lines in a log start this far apart, and thin out to the longest gap as a run goes on. */
-#define FIRST_LINE_SECONDS 2.0
-#define LONGEST_GAP_SECONDS 60.0
-
-static enum log_volume current_volume = LOG_ALL;
-static bool muted;
-
-static struct {
-    bool active, on_terminal, drawn;
-    char label[64];
-    double start, next;
-    /* The first report: a restarted run does not begin at fraction 0. */
-    double first_time, first_fraction;
-} progress;
+#define PROGRESS_SECONDS 0.2
 
 double seconds_now(void) {
     struct timespec now;
@@ -32,117 +12,51 @@ double seconds_now(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-void log_set_volume(enum log_volume volume) { current_volume = volume; }
-
-void log_mute(void) { muted = true; }
-
-static void erase_bar(void) {
-    if (progress.drawn)
-        fputs("\r\033[K", stderr);
-    progress.drawn = false;
+void log_to(const struct context *context, rodeo_level level, const char *text) {
+    if (context->caller.message)
+        context->caller.message(context->caller.context, level, text);
 }
 
-static void write_line(enum log_volume up_to, const char *prefix, const char *format,
-                       va_list arguments) {
-    if (muted || current_volume > up_to)
-        return;
+void format_plainly(char *text, size_t size, const char *format, va_list arguments) {
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), before = uselocale(plain);
+    vsnprintf(text, size, format, arguments);
+    uselocale(before);
+    if (plain)
+        freelocale(plain);
+}
+
+static void write_line(rodeo_level level, const char *format, va_list arguments) {
     char line[4096];
     vsnprintf(line, sizeof line, format, arguments);
-    flockfile(stderr);
-    erase_bar();
-    fprintf(stderr, "%s%s\n", prefix, line);
-    funlockfile(stderr);
+    log_to(context_current(), level, line);
 }
 
 void log_note(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    write_line(LOG_ALL, "", format, arguments);
+    write_line(RODEO_NOTE, format, arguments);
     va_end(arguments);
 }
 
 void log_warning(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    write_line(LOG_QUIET, "rodeo: warning: ", format, arguments);
+    write_line(RODEO_WARNING, format, arguments);
     va_end(arguments);
 }
 
-void log_error(const char *format, ...) {
+bool progress_due(void) {
+    const struct context *context = context_current();
+    return context->caller.progress && seconds_now() >= context->next_progress;
+}
+
+void progress_report(double fraction, const char *format, ...) {
+    struct context *context = context_current();
+    char text[256];
     va_list arguments;
     va_start(arguments, format);
-    write_line(LOG_SILENT, "rodeo: ", format, arguments);
+    vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
-}
-
-void progress_start(const char *label) {
-    const char *terminal = getenv("TERM");
-    progress.active = !muted && current_volume == LOG_ALL;
-    progress.on_terminal = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
-    snprintf(progress.label, sizeof progress.label, "%s", label);
-    progress.start = seconds_now();
-    progress.next = progress.start + REDRAW_SECONDS;
-    progress.first_fraction = NAN;
-}
-
-bool progress_due(void) { return progress.active && seconds_now() >= progress.next; }
-
-/* Such as ", 3 min 20 s left"; empty while the pace is unknown. */
-static void describe_time_left(double now, double fraction, char *text, size_t size) {
-    const double gained = fraction - progress.first_fraction;
-    const double left = ceil((now - progress.first_time) * (1 - fraction) / gained);
-    if (!(gained > 0 && left < 1e9))
-        text[0] = '\0';
-    else if (left < 60)
-        snprintf(text, size, ", %.0f s left", left);
-    else if (left < 3600)
-        snprintf(text, size, ", %.0f min %.0f s left", floor(left / 60), fmod(left, 60));
-    else
-        snprintf(text, size, ", %.0f h %.0f min left", floor(left / 3600),
-                 floor(fmod(left, 3600) / 60));
-}
-
-static void draw_bar(double fraction, const char *text) {
-    struct winsize window = {0};
-    const bool known = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
-    char bar[BAR_CELLS + 1] = "", line[512];
-    for (int i = 0; i < BAR_CELLS; i++)
-        bar[i] = i < (int)(fraction * BAR_CELLS) ? '#' : '-';
-    snprintf(line, sizeof line, "%s [%s] %s", progress.label, bar, text);
-    /* A line that wraps cannot be redrawn. */
-    fprintf(stderr, "\r%.*s\033[K", (known ? window.ws_col : 80) - 1, line);
-    progress.drawn = true;
-}
-
-void progress_show(double fraction, const char *format, ...) {
-    if (!progress.active)
-        return;
-    const double now = seconds_now(), elapsed = now - progress.start;
-    fraction = fmin(fmax(fraction, 0), 1);
-    if (isnan(progress.first_fraction)) {
-        progress.first_fraction = fraction;
-        progress.first_time = now;
-    }
-    char detail[256], left[48], text[320];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(detail, sizeof detail, format, arguments);
-    va_end(arguments);
-    describe_time_left(now, fraction, left, sizeof left);
-    snprintf(text, sizeof text, "%.0f%%%s, %s", floor(100 * fraction), left, detail);
-
-    if (progress.on_terminal) {
-        draw_bar(fraction, text);
-        progress.next = now + REDRAW_SECONDS;
-    } else if (elapsed < FIRST_LINE_SECONDS) {
-        progress.next = progress.start + FIRST_LINE_SECONDS;
-    } else {
-        log_note("%s: %s", progress.label, text);
-        progress.next = now + fmin(fmax(elapsed / 2, FIRST_LINE_SECONDS), LONGEST_GAP_SECONDS);
-    }
-}
-
-void progress_end(void) {
-    erase_bar();
-    progress.active = false;
+    context->next_progress = seconds_now() + PROGRESS_SECONDS;
+    context->caller.progress(context->caller.context, fraction, text);
 }

@@ -1,30 +1,57 @@
 #include "base/memory.h"
 
+#include "base/context.h"
+
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
 
 #define HUGE_PAGE ((size_t)2 << 20)
+/* Address space that is never touched. Giving it up lets the threads finish a step in which a
+ * limiter's lists have outgrown the memory, since work cannot be abandoned in a parallel region. */
+#define RESERVE ((size_t)32 << 20)
 
-static _Noreturn void out_of_memory(size_t count, size_t size) {
-    fprintf(stderr, "rodeo: out of memory (%.0f MB more were needed); use a smaller mesh\n",
-            (double)count * (double)size / 1e6);
-    exit(RODEO_FAILED);
+static void *_Atomic reserve;
+
+bool memory_has_reserve(void) {
+    if (reserve)
+        return true;
+    void *fresh = mmap(NULL, RESERVE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *none = NULL;
+    if (fresh != MAP_FAILED && !atomic_compare_exchange_strong(&reserve, &none, fresh))
+        munmap(fresh, RESERVE);
+    return fresh != MAP_FAILED;
 }
 
+/* Returns if the allocation is worth another attempt. */
+static void out_of_memory(double bytes, int attempt) {
+    void *spare = atomic_exchange(&reserve, NULL);
+    if (spare)
+        munmap(spare, RESERVE);
+    if (attempt == 0)
+        return;
+    char message[128];
+    snprintf(message, sizeof message, "out of memory (%.0f MB more were needed); " LESS_MEMORY,
+             bytes / 1e6);
+    context_abandon(message);
+    abort();
+}
+
+/* Too many for any allocator if the product overflows. */
 static size_t bytes_of(size_t count, size_t size) {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes))
-        out_of_memory(count, size);
+        return PTRDIFF_MAX;
     return bytes ? bytes : 1;
 }
 
 void *allocate(size_t count, size_t size) {
-    const size_t bytes = bytes_of(count, size);
+    const size_t bytes = bytes_of(count, size), alignment = bytes < HUGE_PAGE ? 64 : HUGE_PAGE;
     void *memory = NULL;
-    if (posix_memalign(&memory, bytes < HUGE_PAGE ? 64 : HUGE_PAGE, bytes) != 0)
-        out_of_memory(count, size);
+    for (int attempt = 0; posix_memalign(&memory, alignment, bytes) != 0; attempt++)
+        out_of_memory((double)count * (double)size, attempt);
 #ifdef MADV_HUGEPAGE
     if (bytes >= HUGE_PAGE) /* a step sweeps such arrays, and would miss the TLB all the way */
         madvise(memory, bytes / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
@@ -33,9 +60,9 @@ void *allocate(size_t count, size_t size) {
 }
 
 void *reallocate(void *old, size_t count, size_t size) {
-    void *memory = realloc(old, bytes_of(count, size));
-    if (!memory)
-        out_of_memory(count, size);
+    void *memory = NULL;
+    for (int attempt = 0; !(memory = realloc(old, bytes_of(count, size))); attempt++)
+        out_of_memory((double)count * (double)size, attempt);
     return memory;
 }
 
@@ -47,12 +74,14 @@ void *grow_array(void *array, size_t count, size_t size) {
 }
 
 char *format_text(const char *format, ...) {
-    char *text = NULL;
     va_list arguments;
     va_start(arguments, format);
-    const int length = vasprintf(&text, format, arguments);
+    const int length = vsnprintf(NULL, 0, format, arguments);
     va_end(arguments);
-    if (length < 0)
-        out_of_memory(1, strlen(format));
+    const size_t size = length > 0 ? (size_t)length + 1 : 1;
+    char *text = reallocate(NULL, size, 1);
+    va_start(arguments, format);
+    vsnprintf(text, size, format, arguments);
+    va_end(arguments);
     return text;
 }

@@ -1,8 +1,10 @@
-/* Allocation that ends the program with a message when memory runs out. Release with free(). */
+/* Allocation that never returns NULL: when memory runs out, the call of context.h is abandoned.
+ * Release with free(). */
 #ifndef CORE_MEMORY_H
 #define CORE_MEMORY_H
 
 #include <rodeo/host.h>
+#include <stdbool.h>
 #include <stdlib.h>
 
 #define RETURNS_MEMORY __attribute__((returns_nonnull, warn_unused_result))
@@ -12,6 +14,10 @@ RETURNS_MEMORY void *allocate(size_t count, size_t size);
 /* As realloc: new bytes are not zeroed, and the alignment is malloc's. */
 RETURNS_MEMORY void *reallocate(void *old, size_t count, size_t size);
 RETURNS_MEMORY char *format_text(const char *format, ...) RODEO_PRINTF(1);
+
+/* Sets some memory aside for the next step to fall back on. False if there is none left. */
+bool memory_has_reserve(void);
+#define LESS_MEMORY "use a smaller mesh, a lower degree or more machines"
 
 /* Points `array` at `count` zeroed elements. */
 #define NEW(array, count) ((array) = allocate((size_t)(count), sizeof(__typeof__(*(array)))))

@@ -131,9 +131,14 @@ static void read_case(struct field root, struct case_spec *spec) {
 
 struct case_spec *case_read(const char *path, const char *const *settings, size_t count,
                             struct error *error) {
+    return case_read_text(path, NULL, settings, count, error);
+}
+
+struct case_spec *case_read_text(const char *path, const char *text, const char *const *settings,
+                                 size_t count, struct error *error) {
     struct case_spec *spec = allocate(1, sizeof *spec);
     spec->path = format_text("%s", path);
-    spec->resolved = document_read(path, error);
+    spec->resolved = document_read(path, text, error);
     bool ok = spec->resolved != NULL;
     for (size_t i = 0; ok && i < count; i++)
         ok = document_set(spec->resolved, settings[i], error);

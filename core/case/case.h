@@ -69,6 +69,9 @@ struct case_spec {
 /* Reads a case and applies `settings`, each "KEY=VALUE". NULL on failure. */
 struct case_spec *case_read(const char *path, const char *const *settings, size_t count,
                             struct error *error);
+/* The same, with `text` for the file's content unless that is NULL. */
+struct case_spec *case_read_text(const char *path, const char *text, const char *const *settings,
+                                 size_t count, struct error *error);
 void case_free(struct case_spec *spec);
 
 /* A copy of the resolved case, with the options of its plugins as they stand. It is a case itself,

@@ -144,8 +144,9 @@ static json_t *parse_case(const char *text, struct error *error) {
     return inner;
 }
 
-json_t *document_read(const char *path, struct error *error) {
-    char *text = text_read(path, MAX_BYTES, error);
+json_t *document_read(const char *path, const char *given, struct error *error) {
+    char *text =
+        given ? text_decode(given, strlen(given), path, error) : text_read(path, MAX_BYTES, error);
     if (!text)
         return NULL;
     json_t *document = parse_case(text, error);

@@ -9,8 +9,9 @@
 #define DEFAULT_FLUX "rusanov"
 #define DEFAULT_TREATMENT "extended"
 
-/* The file's top-level object; for a run's summary, the case in it. NULL on failure. */
-json_t *document_read(const char *path, struct error *error);
+/* The file's top-level object; for a run's summary, the case in it. `text`, unless it is NULL,
+ * stands for the file's content. NULL on failure. */
+json_t *document_read(const char *path, const char *text, struct error *error);
 
 /* Parses JSON text, and names the cause and the line of a mistake. NULL on failure. */
 json_t *document_parse(const char *text, struct error *error);

@@ -271,11 +271,15 @@ bool formula_parse(struct formula *formula, const char *text, const struct symbo
         return false;
 
     double *slots = allocate(SLOT_DEFINITIONS + count, sizeof(double));
-    muParserHandle_t parser = formula_compile(formula, slots);
-    const bool ok = !mupError(parser) || explain(mupGetErrorMsg(parser), error);
-    if (ok)
-        formula->value = mupEval(parser);
-    mupRelease(parser);
+    bool ok = false;
+#pragma omp critical(muparser) /* another thread may be setting up another simulation */
+    {
+        muParserHandle_t parser = formula_compile(formula, slots);
+        ok = !mupError(parser) || explain(mupGetErrorMsg(parser), error);
+        if (ok)
+            formula->value = mupEval(parser);
+        mupRelease(parser);
+    }
     free(slots);
     if (ok && !formula->variables && !isfinite(formula->value))
         return bad_input(error, "its value is %s",

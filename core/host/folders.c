@@ -3,7 +3,8 @@
 #include "base/memory.h"
 #include "host/configured.h"
 
-#include <errno.h>
+#include <dlfcn.h>
+#include <limits.h>
 #include <string.h>
 
 #define BUILT_PLUGINS "plugins/.libs"
@@ -21,16 +22,28 @@ char *program_path(void) {
     return path ? path : format_text("%s", BINDIR "/" PACKAGE);
 }
 
+/* librodeo's file; empty in a program that has the core linked in. It is found while the library
+ * is loaded, because the loader's name for it may be relative to a folder that is left later. */
+static char library[PATH_MAX];
+
+__attribute__((constructor)) static void find_library(void) {
+    Dl_info self;
+    if (!dladdr(library, &self) || !strstr(self.dli_fname, "lib" PACKAGE ".so") ||
+        !realpath(self.dli_fname, library))
+        library[0] = '\0';
+}
+
+/* Of the library or the program. */
 static char *program_folder(void) {
-    char *path = program_path();
+    char *path = *library ? format_text("%s", library) : program_path();
     *strrchr(path, '/') = '\0';
     return path;
 }
 
-/* Goes from `program` as one would from the configured bindir to `configured`, so that a staged or
+/* Goes from `program` as one would from its configured folder to `configured`, so that a staged or
  * moved installation finds its own files. NULL if nothing is there. */
 static char *relocated(const char *program, const char *configured) {
-    const char bindir[] = BINDIR "/";
+    const char *bindir = *library ? LIBDIR "/" : BINDIR "/";
     size_t shared = 0;
     for (size_t i = 0; bindir[i] && bindir[i] == configured[i]; i++)
         if (bindir[i] == '/')
@@ -60,7 +73,7 @@ static char *own_folder(const char *built, const char *configured) {
     if (!folder)
         folder = relocated(program, configured);
     /* Test and benchmark programs lie in tests/FOLDER of the build tree. */
-    if (!folder && strcmp(program_invocation_short_name, PACKAGE) != 0) {
+    if (!folder && strstr(program, "/tests/")) {
         char *top = format_text("%s/../..", program);
         folder = in_build_tree(top, built);
         free(top);

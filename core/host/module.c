@@ -1,5 +1,6 @@
 #include "host/module.h"
 
+#include "base/context.h"
 #include "base/memory.h"
 #include "host/descriptor.h"
 #include "host/search.h"
@@ -8,11 +9,9 @@
 #include <errno.h>
 #include <link.h>
 #include <ltdl.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #define ENTRY "rodeo_plugin_entry"
 #define REBUILD "build or copy it again"
@@ -114,36 +113,17 @@ static const rodeo_plugin *read_descriptor(const char *path, struct error *error
     return NULL;
 }
 
-static char *last_words;
+static const char *volatile being_loaded;
 
-static void on_crash(int number) {
-    (void)number;
-    (void)!write(STDERR_FILENO, last_words, strlen(last_words));
-    _exit(RODEO_BAD_INPUT);
-}
-
-/* Loading runs the file's own code, and follows its pointers. Nothing can go on after a crash in
- * there, but the user can be told which file it was. */
-static const rodeo_plugin *read_guarded(const char *path, struct error *error) {
-    static const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT};
-    struct sigaction guard = {.sa_handler = on_crash}, before[LENGTH(fatal)];
-    last_words = format_text("rodeo: %s: it crashed while loading, so it is corrupt or its "
-                             "start-up code is faulty; " REBUILD "\n",
-                             path);
-    for (size_t i = 0; i < LENGTH(fatal); i++)
-        sigaction(fatal[i], &guard, &before[i]);
-    const rodeo_plugin *plugin = read_descriptor(path, error);
-    for (size_t i = 0; i < LENGTH(fatal); i++)
-        sigaction(fatal[i], &before[i], NULL);
-    free(last_words);
-    return plugin;
-}
+const char *module_being_loaded(void) { return being_loaded; }
 
 static const rodeo_plugin *load_once(const char *path, struct error *error) {
     for (size_t i = 0; i < loaded_count; i++)
         if (strcmp(loaded[i].path, path) == 0)
             return loaded[i].plugin;
-    const rodeo_plugin *plugin = check_file(path, error) ? read_guarded(path, error) : NULL;
+    being_loaded = path;
+    const rodeo_plugin *plugin = check_file(path, error) ? read_descriptor(path, error) : NULL;
+    being_loaded = NULL;
     if (plugin) {
         GROW(loaded, loaded_count);
         loaded[loaded_count++] = (struct module){format_text("%s", path), plugin};
@@ -164,7 +144,9 @@ static bool check_name(const rodeo_plugin *plugin, const char *path, struct erro
 const rodeo_plugin *module_load(const char *path, struct error *error) {
     /* Without a slash, the loaders would look through the system's library folders. */
     char *explicit = format_text("%s%s", strchr(path, '/') ? "" : "./", path);
+    process_lock();
     const rodeo_plugin *plugin = load_once(explicit, error);
+    process_unlock();
     free(explicit);
     if (plugin && check_name(plugin, path, error))
         return plugin;

@@ -7,5 +7,7 @@
 /* The checked descriptor of the file NAME.so. A file is loaded once and never unloaded, which also
  * lets profilers and leak checkers name its functions. Main thread. NULL on failure. */
 const rodeo_plugin *module_load(const char *path, struct error *error);
+/* The file whose start-up code is running, or NULL: for a handler of crashes. */
+const char *module_being_loaded(void);
 
 #endif

@@ -15,6 +15,7 @@
 struct hosted {
     struct instance instance;
     rodeo_host host;
+    const struct context *context; /* for messages from other threads */
     bool created;
     char *key;
     json_t *options;
@@ -47,11 +48,12 @@ RODEO_PRINTF(3)
 static void host_log(const rodeo_host *host, rodeo_level level, const char *format, ...) {
     const struct hosted *hosted = host->internal;
     char line[sizeof hosted->failure.message];
+    const int used = snprintf(line, sizeof line, "%.200s: ", hosted->instance.plugin->name);
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
+    format_plainly(line + used, sizeof line - used, format, arguments);
     va_end(arguments);
-    (level == RODEO_NOTE ? log_note : log_warning)("%s: %s", hosted->instance.plugin->name, line);
+    log_to(hosted->context, level == RODEO_NOTE ? RODEO_NOTE : RODEO_WARNING, line);
 }
 
 RODEO_PRINTF(3)
@@ -63,7 +65,7 @@ static rodeo_status host_fail(const rodeo_host *host, rodeo_status status, const
 #pragma omp critical(host_fail)
     if (first->status == RODEO_OK) {
         first->status = status;
-        vsnprintf(first->message, sizeof first->message, format, arguments);
+        format_plainly(first->message, sizeof first->message, format, arguments);
     }
     va_end(arguments);
     return status;
@@ -84,6 +86,7 @@ static struct instance *instantiate(const struct case_spec *spec, const rodeo_pl
                                     const struct plugin_spec *plugin, struct error *error) {
     struct hosted *hosted;
     NEW(hosted, 1);
+    hosted->context = context_current();
     hosted->key = format_text("%s", plugin->key);
     /* A copy, since another instance may resolve the same options again. */
     hosted->options = json_deep_copy(plugin->options);

@@ -135,12 +135,17 @@ static void not_found(const struct search *search, const char *name, struct erro
 static bool first_mention(const char *path) {
     static char **mentioned;
     static size_t count;
+    process_lock();
+    bool first = true;
     for (size_t i = 0; i < count; i++)
-        if (strcmp(mentioned[i], path) == 0)
-            return false;
-    GROW(mentioned, count);
-    mentioned[count++] = format_text("%s", path);
-    return true;
+        first = first && strcmp(mentioned[i], path) != 0;
+    if (first) {
+        GROW(mentioned, count);
+        mentioned[count] = format_text("%s", path);
+        count++;
+    }
+    process_unlock();
+    return first;
 }
 
 const struct plugin_file *search_find(const struct search *search, const char *name,

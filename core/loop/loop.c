@@ -1,6 +1,6 @@
 /* The event loop: choose a step, advance, see what that changes, dispatch what is due. */
 #include "base/log.h"
-#include "base/signals.h"
+#include "base/memory.h"
 #include "loop/simulation.h"
 #include "output/outputs.h"
 #include "parallel/ranks.h"
@@ -10,61 +10,79 @@
 #include <math.h>
 
 /* The time that the next step must not pass. */
-static double next_stop(const struct simulation *simulation) {
+static double next_stop(const struct simulation *simulation, struct goal goal) {
     if (solver_is_steady(simulation->solver))
         return INFINITY;
-    return fmin(simulation->solver->spec->time.end, outputs_next_time(simulation->outputs));
+    return fmin(fmin(simulation->solver->spec->time.end, goal.time),
+                outputs_next_time(simulation->outputs));
 }
 
-static enum outcome judge(const struct solver *solver) {
+static enum outcome judge(struct simulation *simulation) {
+    const struct solver *solver = simulation->solver;
     const struct time_spec *time = &solver->spec->time;
-    double signal = signals_received();
-    ranks_reduce(REDUCE_MAX, &signal, 1);
     if (!solver_is_steady(solver) && solver->clock.time >= time->end)
         return OUTCOME_FINISHED;
     if (solver->clock.steps >= time->max_steps)
         return OUTCOME_STEP_LIMIT;
-    return signal != 0 ? OUTCOME_INTERRUPTED : OUTCOME_RUNNING;
+
+    struct error *cause = &simulation->cause;
+    const char *asker = stop_requested();
+    const bool room = memory_has_reserve();
+    if (!room)
+        error_set(cause, RODEO_FAILED, "out of memory after step %" PRId64 "; " LESS_MEMORY,
+                  solver->clock.steps);
+    else if (asker)
+        error_set(cause, RODEO_OK, "stopped by %s after step %" PRId64, asker, solver->clock.steps);
+    if (ranks_agree(room && !asker, cause))
+        return OUTCOME_RUNNING;
+    return cause->status == RODEO_OK ? OUTCOME_INTERRUPTED : OUTCOME_FAILED;
 }
 
-static bool dispatch(struct simulation *simulation, struct error *error) {
+static void dispatch(struct simulation *simulation) {
     const double began = seconds_now();
-    const bool ok = outputs_dispatch(simulation->outputs, error);
+    struct error unwritten;
+    if (!outputs_dispatch(simulation->outputs, &unwritten)) {
+        if (simulation->solver->outcome == OUTCOME_FAILED)
+            log_warning("the last good state was not saved: %s", unwritten.message);
+        else
+            simulation->cause = unwritten;
+        simulation->solver->outcome = OUTCOME_FAILED;
+    }
     simulation->seconds.output += seconds_now() - began;
-    return ok;
 }
 
 static void show_progress(const struct solver *solver) {
     const struct clock *clock = &solver->clock;
     const double by_steps = (double)clock->steps / (double)solver->spec->time.max_steps;
     if (solver_is_steady(solver))
-        progress_show(fmax(by_steps, steady_progress(solver)),
-                      "step %" PRId64 ", degree %d, residual drop %.1e", clock->steps,
-                      scheme_degree(solver->scheme), clock->residual / clock->first_residual);
+        progress_report(fmax(by_steps, steady_progress(solver)),
+                        "step %" PRId64 ", degree %d, residual drop %.1e", clock->steps,
+                        scheme_degree(solver->scheme), clock->residual / clock->first_residual);
     else
-        progress_show(fmax(by_steps, clock->time / solver->spec->time.end),
-                      "step %" PRId64 ", time %.4g", clock->steps, clock->time);
+        progress_report(fmax(by_steps, clock->time / solver->spec->time.end),
+                        "step %" PRId64 ", time %.4g", clock->steps, clock->time);
 }
 
-bool simulation_run(struct simulation *simulation, struct error *error) {
+void simulation_advance(struct simulation *simulation, struct goal goal) {
     struct solver *solver = simulation->solver;
-    solver->outcome = judge(solver);
-    bool ok = dispatch(simulation, error);
-    while (ok && solver->outcome == OUTCOME_RUNNING) {
-        if (!solver_step(solver, next_stop(simulation), error)) {
-            struct error unwritten;
+    solver->outcome = judge(simulation);
+    dispatch(simulation);
+    while (solver->outcome == OUTCOME_RUNNING && goal.steps-- > 0 &&
+           solver->clock.time < goal.time) {
+        if (!solver_step(solver, next_stop(simulation, goal), &simulation->cause))
             solver->outcome = OUTCOME_FAILED;
-            if (!dispatch(simulation, &unwritten))
-                log_warning("the last good state was not saved: %s", unwritten.message);
-            return false;
-        }
         if (solver->outcome == OUTCOME_RUNNING)
-            solver->outcome = judge(solver);
-        ok = dispatch(simulation, error);
+            solver->outcome = judge(simulation);
+        dispatch(simulation);
         if (progress_due())
             show_progress(solver);
     }
-    if (!ok)
-        solver->outcome = OUTCOME_FAILED;
-    return ok;
+}
+
+bool simulation_run(struct simulation *simulation, struct error *error) {
+    simulation_advance(simulation, (struct goal){INT64_MAX, INFINITY});
+    if (simulation->solver->outcome != OUTCOME_FAILED)
+        return true;
+    *error = simulation->cause;
+    return false;
 }

@@ -10,6 +10,7 @@ struct simulation {
     struct {
         double setup, output;
     } seconds;
+    struct error cause; /* of a failure or an interruption */
 };
 
 /* Builds the solver and the output plugins, and writes nothing. `spec` must outlive it. NULL on
@@ -17,7 +18,15 @@ struct simulation {
 struct simulation *simulation_create(const struct case_spec *spec, struct error *error);
 void simulation_free(struct simulation *simulation);
 
-/* The event loop, after outputs_open. Sets the outcome; false if that is OUTCOME_FAILED. */
+/* How far to go, unless the case ends first. */
+struct goal {
+    int64_t steps; /* more */
+    double time;
+};
+
+/* The event loop, after outputs_open. Sets the outcome, which is OUTCOME_RUNNING at the goal. */
+void simulation_advance(struct simulation *simulation, struct goal goal);
+/* The same, to the case's end. False if the outcome is OUTCOME_FAILED. */
 bool simulation_run(struct simulation *simulation, struct error *error);
 
 #endif

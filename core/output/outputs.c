@@ -151,9 +151,10 @@ bool outputs_open(struct outputs *outputs, const char *folder, const char *check
     if (checkpoint && !snapshot_restore(outputs, checkpoint, digest, error))
         return false;
     outputs->first_step = outputs->solver->clock.steps;
+    if (!folder)
+        return true;
     if (!open_folder(outputs, folder, checkpoint, digest, error)) {
-        folder_close(outputs->folder);
-        outputs->folder = NULL;
+        outputs_close(outputs);
         return false;
     }
     EACH_WRITER (writer, outputs) {
@@ -163,6 +164,13 @@ bool outputs_open(struct outputs *outputs, const char *folder, const char *check
             return false;
     }
     return true;
+}
+
+bool outputs_are_open(const struct outputs *outputs) { return outputs->folder; }
+
+void outputs_close(struct outputs *outputs) {
+    folder_close(outputs->folder);
+    outputs->folder = NULL;
 }
 
 double outputs_next_time(const struct outputs *outputs) {
@@ -252,6 +260,8 @@ static bool write_checkpoints(struct outputs *outputs, enum outcome outcome, str
 bool outputs_dispatch(struct outputs *outputs, struct error *error) {
     const enum outcome outcome = outputs->solver->outcome;
     const bool complete = outcome == OUTCOME_FINISHED || outcome == OUTCOME_CONVERGED;
+    if (!outputs->folder)
+        return true;
     if (!write_results(outputs, complete, error)) {
         struct error unsaved;
         if (!write_checkpoints(outputs, OUTCOME_FAILED, &unsaved))

@@ -9,9 +9,12 @@ struct outputs *outputs_create(struct solver *solver, struct error *error);
 void outputs_free(struct outputs *outputs);
 
 /* Readies the folder for a new run, or, given a checkpoint, loads that into the solver and
- * readies the folder to continue from it. */
+ * readies the folder to continue from it. With a NULL folder the plugins never start or write. */
 bool outputs_open(struct outputs *outputs, const char *folder, const char *checkpoint,
                   struct error *error);
+bool outputs_are_open(const struct outputs *outputs);
+/* Unlocks the folder. Not collective. */
+void outputs_close(struct outputs *outputs);
 
 /* The first time after the clock's that a step must land on; INFINITY if there is none. */
 double outputs_next_time(const struct outputs *outputs);

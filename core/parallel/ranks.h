@@ -1,12 +1,13 @@
-/* The ranks of a run. Without MPI, or without a launcher, there is one. Main thread only. All but
- * ranks_index and ranks_count are collective. */
+/* The ranks of this thread's context. Main thread only. All but ranks_index and ranks_count are
+ * collective. */
 #ifndef CORE_RANKS_H
 #define CORE_RANKS_H
 
 #include "base/error.h"
 
-void ranks_start(void);
-void ranks_stop(void);
+/* For a context, from a pointer to an MPI_Comm. NULL on failure. */
+struct ranks *ranks_join(const void *communicator, struct error *error);
+void ranks_leave(struct ranks *ranks);
 int ranks_index(void);
 int ranks_count(void);
 

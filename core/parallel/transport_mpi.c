@@ -1,59 +1,45 @@
-/* The only file that knows MPI. A failed MPI call ends the whole job, as is MPI's default. */
+/* The core's only file that knows MPI. A failed MPI call ends the job, as is MPI's default. */
+#include "base/context.h"
 #include "base/memory.h"
 #include "parallel/ranks.h"
 #include "parallel/transport.h"
 
 #include <mpi.h>
-#include <omp.h>
-#include <unistd.h>
 
 enum { BULK_TAG, SWAP_TAG };
 #define LONGEST_MESSAGE ((size_t)1 << 30) /* MPI counts in int */
 
-static int own_rank = 0, rank_count = 1;
-static bool started;
+struct ranks {
+    MPI_Comm communicator; /* a duplicate, so that our messages meet nobody else's */
+    int index, count;
+};
 
-/* Without a launcher MPI_Init is slow and may fail, and a plain run has no use for it. */
-static bool launched(void) {
-    static const char *const signs[] = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK",
-                                        "PMI_SIZE"};
-    for (size_t i = 0; i < LENGTH(signs); i++)
-        if (getenv(signs[i]))
-            return true;
-    return false;
+struct ranks *ranks_join(const void *communicator, struct error *error) {
+    int started = 0, ended = 0;
+    MPI_Initialized(&started);
+    MPI_Finalized(&ended);
+    if (!started || ended || *(const MPI_Comm *)communicator == MPI_COMM_NULL) {
+        error_set(error, RODEO_BAD_INPUT,
+                  "the communicator is null, or MPI is not running; call MPI_Init_thread first");
+        return NULL;
+    }
+    struct ranks *ranks = allocate(1, sizeof *ranks);
+    MPI_Comm_dup(*(const MPI_Comm *)communicator, &ranks->communicator);
+    MPI_Comm_set_errhandler(ranks->communicator, MPI_ERRORS_ARE_FATAL);
+    MPI_Comm_rank(ranks->communicator, &ranks->index);
+    MPI_Comm_size(ranks->communicator, &ranks->count);
+    return ranks;
 }
 
-/* Ranks that are not bound to cores would each start a thread on every core of their machine. */
-static void share_cores(void) {
-    MPI_Comm machine = MPI_COMM_NULL;
-    int neighbours = 1;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-    MPI_Comm_size(machine, &neighbours);
-    MPI_Comm_free(&machine);
-    const long share = sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
-    if (!getenv("OMP_NUM_THREADS") && share < omp_get_max_threads())
-        omp_set_num_threads(share > 1 ? (int)share : 1);
+void ranks_leave(struct ranks *ranks) {
+    if (ranks)
+        MPI_Comm_free(&ranks->communicator);
+    free(ranks);
 }
 
-void ranks_start(void) {
-    if (!launched())
-        return;
-    int provided = 0;
-    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
-    MPI_Comm_rank(MPI_COMM_WORLD, &own_rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &rank_count);
-    started = true;
-    share_cores();
-}
-
-void ranks_stop(void) {
-    if (started)
-        MPI_Finalize();
-    started = false;
-}
-
-int ranks_index(void) { return own_rank; }
-int ranks_count(void) { return rank_count; }
+int ranks_index(void) { return context_current()->ranks ? context_current()->ranks->index : 0; }
+int ranks_count(void) { return context_current()->ranks ? context_current()->ranks->count : 1; }
+static MPI_Comm everyone(void) { return context_current()->ranks->communicator; }
 
 static int piece(size_t left, size_t most) { return (int)(left < most ? left : most); }
 
@@ -62,27 +48,27 @@ void ranks_reduce(enum reduction reduction, double *values, size_t count) {
                        : reduction == REDUCE_MIN ? MPI_MIN
                                                  : MPI_MAX;
     const size_t most = LONGEST_MESSAGE / sizeof *values;
-    for (size_t at = 0; rank_count > 1 && at < count; at += most)
+    for (size_t at = 0; ranks_count() > 1 && at < count; at += most)
         MPI_Allreduce(MPI_IN_PLACE, values + at, piece(count - at, most), MPI_DOUBLE, operation,
-                      MPI_COMM_WORLD);
+                      everyone());
 }
 
 void ranks_broadcast(void *bytes, size_t length, int root) {
-    for (size_t at = 0; rank_count > 1 && at < length; at += LONGEST_MESSAGE)
+    for (size_t at = 0; ranks_count() > 1 && at < length; at += LONGEST_MESSAGE)
         MPI_Bcast((char *)bytes + at, piece(length - at, LONGEST_MESSAGE), MPI_BYTE, root,
-                  MPI_COMM_WORLD);
+                  everyone());
 }
 
 void transport_send(const void *bytes, size_t length, int to) {
     for (size_t at = 0; at < length; at += LONGEST_MESSAGE)
         MPI_Send((const char *)bytes + at, piece(length - at, LONGEST_MESSAGE), MPI_BYTE, to,
-                 BULK_TAG, MPI_COMM_WORLD);
+                 BULK_TAG, everyone());
 }
 
 void transport_receive(void *bytes, size_t length, int from) {
     for (size_t at = 0; at < length; at += LONGEST_MESSAGE)
         MPI_Recv((char *)bytes + at, piece(length - at, LONGEST_MESSAGE), MPI_BYTE, from, BULK_TAG,
-                 MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+                 everyone(), MPI_STATUS_IGNORE);
 }
 
 struct transfer {
@@ -97,10 +83,10 @@ struct transfer *transport_start(struct swap *swaps, int count) {
     transfer->count = count;
     for (int i = 0; i < count; i++)
         MPI_Irecv(swaps[i].in, (int)swaps[i].in_length, MPI_BYTE, swaps[i].rank, SWAP_TAG,
-                  MPI_COMM_WORLD, &transfer->request[i]);
+                  everyone(), &transfer->request[i]);
     for (int i = 0; i < count; i++)
         MPI_Isend(swaps[i].out, (int)swaps[i].out_length, MPI_BYTE, swaps[i].rank, SWAP_TAG,
-                  MPI_COMM_WORLD, &transfer->request[count + i]);
+                  everyone(), &transfer->request[count + i]);
     return transfer;
 }
 

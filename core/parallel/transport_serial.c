@@ -6,8 +6,11 @@
 
 #define UNUSED __attribute__((unused))
 
-void ranks_start(void) {}
-void ranks_stop(void) {}
+struct ranks *ranks_join(UNUSED const void *communicator, struct error *error) {
+    error_set(error, RODEO_BAD_INPUT, "this rodeo was built without MPI; give no communicator");
+    return NULL;
+}
+void ranks_leave(UNUSED struct ranks *ranks) {}
 int ranks_index(void) { return 0; }
 int ranks_count(void) { return 1; }
 void ranks_reduce(UNUSED enum reduction reduction, UNUSED double *values, UNUSED size_t count) {}

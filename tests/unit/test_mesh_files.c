@@ -1,6 +1,5 @@
 #include "files.h"
 
-#include "base/log.h"
 #include "host/readers.h"
 #include "mesh/raw.h"
 
@@ -256,7 +255,6 @@ int main(void) {
         cmocka_unit_test(faults_are_refused_with_their_place),
         cmocka_unit_test(gzip_members_join_and_bombs_are_refused),
     };
-    log_set_volume(LOG_QUIET);
     readers = readers_find(&spec);
     const int failed = cmocka_run_group_tests(tests, NULL, NULL);
     readers_free(readers);

@@ -3,7 +3,9 @@
 #include "base/memory.h"
 #include "cli/command.h"
 #include "cli/runner.h"
-#include "cli/summary.h"
+#include "cli/terminal.h"
+#include "loop/handle.h"
+#include "loop/summary.h"
 #include "mesh/mesh.h"
 #include "parallel/domain.h"
 #include "parallel/ranks.h"
@@ -173,27 +175,31 @@ static void print_report(const json_t *report, const struct simulation *simulati
     printf("\n");
 }
 
+/* It tells more than run.h does, so it looks behind the handle. */
+static bool report_on(rodeo_simulation *handle, void *as_json, struct error *error) {
+    const struct simulation *simulation = handle->simulation;
+    /* A steady run starts at a lower degree, but it is the last one that must fit. */
+    if (scheme_degree(simulation->solver->scheme) != handle->spec->degree &&
+        !solver_set_degree(simulation->solver, handle->spec->degree, error))
+        return false;
+    json_t *report = describe(simulation);
+    if (*(bool *)as_json)
+        json_print(report);
+    else
+        print_report(report, simulation);
+    json_decref(report);
+    return true;
+}
+
 static int check(const struct arguments *arguments) {
     const struct option_values settings = arguments_all(arguments, "set");
     const struct run_request request = {
         .path = arguments->operand[0], .settings = settings.value, .setting_count = settings.count};
     struct error error;
-    struct simulation *simulation = run_prepare(&request, &error);
-    if (!simulation)
-        return command_fail(&error);
-    /* A steady run starts at a lower degree, but it is the last one that must fit. */
-    const int degree = simulation->solver->spec->degree;
-    const bool ok = scheme_degree(simulation->solver->scheme) == degree ||
-                    solver_set_degree(simulation->solver, degree, &error);
-    if (ok) {
-        json_t *report = describe(simulation);
-        if (arguments_value(arguments, "json"))
-            json_print(report);
-        else
-            print_report(report, simulation);
-        json_decref(report);
-    }
-    run_release(simulation);
+    bool as_json = arguments_value(arguments, "json");
+    rodeo_simulation *simulation = run_prepare(&request, &error);
+    const bool ok = simulation && run_check(handle_call(simulation, report_on, &as_json), &error);
+    rodeo_free(simulation);
     return ok ? RODEO_OK : command_fail(&error);
 }
 

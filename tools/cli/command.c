@@ -1,8 +1,8 @@
 #include "cli/command.h"
 
-#include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "cli/terminal.h"
 
 #include <stdio.h>
 #include <string.h>

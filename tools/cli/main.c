@@ -1,9 +1,12 @@
-/* The program never calls setlocale, so it reads and writes numbers alike everywhere. */
+/* The rodeo program: finds the command, and gives it the terminal, the threads and the ranks. */
 #include "base/isa.h"
-#include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "cli/command.h"
+#include "cli/crash.h"
+#include "cli/job.h"
+#include "cli/signals.h"
+#include "cli/terminal.h"
 #include "cli/threads.h"
 #include "parallel/ranks.h"
 
@@ -11,7 +14,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#ifdef WITH_MPI
+#ifdef HAVE_MPI
 #define PARALLELISM "OpenMP, MPI"
 #else
 #define PARALLELISM "OpenMP"
@@ -99,19 +102,37 @@ static int dispatch(int count, char **words) {
     return RODEO_OK;
 }
 
-int main(int count, char **words) {
-    threads_limit_spinning(words);
-    ranks_start();
-    if (ranks_index() > 0) {
-        log_mute();
-        if (!freopen("/dev/null", "w", stdout))
-            return RODEO_FAILED;
-    }
-    int code = dispatch(count - 1, words + 1);
+struct program {
+    int count;
+    char **words;
+    int code;
+};
+
+static bool serve(void *argument, struct error *error) {
+    struct program *program = argument;
+    if (!job_start(error))
+        return false;
+    crash_install();
+    log_mute(ranks_index() > 0);
+    if (ranks_index() > 0 && !freopen("/dev/null", "w", stdout))
+        return failure(error, "cannot open /dev/null: %s", strerror(errno));
+    program->code = dispatch(program->count, program->words);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         log_error("cannot write to standard output: %s", strerror(errno));
-        code = code ? code : RODEO_FAILED;
+        program->code = program->code ? program->code : RODEO_FAILED;
     }
-    ranks_stop();
-    return code;
+    job_end();
+    return true;
+}
+
+int main(int count, char **words) {
+    threads_limit_spinning(words);
+    struct context context = {.caller = {.message = terminal_message,
+                                         .progress = terminal_progress,
+                                         .stop = signals_asker}};
+    struct program program = {count - 1, words + 1, RODEO_OK};
+    struct error error;
+    if (!context_call(&context, serve, &program, &error))
+        job_abort(error.message);
+    return program.code;
 }

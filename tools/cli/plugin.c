@@ -1,9 +1,9 @@
 /* rodeo plugin new and rodeo plugin check: the plugin author's tools. */
 #include "base/log.h"
 #include "base/memory.h"
-#include "base/signals.h"
 #include "base/text.h"
 #include "cli/command.h"
+#include "cli/signals.h"
 #include "host/descriptor.h"
 #include "host/search.h"
 #include "parallel/ranks.h"

@@ -1,11 +1,11 @@
 /* rodeo run */
 #include "base/json.h"
-#include "base/log.h"
 #include "base/memory.h"
-#include "base/signals.h"
 #include "cli/command.h"
 #include "cli/runner.h"
+#include "cli/signals.h"
 #include "cli/summary.h"
+#include "cli/terminal.h"
 
 #include <string.h>
 

@@ -1,20 +1,22 @@
 /* rodeo compare */
 #include "base/json.h"
 #include "base/memory.h"
-#include "base/signals.h"
+#include "cli/signals.h"
 #include "compare/results.h"
 #include "compare/samples.h"
 #include "compare/survey.h"
 #include "compare/terminal.h"
+#include "stepping/solver.h"
 
 #include <math.h>
 #include <string.h>
 
-static void take_samples(void *context, const struct simulation *simulation) {
+static void take_samples(void *context, rodeo_simulation *simulation) {
     struct comparison *comparison = context;
-    if (!comparison->exact && comparison->runs > 1 &&
-        simulation->solver->outcome != OUTCOME_FAILED &&
-        simulation->solver->outcome != OUTCOME_INTERRUPTED)
+    rodeo_facts facts = {.size = sizeof facts};
+    rodeo_get_facts(simulation, &facts);
+    if (!comparison->exact && comparison->runs > 1 && strcmp(facts.status, "failed") != 0 &&
+        strcmp(facts.status, "interrupted") != 0)
         comparison->run[comparison->done].sample = sample_simulation(&comparison->grid, simulation);
 }
 

@@ -1,9 +1,9 @@
 #include "compare/quoting.h"
 
 #include "base/json.h"
-#include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "cli/job.h"
 
 #include <string.h>
 
@@ -84,9 +84,7 @@ void put_base64(FILE *stream, const void *bytes, size_t length) {
 
 FILE *open_text(char **text, size_t *length) {
     FILE *stream = open_memstream(text, length);
-    if (!stream) {
-        log_error("out of memory");
-        exit(RODEO_FAILED);
-    }
+    if (!stream)
+        job_abort("out of memory");
     return stream;
 }

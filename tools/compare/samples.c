@@ -2,8 +2,7 @@
 
 #include "base/json.h"
 #include "base/memory.h"
-#include "mesh/mesh.h"
-#include "parallel/ranks.h"
+#include "cli/runner.h"
 
 #include <math.h>
 
@@ -27,22 +26,17 @@ static double coordinate(const struct grid *grid, int d, size_t point) {
     return grid->min[d] + (grid->max[d] - grid->min[d]) * steps / grid->count[d];
 }
 
-double (*sample_simulation(const struct grid *grid, const struct simulation *simulation))[4] {
+double (*sample_simulation(const struct grid *grid, rodeo_simulation *simulation))[4] {
     const size_t points = grid_points(grid);
     double(*sample)[4] = allocate(points, sizeof *sample);
+    double *x = allocate(2 * points, sizeof *x), *y = x + points;
     for (size_t p = 0; p < points; p++) {
-        const double x = coordinate(grid, 0, p), y = coordinate(grid, 1, p);
-        const int32_t cell = mesh_locate(simulation->solver->mesh, x, y);
-        double *const state[4] = {&sample[p][0], &sample[p][1], &sample[p][2], &sample[p][3]};
-        for (int v = 0; v < 4; v++)
-            sample[p][v] = INFINITY; /* so that the reduction takes the owner's value */
-        if (cell >= 0 && cell < simulation->solver->mesh->owned)
-            scheme_sample(simulation->solver->scheme, cell, 1, &x, &y, state);
+        x[p] = coordinate(grid, 0, p);
+        y[p] = coordinate(grid, 1, p);
     }
-    ranks_reduce(REDUCE_MIN, sample[0], 4 * points);
-    for (size_t p = 0; p < points; p++)
-        if (!isfinite(sample[p][0]))
-            sample[p][0] = NAN;
+    struct error unused;
+    run_check(rodeo_sample(simulation, points, x, y, sample), &unused);
+    free(x);
     return sample;
 }
 

@@ -3,14 +3,15 @@
 #define TOOLS_SAMPLES_H
 
 #include "compare/comparison.h"
-#include "loop/simulation.h"
+
+#include <rodeo/run.h>
 
 /* Chooses the counts for the grid's extent, so that all the runs' samples fit in memory. */
 void grid_divide(struct grid *grid, size_t runs);
 size_t grid_points(const struct grid *grid);
 
 /* Collective. The caller frees the samples. */
-double (*sample_simulation(const struct grid *grid, const struct simulation *simulation))[4];
+double (*sample_simulation(const struct grid *grid, rodeo_simulation *simulation))[4];
 
 /* Over the points that are fluid in both runs; NaN if there are none. */
 struct difference {

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "compare/samples.h"
 #include "host/plugin.h"
-#include "mesh/mesh.h"
+#include "loop/handle.h"
 #include "parallel/ranks.h"
 
 #include <math.h>
@@ -74,15 +74,16 @@ static bool read_cases(struct comparison *comparison, struct error *error) {
 }
 
 /* The grid covers the fluid, or the part of it that the case's pictures show. */
-static void widen_grid(struct grid *grid, const struct simulation *simulation) {
-    const struct mesh_facts *mesh = mesh_facts(simulation->solver->mesh);
-    const struct plugin_spec *png = find_png(simulation->solver->spec);
+static void widen_grid(struct grid *grid, const rodeo_simulation *simulation) {
+    rodeo_facts facts = {.size = sizeof facts};
+    rodeo_get_facts(simulation, &facts);
+    const struct plugin_spec *png = find_png(simulation->spec);
     const json_t *window = png ? json_object_get(png->options, "window") : NULL;
     for (int d = 0; d < 2; d++) {
         const double low = json_number_value(json_array_get(json_object_get(window, "min"), d));
         const double high = json_number_value(json_array_get(json_object_get(window, "max"), d));
-        grid->min[d] = fmin(grid->min[d], low < high ? low : mesh->min[d]);
-        grid->max[d] = fmax(grid->max[d], low < high ? high : mesh->max[d]);
+        grid->min[d] = fmin(grid->min[d], low < high ? low : facts.min[d]);
+        grid->max[d] = fmax(grid->max[d], low < high ? high : facts.max[d]);
     }
 }
 
@@ -92,15 +93,15 @@ static bool set_up_each(struct comparison *comparison, enum log_volume volume,
         const struct run_request request = request_for(comparison, &comparison->run[r]);
         /* The run itself will give its notes and warnings. */
         log_set_volume(LOG_SILENT);
-        struct simulation *simulation = run_prepare(&request, error);
+        rodeo_simulation *simulation = run_prepare(&request, error);
         log_set_volume(volume);
         if (!simulation)
             return blame(comparison, &comparison->run[r], error);
         widen_grid(&comparison->grid, simulation);
-        run_release(simulation);
+        rodeo_free(simulation);
         if (progress_due())
-            progress_show((double)(r + 1) / (double)comparison->runs, "%zu of %zu", r + 1,
-                          comparison->runs);
+            progress_report((double)(r + 1) / (double)comparison->runs, "%zu of %zu", r + 1,
+                            comparison->runs);
     }
     return true;
 }

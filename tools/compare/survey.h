@@ -2,8 +2,8 @@
 #ifndef TOOLS_SURVEY_H
 #define TOOLS_SURVEY_H
 
-#include "base/log.h"
 #include "cli/runner.h"
+#include "cli/terminal.h"
 #include "compare/comparison.h"
 
 /* Sets each run up, so that a mistake in the last does not wait for the first. It also finds

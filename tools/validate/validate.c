@@ -1,8 +1,8 @@
 #include "validate/validate.h"
 
-#include "base/log.h"
 #include "base/memory.h"
-#include "base/signals.h"
+#include "cli/signals.h"
+#include "cli/terminal.h"
 #include "host/descriptor.h"
 #include "host/module.h"
 #include "validate/trial.h"

@@ -1,7 +1,7 @@
 #include "mesh/read/contents.h"
 
+#include "base/context.h"
 #include "base/memory.h"
-#include "base/signals.h"
 #include "base/text.h"
 #include "mesh/read/finish.h"
 
@@ -80,7 +80,7 @@ static bool add_name(rodeo_reading *reading, int32_t group, const char *name, si
 
 static bool interrupted(rodeo_reading *reading) {
     (void)reading;
-    return signals_received() != 0;
+    return stop_requested() != NULL;
 }
 
 rodeo_reading contents_reading(struct contents *contents, const rodeo_mesh_file *file) {

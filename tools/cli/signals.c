@@ -1,9 +1,11 @@
-#include "base/signals.h"
+#include "cli/signals.h"
 
 #include "base/log.h"
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
 
 /* Launchers often deliver one signal twice: to the process, and to its group. */
 #define ECHO_SECONDS 1.0
@@ -41,3 +43,12 @@ void signals_install(void) {
 }
 
 int signals_received(void) { return received; }
+
+const char *signals_asker(void *context) {
+    (void)context;
+    static char text[64];
+    if (!received)
+        return NULL;
+    snprintf(text, sizeof text, "signal %d (%s)", received, strsignal(received));
+    return text;
+}

@@ -1,0 +1,70 @@
+#include "base/context.h"
+
+#include <locale.h>
+#include <pthread.h>
+#include <setjmp.h>
+#ifdef _OPENMP
+#include <omp.h>
+#else
+#define omp_get_level() 0
+#endif
+
+struct call {
+    struct context *context;
+    struct error *error;
+    int level; /* of OpenMP's regions, out of which there is no jumping */
+    jmp_buf way_out;
+};
+
+static _Thread_local struct call *current;
+static _Thread_local bool holds_lock;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+struct context *context_current(void) {
+    static struct context none;
+    return current ? current->context : &none;
+}
+
+static bool attempt(bool (*work)(void *, struct error *), void *argument) {
+    if (setjmp(current->way_out))
+        return false;
+    return work(argument, current->error);
+}
+
+bool context_call(struct context *context, bool (*work)(void *argument, struct error *error),
+                  void *argument, struct error *error) {
+    struct call call = {.context = context, .error = error, .level = omp_get_level()};
+    struct call *outer = current;
+    const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), callers = uselocale(plain);
+    current = &call;
+    const bool ok = attempt(work, argument);
+    current = outer;
+    uselocale(callers);
+    if (plain)
+        freelocale(plain);
+    return ok;
+}
+
+void context_abandon(const char *message) {
+    if (!current || omp_get_level() != current->level)
+        return;
+    if (holds_lock)
+        process_unlock();
+    error_set(current->error, RODEO_NO_MEMORY, "%s", message);
+    longjmp(current->way_out, 1);
+}
+
+const char *stop_requested(void) {
+    const rodeo_setup *caller = &context_current()->caller;
+    return caller->stop ? caller->stop(caller->context) : NULL;
+}
+
+void process_lock(void) {
+    pthread_mutex_lock(&lock);
+    holds_lock = true;
+}
+
+void process_unlock(void) {
+    holds_lock = false;
+    pthread_mutex_unlock(&lock);
+}

@@ -1,0 +1,159 @@
+/* The calls of rodeo/run.h that make, advance and end a simulation. */
+#include "base/isa.h"
+#include "base/json.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "host/lookup.h"
+#include "loop/handle.h"
+#include "loop/summary.h"
+#include "output/outputs.h"
+#include "parallel/ranks.h"
+
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+
+const char *rodeo_version(void) { return PACKAGE_VERSION; }
+
+static bool check_setup(const rodeo_setup *setup, struct error *error) {
+    if (!setup->path && !setup->text)
+        return bad_input(error, "rodeo_setup has no case; set its path or its text");
+    if (setup->threads < 0 || setup->threads > MAX_THREADS)
+        return bad_input(error, "threads must be from 1 to %d, or 0 for the default, not %d",
+                         MAX_THREADS, setup->threads);
+    if (setup->folder && !*setup->folder)
+        return bad_input(error, "the folder's name is empty; give NULL to write nothing");
+    for (size_t i = 0; i < setup->setting_count; i++)
+        if (!setup->settings || !setup->settings[i])
+            return bad_input(error, "setting %zu of %zu is NULL", i + 1, setup->setting_count);
+    return isa_check(error);
+}
+
+static bool create(rodeo_simulation *handle, void *argument, struct error *error) {
+    const rodeo_setup *setup = argument;
+    const char *path = setup->path ? setup->path : "the case";
+    if (setup->communicator && !(handle->context.ranks = ranks_join(setup->communicator, error)))
+        return false;
+    if (check_setup(setup, error))
+        handle->spec =
+            case_read_text(path, setup->text, setup->settings, setup->setting_count, error);
+    if (!ranks_agree(handle->spec != NULL, error))
+        return false;
+    if (ranks_agree(plugins_check(handle->spec, error), error))
+        handle->simulation = simulation_create(handle->spec, error);
+    if (!handle->simulation && error->status == RODEO_BAD_INPUT && setup->path)
+        error_prefix(error, "%s", path);
+    return handle->simulation &&
+           outputs_open(handle->simulation->outputs, setup->folder, setup->restart, error);
+}
+
+rodeo_status rodeo_create(const rodeo_setup *given, rodeo_simulation **simulation) {
+    *simulation = NULL;
+    if (!given || !RODEO_HAS(given, rodeo_setup, path))
+        return handle_refuse(RODEO_BAD_INPUT, "set rodeo_setup's size to sizeof(rodeo_setup)");
+    for (size_t i = sizeof *given; i < given->size; i++)
+        if (((const char *)given)[i])
+            return handle_refuse(RODEO_BAD_INPUT, "rodeo_setup has a member that librodeo "
+                                                  "" PACKAGE_VERSION " lacks; get a newer rodeo");
+    rodeo_simulation *handle = calloc(1, sizeof *handle);
+    if (!handle)
+        return handle_refuse(RODEO_NO_MEMORY, "out of memory");
+    rodeo_setup *setup = &handle->context.caller;
+    memcpy(setup, given, given->size < sizeof *setup ? given->size : sizeof *setup);
+    handle->threads = setup->threads > 0 ? setup->threads : omp_get_max_threads();
+    /* In a team of the caller's, the threads' numbers would not tell ours apart. */
+    handle->threads = omp_in_parallel() ? 1 : (int)fmin(handle->threads, MAX_THREADS);
+    const rodeo_status status = handle_call(handle, create, setup);
+    if (status == RODEO_OK)
+        *simulation = handle;
+    else
+        rodeo_free(handle);
+    return status;
+}
+
+static bool release(rodeo_simulation *handle, void *argument, struct error *error) {
+    (void)argument, (void)error;
+    simulation_free(handle->simulation);
+    case_free(handle->spec);
+    ranks_leave(handle->context.ranks);
+    return true;
+}
+
+void rodeo_free(rodeo_simulation *handle) {
+    if (!handle)
+        return;
+    /* Work that was abandoned may have left pointers to what is gone. */
+    if (!handle->broken)
+        handle_call(handle, release, NULL);
+    else if (handle->simulation)
+        outputs_close(handle->simulation->outputs);
+    free(handle->summary);
+    free(handle);
+}
+
+static bool summarize(rodeo_simulation *handle, void *argument, struct error *error) {
+    (void)error;
+    if (!handle->summary) {
+        json_t *summary = summary_make(handle->simulation);
+        handle->summary = json_to_text(summary);
+        json_decref(summary);
+    }
+    *(const char **)argument = handle->summary;
+    return true;
+}
+
+rodeo_status rodeo_summary(rodeo_simulation *handle, const char **json) {
+    *json = NULL;
+    return handle_call(handle, summarize, json);
+}
+
+static void forget_summary(rodeo_simulation *handle) {
+    free(handle->summary);
+    handle->summary = NULL;
+}
+
+/* A summary that cannot be saved fails a run that was sound until then. */
+static void save_summary(rodeo_simulation *handle) {
+    struct simulation *simulation = handle->simulation;
+    struct error unsaved;
+    const char *text = NULL;
+    summarize(handle, &text, &unsaved);
+    if (outputs_write_file(simulation->outputs, "summary.json", text, &unsaved))
+        return;
+    if (simulation->solver->outcome == OUTCOME_FAILED) {
+        log_warning("%s", unsaved.message);
+        return;
+    }
+    simulation->solver->outcome = OUTCOME_FAILED;
+    simulation->cause = unsaved;
+    forget_summary(handle);
+}
+
+static bool advance(rodeo_simulation *handle, void *argument, struct error *error) {
+    const struct goal *goal = argument;
+    struct simulation *simulation = handle->simulation;
+    const enum outcome before = simulation->solver->outcome;
+    if (goal->steps < 0 || isnan(goal->time))
+        return bad_input(error, "cannot take %s",
+                         goal->steps < 0 ? "a negative number of steps" : "steps to the time NaN");
+    if (before != OUTCOME_RUNNING && before != OUTCOME_INTERRUPTED && before != OUTCOME_FAILED)
+        return true;
+    forget_summary(handle);
+    simulation_advance(simulation, *goal);
+    if (simulation->solver->outcome != OUTCOME_RUNNING && outputs_are_open(simulation->outputs))
+        save_summary(handle);
+    if (simulation->solver->outcome != OUTCOME_FAILED)
+        return true;
+    *error = simulation->cause;
+    return false;
+}
+
+rodeo_status rodeo_step(rodeo_simulation *handle, int64_t steps) {
+    return handle_call(handle, advance, &(struct goal){steps, INFINITY});
+}
+
+rodeo_status rodeo_run_to(rodeo_simulation *handle, double time) {
+    return handle_call(handle, advance, &(struct goal){INT64_MAX, time});
+}
+
+rodeo_status rodeo_run(rodeo_simulation *handle) { return rodeo_step(handle, INT64_MAX); }

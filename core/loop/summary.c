@@ -1,0 +1,152 @@
+#include "loop/summary.h"
+
+#include "base/isa.h"
+#include "base/json.h"
+#include "base/memory.h"
+#include "host/plugin.h"
+#include "mesh/mesh.h"
+#include "parallel/domain.h"
+#include "parallel/ranks.h"
+
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+#include <sys/resource.h>
+
+static const char *const variables[4] = {"rho", "rho_u", "rho_v", "rho_E"};
+
+static void set_number(json_t *object, const char *key, double value) {
+    json_object_set_new(object, key, json_from_number(value));
+}
+
+static void set_integer(json_t *object, const char *key, int64_t value) {
+    json_object_set_new(object, key, json_integer(value));
+}
+
+static json_t *add_object(json_t *parent, const char *key) {
+    json_t *object = json_object();
+    json_object_set_new(parent, key, object);
+    return object;
+}
+
+static void set_state(json_t *parent, const char *key, const double values[4]) {
+    json_t *object = add_object(parent, key);
+    for (int i = 0; i < 4; i++)
+        set_number(object, variables[i], values[i]);
+}
+
+const char *outcome_name(enum outcome outcome) {
+    static const char *const names[] = {
+        [OUTCOME_RUNNING] = "running",     [OUTCOME_FINISHED] = "finished",
+        [OUTCOME_CONVERGED] = "converged", [OUTCOME_STEP_LIMIT] = "step-limit",
+        [OUTCOME_FAILED] = "failed",       [OUTCOME_INTERRUPTED] = "interrupted"};
+    return names[outcome];
+}
+
+static void add_status(json_t *summary, const struct simulation *simulation) {
+    const enum outcome outcome = simulation->solver->outcome;
+    json_object_set_new(summary, "status", json_string(outcome_name(outcome)));
+    if (outcome == OUTCOME_FAILED || outcome == OUTCOME_INTERRUPTED)
+        json_object_set_new(summary, "message", json_from_text(simulation->cause.message));
+}
+
+static void add_solution(json_t *summary, const struct simulation *simulation) {
+    const struct clock *clock = &simulation->solver->clock;
+    const bool steady = simulation->solver->spec->time.stepping == STEPPING_STEADY;
+    double values[4];
+    if (simulation->solver->spec->exact) {
+        scheme_errors(simulation->solver->scheme, steady ? 0 : clock->time, values);
+        set_state(summary, "errors", values);
+    }
+    json_t *totals = add_object(summary, "totals");
+    scheme_totals(simulation->solver->scheme, values);
+    set_state(totals, "initial", clock->initial_totals);
+    set_state(totals, "final", values);
+
+    json_t *minimum = add_object(summary, "minimum");
+    scheme_minimum(simulation->solver->scheme, values);
+    set_number(minimum, "rho", fmin(values[0], clock->minimum[0]));
+    set_number(minimum, "p", fmin(values[1], clock->minimum[1]));
+    json_t *troubled = add_object(summary, "troubled");
+    set_integer(troubled, "last", clock->troubled_last);
+    set_integer(troubled, "most", clock->troubled_most);
+    if (steady) {
+        json_t *residual = add_object(summary, "residual");
+        set_number(residual, "last", clock->residual);
+        set_number(residual, "greatest", clock->first_residual);
+        set_number(residual, "drop", clock->residual / clock->first_residual);
+    }
+}
+
+/* getrusage is the fallback only: it may report the peak of the process that started us. */
+static double peak_bytes(void) {
+    double kilobytes = 0;
+    char line[256];
+    FILE *status = fopen("/proc/self/status", "r");
+    while (status && fgets(line, sizeof line, status))
+        if (strncmp(line, "VmHWM:", 6) == 0)
+            kilobytes = strtod(line + 6, NULL);
+    if (status)
+        fclose(status);
+    struct rusage usage;
+    if (kilobytes == 0 && getrusage(RUSAGE_SELF, &usage) == 0)
+        kilobytes = (double)usage.ru_maxrss;
+    return 1024 * kilobytes;
+}
+
+json_t *summary_memory(const struct simulation *simulation) {
+    double bytes[2] = {peak_bytes(), simulation->solver->facts.bytes};
+    ranks_reduce(REDUCE_MAX, bytes, 2);
+    return json_pack("{sIsI}", "peak", (json_int_t)bytes[0], "scheme", (json_int_t)bytes[1]);
+}
+
+static void add_cost(json_t *summary, const struct simulation *simulation) {
+    double times[] = {simulation->seconds.setup, simulation->solver->seconds.stepping,
+                      simulation->solver->seconds.boundary, simulation->solver->seconds.limiter,
+                      simulation->seconds.output};
+    const char *const names[LENGTH(times)] = {"setup", "stepping", "boundary", "limiter", "output"};
+    ranks_reduce(REDUCE_MAX, times, LENGTH(times));
+    json_t *seconds = add_object(summary, "seconds");
+    for (size_t i = 0; i < LENGTH(times); i++)
+        set_number(seconds, names[i], round(times[i] * 1e9) / 1e9);
+
+    const struct scheme_facts facts = simulation->solver->facts;
+    set_number(summary, "cfl", facts.cfl);
+    set_integer(summary, "clusters", facts.clusters);
+    set_integer(summary, "threads", omp_get_max_threads());
+    set_integer(summary, "ranks", ranks_count());
+    json_object_set_new(summary, "isa", json_string(isa_name(isa_chosen())));
+    json_object_set_new(summary, "memory", summary_memory(simulation));
+    if (ranks_count() > 1) {
+        const struct halo_traffic traffic = halo_traffic(simulation->solver->domain->halo);
+        double sent[2] = {traffic.bytes, traffic.messages};
+        ranks_reduce(REDUCE_SUM, sent, 2);
+        json_t *halo = add_object(summary, "halo");
+        set_integer(halo, "bytes", (int64_t)sent[0]);
+        set_integer(halo, "messages", (int64_t)sent[1]);
+    }
+}
+
+json_t *summary_case(const struct simulation *simulation) {
+    json_t *resolved = case_resolved(simulation->solver->spec);
+    json_object_set_new(resolved, "versions",
+                        json_pack("{ssso}", "rodeo", PACKAGE_VERSION, "plugins",
+                                  plugin_versions(simulation->solver->spec)));
+    return resolved;
+}
+
+json_t *summary_make(const struct simulation *simulation) {
+    const struct mesh_facts *mesh = mesh_facts(simulation->solver->mesh);
+    json_t *summary = json_object();
+    add_status(summary, simulation);
+    set_number(summary, "time", simulation->solver->clock.time);
+    set_integer(summary, "steps", simulation->solver->clock.steps);
+    set_integer(summary, "cells", mesh->cells);
+    set_integer(summary, "degree", scheme_degree(simulation->solver->scheme));
+    set_number(summary, "h", mesh->h);
+    set_number(summary, "area", mesh->area);
+    add_solution(summary, simulation);
+    add_cost(summary, simulation);
+    json_object_set_new(summary, "case", summary_case(simulation));
+    return summary;
+}

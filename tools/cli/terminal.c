@@ -1,0 +1,136 @@
+#include "cli/terminal.h"
+
+#include "base/json.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#define BAR_CELLS 20
+#define FIRST_BAR_SECONDS 0.2
+/* Lines in a log start this far apart, and thin out to the longest gap as a run goes on. */
+#define FIRST_LINE_SECONDS 2.0
+#define LONGEST_GAP_SECONDS 60.0
+
+static enum log_volume current_volume = LOG_ALL;
+static bool muted;
+
+static struct {
+    bool active, on_terminal, drawn;
+    char label[64];
+    double start, next;
+    /* The first report: a restarted run does not begin at fraction 0. */
+    double first_time, first_fraction;
+} progress;
+
+void log_set_volume(enum log_volume volume) { current_volume = volume; }
+
+void log_mute(bool mute) { muted = mute; }
+
+static void erase_bar(void) {
+    if (progress.drawn)
+        fputs("\r\033[K", stderr);
+    progress.drawn = false;
+}
+
+static void write_line(enum log_volume up_to, const char *prefix, const char *line) {
+    if (muted || current_volume > up_to)
+        return;
+    flockfile(stderr);
+    erase_bar();
+    fprintf(stderr, "%s%s\n", prefix, line);
+    funlockfile(stderr);
+}
+
+void terminal_message(void *context, rodeo_level level, const char *text) {
+    (void)context;
+    if (level == RODEO_NOTE)
+        write_line(LOG_ALL, "", text);
+    else
+        write_line(LOG_QUIET, "rodeo: warning: ", text);
+}
+
+void log_error(const char *format, ...) {
+    char line[4096];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    write_line(LOG_SILENT, "rodeo: ", line);
+}
+
+void json_print(const json_t *json) {
+    char *text = json_to_text(json);
+    fputs(text, stdout);
+    free(text);
+}
+
+void progress_start(const char *label) {
+    const char *terminal = getenv("TERM");
+    progress.active = !muted && current_volume == LOG_ALL;
+    progress.on_terminal = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
+    snprintf(progress.label, sizeof progress.label, "%s", label);
+    progress.start = seconds_now();
+    progress.next = progress.start + FIRST_BAR_SECONDS;
+    progress.first_fraction = NAN;
+}
+
+/* Such as ", 3 min 20 s left"; empty while the pace is unknown. */
+static void describe_time_left(double now, double fraction, char *text, size_t size) {
+    const double gained = fraction - progress.first_fraction;
+    const double left = ceil((now - progress.first_time) * (1 - fraction) / gained);
+    if (!(gained > 0 && left < 1e9))
+        text[0] = '\0';
+    else if (left < 60)
+        snprintf(text, size, ", %.0f s left", left);
+    else if (left < 3600)
+        snprintf(text, size, ", %.0f min %.0f s left", floor(left / 60), fmod(left, 60));
+    else
+        snprintf(text, size, ", %.0f h %.0f min left", floor(left / 3600),
+                 floor(fmod(left, 3600) / 60));
+}
+
+static void draw_bar(double fraction, const char *text) {
+    struct winsize window = {0};
+    const bool known = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
+    char bar[BAR_CELLS + 1] = "", line[512];
+    for (int i = 0; i < BAR_CELLS; i++)
+        bar[i] = i < (int)(fraction * BAR_CELLS) ? '#' : '-';
+    snprintf(line, sizeof line, "%s [%s] %s", progress.label, bar, text);
+    /* A line that wraps cannot be redrawn. */
+    fprintf(stderr, "\r%.*s\033[K", (known ? window.ws_col : 80) - 1, line);
+    progress.drawn = true;
+}
+
+void terminal_progress(void *context, double fraction, const char *detail) {
+    (void)context;
+    if (!progress.active || seconds_now() < progress.next)
+        return;
+    const double now = seconds_now(), elapsed = now - progress.start;
+    fraction = fmin(fmax(fraction, 0), 1);
+    if (isnan(progress.first_fraction)) {
+        progress.first_fraction = fraction;
+        progress.first_time = now;
+    }
+    char left[48], text[320];
+    describe_time_left(now, fraction, left, sizeof left);
+    snprintf(text, sizeof text, "%.0f%%%s, %s", floor(100 * fraction), left, detail);
+
+    if (progress.on_terminal) {
+        draw_bar(fraction, text);
+    } else if (elapsed < FIRST_LINE_SECONDS) {
+        progress.next = progress.start + FIRST_LINE_SECONDS;
+    } else {
+        log_note("%s: %s", progress.label, text);
+        progress.next = now + fmin(fmax(elapsed / 2, FIRST_LINE_SECONDS), LONGEST_GAP_SECONDS);
+    }
+}
+
+void progress_end(void) {
+    erase_bar();
+    progress.active = false;
+}
