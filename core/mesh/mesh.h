@@ -34,7 +34,4 @@ void mesh_cell_center(const rodeo_mesh *mesh, int32_t cell, double center[2]);
  * and must not race with another. */
 int32_t mesh_locate(const rodeo_mesh *mesh, double x, double y);
 
-/* Checks every promise of rodeo/mesh.h. */
-bool mesh_is_valid(const rodeo_mesh *mesh, struct error *error);
-
 #endif

@@ -1,5 +1,6 @@
 /* Meshes with shapes: cells and gaps must add up to the true fluid, whatever the cut. */
 #include "geometry.h"
+#include "valid_mesh.h"
 
 #include <setjmp.h>
 #include <stdint.h>

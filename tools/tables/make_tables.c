@@ -1,5 +1,5 @@
 /* Prints the kernels' matrices as a header, at build time. As constants, their zeros cost nothing.
- * kernel/operators.h says what each one is. */
+ * core/scheme/kernel/operators.h says what each one is. */
 #include "scheme/basis.h"
 #include "scheme/quadrature.h"
 

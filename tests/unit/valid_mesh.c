@@ -1,4 +1,6 @@
 /* Checks the promises of rodeo/mesh.h. */
+#include "valid_mesh.h"
+
 #include "mesh/private.h"
 
 #define REQUIRE(condition, item)                                                                   \
