@@ -18,7 +18,7 @@ PLUGIN_LINK = -module -avoid-version -shared -Wl,-z,defs
 
 pkginclude_HEADERS = include/rodeo/plugin.h include/rodeo/host.h include/rodeo/mesh.h \
 	include/rodeo/basis.h include/rodeo/simd.h include/rodeo/subcells.h include/rodeo/flux.h \
-	include/rodeo/boundary.h
+	include/rodeo/boundary.h include/rodeo/gas.h
 
 # The core, for the program, librodeo and the unit tests to link.
 noinst_LIBRARIES = libcore.a
@@ -47,6 +47,7 @@ include core/shape/local.am
 include core/mesh/local.am
 include core/mesh/read/local.am
 include core/parallel/local.am
+include core/physics/local.am
 include core/scheme/local.am
 include core/limiting/local.am
 include core/stepping/local.am
@@ -58,6 +59,8 @@ include tools/scaffold/local.am
 include tools/validate/local.am
 include plugins/flux/local.am
 include plugins/boundary/local.am
+include plugins/condition/local.am
+include plugins/source/local.am
 include plugins/limiter/local.am
 include plugins/output/local.am
 include plugins/reader/local.am

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from conftest import SOURCE
 
-KINDS = ["flux", "boundary", "limiter", "output", "reader"]
+KINDS = ["flux", "boundary", "limiter", "output", "reader", "condition", "source"]
 CASE_KEY = {"flux": "flux", "boundary": "treatment", "limiter": "limiter", "output": "output"}
 TEMPLATES = SOURCE / "tools" / "scaffold" / "templates"
 STRICT = ["-Wall", "-Wextra", "-Werror"]
@@ -93,8 +93,11 @@ def develop_plugin(program, kind, folder, env=None):
         assert 0 < summary["troubled"]["most"] < summary["cells"] / 2
     elif kind == "output":
         assert len((project / "case.out" / "my-output.csv").read_text().splitlines()) > 3
+    elif kind == "condition":
+        totals = summary["totals"]
+        assert totals["final"]["rho"] > 1.03 * totals["initial"]["rho"]
     else:
-        assert summary["errors"]["rho"] < 1e-3
+        assert max(summary["errors"].values()) < 1e-2 and summary["errors"]["rho"] < 1e-3
     if kind == "boundary":
         rows = json.loads(shell(program, "compare", "case.json", "--refine", "1..2", "--json",
                                 "--vary", "treatment=my-boundary,rod-ader-dg,naive", cwd=project))

@@ -1,4 +1,4 @@
-/* "boundaries": conditions and their data. */
+/* "boundaries": conditions, shapes and periodic pairs. */
 #include "base/log.h"
 #include "base/memory.h"
 #include "case/field.h"
@@ -7,65 +7,9 @@
 
 #define MAX_BOUNDARIES 10000
 
-/* In the order of rodeo_condition, from 1. */
-static const char *const conditions[] = {"dirichlet", "slip-wall", "far-field", "inflow",
-                                         "outflow",   "periodic",  NULL};
-
-const char *condition_name(rodeo_condition condition) { return conditions[condition - 1]; }
-
-#define WALL_KEYS                                                                                  \
-    "condition", "shape", "embedded", "fluid", "treatment", "scale", "rotate", "translate"
-#define INFLOW_KEYS                                                                                \
-    "total_pressure", "total_temperature", "direction", "gas_constant", "mach", "p0", "T0"
-
-static struct field spelt_either_way(struct field object, const char *name, const char *brief) {
-    const struct field full = field_member(object, name), other = field_member(object, brief);
-    if (full.json && other.json)
-        field_refuse(other, "is short for \"%s\", which is given too; keep one", name);
-    return other.json ? other : full;
-}
-
-/* In radians. */
-static char *read_direction(struct field field) {
-    if (!field.json || json_is_array(field.json))
-        field_list(field, 2, "[dx, dy], or an angle in degrees");
-    if (!json_is_array(field.json)) {
-        char *degrees = field_formula(field, VARIABLES_XYT);
-        char *text = format_text("(%s)*(pi/180)", degrees);
-        free(degrees);
-        return text;
-    }
-    char *dx = field_formula(field_item(field, 0), VARIABLES_XYT);
-    char *dy = field_formula(field_item(field, 1), VARIABLES_XYT);
-    field_expect(field, strcmp(dx, "0") != 0 || strcmp(dy, "0") != 0, "a vector with a length");
-    char *text = format_text("atan2(%s, %s)", dy, dx);
-    free(dx);
-    free(dy);
-    return text;
-}
-
-static char *optional_positive(struct field field) {
-    return field.json ? field_positive_formula(field) : format_text("0");
-}
-
-static struct expression *read_inflow(struct field field) {
-    char *texts[4];
-    texts[0] = field_positive_formula(spelt_either_way(field, "total_pressure", "p0"));
-    char *temperature = field_positive_formula(spelt_either_way(field, "total_temperature", "T0"));
-    char *constant = field_positive_formula(field_default(field, "gas_constant", json_integer(1)));
-    texts[1] = format_text("(%s)*(%s)", constant, temperature);
-    texts[2] = read_direction(field_member(field, "direction"));
-    texts[3] = optional_positive(field_member(field, "mach"));
-    free(temperature);
-    free(constant);
-    return field_combine(field, VARIABLES_XYT, texts, 4);
-}
-
-static struct expression *read_outflow(struct field field) {
-    char *texts[4] = {optional_positive(field_member(field, "p")), format_text("0"),
-                      format_text("0"), format_text("0")};
-    return field_combine(field, VARIABLES_XYT, texts, 4);
-}
+/* A boundary's other keys are options of its condition. */
+static const char *const own_keys[] = {"condition", "shape",  "embedded",  "fluid", "treatment",
+                                       "scale",     "rotate", "translate", NULL};
 
 /* A mesh's boundary goes by its name or its number. */
 static char *read_partner(struct field field) {
@@ -75,31 +19,13 @@ static char *read_partner(struct field field) {
     return format_text("%s", field_text(field));
 }
 
-static void read_data(struct field field, struct boundary_spec *boundary,
-                      struct condition_spec *condition) {
-    switch (boundary->condition) {
-    case RODEO_DIRICHLET:
-    case RODEO_FAR_FIELD:
-        field_object(field, NAMES("state", WALL_KEYS));
-        condition->data = read_state(field_member(field, "state"));
-        break;
-    case RODEO_SLIP_WALL:
-        field_object(field, NAMES(WALL_KEYS));
-        break;
-    case RODEO_INFLOW:
-        field_object(field, NAMES(INFLOW_KEYS, WALL_KEYS));
-        condition->data = read_inflow(field);
-        break;
-    case RODEO_OUTFLOW:
-        field_object(field, NAMES("p", WALL_KEYS));
-        condition->data = read_outflow(field);
-        break;
-    case RODEO_PERIODIC:
-        field_object(field, NAMES("condition", "with"));
-        boundary->partner = read_partner(field_member(field, "with"));
-        break;
-    }
-    boundary->unsteady = condition->data && expression_uses_time(condition->data);
+static void read_periodic(struct field field, struct boundary_spec *boundary,
+                          struct plugin_spec *plugin) {
+    field_object(field, NAMES("condition", "with"));
+    boundary->condition = RODEO_PERIODIC;
+    boundary->partner = read_partner(field_member(field, "with"));
+    plugin_spec_free(plugin);
+    *plugin = (struct plugin_spec){0};
 }
 
 static void read_embedding(struct field field, struct boundary_spec *boundary) {
@@ -124,14 +50,13 @@ static void read_treatment(struct field field, bool shaped, struct plugin_spec *
         const struct plugin_spec *shared = &field.reading->spec->treatment;
         *treatment =
             (struct plugin_spec){format_text("%s", shared->name), format_text("%s", shared->key),
-                                 json_incref(shared->options), shared->entry};
+                                 json_incref(shared->options), shared->entry, NULL};
     }
 }
 
 static void read_boundary(struct field field, const char *name) {
     if (!field_expect(field, json_is_object(field.json),
-                      "an object, as in {\"condition\": \"slip-wall\"}") ||
-        !field_object(field, NAMES(WALL_KEYS, "state", "p", "with", INFLOW_KEYS)))
+                      "an object, as in {\"condition\": \"slip-wall\"}"))
         return;
     struct case_spec *spec = field.reading->spec;
     struct condition_spec *condition = &spec->condition[spec->mesh.boundaries];
@@ -139,8 +64,9 @@ static void read_boundary(struct field field, const char *name) {
     boundary->name = format_text("%s", name);
     if (!*name)
         field_refuse(field, "a boundary needs a name");
-    boundary->condition = field_choice(field_member(field, "condition"), conditions) + 1;
-    read_data(field, boundary, condition);
+    read_condition(field, own_keys, &condition->plugin);
+    if (condition->plugin.name && strcmp(condition->plugin.name, "periodic") == 0)
+        read_periodic(field, boundary, &condition->plugin);
     boundary->shape = read_shape(field);
     read_embedding(field, boundary);
     read_treatment(field, boundary->shape != NULL, &condition->treatment);
@@ -212,6 +138,6 @@ void boundary_spec_free(struct boundary_spec *boundary, struct condition_spec *c
     free(boundary->name);
     free(boundary->partner);
     shape_spec_free(boundary->shape);
-    expression_free(condition->data);
+    plugin_spec_free(&condition->plugin);
     plugin_spec_free(&condition->treatment);
 }

@@ -9,14 +9,6 @@
 
 #define FORMAT_VERSION 1
 
-static bool is_closed(const struct mesh_spec *mesh) {
-    for (int32_t i = 0; i < mesh->boundaries; i++)
-        if (mesh->boundary[i].condition != RODEO_SLIP_WALL &&
-            mesh->boundary[i].condition != RODEO_PERIODIC)
-            return false;
-    return true;
-}
-
 static void read_steady(struct field time, struct time_spec *spec) {
     if (json_object_get(time.json, "end"))
         field_refuse(field_member(time, "end"), "a steady run has no end time; remove \"end\" "
@@ -40,11 +32,9 @@ static void read_steady(struct field time, struct time_spec *spec) {
     spec->force_window =
         field_integer(field_default(steady, "window", json_integer(500)), 1, INT64_MAX);
     spec->multigrid = field_boolean(field_default(steady, "multigrid", json_true()));
-    /* Nothing from outside makes up for what low degrees dissipate in a closed vessel. */
     const int degree = time.reading->spec->degree;
-    json_t *first = json_integer(is_closed(&time.reading->spec->mesh) ? degree : 0);
-    const int start =
-        (int)field_integer(field_default(steady, "start_degree", first), 0, RODEO_MAX_DEGREE);
+    const struct field first = field_member(steady, "start_degree");
+    const int start = first.json ? (int)field_integer(first, 0, RODEO_MAX_DEGREE) : 0;
     spec->start_degree = start < degree ? start : degree;
     field_default(time, "max_steps", json_integer(1000000));
 }
@@ -78,8 +68,9 @@ static void read_heading(struct field root) {
         field_refuse(version, "this rodeo reads version %d of the case format; get a newer rodeo",
                      FORMAT_VERSION);
     field_object(root, NAMES("mesh", "degree", "gamma", "flux", "treatment", "limiter", "predictor",
-                             "define", "exact", "initial", "source", "boundaries", "time", "output",
-                             "plugin_path", "title", "version", "versions", "$schema"));
+                             "define", "exact", "initial", "source", "sources", "axisymmetric",
+                             "boundaries", "time", "output", "plugin_path", "title", "version",
+                             "versions", "$schema"));
     const struct field title = field_member(root, "title");
     field_expect(title, !title.json || json_is_string(title.json), "text");
     /* A summary's record of what ran it. */
@@ -110,6 +101,9 @@ static void read_flow(struct field root, struct case_spec *spec) {
     spec->exact = exact.json ? read_state(exact) : NULL;
     spec->initial = read_state(field_member(root, "initial"));
     spec->source = source.json ? read_source(source) : NULL;
+    read_sources(root);
+    const struct field axisymmetric = field_member(root, "axisymmetric");
+    spec->axisymmetric = axisymmetric.json && field_boolean(axisymmetric);
 }
 
 static void read_case(struct field root, struct case_spec *spec) {
@@ -153,6 +147,23 @@ struct case_spec *case_read_text(const char *path, const char *text, const char 
     return NULL;
 }
 
+static bool is_closed(const struct mesh_spec *mesh) {
+    for (int32_t i = 0; i < mesh->boundaries; i++)
+        if (mesh->boundary[i].condition != RODEO_SLIP_WALL &&
+            mesh->boundary[i].condition != RODEO_PERIODIC)
+            return false;
+    return true;
+}
+
+/* Nothing from outside makes up for what low degrees dissipate in a closed vessel. */
+void case_settle(struct case_spec *spec) {
+    json_t *steady = json_object_get(json_object_get(spec->resolved, "time"), "steady");
+    if (!steady || json_object_get(steady, "start_degree"))
+        return;
+    spec->time.start_degree = is_closed(&spec->mesh) ? spec->degree : 0;
+    json_object_set_new(steady, "start_degree", json_integer(spec->time.start_degree));
+}
+
 void case_free(struct case_spec *spec) {
     if (!spec)
         return;
@@ -160,6 +171,8 @@ void case_free(struct case_spec *spec) {
         boundary_spec_free(&spec->mesh.boundary[i], &spec->condition[i]);
     for (size_t i = 0; i < spec->outputs; i++)
         plugin_spec_free(&spec->output[i].plugin);
+    for (size_t i = 0; i < spec->sources; i++)
+        plugin_spec_free(&spec->source_plugin[i]);
     for (size_t i = 0; i < spec->plugin_paths; i++)
         free(spec->plugin_path[i]);
     plugin_spec_free(&spec->reader);
@@ -175,6 +188,7 @@ void case_free(struct case_spec *spec) {
     free(spec->mesh.boundary);
     free(spec->condition);
     free(spec->output);
+    free(spec->source_plugin);
     free(spec->plugin_path);
     free(spec->path);
     free(spec);
@@ -185,13 +199,28 @@ static void record_options(const struct plugin_spec *plugin) {
         json_object_update(plugin->entry, plugin->options);
 }
 
+/* What a boundary's entry gives stays as it is spelt there. */
+static void record_defaults(const struct plugin_spec *plugin) {
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(plugin->options, name, value) {
+        if (!json_object_get(plugin->entry, name) &&
+            !json_object_get(json_object_get(plugin->entry, "condition"), name))
+            json_object_set(plugin->entry, name, value);
+    }
+}
+
 json_t *case_resolved(const struct case_spec *spec) {
     record_options(&spec->reader);
     record_options(&spec->flux);
     record_options(&spec->limiter);
     record_options(&spec->treatment);
-    for (int32_t i = 0; i < spec->mesh.boundaries; i++)
+    for (int32_t i = 0; i < spec->mesh.boundaries; i++) {
         record_options(&spec->condition[i].treatment);
+        record_defaults(&spec->condition[i].plugin);
+    }
+    for (size_t i = 0; i < spec->sources; i++)
+        record_options(&spec->source_plugin[i]);
     for (size_t i = 0; i < spec->outputs; i++)
         record_options(&spec->output[i].plugin);
     return json_deep_copy(spec->resolved);

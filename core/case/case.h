@@ -8,10 +8,11 @@
 #include <jansson.h>
 
 struct plugin_spec {
-    char *name;      /* lower case; NULL for "none" */
-    char *key;       /* its path in the case, for messages */
-    json_t *options; /* an object, without "plugin", "every" and "every_steps" */
-    json_t *entry;   /* where the resolved case holds it */
+    char *name;                /* lower case; NULL for "none" */
+    char *key;                 /* its path in the case, for messages */
+    json_t *options;           /* an object, without "plugin", "every" and "every_steps" */
+    json_t *entry;             /* where the resolved case holds it */
+    const char *const *beside; /* keys of the case's own that stand among its options; or NULL */
 };
 
 struct output_spec {
@@ -22,9 +23,7 @@ struct output_spec {
 
 /* What a boundary means to the flow. Its geometry is the mesh_spec's entry of the same index. */
 struct condition_spec {
-    /* Four values, or NULL for none: (rho, u, v, p) for dirichlet and far-field, and otherwise as
-     * rodeo_condition lists them. */
-    struct expression *data;
+    struct plugin_spec plugin; /* without a name if it is periodic */
     struct plugin_spec treatment;
 };
 
@@ -41,7 +40,7 @@ struct time_spec {
     double force_tolerance; /* of the wall force's swing over its size; NaN if not given */
     int64_t force_window;   /* the steps over which that swing is taken */
     bool multigrid;
-    int start_degree; /* the first of the rising degrees */
+    int start_degree; /* the first of the rising degrees; the default waits for case_settle */
 };
 
 struct case_spec {
@@ -50,6 +49,7 @@ struct case_spec {
     char **plugin_path;
     size_t plugin_paths;
     double gamma;
+    bool axisymmetric;
     int degree;
     enum predictor predictor;
     struct mesh_spec mesh;
@@ -61,6 +61,8 @@ struct case_spec {
     struct expression *exact;   /* (rho, u, v, p), or NULL */
     struct expression *initial; /* (rho, u, v, p) */
     struct expression *source;  /* four, or NULL */
+    struct plugin_spec *source_plugin;
+    size_t sources;
     struct time_spec time;
     struct output_spec *output;
     size_t outputs;
@@ -78,8 +80,17 @@ void case_free(struct case_spec *spec);
  * and valid in any folder. */
 json_t *case_resolved(const struct case_spec *spec);
 
-/* As the case file spells them. */
-const char *condition_name(rodeo_condition condition);
+/* Fills in the defaults that depend on what the boundaries' conditions are like. */
+void case_settle(struct case_spec *spec);
+
+/* A plugin's option at `key`, read with the case's definitions: a number or an expression in these
+ * variables, or a state. NULL on failure. */
+struct expression *case_expression(const struct case_spec *spec, json_t *value, const char *key,
+                                   unsigned variables, struct error *error);
+struct expression *case_state(const struct case_spec *spec, json_t *value, const char *key,
+                              struct error *error);
+
+/* As the case file spells it. */
 const char *shape_kind_name(enum shape_kind kind);
 
 #endif

@@ -75,6 +75,10 @@ void boundary_spec_free(struct boundary_spec *boundary, struct condition_spec *c
 /* Reads a member that names a plugin, and leaves it in its long form. */
 void read_plugin(struct field object, const char *name, struct plugin_spec *plugin);
 void read_limiter(struct field root, struct plugin_spec *limiter);
+/* The same for a boundary's "condition", whose options may also stand beside it among the keys that
+ * are not `reserved`. */
+void read_condition(struct field boundary, const char *const *reserved, struct plugin_spec *plugin);
+void read_sources(struct field root);
 void read_outputs(struct field root);
 void read_plugin_path(struct field root);
 void plugin_spec_free(struct plugin_spec *plugin);

@@ -10,11 +10,12 @@
 #define MESH_MAX_CELLS 100000000
 
 struct boundary_spec {
-    char *name; /* a mesh boundary's name or number, a new name if embedded, or "*" */
-    rodeo_condition condition;
+    char *name;               /* a mesh boundary's name or number, a new name if embedded, or "*" */
     char *partner;            /* periodic: the name in "with" */
     struct shape_spec *shape; /* or NULL */
     bool embedded, fluid_inside;
+    /* Unless it is periodic, its condition's plugin sets these before the mesh is built. */
+    rodeo_condition condition;
     bool unsteady; /* its data depend on time */
 };
 

@@ -31,6 +31,34 @@ void read_plugin(struct field object, const char *name, struct plugin_spec *plug
         json_object_set_new(object.json, name, entry);
 }
 
+void read_condition(struct field boundary, const char *const *reserved,
+                    struct plugin_spec *plugin) {
+    const struct field condition = field_member(boundary, "condition");
+    json_t *entry = read_entry(condition, plugin);
+    if (!entry)
+        return;
+    json_decref(entry);
+    if (json_is_string(condition.json))
+        json_string_set(condition.json, plugin->name);
+    free(plugin->key);
+    plugin->key = format_text("%s", boundary.key);
+    plugin->entry = boundary.json;
+    plugin->beside = reserved;
+
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(boundary.json, name, value) {
+        bool is_option = strcmp(name, "comment") != 0;
+        for (size_t i = 0; reserved[i]; i++)
+            is_option &= strcmp(name, reserved[i]) != 0;
+        if (is_option && json_object_get(plugin->options, name))
+            field_refuse(field_member(boundary, name),
+                         "is also given inside \"condition\"; keep one");
+        else if (is_option)
+            json_object_set_new(plugin->options, name, json_deep_copy(value));
+    }
+}
+
 void read_limiter(struct field root, struct plugin_spec *limiter) {
     field_default(root, "limiter", json_string("none"));
     read_plugin(root, "limiter", limiter);
@@ -63,6 +91,20 @@ static struct field as_list(struct field object, const char *name) {
     if (!json_is_array(given))
         json_object_set_new(object.json, name, json_pack("[O]", given));
     return field_member(object, name);
+}
+
+void read_sources(struct field root) {
+    struct case_spec *spec = root.reading->spec;
+    if (!json_object_get(root.json, "sources"))
+        return;
+    const struct field list = as_list(root, "sources");
+    spec->sources = json_array_size(list.json);
+    NEW(spec->source_plugin, spec->sources);
+    for (size_t i = 0; i < spec->sources; i++) {
+        json_t *entry = read_entry(field_item(list, i), &spec->source_plugin[i]);
+        if (entry)
+            json_array_set_new(list.json, i, entry);
+    }
 }
 
 void read_outputs(struct field root) {

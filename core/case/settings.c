@@ -53,9 +53,17 @@ static bool matches(const char *path, const char *pattern) {
     return fnmatch(pattern, path, 0) == 0;
 }
 
+static bool is_plugin_list(const char *path) {
+    return strcmp(path, "output") == 0 || strcmp(path, "sources") == 0;
+}
+
+static bool is_listed_plugin(const char *path) {
+    return (matches(path, "output.*") || matches(path, "sources.*")) && !matches(path, "*.*.*");
+}
+
 /* What stands at `path` as an object or list that can take a key; `old` may be NULL. */
 static json_t *long_form(const json_t *document, const char *path, json_t *old) {
-    if (strcmp(path, "output") == 0 && !json_is_array(old))
+    if (is_plugin_list(path) && !json_is_array(old))
         return old ? json_pack("[O]", old) : json_array();
     if (json_is_object(old) || json_is_array(old))
         return json_incref(old);
@@ -73,8 +81,8 @@ static json_t *long_form(const json_t *document, const char *path, json_t *old) 
     if (!json_is_string(old))
         return NULL;
     if (flux || treatment || strcmp(path, "limiter") == 0 ||
-        matches(path, "boundaries.*.treatment") ||
-        (matches(path, "output.*") && !matches(path, "output.*.*")))
+        matches(path, "boundaries.*.treatment") || matches(path, "boundaries.*.condition") ||
+        is_listed_plugin(path))
         return json_pack("{sO}", "plugin", old);
     const json_t *exact = json_object_get(document, "exact");
     if (strcasecmp(json_string_value(old), "exact") == 0 && json_is_object(exact))
@@ -82,8 +90,8 @@ static json_t *long_form(const json_t *document, const char *path, json_t *old) 
     return NULL;
 }
 
-/* The place of the output plugin of that name, which is added if the list lacks it. */
-static size_t find_output(json_t *list, const char *name) {
+/* The place of the plugin of that name, which is added if the list lacks it. */
+static size_t find_listed(json_t *list, const char *name) {
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *item = json_array_get(list, i);
         const char *own =
@@ -106,8 +114,8 @@ static bool find_index(struct place *place, const char *path, struct error *erro
     const size_t size = json_array_size(place->parent);
     const int above = (int)(place->name - path) - 1;
     const bool digits = !place->name[strspn(place->name, "0123456789")];
-    if (!digits && !matches(path, "output.*.*") && matches(path, "output.*")) {
-        place->index = find_output(place->parent, place->name);
+    if (!digits && is_listed_plugin(path)) {
+        place->index = find_listed(place->parent, place->name);
         return true;
     }
     place->index = strtoul(place->name, NULL, 10);

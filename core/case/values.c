@@ -115,6 +115,25 @@ struct expression *read_source(struct field field) {
         return NULL;
     char *texts[4];
     for (size_t i = 0; i < 4; i++)
-        texts[i] = field_formula(field_item(field, i), VARIABLES_XYT);
-    return field_combine(field, VARIABLES_XYT, texts, 4);
+        texts[i] = field_formula(field_item(field, i), VARIABLES_XYT | VARIABLES_STATE);
+    return field_combine(field, VARIABLES_XYT | VARIABLES_STATE, texts, 4);
+}
+
+static struct field lone_field(struct reading *reading, json_t *value, const char *key) {
+    struct field field = {.reading = reading, .json = value};
+    snprintf(field.key, sizeof field.key, "%s", key);
+    return field;
+}
+
+/* Values are read without any change to the case. */
+struct expression *case_expression(const struct case_spec *spec, json_t *value, const char *key,
+                                   unsigned variables, struct error *error) {
+    struct reading reading = {.spec = (struct case_spec *)spec, .error = error};
+    return field_expression(lone_field(&reading, value, key), variables);
+}
+
+struct expression *case_state(const struct case_spec *spec, json_t *value, const char *key,
+                              struct error *error) {
+    struct reading reading = {.spec = (struct case_spec *)spec, .error = error};
+    return read_state(lone_field(&reading, value, key));
 }

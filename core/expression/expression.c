@@ -12,11 +12,18 @@
 #define MAX_DEFINITIONS 1000
 
 /* A case may define `s` and `theta` for itself; in a shape that has one, it is still the shape's.
- */
+ * It may define `rho`, `u`, `v` and `p` too, which then hide the state's. */
 static const struct symbol built_in[] = {
-    {"x", SLOT_X, VARIABLE_X, 0},         {"y", SLOT_Y, VARIABLE_Y, 0},
-    {"t", SLOT_T, VARIABLE_T, 0},         {"s", SLOT_X, VARIABLE_S, 0},
-    {"theta", SLOT_X, VARIABLE_THETA, 0}, {"pi", SLOT_CONSTANT, 0, M_PI},
+    {"x", SLOT_X, VARIABLE_X, 0},
+    {"y", SLOT_Y, VARIABLE_Y, 0},
+    {"t", SLOT_T, VARIABLE_T, 0},
+    {"s", SLOT_X, VARIABLE_S, 0},
+    {"theta", SLOT_X, VARIABLE_THETA, 0},
+    {"pi", SLOT_CONSTANT, 0, M_PI},
+    {"rho", SLOT_RHO, VARIABLES_STATE, 0},
+    {"u", SLOT_RHO + 1, VARIABLES_STATE, 0},
+    {"v", SLOT_RHO + 2, VARIABLES_STATE, 0},
+    {"p", SLOT_RHO + 3, VARIABLES_STATE, 0},
 };
 
 struct definitions {
@@ -63,7 +70,7 @@ static bool parse(struct formula *formula, const char *text, const struct defini
                                          item->formula.variables, item->formula.value};
     }
     for (size_t i = 0; i < LENGTH(built_in); i++)
-        if (built_in[i].variables & own_variables)
+        if (built_in[i].variables & own_variables & ~VARIABLES_STATE)
             known[count++] = built_in[i];
     const bool ok = formula_parse(formula, text, known, count, error);
     free(known);
@@ -93,7 +100,7 @@ static bool check_name(const char *name, struct error *error) {
         return bad_input(error, "set \"gamma\" at the top level of the case");
     bool taken = formula_is_function(name);
     for (size_t i = 0; i < LENGTH(built_in); i++)
-        if (!(built_in[i].variables & (VARIABLE_S | VARIABLE_THETA)))
+        if (!(built_in[i].variables & (VARIABLE_S | VARIABLE_THETA | VARIABLES_STATE)))
             taken |= strcmp(name, built_in[i].name) == 0;
     return !taken || bad_input(error, "\"%s\" is built in; choose another name", name);
 }
@@ -127,6 +134,8 @@ void definitions_free(struct definitions *definitions) {
 }
 
 static const char *variable_name(unsigned variables) {
+    if (variables == VARIABLES_STATE)
+        return "the state";
     size_t i = 0;
     while (i + 1 < LENGTH(built_in) && !(built_in[i].variables & variables))
         i++;
@@ -137,8 +146,10 @@ static bool check_variables(const struct formula *formula, unsigned allowed, str
     const char *rule = !allowed                   ? "this value must be constant"
                        : allowed & VARIABLE_S     ? "the only variable here is s"
                        : allowed & VARIABLE_THETA ? "the only variable here is theta"
-                       : allowed & VARIABLE_T     ? "the variables here are x, y and t"
-                                                  : "the variables here are x and y";
+                       : allowed & VARIABLES_STATE
+                           ? "the variables here are x, y, t, rho, u, v and p"
+                       : allowed & VARIABLE_T ? "the variables here are x, y and t"
+                                              : "the variables here are x and y";
     for (size_t i = 0; i < formula->symbols; i++) {
         const struct symbol *symbol = &formula->symbol[i];
         const unsigned foreign = symbol->variables & ~allowed;
@@ -262,8 +273,16 @@ static void run(const struct expression *expression, const struct machine *machi
 
 void expression_evaluate(const struct expression *expression, size_t count, const double *x,
                          const double *y, const double *t, double *const out[]) {
+    expression_evaluate_in(expression, count, x, y, t, NULL, out);
+}
+
+void expression_evaluate_in(const struct expression *expression, size_t count, const double *x,
+                            const double *y, const double *t, const double *const gas[4],
+                            double *const out[]) {
     const struct machine *machine = own_machine(expression);
     for (size_t point = 0; point < count; point++) {
+        for (int v = 0; gas && v < 4; v++)
+            machine->slot[SLOT_RHO + v] = gas[v][point];
         run(expression, machine, x[point], y[point], t ? t[point] : 0);
         for (size_t i = 0; i < expression->outputs; i++)
             out[i][point] = machine->slot[expression->output[i].slot];
@@ -278,6 +297,10 @@ double expression_value(const struct expression *expression, double x, double y)
 
 bool expression_uses_time(const struct expression *expression) {
     return expression->variables & VARIABLE_T;
+}
+
+bool expression_uses_state(const struct expression *expression) {
+    return expression->variables & VARIABLES_STATE;
 }
 
 bool expression_is_constant(const struct expression *expression) { return !expression->variables; }

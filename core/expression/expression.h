@@ -14,6 +14,7 @@ enum {
     VARIABLE_T = 4,
     VARIABLE_S = 8,
     VARIABLE_THETA = 16,
+    VARIABLES_STATE = 32, /* rho, u, v and p */
     VARIABLES_XY = VARIABLE_X | VARIABLE_Y,
     VARIABLES_XYT = VARIABLES_XY | VARIABLE_T
 };
@@ -38,9 +39,14 @@ void expression_free(struct expression *expression);
  * of one OpenMP team. */
 void expression_evaluate(const struct expression *expression, size_t count, const double *x,
                          const double *y, const double *t, double *const out[]);
+/* The same, in a gas whose rho, u, v and p at those points are given. */
+void expression_evaluate_in(const struct expression *expression, size_t count, const double *x,
+                            const double *y, const double *t, const double *const gas[4],
+                            double *const out[]);
 /* The value of a single expression: in x and y, or with x standing for `s` or `theta`. */
 double expression_value(const struct expression *expression, double x, double y);
 bool expression_uses_time(const struct expression *expression);
+bool expression_uses_state(const struct expression *expression);
 bool expression_is_constant(const struct expression *expression);
 
 #endif

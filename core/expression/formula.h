@@ -6,8 +6,8 @@
 
 #include <muParserDLL.h>
 
-/* A formula reads its variables from an array of slots: these three, then the definitions. */
-enum { SLOT_CONSTANT = -1, SLOT_X, SLOT_Y, SLOT_T, SLOT_DEFINITIONS };
+/* A formula reads its variables from an array of slots: these, then the definitions. */
+enum { SLOT_CONSTANT = -1, SLOT_X, SLOT_Y, SLOT_T, SLOT_RHO, SLOT_DEFINITIONS = SLOT_RHO + 4 };
 
 /* What a name stands for. */
 struct symbol {

@@ -5,8 +5,10 @@
 
 #include <rodeo/boundary.h>
 #include <rodeo/checkpoint.h>
+#include <rodeo/condition.h>
 #include <rodeo/flux.h>
 #include <rodeo/reader.h>
+#include <rodeo/source.h>
 #include <rodeo/subcell_limiter.h>
 #include <string.h>
 
@@ -18,6 +20,8 @@ struct adopted {
         rodeo_limiter_ops limiter;
         rodeo_output_ops output;
         rodeo_reader_ops reader;
+        rodeo_condition_ops condition;
+        rodeo_source_ops source;
     } ops;
     /* Of size 0 if the plugin lacks the ability. */
     rodeo_subcell_ops subcells;
@@ -26,7 +30,8 @@ struct adopted {
 };
 
 const char *kind_name(rodeo_kind kind) {
-    static const char *const names[] = {"flux", "boundary", "limiter", "output", "reader"};
+    static const char *const names[] = {"flux",   "boundary",  "limiter", "output",
+                                        "reader", "condition", "source"};
     return names[kind - RODEO_FLUX];
 }
 
@@ -107,6 +112,14 @@ static const char *adopt_ops(struct adopted *copy) {
     case RODEO_READER:
         copy_table(&copy->ops, sizeof copy->ops.reader, table);
         REQUIRE(copy->ops.reader, read);
+        break;
+    case RODEO_CONDITION:
+        copy_table(&copy->ops, sizeof copy->ops.condition, table);
+        REQUIRE(copy->ops.condition, ghost);
+        break;
+    case RODEO_SOURCE:
+        copy_table(&copy->ops, sizeof copy->ops.source, table);
+        REQUIRE(copy->ops.source, add);
         break;
     }
     return NULL;

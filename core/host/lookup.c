@@ -5,11 +5,34 @@
 #include "host/options.h"
 #include "host/search.h"
 
+#include <string.h>
+
+/* Only a plugin of the same kind hides one: a user's output named "outflow" leaves the condition
+ * alone. NULL unless the first file of that name is such a namesake. */
+static const struct plugin_file *behind_another_kind(const struct search *search, const char *name,
+                                                     rodeo_kind kind) {
+    for (const struct plugin_file *file = search->file; file < search->file + search->files;
+         file++) {
+        struct error ignored;
+        if (!file->hidden_by || strcmp(file->name, name) != 0)
+            continue;
+        const rodeo_plugin *first = module_load(file->hidden_by, &ignored);
+        if (!first || first->kind == kind)
+            return NULL;
+        const rodeo_plugin *plugin = module_load(file->path, &ignored);
+        if (plugin && plugin->kind == kind)
+            return file;
+    }
+    return NULL;
+}
+
 /* The plugin's descriptor, if it can be found and loaded and is of the kind. */
 static const rodeo_plugin *load(const struct case_spec *spec, const struct plugin_spec *wanted,
                                 rodeo_kind kind, struct error *error) {
     struct search *search = search_plugins(spec->plugin_path, spec->plugin_paths);
-    const struct plugin_file *file = search_find(search, wanted->name, error);
+    const struct plugin_file *file = behind_another_kind(search, wanted->name, kind);
+    if (!file)
+        file = search_find(search, wanted->name, error);
     const rodeo_plugin *plugin = file ? module_load(file->path, error) : NULL;
     if (plugin && plugin->kind != kind) {
         error_set(error, RODEO_BAD_INPUT,
@@ -27,7 +50,7 @@ static const rodeo_plugin *load(const struct case_spec *spec, const struct plugi
 const rodeo_plugin *plugin_look_up(const struct case_spec *spec, const struct plugin_spec *wanted,
                                    rodeo_kind kind, struct error *error) {
     const rodeo_plugin *plugin = load(spec, wanted, kind, error);
-    if (!plugin || options_resolve(plugin->options, wanted->options, wanted->key, error))
+    if (!plugin || options_resolve(spec, plugin->options, wanted, error))
         return plugin;
     error_append(error, "\n  `rodeo plugins %s` describes the options.", plugin->name);
     return NULL;
@@ -40,8 +63,12 @@ bool plugins_check(const struct case_spec *spec, struct error *error) {
               (!spec->limiter.name || plugin_look_up(spec, &spec->limiter, RODEO_LIMITER, error));
     for (int32_t i = 0; ok && i < spec->mesh.boundaries; i++) {
         const struct plugin_spec *treatment = &spec->condition[i].treatment;
-        ok = !treatment->name || plugin_look_up(spec, treatment, RODEO_BOUNDARY, error);
+        const struct plugin_spec *condition = &spec->condition[i].plugin;
+        ok = (!condition->name || plugin_look_up(spec, condition, RODEO_CONDITION, error)) &&
+             (!treatment->name || plugin_look_up(spec, treatment, RODEO_BOUNDARY, error));
     }
+    for (size_t i = 0; ok && i < spec->sources; i++)
+        ok = plugin_look_up(spec, &spec->source_plugin[i], RODEO_SOURCE, error);
     for (size_t i = 0; ok && i < spec->outputs; i++)
         ok = plugin_look_up(spec, &spec->output[i].plugin, RODEO_OUTPUT, error);
     return ok;

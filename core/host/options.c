@@ -11,9 +11,17 @@
 /* A bound beyond this only stands for "no bound". */
 #define UNBOUNDED 1e15
 
+/* For defaults, which are checked before there is a case. */
+static const struct case_spec no_case;
+
 static bool has_range(const rodeo_option *option) { return option->min != 0 || option->max != 0; }
 
-static char *describe_number(const rodeo_option *option, const char *noun) {
+bool option_allows(const rodeo_option *option, double value) {
+    return isfinite(value) && (option->type != RODEO_INTEGER || value == floor(value)) &&
+           (!has_range(option) || (value >= option->min && value <= option->max));
+}
+
+char *option_describe_range(const rodeo_option *option, const char *noun) {
     const bool low = option->min > -UNBOUNDED, high = option->max < UNBOUNDED;
     if (!has_range(option) || (!low && !high))
         return format_text("%s", noun);
@@ -30,13 +38,17 @@ static char *describe_one(const rodeo_option *option) {
     case RODEO_BOOLEAN:
         return format_text("true or false");
     case RODEO_INTEGER:
-        return describe_number(option, "a whole number");
+        return option_describe_range(option, "a whole number");
     case RODEO_NUMBER:
-        return describe_number(option, "a number");
+        return option_describe_range(option, "a number");
     case RODEO_TEXT:
         return option->choices ? format_text("one of %s", option->choices) : format_text("text");
     case RODEO_POINT:
         return format_text("a point [x, y]");
+    case RODEO_EXPRESSION:
+        return option_describe_range(option, "a number or an expression");
+    case RODEO_STATE:
+        return format_text("a state, {\"rho\", \"u\", \"v\", \"p\"}, or the name of one");
     default:
         return format_text("an object");
     }
@@ -84,56 +96,97 @@ static json_t *read_choice(const rodeo_option *option, const json_t *value, cons
     return chosen;
 }
 
-static bool is_number_for(const rodeo_option *option, const json_t *value) {
-    const double number = json_number_value(value);
-    return json_is_number(value) && (option->type == RODEO_NUMBER || number == floor(number)) &&
-           (!has_range(option) || (number >= option->min && number <= option->max));
+/* A number, or NaN with the cause in `error` if it is text but no constant expression. */
+static double constant_of(const struct case_spec *spec, json_t *value, const char *key,
+                          struct error *error) {
+    if (!json_is_string(value))
+        return json_is_number(value) ? json_number_value(value) : NAN;
+    struct expression *expression = case_expression(spec, value, key, 0, error);
+    const double number = expression ? expression_value(expression, 0, 0) : NAN;
+    expression_free(expression);
+    return number;
 }
 
-static bool has_type(const rodeo_option *option, const json_t *value) {
+struct expression *option_compile(const struct case_spec *spec, const rodeo_option *option,
+                                  json_t *value, const char *key, struct error *error) {
+    return option->type == RODEO_STATE ? case_state(spec, value, key, error)
+                                       : case_expression(spec, value, key, VARIABLES_XYT, error);
+}
+
+static bool is_expression_for(const struct case_spec *spec, const rodeo_option *option,
+                              json_t *value, const char *key, struct error *cause) {
+    struct expression *expression = option_compile(spec, option, value, key, cause);
+    const bool ok =
+        expression && (option->type == RODEO_STATE || !expression_is_constant(expression) ||
+                       option_allows(option, expression_value(expression, 0, 0)));
+    expression_free(expression);
+    return ok;
+}
+
+/* Sets `cause` if there is more to say than that the value is not what the option takes. */
+static bool has_type(const struct case_spec *spec, const rodeo_option *option, json_t *value,
+                     const char *key, struct error *cause) {
     switch (option->type) {
     case RODEO_BOOLEAN:
         return json_is_boolean(value);
     case RODEO_INTEGER:
     case RODEO_NUMBER:
-        return is_number_for(option, value);
+        return option_allows(option, constant_of(spec, value, key, cause));
     case RODEO_TEXT:
         return json_is_string(value);
     case RODEO_POINT:
-        return json_array_size(value) == 2 && json_is_number(json_array_get(value, 0)) &&
-               json_is_number(json_array_get(value, 1));
+        return json_array_size(value) == 2 &&
+               isfinite(constant_of(spec, json_array_get(value, 0), key, cause)) &&
+               isfinite(constant_of(spec, json_array_get(value, 1), key, cause));
+    case RODEO_EXPRESSION:
+    case RODEO_STATE:
+        /* A default may name a state that only a case can have. */
+        return (spec == &no_case && option->type == RODEO_STATE) ||
+               is_expression_for(spec, option, value, key, cause);
     default:
         return json_is_object(value);
     }
 }
 
-static json_t *read_one(const rodeo_option *option, json_t *value, const char *key,
-                        struct error *error) {
+static bool resolve_all(const struct case_spec *spec, const rodeo_option *declared, json_t *given,
+                        const char *key, const char *const *beside, struct error *error);
+
+static json_t *read_one(const struct case_spec *spec, const rodeo_option *option, json_t *value,
+                        const char *key, struct error *error) {
     /* Mesh boundaries may be known by number, and --set cannot tell 3 from "3". */
     json_t *read = option->type == RODEO_TEXT && json_is_integer(value)
                        ? json_sprintf("%" JSON_INTEGER_FORMAT, json_integer_value(value))
                        : json_incref(value);
     json_t *result = NULL;
-    if (!has_type(option, read))
+    struct error cause = {RODEO_OK, ""};
+    if (!has_type(spec, option, read, key, &cause)) {
         refuse(option, read, key, error);
-    else if (option->type == RODEO_TEXT && option->choices)
+        if (cause.status != RODEO_OK && option->type >= RODEO_EXPRESSION)
+            *error = cause;
+        else if (cause.status != RODEO_OK)
+            error_append(error, "\n  %s", cause.message);
+    } else if (option->type == RODEO_TEXT && option->choices) {
         result = read_choice(option, read, key, error);
-    else if (option->type != RODEO_OBJECT || options_resolve(option->members, read, key, error))
+    } else if (option->type != RODEO_OBJECT ||
+               resolve_all(spec, option->members, read, key, NULL, error)) {
         result = json_incref(read);
+    }
     json_decref(read);
     return result;
 }
 
-static json_t *read_value(const rodeo_option *option, json_t *value, const char *key,
-                          struct error *error) {
+static json_t *read_value(const struct case_spec *spec, const rodeo_option *option, json_t *value,
+                          const char *key, struct error *error) {
     if (!(option->flags & RODEO_LIST))
-        return read_one(option, value, key, error);
-    const bool lone = !json_is_array(value) ||
-                      (option->type == RODEO_POINT && json_is_number(json_array_get(value, 0)));
+        return read_one(spec, option, value, key, error);
+    const bool lone =
+        !json_is_array(value) || (option->type == RODEO_POINT && json_array_size(value) > 0 &&
+                                  !json_is_array(json_array_get(value, 0)));
     json_t *list = json_array();
     for (size_t i = 0; list && i < (lone ? 1 : json_array_size(value)); i++) {
         char *place = lone ? format_text("%s", key) : format_text("%s.%zu", key, i);
-        json_t *item = read_one(option, lone ? value : json_array_get(value, i), place, error);
+        json_t *item =
+            read_one(spec, option, lone ? value : json_array_get(value, i), place, error);
         free(place);
         if (json_array_append_new(list, item) != 0) {
             json_decref(list);
@@ -143,19 +196,20 @@ static json_t *read_value(const rodeo_option *option, json_t *value, const char 
     return list;
 }
 
-static json_t *read_default(const rodeo_option *option, const char *key, struct error *error) {
+static json_t *read_default(const struct case_spec *spec, const rodeo_option *option,
+                            const char *key, struct error *error) {
     json_t *value = json_loads(option->fallback, JSON_DECODE_ANY, NULL);
     if (!value || (option->type == RODEO_TEXT && !json_is_string(value) && !json_is_array(value))) {
         json_decref(value);
         value = json_string(option->fallback);
     }
-    json_t *read = read_value(option, value, key, error);
+    json_t *read = read_value(spec, option, value, key, error);
     json_decref(value);
     return read;
 }
 
-static bool check_known(const rodeo_option *declared, const char *name, const char *key,
-                        struct error *error) {
+static bool check_known(const rodeo_option *declared, const char *const *beside, const char *name,
+                        const char *key, struct error *error) {
     const char **names = NULL;
     size_t count = 0;
     for (const rodeo_option *option = declared; option && option->name; option++) {
@@ -165,6 +219,10 @@ static bool check_known(const rodeo_option *declared, const char *name, const ch
         }
         GROW(names, count);
         names[count++] = option->name;
+    }
+    for (; beside && *beside; beside++) {
+        GROW(names, count);
+        names[count++] = *beside;
     }
     error_set(error, RODEO_BAD_INPUT, "%s.%.200s: unknown option", key, name);
     const char *nearest = text_nearest(name, names, count);
@@ -178,8 +236,8 @@ static bool check_known(const rodeo_option *declared, const char *name, const ch
     return false;
 }
 
-static bool resolve_option(const rodeo_option *option, json_t *given, const char *key,
-                           struct error *error) {
+static bool resolve_option(const struct case_spec *spec, const rodeo_option *option, json_t *given,
+                           const char *key, struct error *error) {
     json_t *value = json_object_get(given, option->name);
     const bool empty =
         option->flags & RODEO_LIST && json_is_array(value) && !json_array_size(value);
@@ -193,30 +251,74 @@ static bool resolve_option(const rodeo_option *option, json_t *given, const char
     }
     if (!value && !option->fallback)
         return true;
-    value = value ? read_value(option, value, key, error) : read_default(option, key, error);
+    value = value ? read_value(spec, option, value, key, error)
+                  : read_default(spec, option, key, error);
     return value && json_object_set_new(given, option->name, value) == 0;
 }
 
-bool options_resolve(const rodeo_option *declared, json_t *given, const char *key,
-                     struct error *error) {
+static bool resolve_all(const struct case_spec *spec, const rodeo_option *declared, json_t *given,
+                        const char *key, const char *const *beside, struct error *error) {
     const char *name;
     json_t *value;
     json_object_foreach(given, name, value) {
-        if (!check_known(declared, name, key, error))
+        if (!check_known(declared, beside, name, key, error))
             return false;
     }
     bool ok = true;
     for (const rodeo_option *option = declared; option && option->name; option++) {
         char *place = format_text("%s.%s", key, option->name);
-        ok = ok && resolve_option(option, given, place, error);
+        ok = ok && resolve_option(spec, option, given, place, error);
         free(place);
     }
     return ok;
 }
 
+bool options_resolve(const struct case_spec *spec, const rodeo_option *declared,
+                     const struct plugin_spec *wanted, struct error *error) {
+    return resolve_all(spec, declared, wanted->options, wanted->key, wanted->beside, error);
+}
+
+/* A new value, with numbers in place of the constant expressions. */
+static json_t *with_numbers(const struct case_spec *spec, const rodeo_option *option,
+                            json_t *value) {
+    struct error varies;
+    if (json_is_array(value)) {
+        json_t *list = json_array();
+        for (size_t i = 0; i < json_array_size(value); i++)
+            json_array_append_new(list, with_numbers(spec, option, json_array_get(value, i)));
+        return list;
+    }
+    if (option->type == RODEO_OBJECT)
+        return options_for_plugin(spec, option->members, value);
+    const bool numeric =
+        json_is_string(value) && option->type != RODEO_TEXT && option->type != RODEO_STATE;
+    const double number = numeric ? constant_of(spec, value, "", &varies) : NAN;
+    return isnan(number) ? json_deep_copy(value) : json_real(number);
+}
+
+json_t *options_for_plugin(const struct case_spec *spec, const rodeo_option *declared,
+                           const json_t *resolved) {
+    json_t *copy = json_object();
+    for (const rodeo_option *option = declared; option && option->name; option++)
+        if (json_object_get(resolved, option->name))
+            json_object_set_new(
+                copy, option->name,
+                with_numbers(spec, option, json_object_get(resolved, option->name)));
+    return copy;
+}
+
+const rodeo_option *option_declared(const rodeo_option *declared, const char *path) {
+    const size_t length = strcspn(path, ".");
+    const char *rest = path + length + strspn(path + length, ".0123456789");
+    for (const rodeo_option *option = declared; option && option->name; option++)
+        if (strncmp(option->name, path, length) == 0 && !option->name[length])
+            return *rest ? option_declared(option->members, rest) : option;
+    return NULL;
+}
+
 static bool check_declarations(const rodeo_option *declared, int depth, struct error *error) {
     for (const rodeo_option *option = declared; option && option->name; option++) {
-        if (option->type < RODEO_BOOLEAN || option->type > RODEO_OBJECT)
+        if (option->type < RODEO_BOOLEAN || option->type > RODEO_STATE)
             return bad_input(error, "%s: unknown type %d", option->name, (int)option->type);
         if (strchr(option->name, '.') || strcmp(option->name, "plugin") == 0)
             return bad_input(error, "%s: a case cannot give an option of this name", option->name);
@@ -227,7 +329,8 @@ static bool check_declarations(const rodeo_option *declared, int depth, struct e
             return bad_input(error, "%s: nested more than %d deep", option->name, MAX_NESTING);
         if (option->type == RODEO_OBJECT && !check_declarations(option->members, depth + 1, error))
             return false;
-        json_t *value = option->fallback ? read_default(option, option->name, error) : json_null();
+        json_t *value =
+            option->fallback ? read_default(&no_case, option, option->name, error) : json_null();
         if (!value)
             return false;
         json_decref(value);

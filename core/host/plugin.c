@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "host/descriptor.h"
+#include "host/expressions.h"
 #include "host/lookup.h"
 #include "host/options.h"
 
@@ -16,10 +17,14 @@ struct hosted {
     struct instance instance;
     rodeo_host host;
     const struct context *context; /* for messages from other threads */
+    const struct case_spec *spec;
     bool created;
     char *key;
     json_t *options;
     struct error failure; /* the first since the last check; RODEO_OK if there is none */
+    struct error fault; /* the first value that it or an option should not have had; or RODEO_OK */
+    rodeo_expression **expression;
+    size_t expressions;
     void **memory;
     size_t allocations;
 };
@@ -82,6 +87,22 @@ static const void *host_service(const rodeo_host *host, const char *name) {
     return NULL;
 }
 
+static const rodeo_expression *host_expression(const rodeo_host *host, const char *path) {
+    struct hosted *hosted = host->internal;
+    const rodeo_option *option = option_declared(hosted->instance.plugin->options, path);
+    json_t *value = (json_t *)option_at(host, path);
+    struct error unfit;
+    struct expression *compiled =
+        option && value ? option_compile(hosted->spec, option, value, path, &unfit) : NULL;
+    if (!compiled)
+        return NULL;
+    rodeo_expression *expression = allocate(1, sizeof *expression);
+    *expression = (rodeo_expression){compiled, option, format_text("%s.%s", hosted->key, path),
+                                     host->gamma, &hosted->fault};
+    GROW(hosted->expression, hosted->expressions);
+    return hosted->expression[hosted->expressions++] = expression;
+}
+
 static struct instance *instantiate(const struct case_spec *spec, const rodeo_plugin *descriptor,
                                     const struct plugin_spec *plugin, struct error *error) {
     struct hosted *hosted;
@@ -89,7 +110,8 @@ static struct instance *instantiate(const struct case_spec *spec, const rodeo_pl
     hosted->context = context_current();
     hosted->key = format_text("%s", plugin->key);
     /* A copy, since another instance may resolve the same options again. */
-    hosted->options = json_deep_copy(plugin->options);
+    hosted->options = options_for_plugin(spec, descriptor->options, plugin->options);
+    hosted->spec = spec;
     hosted->host = (rodeo_host){
         .size = sizeof(rodeo_host),
         .internal = hosted,
@@ -102,6 +124,9 @@ static struct instance *instantiate(const struct case_spec *spec, const rodeo_pl
         .fail = host_fail,
         .allocate = host_allocate,
         .service = host_service,
+        .axisymmetric = spec->axisymmetric,
+        .expression = host_expression,
+        .evaluate = option_evaluate,
     };
     struct instance *instance = &hosted->instance;
     *instance = (struct instance){descriptor, NULL, &hosted->host};
@@ -125,7 +150,7 @@ struct instance *instance_with_defaults(const struct case_spec *spec, const rode
                                         const char *key, struct error *error) {
     const struct plugin_spec use = {.key = (char *)key, .options = json_object()};
     struct instance *instance = NULL;
-    if (options_resolve(plugin->options, use.options, key, error))
+    if (options_resolve(spec, plugin->options, &use, error))
         instance = instantiate(spec, plugin, &use, error);
     else
         error_append(error, "\n  Set \"%s\" to {\"plugin\": \"%s\", ...}.", key, plugin->name);
@@ -142,6 +167,12 @@ void instance_free(struct instance *instance) {
     for (size_t i = 0; i < hosted->allocations; i++)
         free(hosted->memory[i]);
     free(hosted->memory);
+    for (size_t i = 0; i < hosted->expressions; i++) {
+        expression_free(hosted->expression[i]->compiled);
+        free(hosted->expression[i]->key);
+        free(hosted->expression[i]);
+    }
+    free(hosted->expression);
     json_decref(hosted->options);
     free(hosted->key);
     free(hosted);
@@ -163,6 +194,28 @@ const void *instance_ability(const struct instance *instance, const char *name) 
     return descriptor_ability(instance->plugin, name);
 }
 
+bool instance_uses_time(const struct instance *instance) {
+    const struct hosted *hosted = instance->host->internal;
+    for (size_t i = 0; i < hosted->expressions; i++)
+        if (expression_uses_time(hosted->expression[i]->compiled))
+            return true;
+    return false;
+}
+
+void instance_note_not_finite(const struct instance *instance, double x, double y, double t) {
+    struct hosted *hosted = instance->host->internal;
+    char name[400];
+    snprintf(name, sizeof name, "%s (%s)", hosted->key, instance->plugin->name);
+    fault_note_not_finite(&hosted->fault, name, x, y, t);
+}
+
+bool instance_is_sound(const struct instance *instance, struct error *error) {
+    const struct hosted *hosted = instance->host->internal;
+    if (hosted->fault.status != RODEO_OK)
+        *error = hosted->fault;
+    return hosted->fault.status == RODEO_OK;
+}
+
 static void add_version(json_t *versions, const struct case_spec *spec,
                         const struct plugin_spec *used, rodeo_kind kind) {
     struct error ignored;
@@ -175,9 +228,13 @@ json_t *plugin_versions(const struct case_spec *spec) {
     json_t *versions = json_object();
     add_version(versions, spec, &spec->reader, RODEO_READER);
     add_version(versions, spec, &spec->flux, RODEO_FLUX);
-    for (int32_t i = 0; i < spec->mesh.boundaries; i++)
+    for (int32_t i = 0; i < spec->mesh.boundaries; i++) {
+        add_version(versions, spec, &spec->condition[i].plugin, RODEO_CONDITION);
         if (spec->mesh.boundary[i].shape)
             add_version(versions, spec, &spec->condition[i].treatment, RODEO_BOUNDARY);
+    }
+    for (size_t i = 0; i < spec->sources; i++)
+        add_version(versions, spec, &spec->source_plugin[i], RODEO_SOURCE);
     add_version(versions, spec, &spec->limiter, RODEO_LIMITER);
     for (size_t i = 0; i < spec->outputs; i++)
         add_version(versions, spec, &spec->output[i].plugin, RODEO_OUTPUT);

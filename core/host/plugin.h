@@ -24,6 +24,14 @@ bool instance_check(struct instance *instance, rodeo_status status, struct error
 /* The table of a named ability, or NULL. */
 const void *instance_ability(const struct instance *instance, const char *name);
 
+/* Whether an expression that it has asked for depends on time. */
+bool instance_uses_time(const struct instance *instance);
+/* Values that turn up in a step cannot fail it there; they are kept to explain the failure. The
+ * first notes that the plugin has given one, from any thread. The second is false, with the cause,
+ * after that or after an option has left its range. */
+void instance_note_not_finite(const struct instance *instance, double x, double y, double t);
+bool instance_is_sound(const struct instance *instance, struct error *error);
+
 /* A new object that maps the name of each plugin that the case uses to its version. */
 json_t *plugin_versions(const struct case_spec *spec);
 

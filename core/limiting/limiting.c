@@ -100,10 +100,13 @@ static bool set_up(struct limiting *limiting, struct error *error) {
 }
 
 struct limiting *limiting_create(const struct case_spec *spec, const struct domain *domain,
-                                 struct scheme *scheme, struct error *error) {
+                                 const struct physics *physics, struct scheme *scheme,
+                                 struct error *error) {
     struct limiting *limiting = allocate(1, sizeof *limiting);
     *limiting = (struct limiting){.spec = spec,
                                   .domain = domain,
+                                  .physics = physics,
+                                  .reacts = physics->sources || spec->axisymmetric,
                                   .mesh = domain->mesh,
                                   .threads = omp_get_max_threads(),
                                   .scheme = scheme,
@@ -167,6 +170,26 @@ void limiting_apply(struct limiting *limiting, int level) {
     else
         limiting->count[level] = limiting->flagged.count;
     limiting->seconds += seconds_now() - began;
+}
+
+static bool treatments_allow_troubled(const struct limiting *limiting, struct error *doubt) {
+    for (int32_t b = 0; b < limiting->mesh->boundaries; b++)
+        if (!scheme_treatment_allows_troubled(limiting->scheme, b))
+            return bad_input(doubt,
+                             "boundaries.%s: troubled cells do not call the `ghost` of treatment "
+                             "\"%s\", and impose the plain \"%s\" condition instead. If it imposes "
+                             "anything else, write that as a condition plugin, or give it "
+                             "`subcell_flux`; if not, have it set `classical_when_troubled`",
+                             limiting->mesh->boundary[b].name,
+                             limiting->spec->condition[b].treatment.name,
+                             limiting->spec->condition[b].plugin.name);
+    return true;
+}
+
+void limiting_doubt_treatments(const struct limiting *limiting) {
+    struct error doubt;
+    if (limiting->divisions && !ranks_agree(treatments_allow_troubled(limiting, &doubt), &doubt))
+        log_warning("%s", doubt.message);
 }
 
 int64_t limiting_changed_cells(const struct limiting *limiting) {

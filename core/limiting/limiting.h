@@ -8,8 +8,12 @@ struct limiting;
 
 /* It may lower the scheme's CFL number. Free it before the scheme. NULL on failure. */
 struct limiting *limiting_create(const struct case_spec *spec, const struct domain *domain,
-                                 struct scheme *scheme, struct error *error);
+                                 const struct physics *physics, struct scheme *scheme,
+                                 struct error *error);
 void limiting_free(struct limiting *limiting);
+
+/* Warns of a treatment that troubled cells would bypass. Collective. */
+void limiting_doubt_treatments(const struct limiting *limiting);
 
 /* The owned cells' accepted modes have been set: from the case's "initial", or from a lower degree
  * if `inherited`. Takes over the cells that need it. Call scheme_restored afterwards. Collective.

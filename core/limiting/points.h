@@ -2,18 +2,13 @@
 #ifndef CORE_LIMITING_POINTS_H
 #define CORE_LIMITING_POINTS_H
 
-#include <rodeo/flux.h>
-
-#define BATCH_POINTS 128
+#include "scheme/access.h"
 
 struct points {
     _Alignas(64) double left[4][BATCH_POINTS], right[4][BATCH_POINTS], flux[4][BATCH_POINTS];
     double nx[BATCH_POINTS], ny[BATCH_POINTS];
     int count;
 };
-
-#define FOUR(rows)                                                                                 \
-    { (rows)[0], (rows)[1], (rows)[2], (rows)[3] }
 
 /* Pads to whole vectors: a flux's scalar remainder may round differently, and a point's place in a
  * batch depends on the threads and ranks. */

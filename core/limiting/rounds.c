@@ -9,7 +9,8 @@
 #define LINKS_PER_TASK 16
 
 static void size_work(const struct limiting *limiting, struct work *work) {
-    const int sources = limiting->spec->source ? limiting->subcells : 0;
+    const int sources =
+        limiting->physics->plain_source || limiting->reacts ? limiting->subcells : 0;
     const int rows = 2 * work->segments + limiting->subcells + sources;
     if (rows > work->capacity) {
         free(work->trace);
@@ -160,25 +161,6 @@ static rodeo_subcell_job job_of(const struct limiting *limiting, const struct wo
                                .source = work->source};
 }
 
-static void take_source(const struct limiting *limiting, struct work *work) {
-    const rodeo_mesh *mesh = limiting->mesh;
-    const int32_t *corner = mesh->corner[work->cell];
-    const double *a = mesh->node[corner[0]], *b = mesh->node[corner[1]], *c = mesh->node[corner[2]];
-    double x[MAX_SUBCELLS], y[MAX_SUBCELLS], t[MAX_SUBCELLS], value[4][MAX_SUBCELLS];
-    for (int s = 0; s < limiting->subcells; s++) {
-        double xi, eta;
-        rodeo_subcell_point(limiting->divisions, s, 1.0 / 3, 1.0 / 3, &xi, &eta);
-        x[s] = a[0] + xi * (b[0] - a[0]) + eta * (c[0] - a[0]);
-        y[s] = a[1] + xi * (b[1] - a[1]) + eta * (c[1] - a[1]);
-        t[s] = middle_time(limiting);
-    }
-    expression_evaluate(limiting->spec->source, limiting->subcells, x, y, t,
-                        (double *const[4]){value[0], value[1], value[2], value[3]});
-    for (int s = 0; s < limiting->subcells; s++)
-        for (int v = 0; v < 4; v++)
-            work->source[s][v] = value[v][s];
-}
-
 static void begin(const struct limiting *limiting, struct work *work) {
     const rodeo_subcell_job job = job_of(limiting, work);
     limiting->subcell_ops->begin(limiting->plugin->self, &job);
@@ -188,8 +170,8 @@ static void begin(const struct limiting *limiting, struct work *work) {
     for (int p = 0; p < work->ports; p++)
         if (level_of(limiting, cell_beyond(limiting, &work->port[p])) < limiting->level)
             take_finer_flux(limiting, work, &work->port[p]);
-    if (work->source && work->rung == 1)
-        take_source(limiting, work);
+    if (work->source && !limiting->reacts && work->rung == 1)
+        take_sources(limiting, work, middle_time(limiting), NULL);
 }
 
 static void correct(const struct limiting *limiting, struct work *work) {
@@ -201,14 +183,25 @@ static void correct(const struct limiting *limiting, struct work *work) {
     }
 }
 
+/* Sources that depend on the state take two tries, for the midpoint rule. */
+static bool complete(const struct limiting *limiting, struct work *work, double (*modes)[4]) {
+    const rodeo_subcell_job job = job_of(limiting, work);
+    double(*subcells)[4] = work->result->state;
+    for (int try = 0; try <= limiting->reacts; try++) {
+        if (limiting->reacts)
+            take_sources(limiting, work, middle_time(limiting), try ? subcells : NULL);
+        if (!limiting->subcell_ops->finish(limiting->plugin->self, &job, subcells, modes))
+            return false;
+    }
+    return !limiting->spec->axisymmetric || balance_ring(limiting, work, subcells, modes);
+}
+
 /* A cell that fails on the last rung is left with NaN, for the scheme to find. */
 static void finish(const struct limiting *limiting, struct work *work) {
-    const rodeo_subcell_job job = job_of(limiting, work);
     double modes[RODEO_MAX_MODES][4];
     if (!work->result)
         work->result = held_new(limiting->store);
-    work->fails =
-        !limiting->subcell_ops->finish(limiting->plugin->self, &job, work->result->state, modes);
+    work->fails = !complete(limiting, work, modes);
     if (work->fails) {
         free(work->result);
         work->result = NULL;

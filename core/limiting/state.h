@@ -45,6 +45,7 @@ struct work {
     bool owes[MAX_PORTS];   /* the candidate has yet to take `change` */
     double change[MAX_PORTS][MAX_POINTS][4];
     double (*trace)[4], (*outflow)[4], (*partial)[4], (*source)[4]; /* one allocation */
+    double gain[4]; /* of its sources, as scheme_sources_at gives it */
     struct held *result;
 };
 
@@ -57,6 +58,8 @@ struct remainder {
 struct limiting {
     const struct case_spec *spec;
     const struct domain *domain;
+    const struct physics *physics;
+    bool reacts; /* some source depends on the state */
     const rodeo_mesh *mesh;
     int threads;
     double seconds;
@@ -115,6 +118,14 @@ void take_finer_flux(const struct limiting *limiting, struct work *work, const s
 
 /* walls.c: fills the outflow on the boundary, at `time`. */
 void take_boundary_fluxes(const struct limiting *limiting, struct work *work, double time);
+
+/* sources.c: fills the sources at `time`, for the states before the step, or half-way to `result`.
+ */
+void take_sources(const struct limiting *limiting, struct work *work, double time,
+                  const double (*result)[4]);
+/* Gives a finished cell the totals that are due to it as a ring; false if no gas has those. */
+bool balance_ring(const struct limiting *limiting, const struct work *work, double (*subcells)[4],
+                  double (*modes)[4]);
 
 /* rounds.c: redoes the step of the flagged cells. */
 void rounds_run(struct limiting *limiting, int level);

@@ -44,8 +44,8 @@ static bool treatment_flux(const struct limiting *limiting, const rodeo_boundary
 static void take_flux(const struct limiting *limiting, struct work *work, struct stretch *s,
                       bool ask_treatment) {
     struct points *points = &s->points;
-    condition_data(limiting->spec, s->place.boundary, points->count, s->wall[0], s->wall[1], s->t,
-                   (double *const[4])FOUR(s->data));
+    condition_data(limiting->physics->conditions, s->place.boundary, points->count, s->wall[0],
+                   s->wall[1], s->t, (double *const[4])FOUR(s->data));
     const double start = scheme_stride(limiting->scheme, level_of(limiting, work->cell)).start;
     const double step = scheme_cell_step(limiting->scheme, work->cell);
     const rodeo_boundary_batch batch = {.size = sizeof batch,
@@ -69,10 +69,7 @@ static void take_flux(const struct limiting *limiting, struct work *work, struct
                                         .inside = FOUR(s->points.left),
                                         .data = FOUR(s->data)};
     if (!ask_treatment || !treatment_flux(limiting, &batch, (double *const[4])FOUR(points->flux))) {
-        double *const ghost[4] = FOUR(points->right);
-        condition_ghost(limiting->spec, batch.boundary, batch.count, batch.inside, batch.data,
-                        batch.nx, batch.ny, ghost);
-        outflow_from_mean(limiting->scheme, &batch, ghost);
+        scheme_classical_ghosts(limiting->scheme, &batch, (double *const[4])FOUR(points->right));
         const rodeo_flux_batch sides = points_batch(points);
         limiting->subcell_ops->flux(limiting->plugin->self, work->rung, &sides);
     }

@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "output/outputs.h"
 
-struct simulation *simulation_create(const struct case_spec *spec, struct error *error) {
+struct simulation *simulation_create(struct case_spec *spec, struct error *error) {
     const double began = seconds_now();
     struct simulation *simulation = allocate(1, sizeof *simulation);
     simulation->solver = solver_create(spec, error);

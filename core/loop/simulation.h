@@ -15,7 +15,7 @@ struct simulation {
 
 /* Builds the solver and the output plugins, and writes nothing. `spec` must outlive it. NULL on
  * failure. */
-struct simulation *simulation_create(const struct case_spec *spec, struct error *error);
+struct simulation *simulation_create(struct case_spec *spec, struct error *error);
 void simulation_free(struct simulation *simulation);
 
 /* How far to go, unless the case ends first. */

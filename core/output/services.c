@@ -1,7 +1,8 @@
 /* What an output plugin may ask about the solution. */
+#include "host/expressions.h"
 #include "mesh/mesh.h"
 #include "output/state.h"
-#include "scheme/access.h"
+#include "scheme/scheme.h"
 
 #include <math.h>
 

@@ -4,12 +4,15 @@
 #ifndef CORE_SCHEME_ACCESS_H
 #define CORE_SCHEME_ACCESS_H
 
+#include "host/expressions.h"
+#include "physics/physics.h"
 #include "scheme/link.h"
 #include "scheme/scheme.h"
 #include "scheme/store.h"
 
 #include <rodeo/boundary.h>
 #include <rodeo/flux.h>
+#include <rodeo/gas.h>
 
 /* For set-up, on the main thread. */
 const struct element *scheme_element(const struct scheme *scheme);
@@ -92,35 +95,28 @@ const double *scheme_merged_moments(const struct scheme *scheme, int32_t cell);
 
 /* The plugin of a boundary with a shape, or NULL. */
 const struct instance *scheme_treatment(const struct scheme *scheme, int32_t boundary);
-/* As rodeo_boundary's `data` and `classical`, for any boundary. */
-void condition_data(const struct case_spec *spec, int32_t boundary, size_t count, const double *x,
-                    const double *y, const double *t, double *const data[4]);
-void condition_ghost(const struct case_spec *spec, int32_t boundary, size_t count,
-                     const double *const inside[4], const double *const data[4], const double *nx,
-                     const double *ny, double *const ghost[4]);
-/* The speed plus the speed of sound of the gas that one point's data describe; 0 if none. */
-double condition_speed(rodeo_condition condition, const double data[4], double gamma);
-/* Mends the ghost states of an outflow where waves enter that its data, the pressure or 0, do not
- * describe. A polynomial that fed itself its own trace there would grow without bound, so they come
- * from the cell's mean. */
-void outflow_from_mean(const struct scheme *scheme, const rodeo_boundary_batch *batch,
-                       double *const ghost[4]);
-/* False, with the place, if gas enters through one of this rank's outflow faces. */
-bool outflows_lead_out(const struct scheme *scheme, struct error *error);
-/* Evaluates (rho, u, v, p) expressions as conserved states. */
-void state_evaluate(const struct expression *state, double gamma, size_t count, const double *x,
-                    const double *y, const double *t, double *const out[4]);
-/* Its second half, in place, and the check that may come before that; `key` names the state. */
-void state_from_primitive(double gamma, size_t count, double *const values[4]);
-bool primitive_check(const char *key, size_t count, const double *x, const double *y,
-                     double *const values[4], struct error *error);
+/* Whether troubled cells, which do not call that plugin's `ghost`, lose nothing by that. */
+bool scheme_treatment_allows_troubled(const struct scheme *scheme, int32_t boundary);
+/* The condition's ghost states on the batch's own points and normals, of which there are up to: */
+#define BATCH_POINTS 128
+void scheme_classical_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                             double *const ghost[4]);
 
-static inline bool gives_state(rodeo_condition condition) {
-    return condition == RODEO_DIRICHLET || condition == RODEO_FAR_FIELD;
-}
+/* The sources that depend on the state, at any points. It adds to `gain` the sum of weight times
+ * radius times all of them but the axis's own. */
+void scheme_sources_at(const struct scheme *scheme, size_t count, const double *x, const double *y,
+                       double time, const double *const state[4], double *const rate[4],
+                       const double *weight, double gain[4]);
+/* In an axisymmetric flow: the integrals of the radius times a cell's modes, over its triangle's
+ * area. Returns that of the radius alone. */
+double scheme_ring_totals(const struct scheme *scheme, int32_t cell, const double (*modes)[4],
+                          double totals[4]);
+/* What those must be after the step under way, by the fluxes on the cell's links. `net` is the rate
+ * at which sources and boundaries add to them, or NULL for that of the scheme's own step. */
+void scheme_ring_due(const struct scheme *scheme, int32_t cell, const double *net, double due[4]);
 
-static inline double pressure(const double state[4], double gamma) {
-    return (gamma - 1) * (state[3] - 0.5 * (state[1] * state[1] + state[2] * state[2]) / state[0]);
-}
+/* An initialiser for the four arrays of a batch. */
+#define FOUR(rows)                                                                                 \
+    { (rows)[0], (rows)[1], (rows)[2], (rows)[3] }
 
 #endif

@@ -4,8 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-/* The most points in a batch; one curve with all its time nodes fits. */
-#define BATCH_POINTS 128
+/* One curve with all its time nodes fits in a batch. */
 #define ROOM (BATCH_POINTS + MAX_WIDTH)
 /* The default steps are this share of the stable ones, so slightly faster data need no shorter. */
 #define STEP_MARGIN 0.85
@@ -107,43 +106,17 @@ static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch
     close_segment(batch, patch->face, (struct segment){.set = &on->set, .flux = curve->flux});
 }
 
-/* Keeps the data at time 0, and refuses any that no gas can have. */
-static bool load_data(const struct scheme *scheme, struct batch *batch, struct error *error) {
-    const struct case_spec *spec = scheme->spec;
-    const struct boundary_spec *boundary = &spec->mesh.boundary[batch->boundary];
-    if (!spec->condition[batch->boundary].data)
-        return true;
-    const size_t count = (size_t)batch->count * batch->times * batch->points;
-    double(*array)[ROOM] = batch->array;
-    double *const data[4] = {array[DATA], array[DATA + 1], array[DATA + 2], array[DATA + 3]};
-    expression_evaluate(spec->condition[batch->boundary].data, count, array[WALL_X], array[WALL_Y],
-                        NULL, data);
-    if (gives_state(boundary->condition)) {
-        char *key = format_text("boundaries.%s.state", boundary->name);
-        const bool ok = primitive_check(key, count, array[WALL_X], array[WALL_Y], data, error);
-        free(key);
-        state_from_primitive(spec->gamma, count, data);
-        return ok;
-    }
-    const bool inflow = boundary->condition == RODEO_INFLOW;
-    for (size_t i = 0; i < count; i++)
-        if (!isfinite(data[0][i] + data[1][i] + data[2][i] + data[3][i]) || data[0][i] < 0 ||
-            (inflow && (data[0][i] == 0 || data[1][i] <= 0)))
-            return bad_input(error,
-                             "boundaries.%s: its values at (%g, %g) are not those of a gas; "
-                             "pressures and temperatures must be positive and finite",
-                             boundary->name, array[WALL_X][i], array[WALL_Y][i]);
-    return true;
-}
-
-static void note_speeds(const struct scheme *scheme, struct batch *batch) {
-    const rodeo_condition condition = scheme->mesh->boundary[batch->boundary].condition;
+/* Keeps the data at time 0, and their speeds. */
+static void load_data(const struct scheme *scheme, struct batch *batch) {
+    const struct conditions *conditions = scheme->physics->conditions;
     const int points = batch->times * batch->points;
+    condition_data(conditions, batch->boundary, (size_t)batch->count * points, batch->array[WALL_X],
+                   batch->array[WALL_Y], NULL, (double *const[4])FOUR(batch->array + DATA));
     for (int i = 0; i < batch->count * points; i++) {
         double data[4], *speed = &batch->segment[i / points].speed;
         for (int v = 0; v < 4; v++)
             data[v] = batch->array[DATA + v][i];
-        *speed = fmax(*speed, condition_speed(condition, data, scheme->spec->gamma));
+        *speed = fmax(*speed, condition_speed(conditions, batch->boundary, data));
     }
 }
 
@@ -157,7 +130,7 @@ void faces_raise_speeds(const struct scheme *scheme, int level) {
     }
 }
 
-bool faces_create(struct scheme *scheme, struct error *error) {
+void faces_create(struct scheme *scheme) {
     const rodeo_mesh *mesh = scheme->mesh;
     struct faces *all = NEW(scheme->faces, 1);
     for (int level = 0; level < scheme->layout.levels; level++) {
@@ -174,12 +147,8 @@ bool faces_create(struct scheme *scheme, struct error *error) {
         }
         scheme->layout.cluster[level].batches.end = all->count;
     }
-    for (int32_t i = 0; i < all->count; i++) {
-        if (!load_data(scheme, &all->batch[i], error))
-            return false;
-        note_speeds(scheme, &all->batch[i]);
-    }
-    return true;
+    for (int32_t i = 0; i < all->count; i++)
+        load_data(scheme, &all->batch[i]);
 }
 
 void faces_free(struct scheme *scheme) {
@@ -200,12 +169,10 @@ struct workspace {
     _Alignas(64) double inside[4][ROOM], ghost[4][ROOM], flux[4][ROOM];
     double t[ROOM], start[BATCH_POINTS], step[BATCH_POINTS];
 };
-#define FOUR_OF(array)                                                                             \
-    { (array)[0], (array)[1], (array)[2], (array)[3] }
 
 static void predict_segments(const struct scheme *scheme, const struct batch *batch, double start,
                              struct workspace *work) {
-    double *const inside[4] = FOUR_OF(work->inside);
+    double *const inside[4] = FOUR(work->inside);
     for (int32_t i = 0, at = 0; i < batch->count; i++) {
         const int32_t cell = scheme->mesh->face[batch->face[i]].cell;
         scheme->kernels->evaluate(kept_predictor(scheme, cell), batch->segment[i].set, batch->times,
@@ -224,8 +191,8 @@ static void find_ghosts(const struct scheme *scheme, const struct batch *batch, 
                         struct workspace *work) {
     double(*array)[ROOM] = batch->array;
     if (scheme->mesh->boundary[batch->boundary].unsteady)
-        condition_data(scheme->spec, batch->boundary, count, array[WALL_X], array[WALL_Y], work->t,
-                       (double *const[4])FOUR_OF(array + DATA));
+        condition_data(scheme->physics->conditions, batch->boundary, count, array[WALL_X],
+                       array[WALL_Y], work->t, (double *const[4])FOUR(array + DATA));
     const rodeo_boundary_batch points = {.size = sizeof points,
                                          .count = count,
                                          .faces = batch->count,
@@ -244,17 +211,16 @@ static void find_ghosts(const struct scheme *scheme, const struct batch *batch, 
                                          .wall_y = array[WALL_Y],
                                          .wall_nx = array[WALL_NX],
                                          .wall_ny = array[WALL_NY],
-                                         .inside = FOUR_OF(work->inside),
-                                         .data = FOUR_OF(array + DATA)};
-    double *const ghost[4] = FOUR_OF(work->ghost);
+                                         .inside = FOUR(work->inside),
+                                         .data = FOUR(array + DATA)};
+    double *const ghost[4] = FOUR(work->ghost);
     const struct instance *treatment = scheme_treatment(scheme, batch->treated);
-    if (treatment)
-        ((const rodeo_boundary_ops *)treatment->plugin->ops)
-            ->ghost(treatment->self, &points, ghost);
-    else
-        condition_ghost(scheme->spec, batch->boundary, count, points.inside, points.data, points.nx,
-                        points.ny, ghost);
-    outflow_from_mean(scheme, &points, ghost);
+    if (!treatment) {
+        scheme_classical_ghosts(scheme, &points, ghost);
+        return;
+    }
+    ((const rodeo_boundary_ops *)treatment->plugin->ops)->ghost(treatment->self, &points, ghost);
+    amend_ghosts(scheme, &points, ghost);
 }
 
 static void batch_fluxes(const struct scheme *scheme, const struct batch *batch, double start) {
@@ -267,11 +233,11 @@ static void batch_fluxes(const struct scheme *scheme, const struct batch *batch,
         for (int v = 0; v < 4; v++)
             work.inside[v][i] = work.ghost[v][i] = work.inside[v][0];
     numerical_flux(scheme,
-                   &(rodeo_flux_batch){sizeof(rodeo_flux_batch), PADDED(count),
-                                       FOUR_OF(work.inside), FOUR_OF(work.ghost), batch->array[NX],
-                                       batch->array[NY], FOUR_OF(work.flux)});
+                   &(rodeo_flux_batch){sizeof(rodeo_flux_batch), PADDED(count), FOUR(work.inside),
+                                       FOUR(work.ghost), batch->array[NX], batch->array[NY],
+                                       FOUR(work.flux)});
     for (int32_t i = 0; i < batch->count; i++)
-        scheme->kernels->average((const double *const[4])FOUR_OF(work.flux),
+        scheme->kernels->average((const double *const[4])FOUR(work.flux),
                                  (size_t)i * batch->times * batch->points, batch->points,
                                  batch->times, batch->weight, batch->segment[i].flux);
 }

@@ -5,10 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-static int32_t *record_slot(const struct scheme *scheme, int32_t cell, int edge) {
-    return scheme->links.record_of + lane_offset(scheme, cell, 3) + edge * scheme->layout.width;
-}
-
 int32_t scheme_link(const struct scheme *scheme, int32_t cell, int edge) {
     const int32_t record = *record_slot(scheme, cell, edge);
     if (record < scheme->links.count)

@@ -47,9 +47,11 @@ static void add_totals(const struct measure *measure, int32_t cell, double resul
     const double *moments = scheme_merged_moments(scheme, cell);
     double modes[RODEO_MAX_MODES][4];
     scheme_get(scheme, cell, modes);
-    if (moments)
+    if (scheme->rings)
+        scheme_ring_totals(scheme, cell, modes, modes[0]);
+    else if (moments)
         modes_sum(scheme->element.modes, modes, moments, modes[0]);
-    const double area = mesh_cell_area(scheme->mesh, cell);
+    const double area = mesh_cell_area(scheme->mesh, cell) * (scheme->rings ? 2 * M_PI : 1);
     for (int v = 0; v < 4; v++)
         result[v] += area * modes[0][v];
 }
@@ -100,7 +102,7 @@ static void add_minimum(const struct measure *measure, int32_t cell, double resu
         double state[4];
         modes_sum(scheme->element.modes, modes, measure->rule.mode[p], state);
         result[0] = fmin(result[0], state[0]);
-        result[1] = fmin(result[1], pressure(state, scheme->spec->gamma));
+        result[1] = fmin(result[1], rodeo_pressure(scheme->spec->gamma, state));
     }
 }
 
@@ -181,7 +183,7 @@ void scheme_wall_force(const struct scheme *scheme, double force[2]) {
         double state[4];
         scheme_sample(scheme, face->cell, 1, &x, &y,
                       (double *const[4]){state, state + 1, state + 2, state + 3});
-        const double p = pressure(state, scheme->spec->gamma);
+        const double p = rodeo_pressure(scheme->spec->gamma, state);
         force[0] += p * (b[1] - a[1]);
         force[1] += p * (a[0] - b[0]);
     }

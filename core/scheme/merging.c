@@ -17,6 +17,7 @@ struct merged {
     double *moments; /* the mass matrix's first row */
     struct quadrature gap;
     double (*source)[4]; /* over the gap and a unit time, unless it depends on time */
+    double *places;      /* of the gap, for sources that depend on the state */
     struct range curves[3];
     struct side side[6];
     int sides;
@@ -101,6 +102,8 @@ static bool merge(struct scheme *scheme, int32_t cell, struct error *error) {
     gap_quadrature(scheme, cell, false, &merged->gap);
     if (source_is_constant(scheme))
         source_integrate(scheme, &merged->gap, 0, 1, NEW(merged->source, scheme->element.modes));
+    if (scheme->reaction)
+        merged->places = reaction_keep(scheme, &merged->gap);
     if (invert_mass_matrix(scheme, merged))
         return true;
     double center[2];
@@ -155,6 +158,7 @@ void merging_free(struct scheme *scheme) {
         free(merged->inverse);
         free(merged->moments);
         free(merged->source);
+        free(merged->places);
         quadrature_free(&merged->gap);
         for (int s = 0; s < merged->sides; s++)
             quadrature_free(&merged->side[s].at);
@@ -201,9 +205,8 @@ static bool start_cell(const struct scheme *scheme, int32_t cell, struct error *
     bool ok = true;
     for (int p = 0; ok && p < gap.set.count; p++) {
         double *state = remainder[p], *const of[4] = {state, state + 1, state + 2, state + 3};
-        expression_evaluate(scheme->spec->initial, 1, gap.x + p, gap.y + p, NULL, of);
-        ok = primitive_check("initial", 1, gap.x + p, gap.y + p, of, error);
-        state_from_primitive(scheme->spec->gamma, 1, of);
+        ok = state_evaluate_checked(scheme->spec->initial, scheme->spec->gamma, "initial", 1,
+                                    gap.x + p, gap.y + p, NULL, of, error);
         for (int i = 0; i < scheme->element.modes; i++)
             for (int v = 0; v < 4; v++)
                 state[v] -= modes[i][v] * gap.set.modes[i * PADDED(gap.set.count) + p];
@@ -246,6 +249,26 @@ static void add_patch_terms(const struct scheme *scheme, const struct merged *me
                 sum[i][v] += step * merged->source[i][v];
     else if (scheme->source)
         source_integrate(scheme, &merged->gap, start, step, sum);
+    if (merged->places)
+        reaction_integrate(scheme, merged->cell, &merged->gap.set, merged->places, sum);
+}
+
+static void add_ring_outflow(const struct quadrature *on, const double (*flux)[4],
+                             double outflow[4]) {
+    for (int p = 0; p < on->set.count; p++)
+        for (int v = 0; v < 4; v++)
+            outflow[v] += on->set.weight[p] * on->y[p] * flux[p][v];
+}
+
+void merging_add_ring_outflow(const struct scheme *scheme, int32_t cell, bool curves,
+                              double outflow[4]) {
+    const struct merged *merged = merged_of(scheme, cell);
+    for (int s = 0; merged && s < merged->sides; s++)
+        add_ring_outflow(&merged->side[s].at, flux_record(scheme, merged->side[s].record), outflow);
+    for (int edge = 0; merged && curves && edge < 3; edge++)
+        for (int32_t i = merged->curves[edge].first; i < merged->curves[edge].end; i++)
+            add_ring_outflow(&scheme->merging->curve[i].at, scheme->merging->curve[i].flux,
+                             outflow);
 }
 
 void merging_correct(const struct scheme *scheme, int level) {

@@ -17,6 +17,14 @@ void raise_speed(const struct scheme *scheme, int32_t cell, double speed) {
     *least = fmin(*least, scheme->pacing.pace[slot]);
 }
 
+void add_rate(const struct scheme *scheme, int32_t cell, double rate) {
+    const double pace = scheme->pacing.pace[scheme->layout.slot_of[cell]];
+    const double step_per_pace = scheme->pacing.cfl / (2 * scheme->element.degree + 1);
+    if (pace > 0)
+        raise_speed(scheme, cell,
+                    geometry_of(scheme, cell, SIZE) * (1 / pace + step_per_pace * rate));
+}
+
 void raise_speeds(const struct scheme *scheme, int level) {
     faces_raise_speeds(scheme, level);
     const struct store *store = scheme->store;
@@ -25,6 +33,7 @@ void raise_speeds(const struct scheme *scheme, int level) {
         if (cell < scheme->mesh->owned && level_of(scheme, cell) == level)
             raise_speed(scheme, cell, store->held[cell]->speed);
     }
+    reaction_shorten_steps(scheme, level);
 }
 
 static double lesser(double a, double b) { return b < a ? b : a; }
@@ -75,7 +84,8 @@ bool check_cells(const struct scheme *scheme, struct error *error) {
                 return failure(error, "the %s is not finite at (%g, %g)", name[v], at[0], at[1]);
         const bool thin = modes[0][0] <= 0;
         return failure(error, "the %s is %g at (%g, %g)", thin ? "density" : "pressure",
-                       thin ? modes[0][0] : pressure(modes[0], scheme->spec->gamma), at[0], at[1]);
+                       thin ? modes[0][0] : rodeo_pressure(scheme->spec->gamma, modes[0]), at[0],
+                       at[1]);
     }
     return true;
 }

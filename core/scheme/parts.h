@@ -10,6 +10,9 @@
 #include "scheme/kernel/kernels.h"
 #include "scheme/projection.h"
 
+/* scheme.c */
+double default_cfl(int degree);
+
 /* treatments.c: the boundary plugins and their services. */
 bool treatments_create(struct scheme *scheme, struct error *error);
 void treatments_free(struct scheme *scheme);
@@ -59,18 +62,26 @@ const struct curve *merging_curve(const struct scheme *scheme, const rodeo_patch
 void merging_solve(const struct scheme *scheme, int32_t cell, double (*values)[4]);
 /* Widens the projections of "initial" on the triangles to their patches. */
 bool merging_start(const struct scheme *scheme, struct error *error);
+/* Adds the radius times what left a cell by its patches' sides in the last step, and by their
+ * curves. */
+void merging_add_ring_outflow(const struct scheme *scheme, int32_t cell, bool curves,
+                              double outflow[4]);
 /* Widens the candidates of a cluster from the triangles to their patches. */
 void merging_correct(const struct scheme *scheme, int level);
 
 /* faces.c: the fluxes through the boundary. */
-bool faces_create(struct scheme *scheme, struct error *error);
+void faces_create(struct scheme *scheme);
 void faces_free(struct scheme *scheme);
 void faces_fluxes(const struct scheme *scheme, int level);
 /* Shortens the steps of cells whose boundary's data are faster than their own gas. */
 void faces_raise_speeds(const struct scheme *scheme, int level);
 
-/* source.c */
-bool source_create(struct scheme *scheme, struct error *error);
+/* ghosts.c: lets the condition, and the axis, have the last word on a treatment's ghost states. */
+void amend_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                  double *const ghost[4]);
+
+/* source.c: the source that does not depend on the state. */
+void source_create(struct scheme *scheme);
 void source_free(struct scheme *scheme);
 /* There is one, and time does not change it. */
 bool source_is_constant(const struct scheme *scheme);
@@ -79,6 +90,27 @@ struct block_source source_of_block(const struct scheme *scheme, int level, int3
 /* Adds the integral of the source against the modes, over a quadrature and a step. */
 void source_integrate(const struct scheme *scheme, const struct quadrature *over, double start,
                       double step, double (*sum)[4]);
+
+/* reaction.c: the sources that do. */
+void reaction_create(struct scheme *scheme);
+void reaction_free(struct scheme *scheme);
+struct block_reaction reaction_of_block(const struct scheme *scheme, int level, int32_t block);
+/* The places of a quadrature, for reaction_integrate. The caller frees them. */
+double *reaction_keep(const struct scheme *scheme, const struct quadrature *over);
+/* Adds their integral against the modes, over that and the cell's step. */
+void reaction_integrate(const struct scheme *scheme, int32_t cell, const struct point_set *set,
+                        double *places, double (*sum)[4]);
+void reaction_shorten_steps(const struct scheme *scheme, int level);
+
+/* rings.c: the totals of an axisymmetric flow. */
+void rings_create(struct scheme *scheme);
+void rings_free(struct scheme *scheme);
+/* Where the sources of the cells from a slot on add up their gains; NULL if nothing needs them. */
+double (*ring_gain(const struct scheme *scheme, int32_t slot))[4];
+void rings_balance(const struct scheme *scheme, int level);
+/* Whatever boundary the axis is part of, it is a plane of symmetry. */
+void rings_mirror(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                  double *const ghost[4]);
 
 /* solution.c */
 /* Writes a cell's modes into an array that is laid out like the solution. */
@@ -90,6 +122,8 @@ void share_cells(struct scheme *scheme, int level);
 /* pacing.c. Main thread. */
 /* Shortens an owned cell's next step if `speed` is above that of its mean. */
 void raise_speed(const struct scheme *scheme, int32_t cell, double speed);
+/* Shortens it for something else that happens at this rate, per unit of time. */
+void add_rate(const struct scheme *scheme, int32_t cell, double rate);
 /* Does that for all that the measures of a cluster's means do not show. */
 void raise_speeds(const struct scheme *scheme, int level);
 /* Sets the next time step from the blocks' extremes; false if a cell is not physical. */

@@ -46,7 +46,11 @@ static void sweep_tile(const struct scheme *scheme, const struct tile *tile, boo
         struct block_source source;
         if (scheme->source)
             source = source_of_block(scheme, tile->level, block);
+        struct block_reaction reaction;
+        if (scheme->reaction)
+            reaction = reaction_of_block(scheme, tile->level, block);
         kernels->predict(scheme, tile->level, block, scheme->source ? &source : NULL,
+                         scheme->reaction ? &reaction : NULL,
                          traces + (block - tile->blocks.first) * record * 3 * scheme->layout.width);
     }
     if (scheme->solution.forcing)
@@ -157,6 +161,8 @@ static void pass_fluxes_up(const struct scheme *scheme, int level) {
 
 void scheme_commit(struct scheme *scheme, int level) {
     struct cluster *cluster = &scheme->layout.cluster[level];
+    if (scheme->rings)
+        rings_balance(scheme, level);
     cluster->current = !cluster->current;
     for (int32_t block = cluster->blocks.first; block < cluster->blocks.end; block++)
         if (scheme->solution.changed[block]) {

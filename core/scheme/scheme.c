@@ -6,7 +6,9 @@
 #include <omp.h>
 
 /* By degree; docs/method.md gives the measured limits that they stay under. */
-static const double default_cfl[RODEO_MAX_DEGREE + 1] = {0.45, 0.62, 0.57, 0.54, 0.46, 0.42};
+double default_cfl(int degree) {
+    return (const double[]){0.45, 0.62, 0.57, 0.54, 0.46, 0.42}[degree];
+}
 
 static bool create_parts(struct scheme *scheme, struct error *error) {
     scheme->flux = instance_create(scheme->spec, &scheme->spec->flux, RODEO_FLUX, error);
@@ -17,24 +19,30 @@ static bool create_parts(struct scheme *scheme, struct error *error) {
     int32_t *tile_of = layout_create(scheme);
     links_create(scheme, tile_of);
     free(tile_of);
-    return source_create(scheme, error) && merging_create(scheme, error) &&
-           faces_create(scheme, error);
+    reaction_create(scheme);
+    source_create(scheme);
+    if (!merging_create(scheme, error))
+        return false;
+    rings_create(scheme);
+    faces_create(scheme);
+    return physics_is_sound(scheme->physics, error);
 }
 
-struct scheme *scheme_create(const struct case_spec *spec, const struct domain *domain, int degree,
-                             struct error *error) {
+struct scheme *scheme_create(const struct case_spec *spec, const struct domain *domain,
+                             const struct physics *physics, int degree, struct error *error) {
     const struct kernels *kernels = kernels_for(degree, isa_chosen());
     struct scheme *scheme = allocate(1, sizeof *scheme);
     *scheme = (struct scheme){
         .spec = spec,
         .domain = domain,
+        .physics = physics,
         .mesh = domain->mesh,
         .threads = omp_get_max_threads(),
         .model = {.gamma = spec->gamma,
                   .steady = spec->time.stepping == STEPPING_STEADY,
                   .picard = spec->predictor == PREDICTOR_PICARD},
         .layout = {.width = kernels->width, .levels = domain->levels, .level = domain->level},
-        .pacing = {.cfl = spec->time.cfl > 0 ? spec->time.cfl : default_cfl[degree]},
+        .pacing = {.cfl = spec->time.cfl > 0 ? spec->time.cfl : default_cfl(degree)},
         .kernels = kernels};
     NEW(scheme->layout.keeps_predictor, scheme->mesh->cells);
     element_init(&scheme->element, degree);
@@ -50,6 +58,8 @@ void scheme_free(struct scheme *scheme) {
     halo_finish(scheme->domain->halo);
     store_free(scheme->store);
     faces_free(scheme);
+    rings_free(scheme);
+    reaction_free(scheme);
     merging_free(scheme);
     source_free(scheme);
     links_free(scheme);

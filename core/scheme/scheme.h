@@ -8,10 +8,11 @@
 
 struct scheme;
 struct domain;
+struct physics;
 
 /* The solution starts as zero. Collective. NULL on failure. */
-struct scheme *scheme_create(const struct case_spec *spec, const struct domain *domain, int degree,
-                             struct error *error);
+struct scheme *scheme_create(const struct case_spec *spec, const struct domain *domain,
+                             const struct physics *physics, int degree, struct error *error);
 void scheme_free(struct scheme *scheme);
 int scheme_degree(const struct scheme *scheme);
 
@@ -43,6 +44,7 @@ void scheme_sample(const struct scheme *scheme, int32_t cell, size_t count, cons
                    const double *y, double *const state[4]);
 
 /* Measures of the whole solution, the same on every rank and for any thread count. Collective. */
+/* Over the body of revolution, if the flow is axisymmetric. */
 void scheme_totals(const struct scheme *scheme, double totals[4]);
 /* L2 errors against the case's "exact", which must be there. */
 void scheme_errors(const struct scheme *scheme, double time, double errors[4]);

@@ -1,4 +1,5 @@
-/* Source terms: projected once, or in every step if they depend on time. */
+/* The source that does not depend on the state: projected once, or in every step if it depends on
+ * time. */
 #include "scheme/parts.h"
 
 #include <math.h>
@@ -20,7 +21,7 @@ static void project(const struct scheme *scheme, int32_t cell, double time, doub
     const struct cell_rule *rule = &scheme->source->rule;
     CELL_VALUES(values);
     cell_rule_place(rule, scheme->mesh, cell, time, &values);
-    expression_evaluate(scheme->spec->source, rule->count, values.x, values.y, values.t, values.of);
+    plain_source_evaluate(scheme->physics, rule->count, values.x, values.y, values.t, values.of);
     cell_rule_project(rule, &values, modes);
 }
 
@@ -28,12 +29,12 @@ static size_t thread_values(const struct scheme *scheme) {
     return (size_t)(scheme->element.modes + scheme->element.terms) * 4 * scheme->layout.width;
 }
 
-bool source_create(struct scheme *scheme, struct error *error) {
-    if (!scheme->spec->source)
-        return true;
+void source_create(struct scheme *scheme) {
+    if (!scheme->physics->plain_source)
+        return;
     struct source *source = NEW(scheme->source, 1);
     cell_rule_init(&source->rule, scheme->element.degree, 2 * scheme->element.degree + 2);
-    source->unsteady = !scheme->model.steady && expression_uses_time(scheme->spec->source);
+    source->unsteady = !scheme->model.steady && expression_uses_time(scheme->physics->plain_source);
     source->times = !source->unsteady                                ? 1
                     : scheme->element.degree > scheme->element.times ? scheme->element.degree
                                                                      : scheme->element.times;
@@ -43,22 +44,13 @@ bool source_create(struct scheme *scheme, struct error *error) {
     NEW(source->values, source->unsteady ? scheme->threads * thread_values(scheme)
                                          : scheme->layout.blocks * block_values(scheme));
 
-    int32_t faulty = INT32_MAX;
-#pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->cells)) reduction(min : faulty)
+#pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->cells))
     for (int32_t cell = 0; cell < scheme->mesh->cells; cell++) {
         double modes[RODEO_MAX_MODES][4];
         project(scheme, cell, 0, modes);
-        if (!isfinite(modes[0][0] + modes[0][1] + modes[0][2] + modes[0][3]) && cell < faulty)
-            faulty = cell;
         if (!source->unsteady)
             write_lane(scheme, source->values, cell, modes);
     }
-    if (faulty == INT32_MAX)
-        return true;
-    const double *near = scheme->mesh->node[scheme->mesh->corner[faulty][0]];
-    return bad_input(error,
-                     "source is not finite near (%g, %g); it must be defined in all the fluid",
-                     near[0], near[1]);
 }
 
 void source_free(struct scheme *scheme) {
@@ -115,7 +107,7 @@ void source_integrate(const struct scheme *scheme, const struct quadrature *over
         const double t = source->unsteady ? start + source->time[g] * step : 0;
         for (int p = 0; p < over->set.count; p++) {
             double *const of[4] = {values[p], values[p] + 1, values[p] + 2, values[p] + 3};
-            expression_evaluate(scheme->spec->source, 1, over->x + p, over->y + p, &t, of);
+            plain_source_evaluate(scheme->physics, 1, over->x + p, over->y + p, &t, of);
         }
         scheme->kernels->integrate(&over->set, values, step * source->weight[g], sum);
     }

@@ -119,6 +119,7 @@ struct model {
 struct scheme {
     const struct case_spec *spec;
     const struct domain *domain;
+    const struct physics *physics;
     const rodeo_mesh *mesh;
     int threads;
 
@@ -134,8 +135,10 @@ struct scheme {
     struct treatments *treatments;
     struct faces *faces;
     struct merging *merging;
-    struct source *source; /* or NULL */
-    struct store *store;   /* of subcells; NULL unless a limiter has them */
+    struct source *source;     /* or NULL */
+    struct reaction *reaction; /* or NULL */
+    struct rings *rings;       /* NULL unless the flow is axisymmetric */
+    struct store *store;       /* of subcells; NULL unless a limiter has them */
     double boundary_seconds;
 };
 
@@ -168,6 +171,10 @@ static inline size_t lane_offset(const struct scheme *scheme, int32_t cell, size
 static inline double geometry_of(const struct scheme *scheme, int32_t cell, int field) {
     return scheme->layout
         .geometry[lane_offset(scheme, cell, GEOMETRY_FIELDS) + field * scheme->layout.width];
+}
+
+static inline int32_t *record_slot(const struct scheme *scheme, int32_t cell, int edge) {
+    return scheme->links.record_of + lane_offset(scheme, cell, 3) + edge * scheme->layout.width;
 }
 
 static inline double (*flux_record(const struct scheme *scheme, int32_t record))[4] {

@@ -1,6 +1,6 @@
 #include "scheme/store.h"
 
-#include <math.h>
+#include <rodeo/gas.h>
 #include <string.h>
 
 struct store *store_create(int32_t cells, int divisions, double gamma) {
@@ -23,7 +23,7 @@ void held_measure(const struct store *store, struct held *held) {
     for (int s = 0; s < subcells; s++) {
         const double *u = held->state[s];
         const double volume = 1 / u[0], square = u[1] * u[1] + u[2] * u[2];
-        const double p = (gamma - 1) * (u[3] - 0.5 * volume * square);
+        const double p = RODEO_PRESSURE(gamma, u[3] - 0.5 * volume * square);
         const double wave = volume * sqrt(square) + sqrt(gamma * p * volume);
         speed = wave > speed ? wave : speed;
         density = u[0] < density ? u[0] : density;

@@ -93,14 +93,15 @@ static void boundary_data(const rodeo_boundary *boundary, int32_t index, size_t 
                           const double *x, const double *y, const double *t,
                           double *const data[4]) {
     const struct scheme *scheme = boundary->internal;
-    condition_data(scheme->spec, index, count, x, y, t, data);
+    condition_data(scheme->physics->conditions, index, count, x, y, t, data);
 }
 
 static void classical(const rodeo_boundary *boundary, int32_t index, size_t count,
                       const double *const inside[4], const double *const data[4], const double *nx,
                       const double *ny, double *const ghost[4]) {
     const struct scheme *scheme = boundary->internal;
-    condition_ghost(scheme->spec, index, count, inside, data, nx, ny, ghost);
+    const rodeo_condition_batch batch = {sizeof batch, count, FOUR(inside), FOUR(data), nx, ny};
+    condition_ghost(scheme->physics->conditions, index, &batch, ghost);
 }
 
 static bool set_up(struct scheme *scheme, int32_t index, struct error *error) {
@@ -186,6 +187,16 @@ void treatments_free(struct scheme *scheme) {
 
 const struct instance *scheme_treatment(const struct scheme *scheme, int32_t boundary) {
     return scheme->treatments->of[boundary].instance;
+}
+
+bool scheme_treatment_allows_troubled(const struct scheme *scheme, int32_t boundary) {
+    const struct treatment *treatment = &scheme->treatments->of[boundary];
+    if (!treatment->instance || treatment->services.classical_when_troubled)
+        return true;
+    for (int32_t i = 0; i < scheme->treatments->patches; i++)
+        if (scheme->mesh->face[scheme->treatments->patch[i].face].boundary == boundary)
+            return false;
+    return ((const rodeo_boundary_ops *)treatment->instance->plugin->ops)->subcell_flux != NULL;
 }
 
 int treatment_times(const struct scheme *scheme, int32_t boundary) {

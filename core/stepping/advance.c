@@ -1,5 +1,6 @@
 /* One step of the clock: its length, its retries, and what it leaves on record. */
 #include "base/log.h"
+#include "parallel/ranks.h"
 #include "stepping/steady.h"
 #include "stepping/step.h"
 
@@ -11,7 +12,10 @@
 #define RETRIES 4
 
 static bool blow_up(const struct solver *solver, struct error *error) {
-    const struct error cause = *error;
+    struct error cause = *error;
+    if (!ranks_agree(physics_is_sound(&solver->physics, &cause), &cause))
+        return failure(error, BLEW_UP " in step %" PRId64 ": %s", solver->clock.steps + 1,
+                       cause.message);
     return failure(error, BLEW_UP " in step %" PRId64 ", at time %g: %s; %s",
                    solver->clock.steps + 1, solver->clock.time, cause.message,
                    solver->spec->limiter.name

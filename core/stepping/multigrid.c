@@ -27,7 +27,8 @@
 #define LARGEST_CHANGE 0.05
 
 struct multigrid {
-    struct case_spec spec; /* a shallow copy, but for its flux */
+    struct case_spec spec;  /* a shallow copy, but for its flux */
+    struct physics physics; /* another, without the plain source */
     const rodeo_mesh *mesh;
     int threads;
     struct scheme *coarse;
@@ -35,19 +36,21 @@ struct multigrid {
 };
 
 struct multigrid *multigrid_create(const struct case_spec *spec, const struct domain *domain,
-                                   struct error *error) {
+                                   const struct physics *physics, struct error *error) {
     struct multigrid *multigrid;
     NEW(multigrid, 1)->spec = *spec;
     multigrid->mesh = domain->mesh;
     multigrid->threads = omp_get_max_threads();
-    /* The forcing stands in for the source. A flux that leaves shear undamped, such as Roe's, would
-     * let it pile up at stagnation points. */
-    multigrid->spec.source = NULL;
+    /* The forcing stands in for a source that the state does not change. A flux that leaves shear
+     * undamped, such as Roe's, would let it pile up at stagnation points. */
+    multigrid->physics = *physics;
+    multigrid->physics.plain_source = NULL;
     multigrid->spec.limiter.name = NULL;
     multigrid->spec.time.cfl = 0;
     multigrid->spec.flux =
         (struct plugin_spec){.name = "rusanov", .key = "flux", .options = json_object()};
-    struct scheme *coarse = multigrid->coarse = scheme_create(&multigrid->spec, domain, 0, error);
+    struct scheme *coarse = multigrid->coarse =
+        scheme_create(&multigrid->spec, domain, &multigrid->physics, 0, error);
     if (!coarse) {
         error_append(error, "\n  That is at degree 0, which time.steady.multigrid uses unless it "
                             "is false.");
@@ -120,9 +123,10 @@ static void find_change(const struct multigrid *multigrid, int32_t cell, double 
     scheme_get(multigrid->coarse, cell, &end);
     for (int v = 0; v < 4; v++)
         change[v] = end[v] - start[v];
-    const double size = fmax(
-        fmax(fabs(change[0] / start[0]), fabs(pressure(end, gamma) / pressure(start, gamma) - 1)),
-        sqrt((change[1] * change[1] + change[2] * change[2]) / (start[0] * start[3])));
+    const double size =
+        fmax(fmax(fabs(change[0] / start[0]),
+                  fabs(rodeo_pressure(gamma, end) / rodeo_pressure(gamma, start) - 1)),
+             sqrt((change[1] * change[1] + change[2] * change[2]) / (start[0] * start[3])));
     for (int v = 0; v < 4; v++)
         change[v] *= SHARE * (size > LARGEST_CHANGE ? LARGEST_CHANGE / size : 1);
 }
@@ -136,7 +140,7 @@ static void shift_cell(struct scheme *fine, double gamma, int32_t cell, const do
         for (int v = 0; v < 4; v++)
             subcells[s][v] = held[s][v] + change[v];
         if (!(2 * subcells[s][0] > held[s][0] &&
-              2 * pressure(subcells[s], gamma) > pressure(held[s], gamma)))
+              2 * rodeo_pressure(gamma, subcells[s]) > rodeo_pressure(gamma, held[s])))
             return;
     }
     scheme_get(fine, cell, modes);

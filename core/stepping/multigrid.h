@@ -8,7 +8,7 @@ struct multigrid;
 
 /* NULL on failure. */
 struct multigrid *multigrid_create(const struct case_spec *spec, const struct domain *domain,
-                                   struct error *error);
+                                   const struct physics *physics, struct error *error);
 void multigrid_free(struct multigrid *multigrid);
 /* Held by this rank. */
 double multigrid_bytes(const struct multigrid *multigrid);

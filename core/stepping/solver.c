@@ -3,15 +3,16 @@
 #include "base/memory.h"
 #include "limiting/limiting.h"
 #include "parallel/domain.h"
+#include "parallel/ranks.h"
 #include "stepping/multigrid.h"
 
 bool solver_set_degree(struct solver *solver, int degree, struct error *error) {
     const struct case_spec *spec = solver->spec;
     halo_finish(solver->domain->halo);
-    struct scheme *scheme = scheme_create(spec, solver->domain, degree, error);
+    struct scheme *scheme = scheme_create(spec, solver->domain, &solver->physics, degree, error);
     struct limiting *limiting = NULL;
     if (scheme && spec->limiter.name)
-        limiting = limiting_create(spec, solver->domain, scheme, error);
+        limiting = limiting_create(spec, solver->domain, &solver->physics, scheme, error);
     if (!scheme || (spec->limiter.name && !limiting)) {
         scheme_free(scheme);
         return false;
@@ -32,7 +33,7 @@ bool solver_set_degree(struct solver *solver, int degree, struct error *error) {
 static bool set_up_steady(struct solver *solver, struct error *error) {
     const struct case_spec *spec = solver->spec;
     if (spec->time.multigrid && spec->degree > 0) {
-        solver->multigrid = multigrid_create(spec, solver->domain, error);
+        solver->multigrid = multigrid_create(spec, solver->domain, &solver->physics, error);
         if (!solver->multigrid)
             return false;
         solver->facts.bytes += multigrid_bytes(solver->multigrid);
@@ -59,18 +60,22 @@ static bool set_up(struct solver *solver, struct error *error) {
     if (!solver->domain)
         return false;
     solver->mesh = solver->domain->mesh;
+    if (!physics_place(&solver->physics, solver->spec, solver->mesh, error))
+        return false;
 
     /* The case's own degree comes first, so that what it refuses is refused before any work. */
     if (!solver_set_degree(solver, solver->spec->degree, error))
         return false;
     solver->facts = scheme_facts(solver->scheme);
+    if (solver->limiting)
+        limiting_doubt_treatments(solver->limiting);
     return (!solver_is_steady(solver) || set_up_steady(solver, error)) && start(solver, error);
 }
 
-struct solver *solver_create(const struct case_spec *spec, struct error *error) {
+struct solver *solver_create(struct case_spec *spec, struct error *error) {
     struct solver *solver = allocate(1, sizeof *solver);
     solver->spec = spec;
-    if (set_up(solver, error))
+    if (ranks_agree(physics_create(&solver->physics, spec, error), error) && set_up(solver, error))
         return solver;
     solver_free(solver);
     return NULL;
@@ -83,5 +88,6 @@ void solver_free(struct solver *solver) {
     scheme_free(solver->scheme);
     multigrid_free(solver->multigrid);
     domain_free(solver->domain);
+    physics_free(&solver->physics);
     free(solver);
 }

@@ -3,6 +3,7 @@
 #ifndef CORE_STEPPING_SOLVER_H
 #define CORE_STEPPING_SOLVER_H
 
+#include "physics/physics.h"
 #include "scheme/scheme.h"
 
 enum outcome {
@@ -31,6 +32,7 @@ struct clock {
 
 struct solver {
     const struct case_spec *spec;
+    struct physics physics;
     struct domain *domain;
     const rodeo_mesh *mesh;      /* this rank's */
     struct scheme *scheme;       /* replaced when a steady run raises its degree */
@@ -45,7 +47,7 @@ struct solver {
 };
 
 /* Builds the mesh, the scheme and the initial solution. `spec` must outlive it. NULL on failure. */
-struct solver *solver_create(const struct case_spec *spec, struct error *error);
+struct solver *solver_create(struct case_spec *spec, struct error *error);
 void solver_free(struct solver *solver);
 
 /* Replaces the scheme by one of another degree, which inherits the solution if that is higher. */

@@ -74,6 +74,11 @@ typedef struct rodeo_boundary {
     void (*classical)(const struct rodeo_boundary *boundary, int32_t index, size_t count,
                       const double *const inside[4], const double *const data[4], const double *nx,
                       const double *ny, double *const ghost[4]);
+
+    /* Troubled cells do not call `ghost`. For `setup` to set if the classical ghost state may serve
+     * them, because `ghost` imposes nothing but the case's condition. Otherwise the user is warned,
+     * unless `subcell_flux` serves all faces. A condition of its own belongs in condition.h. */
+    int32_t classical_when_troubled;
 } rodeo_boundary;
 
 typedef struct rodeo_boundary_ops {

@@ -9,6 +9,9 @@ typedef enum rodeo_level { RODEO_NOTE = 0, RODEO_WARNING = 1 } rodeo_level;
 
 #define RODEO_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
 
+/* An option of the type RODEO_EXPRESSION or RODEO_STATE. */
+typedef struct rodeo_expression rodeo_expression;
+
 struct rodeo_host {
     size_t size;
     void *internal; /* the host's own */
@@ -18,7 +21,7 @@ struct rodeo_host {
     /* Options, by dotted path: "norm", "reference.rho", "points.2.0". Any thread. */
     /* The length of a list; 1 for another value; 0 if there is none. */
     size_t (*count)(const rodeo_host *host, const char *path);
-    /* A number, integer or boolean; NaN if there is none. */
+    /* A number, integer, boolean or constant expression; NaN if there is none. */
     double (*number)(const rodeo_host *host, const char *path);
     /* UTF-8 that the host owns for the life of the instance; NULL if there is none. */
     const char *(*text)(const rodeo_host *host, const char *path);
@@ -35,6 +38,15 @@ struct rodeo_host {
 
     /* Returns the table of a named service that later hosts may add, or NULL. */
     const void *(*service)(const rodeo_host *host, const char *name);
+
+    /* The x axis is an axis of symmetry, and y the radius: the fluid is a body of revolution. */
+    int32_t axisymmetric;
+    /* The option at a path, for the life of the instance; NULL if there is none. Main thread. */
+    const rodeo_expression *(*expression)(const rodeo_host *host, const char *path);
+    /* Fills out[0], or four arrays with a conserved state; `t` may be NULL for time 0. It is slow.
+     * The host reports a value that the option may not have. Any thread. */
+    void (*evaluate)(const rodeo_expression *expression, size_t count, const double *x,
+                     const double *y, const double *t, double *const out[]);
 };
 
 #endif

@@ -28,16 +28,22 @@ typedef enum rodeo_kind {
     RODEO_BOUNDARY = 2,
     RODEO_LIMITER = 3,
     RODEO_OUTPUT = 4,
-    RODEO_READER = 5
+    RODEO_READER = 5,
+    RODEO_CONDITION = 6,
+    RODEO_SOURCE = 7
 } rodeo_kind;
 
+/* A case may give any number, also in a point, as a constant expression. */
 typedef enum rodeo_type {
     RODEO_BOOLEAN = 1,
     RODEO_INTEGER = 2,
     RODEO_NUMBER = 3,
     RODEO_TEXT = 4,
-    RODEO_POINT = 5, /* [x, y] */
-    RODEO_OBJECT = 6 /* with `members` */
+    RODEO_POINT = 5,  /* [x, y] */
+    RODEO_OBJECT = 6, /* with `members` */
+    /* These two are read through rodeo_host.expression. */
+    RODEO_EXPRESSION = 7, /* in x, y and t; a range holds for all its values */
+    RODEO_STATE = 8 /* {"rho", "u", "v", "p"} of such expressions, or a state of the case by name */
 } rodeo_type;
 
 enum {

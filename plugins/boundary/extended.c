@@ -92,6 +92,7 @@ static rodeo_status create(const rodeo_host *host, void **self) {
 
 static rodeo_status setup(void *self, rodeo_boundary *boundary) {
     ((struct extended *)self)->boundary = boundary;
+    boundary->classical_when_troubled = 1;
     for (int32_t face = 0; face < boundary->mesh->faces; face++)
         if (boundary->mesh->face[face].boundary == boundary->index)
             add_patches(boundary, face);

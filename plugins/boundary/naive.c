@@ -12,6 +12,7 @@ static rodeo_status create(const rodeo_host *host, void **self) {
 
 static rodeo_status setup(void *self, rodeo_boundary *boundary) {
     ((struct naive *)self)->boundary = boundary;
+    boundary->classical_when_troubled = 1;
     return RODEO_OK;
 }
 

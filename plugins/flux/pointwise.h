@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <rodeo/flux.h>
+#include <rodeo/gas.h>
 #include <rodeo/simd.h>
 
 struct four {
@@ -20,7 +21,7 @@ RODEO_INLINE double larger(double a, double b) { return a > b ? a : b; }
 RODEO_INLINE double smaller(double a, double b) { return a < b ? a : b; }
 
 RODEO_INLINE struct side side_of(struct four s, double volume, double nx, double ny, double gamma) {
-    const double p = (gamma - 1) * (s.energy - 0.5 * volume * (s.x * s.x + s.y * s.y));
+    const double p = RODEO_PRESSURE(gamma, s.energy - 0.5 * volume * (s.x * s.x + s.y * s.y));
     return (struct side){s, volume, volume * (s.x * nx + s.y * ny), p};
 }
 

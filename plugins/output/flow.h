@@ -2,23 +2,19 @@
 #ifndef OUTPUT_FLOW_H
 #define OUTPUT_FLOW_H
 
-#include <math.h>
+#include <rodeo/gas.h>
 #include <rodeo/output.h>
-
-static inline double pressure_of(const double state[4], double gamma) {
-    return (gamma - 1) * (state[3] - (state[1] * state[1] + state[2] * state[2]) / (2 * state[0]));
-}
 
 static inline double speed_of(const double state[4]) {
     return sqrt(state[1] * state[1] + state[2] * state[2]) / state[0];
 }
 
 static inline double mach_of(const double state[4], double gamma) {
-    return speed_of(state) / sqrt(gamma * pressure_of(state, gamma) / state[0]);
+    return speed_of(state) / sqrt(gamma * rodeo_pressure(gamma, state) / state[0]);
 }
 
 static inline double entropy_of(const double state[4], double gamma) {
-    return pressure_of(state, gamma) / pow(state[0], gamma);
+    return rodeo_pressure(gamma, state) / pow(state[0], gamma);
 }
 
 static inline void sample_point(const rodeo_output *output, int32_t cell, const double at[2],

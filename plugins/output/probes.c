@@ -95,7 +95,7 @@ static rodeo_status write_rows(void *self, const rodeo_frame *frame) {
         const double *at = probes->point[i], *state = probes->state[i];
         output->row(probes->series,
                     (double[]){(double)i, at[0], at[1], state[0], state[1] / state[0],
-                               state[2] / state[0], pressure_of(state, probes->host->gamma)});
+                               state[2] / state[0], rodeo_pressure(probes->host->gamma, state)});
     }
     return RODEO_OK;
 }

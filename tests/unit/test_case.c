@@ -1,7 +1,7 @@
 /* What a valid case means. tests/cli/test_case_file.py has the refusals. */
 #include "base/json.h"
 #include "base/memory.h"
-#include "case/case.h"
+#include "physics/conditions.h"
 
 #include <math.h>
 #include <setjmp.h>
@@ -36,13 +36,18 @@ static struct case_spec *read_with(const char *const *settings) {
     return spec;
 }
 
-static void assert_values(const struct expression *expression, const double expected[4]) {
-    const double x = 0.5, y = 0.25, t = 3;
-    double out[4];
-    expression_evaluate(expression, 1, &x, &y, &t, (double *[]){out, out + 1, out + 2, out + 3});
+static const double x = 0.5, y = 0.25, t = 3;
+
+static void assert_near(const double out[4], const double expected[4]) {
     for (int i = 0; i < 4; i++)
         if (!(fabs(out[i] - expected[i]) <= 1e-15 * fabs(expected[i])))
             fail_msg("value %d is %.17g, not %.17g", i, out[i], expected[i]);
+}
+
+static void assert_values(const struct expression *expression, const double expected[4]) {
+    double out[4];
+    expression_evaluate(expression, 1, &x, &y, &t, (double *[]){out, out + 1, out + 2, out + 3});
+    assert_near(out, expected);
 }
 
 static const char *option(const struct plugin_spec *plugin, const char *name) {
@@ -58,7 +63,7 @@ static void defaults_are_filled_in(void **state) {
     assert_string_equal(spec->flux.name, "rusanov");
     assert_string_equal(spec->condition[0].treatment.name, "extended");
     assert_null(spec->limiter.name);
-    assert_int_equal(spec->mesh.boundary[0].condition, RODEO_SLIP_WALL);
+    assert_string_equal(spec->condition[0].plugin.name, "slip-wall");
     assert_values(spec->initial, (double[]){1, 0.5, 0.1, 5});
     case_free(spec);
 
@@ -106,13 +111,24 @@ static void conditions_have_their_four_values(void **state) {
              "         \"total_temperature\": \"1 + t\", \"direction\": [-1, 1]},"
              " \"c\": {\"condition\": \"outflow\"}, \"d\": {\"condition\": \"outflow\", \"p\": 3},"
              " \"e\": {\"condition\": \"far-field\", \"state\": \"exact\"}}");
-    assert_values(spec->condition[0].data, (double[]){2, 86100, M_PI / 2, 0});
-    assert_values(spec->condition[1].data, (double[]){1.25, 4, 0.75 * M_PI, 2});
-    assert_values(spec->condition[2].data, (double[]){0, 0, 0, 0});
-    assert_values(spec->condition[3].data, (double[]){3, 0, 0, 0});
-    assert_values(spec->condition[4].data, (double[]){1, 0.5, 0.1, 5});
-    for (int i = 0; i < 5; i++)
+    const double expected[5][4] = {{2, 86100, M_PI / 2, 0},
+                                   {1.25, 4, 0.75 * M_PI, 2},
+                                   {0},
+                                   {3},
+                                   {1, 0.5, 0.1, 5 / (1.4 - 1) + 0.13}};
+    const rodeo_condition like[5] = {RODEO_INFLOW, RODEO_INFLOW, RODEO_OUTFLOW, RODEO_OUTFLOW,
+                                     RODEO_FAR_FIELD};
+    struct error error;
+    struct conditions *conditions = conditions_create(spec, &error);
+    assert_non_null(conditions);
+    for (int i = 0; i < 5; i++) {
+        double out[4];
+        condition_data(conditions, i, 1, &x, &y, &t, (double *[]){out, out + 1, out + 2, out + 3});
+        assert_near(out, expected[i]);
+        assert_int_equal(spec->mesh.boundary[i].condition, like[i]);
         assert_int_equal(spec->mesh.boundary[i].unsteady, i == 1 || i == 4);
+    }
+    conditions_free(conditions);
     case_free(spec);
 }
 
@@ -124,7 +140,7 @@ static void a_pair_given_from_both_sides_counts_once(void **state) {
     assert_int_equal(spec->mesh.boundaries, 2);
     assert_string_equal(spec->mesh.boundary[0].partner, "3");
     assert_string_equal(spec->mesh.boundary[1].name, "*");
-    assert_values(spec->condition[1].data, (double[]){3, 0, 0, 0});
+    assert_string_equal(spec->condition[1].plugin.name, "outflow");
     case_free(spec);
 }
 

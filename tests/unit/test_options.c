@@ -36,6 +36,29 @@ static json_t *parse(const char *text) {
     return value;
 }
 
+static const struct case_spec no_case;
+
+static bool resolve(json_t *given, struct error *error) {
+    return options_resolve(&no_case, declared,
+                           &(struct plugin_spec){.key = "key", .options = given}, error);
+}
+
+static void constant_expressions_reach_the_plugin_as_numbers(void **state) {
+    (void)state;
+    struct error error;
+    json_t *given = parse(
+        "{'passes': '2^3', 'points': ['1/4', 2], 'reference': {'rho': '3/2'}, 'label': '1+1'}");
+    assert_true(resolve(given, &error));
+    assert_string_equal(json_string_value(options_at(given, "passes")), "2^3");
+    json_t *seen = options_for_plugin(&no_case, declared, given);
+    assert_true(json_number_value(options_at(seen, "passes")) == 8);
+    assert_true(json_number_value(options_at(seen, "points.0.0")) == 0.25);
+    assert_true(json_number_value(options_at(seen, "reference.rho")) == 1.5);
+    assert_string_equal(json_string_value(options_at(seen, "label")), "1+1");
+    json_decref(seen);
+    json_decref(given);
+}
+
 static void values_are_completed(void **state) {
     (void)state;
     static const char *const rows[][3] = {
@@ -53,7 +76,7 @@ static void values_are_completed(void **state) {
         struct error error;
         json_t *given = parse(rows[i][0]), *expected = parse(rows[i][2]);
         for (int pass = 0; pass < 2; pass++) {
-            assert_true(options_resolve(declared, given, "key", &error));
+            assert_true(resolve(given, &error));
             assert_true(json_equal(options_at(given, rows[i][1]), expected));
         }
         assert_null(options_at(given, "weight"));
@@ -72,6 +95,8 @@ static void bad_values_are_named(void **state) {
         {"{'passes': 1.5}", "key.passes: expected a whole number from 1 to 9, but found 1.5"},
         {"{'passes': 10}", "from 1 to 9"},
         {"{'weight': -1}", "a number of at least 0"},
+        {"{'weight': '1 - 2'}", "a number of at least 0"},
+        {"{'weight': '2*x'}", "this value must be constant"},
         {"{'weight': null}", "found null"},
         {"{'mesh': 1}", "true or false"},
         {"{'points': [[1, 2], [3]]}", "key.points.1: expected a point [x, y]"},
@@ -81,7 +106,7 @@ static void bad_values_are_named(void **state) {
     for (size_t i = 0; i < LENGTH(rows); i++) {
         struct error error;
         json_t *given = parse(rows[i][0]);
-        assert_false(options_resolve(declared, given, "key", &error));
+        assert_false(resolve(given, &error));
         assert_int_equal(error.status, RODEO_BAD_INPUT);
         if (!strstr(error.message, rows[i][1]))
             fail_msg("%s", error.message);
@@ -109,6 +134,7 @@ static void bad_declarations_are_refused(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(values_are_completed),
+        cmocka_unit_test(constant_expressions_reach_the_plugin_as_numbers),
         cmocka_unit_test(bad_values_are_named),
         cmocka_unit_test(bad_declarations_are_refused),
     };

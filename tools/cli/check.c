@@ -51,7 +51,8 @@ static json_t *describe_boundaries(const struct simulation *simulation) {
     json_t *all = json_object();
     for (int32_t i = 0; i < spec->mesh.boundaries; i++) {
         const struct boundary_spec *boundary = &spec->mesh.boundary[i];
-        json_t *one = json_pack("{ss}", "condition", condition_name(boundary->condition));
+        json_t *one = json_pack("{ss}", "condition",
+                                boundary->partner ? "periodic" : spec->condition[i].plugin.name);
         if (boundary->partner)
             json_object_set_new(one, "with", json_string(boundary->partner));
         else

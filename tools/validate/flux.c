@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <rodeo/flux.h>
+#include <rodeo/gas.h>
 #include <string.h>
 
 #define POINTS 509
@@ -31,7 +32,7 @@ static void draw(sample s, double gamma) {
             s[side][i] = rho;
             s[side + 1][i] = rho * speed * cos(direction);
             s[side + 2][i] = rho * speed * sin(direction);
-            s[side + 3][i] = p / (gamma - 1) + rho * speed * speed / 2;
+            s[side + 3][i] = RODEO_INTERNAL_ENERGY(gamma, p) + rho * speed * speed / 2;
         }
         const double angle = between(seed, -M_PI, M_PI);
         s[NX][i] = cos(angle);
@@ -56,7 +57,8 @@ static void consistent(const struct instance *flux, sample found, sample expecte
     for (int i = 0; i < POINTS; i++) {
         const double rho = expected[0][i], mx = expected[1][i], my = expected[2][i];
         const double nx = expected[NX][i], ny = expected[NY][i], un = (mx * nx + my * ny) / rho;
-        const double p = (flux->host->gamma - 1) * (expected[3][i] - (mx * mx + my * my) / rho / 2);
+        const double p =
+            RODEO_PRESSURE(flux->host->gamma, expected[3][i] - (mx * mx + my * my) / rho / 2);
         const double from_pressure[4] = {0, p * nx, p * ny, p * un};
         for (int v = 0; v < 4; v++)
             expected[FLUX + v][i] = expected[v][i] * un + from_pressure[v];

@@ -13,8 +13,8 @@
 #include <unistd.h>
 #include <zlib.h>
 
-static const char *const key_of_kind[] = {"flux", "treatment", "limiter", "output.0",
-                                          "mesh.reader"};
+static const char *const key_of_kind[] = {"flux",        "treatment", "limiter",  "output.0",
+                                          "mesh.reader", NULL,        "sources.0"};
 
 static json_t *required_options(const rodeo_option *declared);
 
@@ -26,10 +26,13 @@ static json_t *sample_value(const rodeo_option *option) {
         return json_true();
     case RODEO_INTEGER:
     case RODEO_NUMBER:
+    case RODEO_EXPRESSION:
         return json_real(free_range ? 1 : fmin(fmax(1, option->min), option->max));
     case RODEO_TEXT:
         return option->choices ? json_stringn(option->choices, strcspn(option->choices, "|"))
                                : json_string("rim");
+    case RODEO_STATE:
+        return json_pack("{sisisisi}", "rho", 1, "u", 0, "v", 0, "p", 1);
     case RODEO_POINT:
         return json_pack("[ff]", 0.125, 0.25);
     default:
@@ -52,6 +55,12 @@ static void add_subject(json_t *root, const struct subject *subject) {
     if (subject->plugin->kind == RODEO_OUTPUT) {
         json_object_set_new(use, "every_steps", json_integer(2));
         json_object_set_new(root, "output", json_pack("[o]", use));
+    } else if (subject->plugin->kind == RODEO_SOURCE) {
+        json_object_set_new(root, "sources", json_pack("[o]", use));
+    } else if (subject->plugin->kind == RODEO_CONDITION) {
+        json_object_set_new(
+            json_object_iter_value(json_object_iter(json_object_get(root, "boundaries"))),
+            "condition", use);
     } else if (subject->plugin->kind == RODEO_READER) {
         /* Any file that exists will do, since the checks put their sample in its place. */
         json_object_set_new(root, "mesh", json_pack("{ss so}", "file", "case.json", "reader", use));
@@ -90,11 +99,13 @@ static bool read_case(struct trial *trial, const struct subject *subject, const 
     const struct validation *validation = subject->validation;
     *trial = (struct trial){0};
     char *composed = compose(subject, text), *path = format_text("%s/case.json", subject->scratch);
+    const char *key = subject->plugin ? key_of_kind[subject->plugin->kind - RODEO_FLUX] : "";
+    if (!key) /* a condition takes the place of the first boundary's */
+        key = strstr(text, "'rim'") ? "boundaries.rim.condition" : "boundaries.*.condition";
     char **settings;
     NEW(settings, validation->setting_count);
     for (size_t i = 0; i < validation->setting_count; i++)
-        settings[i] = format_text("%s.%s", key_of_kind[subject->plugin->kind - RODEO_FLUX],
-                                  validation->settings[i]);
+        settings[i] = format_text("%s.%s", key, validation->settings[i]);
     if (trial_write(subject, "case.json", composed, error))
         trial->spec =
             case_read(path, (const char *const *)settings, validation->setting_count, error);
@@ -114,6 +125,10 @@ static const struct plugin_spec *use_of(const struct case_spec *spec, rodeo_kind
         return &spec->condition[0].treatment;
     case RODEO_LIMITER:
         return &spec->limiter;
+    case RODEO_CONDITION:
+        return &spec->condition[0].plugin;
+    case RODEO_SOURCE:
+        return &spec->source_plugin[0];
     case RODEO_READER:
         return &spec->reader;
     default:

@@ -110,8 +110,9 @@ static void print_result(struct session *session, const struct check *check, boo
 
 static bool run_checks(struct session *session, struct error *error) {
     static const struct check loading = {"loading", check_loading};
-    static const struct check *const of_kind[] = {flux_checks, boundary_checks, limiter_checks,
-                                                  output_checks, reader_checks};
+    static const struct check *const of_kind[] = {
+        flux_checks,   boundary_checks,  limiter_checks,  output_checks,
+        reader_checks, pointwise_checks, pointwise_checks};
     const bool loaded = run_in_child(session, &loading);
     if (session->report->finding.status == RODEO_BAD_INPUT)
         return bad_input(error, "%s", session->report->finding.message);

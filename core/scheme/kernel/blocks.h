@@ -63,10 +63,12 @@ static void keep_predictor(const struct prediction *q, double *to) {
 }
 
 static void predict(const struct scheme *scheme, int level, int32_t block,
-                    const struct block_source *source, double *traces) {
+                    const struct block_source *source, const struct block_reaction *reaction,
+                    double *traces) {
     struct prediction q;
     q.gamma = scheme->model.gamma;
     q.source = source;
+    q.reaction = reaction;
     q.wanted[0] = (const char *)block_modes(accepted(scheme, level), block + 1);
     q.wanted[1] = (const char *)block_modes(candidate(scheme, level), block);
     q.step = splat(scheme->layout.cluster[level].stride.step);
@@ -91,6 +93,8 @@ static void predict(const struct scheme *scheme, int level, int32_t block,
         predict_series(&q);
 
     write_candidate(&q, block_modes(candidate(scheme, level), block));
+    if (reaction)
+        correct_reaction(&q, &scheme->element, block_modes(candidate(scheme, level), block));
     write_traces(&q, scheme->element.time, traces);
     if (scheme->layout.predictor_of[block] >= 0)
         keep_predictor(&q, scheme->solution.predictors +
@@ -169,7 +173,7 @@ __attribute__((noinline)) static void measure(const struct scheme *scheme, const
     const lanes *mean = block_modes(solution, block), size = block_geometry(scheme, block)[SIZE];
     const double gamma = scheme->model.gamma;
     const lanes momentum2 = mean[MX] * mean[MX] + mean[MY] * mean[MY];
-    const lanes p = (gamma - 1) * (mean[ENERGY] - 0.5 * momentum2 / mean[RHO]);
+    const lanes p = RODEO_PRESSURE(gamma, mean[ENERGY] - 0.5 * momentum2 / mean[RHO]);
     const lanes pace = size * mean[RHO] / (root(momentum2) + root(gamma * p * mean[RHO]));
     const mask physical = (mean[RHO] > 0) & (p > 0) & (pace > 0), real = size > 0;
     const lanes none = splat(INFINITY), checked = choose(physical, pace, splat(-1));

@@ -11,13 +11,26 @@ struct block_source {
     int powers;
 };
 
+/* A block's sources that depend on the state. */
+struct block_reaction {
+    /* From states to rates at the points of the rule that is exact to degree 2 d, both as
+     * [variable][point][lane]. `share` is the weight of the time `tau` in the step's integral, or 0
+     * if the rates only serve the predictor. */
+    void (*evaluate)(const struct block_reaction *reaction, int d, double tau, double share,
+                     const double *state, double *rate);
+    const struct scheme *scheme;
+    int level;
+    int32_t block;
+};
+
 struct kernels {
     int width;
 
     /* Runs a block's predictor. Writes its traces as [lane][edge][time][point][variable], and the
-     * candidate with all but the fluxes. `source` may be NULL. */
+     * candidate with all but the fluxes. `source` and `reaction` may be NULL. */
     void (*predict)(const struct scheme *scheme, int level, int32_t block,
-                    const struct block_source *source, double *traces);
+                    const struct block_source *source, const struct block_reaction *reaction,
+                    double *traces);
     /* Fills the flux records of a range of links, which starts and ends on a whole vector. */
     void (*fluxes)(const struct scheme *scheme, struct range links, const double *traces);
     /* Adds the fluxes to a block's candidate, and measures that. */

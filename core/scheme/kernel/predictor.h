@@ -2,21 +2,9 @@
 #ifndef CORE_KERNEL_PREDICTOR_H
 #define CORE_KERNEL_PREDICTOR_H
 
-#include "scheme/kernel/operators.h"
+#include "scheme/kernel/reaction.h"
 
-/* The state, then the five fluxes that are not linear in it. Variable v has its flux in x at
- * FLUX_OF[v], and its flux in y right after that. */
-enum { RHO, MX, MY, ENERGY, FXX, FXY, FYY, FEX, FEY, FIELDS };
-static const int FLUX_OF[4] = {MX, FXX, FXY, FEX};
-
-struct prediction {
-    lanes field[FIELDS][TERMS]; /* polynomials of total degree DEGREE in space and time */
-    lanes metric[4];            /* times the step */
-    lanes step;
-    double gamma;
-    const struct block_source *source;
-    const char *wanted[2]; /* blocks of the solution arrays that will be needed next */
-};
+#include <rodeo/gas.h>
 
 /* Part p of a request for them. Spread over the points, it overlaps the arithmetic. */
 INLINE void fetch_ahead(const struct prediction *q, int p) {
@@ -29,7 +17,8 @@ INLINE void fetch_ahead(const struct prediction *q, int p) {
 INLINE void euler_fluxes(lanes field[FIELDS], double gamma) {
     const lanes volume = 1 / field[RHO], u = field[MX] * volume, v = field[MY] * volume;
     const lanes xx = field[MX] * u, yy = field[MY] * v;
-    const lanes p = (gamma - 1) * (field[ENERGY] - 0.5 * (xx + yy)), enthalpy = field[ENERGY] + p;
+    const lanes p = RODEO_PRESSURE(gamma, field[ENERGY] - 0.5 * (xx + yy)),
+                enthalpy = field[ENERGY] + p;
     field[FXX] = xx + p;
     field[FXY] = field[MX] * v;
     field[FYY] = yy + p;
@@ -46,6 +35,8 @@ INLINE void integrate_power(struct prediction *q, int k) {
     FOR_ROLLED (int v = 0; v < 4; v++)
         divergence(DEGREE - k, metric, q->field[FLUX_OF[v]] + from, q->field[FLUX_OF[v] + 1] + from,
                    q->field[v] + to);
+    if (q->reaction)
+        integrate_reaction(q, k);
     if (!q->source || k >= q->source->powers)
         return;
     const lanes *source = (const lanes *)q->source->series + first_term(DEGREE - 1, k) * 4;
@@ -78,12 +69,13 @@ INLINE void series_fluxes(int k, lanes state[][4][VOLUME_POINTS], int p, double 
             yy += state[n - j][MY][p] * v[j];
         }
         internal = state[n][ENERGY][p] - 0.5 * (xx + yy);
-        const lanes enthalpy = state[n][ENERGY][p] + (gamma - 1) * internal;
+        const lanes enthalpy = state[n][ENERGY][p] + RODEO_PRESSURE(gamma, internal);
         xy += state[n][MX][p] * v[k - n];
         ex += enthalpy * u[k - n];
         ey += enthalpy * v[k - n];
     }
-    const lanes result[] = {xx + (gamma - 1) * internal, xy, yy + (gamma - 1) * internal, ex, ey};
+    const lanes result[] = {xx + RODEO_PRESSURE(gamma, internal), xy,
+                            yy + RODEO_PRESSURE(gamma, internal), ex, ey};
     FOR_UNROLLED (int f = 0; f < FIELDS - FXX; f++)
         flux[f][p] = result[f];
 }

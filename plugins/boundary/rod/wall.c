@@ -1,7 +1,7 @@
 /* The slip wall's own variables and fluxes. The tangent is the normal turned to the left. */
 #include "chunk.h"
 
-#include <math.h>
+#include <rodeo/gas.h>
 #include <rodeo/simd.h>
 
 /* The conditions are u_n = 0, dS/dn = 0, dH/dn = 0 and du_tau/dn = k u_tau, with the entropy
@@ -15,10 +15,11 @@ RODEO_INLINE void mixed_mismatch(double gamma, size_t count, struct chunk *chunk
         double energy = chunk->state[3][i], d_energy = chunk->slope[3][i];
         double nx = chunk->nx[i], ny = chunk->ny[i];
         /* One division serves for both 1 / rho and 1 / p. */
-        double rho_p = (gamma - 1) * (rho * energy - (mx * mx + my * my) / 2);
+        double rho_p = RODEO_PRESSURE(gamma, rho * energy - (mx * mx + my * my) / 2);
         double inverse = 1 / (rho * rho_p), volume = rho_p * inverse, over_p = rho * rho * inverse;
         double u = mx * volume, v = my * volume, u_tau = v * nx - u * ny;
-        double d_p = (gamma - 1) * (d_energy - u * d_mx - v * d_my + (u * u + v * v) / 2 * d_rho);
+        double d_p =
+            RODEO_PRESSURE(gamma, d_energy - u * d_mx - v * d_my + (u * u + v * v) / 2 * d_rho);
         double enthalpy = (energy + rho_p * volume) * volume;
         double d_u_tau = (d_my * nx - d_mx * ny - u_tau * d_rho) * volume;
         chunk->mismatch[0][i] = -(u * nx + v * ny);
@@ -101,7 +102,7 @@ int corrector_subcell_flux(const void *self, const rodeo_boundary_batch *batch,
     for (size_t i = 0; i < batch->count; i++) {
         double rho = batch->inside[0][i];
         double u = batch->inside[1][i] / rho, v = batch->inside[2][i] / rho;
-        double p = (gamma - 1) * (batch->inside[3][i] - rho * (u * u + v * v) / 2);
+        double p = RODEO_PRESSURE(gamma, batch->inside[3][i] - rho * (u * u + v * v) / 2);
         double tx = -batch->wall_ny[i], ty = batch->wall_nx[i], u_tau = u * tx + v * ty;
         double through = u_tau * (batch->nx[i] * tx + batch->ny[i] * ty);
         flux[0][i] = through * rho;

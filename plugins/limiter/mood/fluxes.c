@@ -46,7 +46,7 @@ void mood_flux(const void *self, int32_t rung, const rodeo_flux_batch *batch) {
 
 /* Shows the case's flux a contact at rest; one of two waves lets some 0.6 through. */
 bool flux_keeps_contacts(const struct mood *mood) {
-    const double none = 0, one = 1, two = 2, energy = 1 / (mood->gamma - 1);
+    const double none = 0, one = 1, two = 2, energy = RODEO_INTERNAL_ENERGY(mood->gamma, 1);
     double flux[4];
     mood_flux(mood, MUSCL,
               &(rodeo_flux_batch){sizeof(rodeo_flux_batch),

@@ -7,6 +7,7 @@
 #define MOOD_H
 
 #include <math.h>
+#include <rodeo/gas.h>
 #include <rodeo/simd.h>
 #include <rodeo/subcell_limiter.h>
 #include <stdatomic.h>
@@ -85,7 +86,7 @@ RODEO_INLINE double larger(double a, double b) { return a > b ? a : b; }
 RODEO_INLINE double smaller(double a, double b) { return a < b ? a : b; }
 
 RODEO_INLINE double pressure_of(double gamma, double rho, double x, double y, double energy) {
-    return (gamma - 1) * (energy - 0.5 * (x * x + y * y) / rho);
+    return RODEO_PRESSURE(gamma, energy - 0.5 * (x * x + y * y) / rho);
 }
 
 static inline enum rung scheme_on(const struct mood *mood, int32_t rung) {

@@ -66,7 +66,8 @@ RODEO_INLINE void look_beyond(const struct mood *mood, int32_t cell, int edge, s
             w[0] = u[part][0];
             w[1] = volume * u[part][1];
             w[2] = volume * u[part][2];
-            w[3] = (mood->gamma - 1) * (u[part][3] - 0.5 * (w[1] * u[part][1] + w[2] * u[part][2]));
+            w[3] = RODEO_PRESSURE(mood->gamma,
+                                  u[part][3] - 0.5 * (w[1] * u[part][1] + w[2] * u[part][2]));
         }
         const bool usable = w[0] > 0 && w[3] > 0;
 #pragma GCC unroll 4
@@ -201,7 +202,7 @@ RODEO_INLINE void sides_at(const struct stencil *st, double sign, double gamma, 
     const double least_r = r + r_t + smaller(smaller(dr.side[0], dr.side[1]), dr.side[2]);
     const double least_p = p + p_t + smaller(smaller(dp.side[0], dp.side[1]), dp.side[2]);
     const double keep = smaller(least_r, least_p) > 0 ? flattening(st, gamma, s) : 0;
-    const double heat = 1 / (gamma - 1);
+    const double heat = RODEO_INTERNAL_ENERGY(gamma, 1);
 #pragma GCC unroll 3
     for (int k = 0; k < 3; k++) {
         const double rho = r + keep * (r_t + dr.side[k]);

@@ -100,8 +100,12 @@ static void integrate(const struct forces *forces, double load[3]) {
         struct station *here = &station[i];
         double state[4];
         sample_point(forces->output, here->cell, here->at, state);
-        here->pressure = pressure_of(state, forces->host->gamma);
+        here->pressure = rodeo_pressure(forces->host->gamma, state);
         const double excess = here->pressure - forces->reference.pressure;
+        if (forces->host->axisymmetric) { /* round a ring, only the axial force is left */
+            load[0] += 2 * M_PI * here->at[1] * excess * here->normal[0];
+            continue;
+        }
         load[0] += excess * here->normal[0];
         load[1] += excess * here->normal[1];
         load[2] += excess * ((here->at[1] - forces->center[1]) * here->normal[0] -
@@ -114,7 +118,9 @@ static rodeo_status write_row(void *self, const rodeo_frame *frame) {
     const struct forces *forces = self;
     const rodeo_output *output = forces->output;
     const struct reference *reference = &forces->reference;
-    const double *along = reference->along, unit = reference->dynamic_pressure * reference->length;
+    const double area =
+        reference->length * (forces->host->axisymmetric ? M_PI / 4 * reference->length : 1);
+    const double *along = reference->along, unit = reference->dynamic_pressure * area;
     double load[3];
     integrate(forces, load);
     output->row(forces->series,

@@ -8,7 +8,7 @@
 #define FIT_RADIUS 1.8
 
 static double density(const struct spot *spot) { return spot->state[0]; }
-static double pressure(const struct spot *spot) { return pressure_of(spot->state, spot->gamma); }
+static double pressure(const struct spot *spot) { return rodeo_pressure(spot->gamma, spot->state); }
 static double mach(const struct spot *spot) { return mach_of(spot->state, spot->gamma); }
 static double entropy(const struct spot *spot) { return entropy_of(spot->state, spot->gamma); }
 static double schlieren(const struct spot *spot) { return hypot(spot->dx[0], spot->dy[0]); }

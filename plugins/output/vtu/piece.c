@@ -78,7 +78,7 @@ static void add_point(struct piece *piece, int32_t cell, const double reference[
     add_values(piece, POINTS, at[0], at[1]);
     add_values(piece, DENSITY, state[0], 0);
     add_values(piece, VELOCITY, state[1] / state[0], state[2] / state[0]);
-    add_values(piece, PRESSURE, pressure_of(state, piece->gamma), 0);
+    add_values(piece, PRESSURE, rodeo_pressure(piece->gamma, state), 0);
     add_values(piece, MACH, mach_of(state, piece->gamma), 0);
     if (piece->wanted[ENTROPY])
         add_values(piece, ENTROPY, entropy_of(state, piece->gamma), 0);

@@ -29,6 +29,7 @@ static rodeo_status create(const rodeo_host *host, void **self) {
 
 static rodeo_status setup(void *self, rodeo_boundary *boundary) {
     ((struct instance *)self)->boundary = boundary;
+    boundary->classical_when_troubled = 1; /* it imposes nothing but the case's condition */
     return RODEO_OK;
 }
 

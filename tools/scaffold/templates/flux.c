@@ -1,6 +1,6 @@
 /* A numerical flux for rodeo: the mean of the two physical fluxes, plus dissipation. */
-#include <math.h>
 #include <rodeo/flux.h>
+#include <rodeo/gas.h>
 
 static const rodeo_option options[] = {
     {.name = "dissipation",
@@ -28,7 +28,7 @@ static rodeo_status create(const rodeo_host *host, void **self) {
 static double euler_flux(double gamma, const double *const state[4], size_t i, double nx, double ny,
                          double flux[4]) {
     const double rho = state[0][i], u = state[1][i] / rho, v = state[2][i] / rho;
-    const double p = (gamma - 1) * (state[3][i] - rho * (u * u + v * v) / 2);
+    const double p = RODEO_PRESSURE(gamma, state[3][i] - rho * (u * u + v * v) / 2);
     const double normal_speed = u * nx + v * ny;
     flux[0] = rho * normal_speed;
     flux[1] = rho * u * normal_speed + p * nx;

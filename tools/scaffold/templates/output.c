@@ -1,5 +1,5 @@
 /* An output for rodeo: the highest Mach number in the flow, and how many cells are fast. */
-#include <math.h>
+#include <rodeo/gas.h>
 #include <rodeo/output.h>
 
 static const rodeo_option options[] = {
@@ -35,8 +35,8 @@ static rodeo_status setup(void *self, rodeo_output *output) {
 }
 
 static double mach_number(double gamma, const double q[4]) {
-    const double kinetic = (q[1] * q[1] + q[2] * q[2]) / (2 * q[0]);
-    return sqrt(2 * kinetic / (gamma * (gamma - 1) * (q[3] - kinetic)));
+    const rodeo_gas gas = rodeo_gas_of(gamma, q, 1, 0);
+    return hypot(gas.normal, gas.tangent) / rodeo_sound_speed(gamma, gas);
 }
 
 static rodeo_status write_frame(void *self, const rodeo_frame *frame) {

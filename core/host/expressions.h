@@ -1,0 +1,35 @@
+/* A plugin's options that are expressions or states. */
+#ifndef CORE_HOST_EXPRESSIONS_H
+#define CORE_HOST_EXPRESSIONS_H
+
+#include "case/case.h"
+
+struct rodeo_expression {
+    struct expression *compiled;
+    const rodeo_option *option;
+    char *key; /* its path in the case */
+    double gamma;
+    struct error *fault; /* gets the first value that the option may not have, if it is RODEO_OK */
+};
+
+/* As rodeo_host's `evaluate`. */
+void option_evaluate(const rodeo_expression *expression, size_t count, const double *x,
+                     const double *y, const double *t, double *const out[]);
+
+static inline int option_values(const rodeo_expression *expression) {
+    return expression->option->type == RODEO_STATE ? 4 : 1;
+}
+
+/* Keeps in `fault`, unless it has an earlier one, that what `key` names was not finite. Any thread.
+ */
+void fault_note_not_finite(struct error *fault, const char *key, double x, double y, double t);
+
+/* Evaluates (rho, u, v, p) expressions as conserved states. */
+void state_evaluate(const struct expression *state, double gamma, size_t count, const double *x,
+                    const double *y, const double *t, double *const out[4]);
+/* The same, but false, with the place, if no gas has such a state; `key` names it. */
+bool state_evaluate_checked(const struct expression *state, double gamma, const char *key,
+                            size_t count, const double *x, const double *y, const double *t,
+                            double *const out[4], struct error *error);
+
+#endif

@@ -1,0 +1,145 @@
+#include "physics/conditions.h"
+
+#include "base/memory.h"
+#include "host/plugin.h"
+#include "mesh/mesh.h"
+#include "parallel/ranks.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Arcs bend little, so so many chords and half as many give an area to about 1e-8, by
+ * extrapolation. */
+#define CHORDS 8
+/* Each arc's area is rounded to this share of the mesh's size, so that their sum is exact and does
+ * not depend on the ranks. */
+#define QUANTUM 0x1p-40
+
+struct conditions {
+    const struct case_spec *spec;
+    struct condition {
+        struct instance *instance; /* NULL if it is periodic */
+        const rodeo_condition_ops *ops;
+        rodeo_condition_site site;
+    } of[];
+};
+
+static bool set_up(struct condition *one, struct case_spec *spec, int32_t index,
+                   struct error *error) {
+    struct boundary_spec *boundary = &spec->mesh.boundary[index];
+    one->instance = instance_create(spec, &spec->condition[index].plugin, RODEO_CONDITION, error);
+    if (!one->instance)
+        return false;
+    one->ops = one->instance->plugin->ops;
+    one->site = (rodeo_condition_site){
+        .size = sizeof one->site, .name = boundary->name, .like = RODEO_OTHER_CONDITION};
+    if (one->ops->setup &&
+        !instance_check(one->instance, one->ops->setup(one->instance->self, &one->site), error))
+        return false;
+    if (one->site.like < RODEO_DIRICHLET || one->site.like > RODEO_OTHER_CONDITION ||
+        one->site.like == RODEO_PERIODIC)
+        return bad_input(error, "%s: plugin \"%s\" is faulty: no condition can be `like` %d",
+                         spec->condition[index].plugin.key, one->instance->plugin->name,
+                         (int)one->site.like);
+    boundary->condition = one->site.like;
+    boundary->unsteady = one->site.unsteady || instance_uses_time(one->instance);
+    return true;
+}
+
+struct conditions *conditions_create(struct case_spec *spec, struct error *error) {
+    struct conditions *all = allocate(1, sizeof *all + spec->mesh.boundaries * sizeof *all->of);
+    all->spec = spec;
+    for (int32_t b = 0; b < spec->mesh.boundaries; b++)
+        if (!spec->mesh.boundary[b].partner && !set_up(&all->of[b], spec, b, error)) {
+            conditions_free(all);
+            return NULL;
+        }
+    return all;
+}
+
+static double area_by_chords(const rodeo_mesh *mesh, int32_t arc, int chords, bool axisymmetric) {
+    double area = 0;
+    rodeo_wall_point from, to;
+    mesh->arc_point(mesh, arc, 0, &from);
+    for (int i = 1; i <= chords; i++, from = to) {
+        mesh->arc_point(mesh, arc, (double)i / chords, &to);
+        area += hypot(to.x - from.x, to.y - from.y) * (axisymmetric ? M_PI * (from.y + to.y) : 1);
+    }
+    return area;
+}
+
+void conditions_measure(struct conditions *all, const rodeo_mesh *mesh) {
+    const bool axisymmetric = all->spec->axisymmetric;
+    const struct mesh_facts *facts = mesh_facts(mesh);
+    const double size = (facts->max[0] - facts->min[0] + facts->max[1] - facts->min[1]) *
+                        (axisymmetric ? facts->max[1] : 1);
+    double *quanta = allocate(mesh->boundaries, sizeof *quanta);
+    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
+        for (int32_t i = 0; face->cell < mesh->owned && i < face->arcs; i++) {
+            const int32_t arc = face->first_arc + i;
+            const double fine = area_by_chords(mesh, arc, CHORDS, axisymmetric);
+            const double coarse = area_by_chords(mesh, arc, CHORDS / 2, axisymmetric);
+            quanta[mesh->arc_boundary[arc]] += round((4 * fine - coarse) / 3 / (QUANTUM * size));
+        }
+    ranks_reduce(REDUCE_SUM, quanta, mesh->boundaries);
+    for (int32_t b = 0; b < mesh->boundaries; b++)
+        all->of[b].site.area = quanta[b] * QUANTUM * size;
+    free(quanta);
+}
+
+void conditions_free(struct conditions *all) {
+    for (int32_t b = 0; all && b < all->spec->mesh.boundaries; b++)
+        instance_free(all->of[b].instance);
+    free(all);
+}
+
+bool conditions_are_sound(const struct conditions *all, struct error *error) {
+    for (int32_t b = 0; b < all->spec->mesh.boundaries; b++)
+        if (all->of[b].instance && !instance_is_sound(all->of[b].instance, error))
+            return false;
+    return true;
+}
+
+void condition_data(const struct conditions *all, int32_t boundary, size_t count, const double *x,
+                    const double *y, const double *t, double *const data[4]) {
+    const struct condition *one = &all->of[boundary];
+    for (int v = 0; v < 4; v++)
+        memset(data[v], 0, count * sizeof(double));
+    if (!one->instance || !one->ops->data)
+        return;
+    double *zeros = t ? NULL : allocate(count, sizeof *zeros);
+    one->ops->data(one->instance->self, count, x, y, t ? t : zeros, data);
+    for (size_t i = 0; i < count; i++)
+        if (!isfinite(data[0][i] + data[1][i] + data[2][i] + data[3][i]))
+            instance_note_not_finite(one->instance, x[i], y[i], t ? t[i] : 0);
+    free(zeros);
+}
+
+void condition_ghost(const struct conditions *all, int32_t boundary,
+                     const rodeo_condition_batch *batch, double *const ghost[4]) {
+    const struct condition *one = &all->of[boundary];
+    one->ops->ghost(one->instance->self, batch, ghost);
+}
+
+double condition_speed(const struct conditions *all, int32_t boundary, const double data[4]) {
+    const struct condition *one = &all->of[boundary];
+    return one->ops->speed ? one->ops->speed(one->instance->self, data) : 0;
+}
+
+const char *condition_doubt(const struct conditions *all, int32_t boundary, const double state[4],
+                            double nx, double ny) {
+    const struct condition *one = &all->of[boundary];
+    return one->instance && one->ops->doubt ? one->ops->doubt(one->instance->self, state, nx, ny)
+                                            : NULL;
+}
+
+bool condition_amends(const struct conditions *all, int32_t boundary) {
+    return all->of[boundary].ops->amend != NULL;
+}
+
+void condition_amend(const struct conditions *all, int32_t boundary,
+                     const rodeo_condition_batch *batch, const double *const mean[4],
+                     double *const ghost[4]) {
+    const struct condition *one = &all->of[boundary];
+    one->ops->amend(one->instance->self, batch, mean, ghost);
+}

@@ -1,0 +1,33 @@
+/* The instances of condition plugins, by boundary. Any thread, once they are measured. */
+#ifndef CORE_PHYSICS_CONDITIONS_H
+#define CORE_PHYSICS_CONDITIONS_H
+
+#include "case/case.h"
+
+#include <rodeo/condition.h>
+
+struct conditions;
+
+/* Fills in each boundary's `condition` and `unsteady`. NULL on failure. */
+struct conditions *conditions_create(struct case_spec *spec, struct error *error);
+/* Gives each its area. Collective. */
+void conditions_measure(struct conditions *conditions, const rodeo_mesh *mesh);
+void conditions_free(struct conditions *conditions);
+/* As physics_is_sound. */
+bool conditions_are_sound(const struct conditions *conditions, struct error *error);
+
+/* The callbacks of rodeo/condition.h, which here are all there. `t` may be NULL for time 0. */
+void condition_data(const struct conditions *conditions, int32_t boundary, size_t count,
+                    const double *x, const double *y, const double *t, double *const data[4]);
+void condition_ghost(const struct conditions *conditions, int32_t boundary,
+                     const rodeo_condition_batch *batch, double *const ghost[4]);
+double condition_speed(const struct conditions *conditions, int32_t boundary, const double data[4]);
+const char *condition_doubt(const struct conditions *conditions, int32_t boundary,
+                            const double state[4], double nx, double ny);
+/* But this one only if the first is true. */
+bool condition_amends(const struct conditions *conditions, int32_t boundary);
+void condition_amend(const struct conditions *conditions, int32_t boundary,
+                     const rodeo_condition_batch *batch, const double *const mean[4],
+                     double *const ghost[4]);
+
+#endif

@@ -1,0 +1,66 @@
+/* Between a batch of boundary points and its condition. */
+#include "base/log.h"
+#include "parallel/ranks.h"
+#include "scheme/parts.h"
+
+static rodeo_condition_batch for_condition(const rodeo_boundary_batch *batch, const double *nx,
+                                           const double *ny) {
+    return (rodeo_condition_batch){sizeof(rodeo_condition_batch),
+                                   batch->count,
+                                   FOUR(batch->inside),
+                                   FOUR(batch->data),
+                                   nx,
+                                   ny};
+}
+
+void amend_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                  double *const ghost[4]) {
+    const struct conditions *conditions = scheme->physics->conditions;
+    if (condition_amends(conditions, batch->boundary)) {
+        double mean[4][BATCH_POINTS], modes[RODEO_MAX_MODES][4];
+        for (int32_t i = 0, at = 0; i < batch->faces; i++) {
+            scheme_get(scheme, scheme->mesh->face[batch->face[i]].cell, modes);
+            for (int p = 0; p < batch->times * batch->points; p++, at++)
+                for (int v = 0; v < 4; v++)
+                    mean[v][at] = modes[0][v];
+        }
+        const rodeo_condition_batch points = for_condition(batch, batch->wall_nx, batch->wall_ny);
+        condition_amend(conditions, batch->boundary, &points, (const double *const[4])FOUR(mean),
+                        ghost);
+    }
+    if (scheme->rings)
+        rings_mirror(scheme, batch, ghost);
+}
+
+void scheme_classical_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                             double *const ghost[4]) {
+    const rodeo_condition_batch points = for_condition(batch, batch->nx, batch->ny);
+    condition_ghost(scheme->physics->conditions, batch->boundary, &points, ghost);
+    amend_ghosts(scheme, batch, ghost);
+}
+
+/* False, with the place, at the first of this rank's faces whose condition has a doubt. */
+static bool has_no_doubt(const struct scheme *scheme, struct error *doubt) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++) {
+        if (face->cell >= mesh->owned)
+            continue;
+        const int32_t boundary = mesh->arc_boundary[face->first_arc];
+        rodeo_wall_point at;
+        double modes[RODEO_MAX_MODES][4];
+        mesh->arc_point(mesh, face->first_arc, 0.5, &at);
+        scheme_get(scheme, face->cell, modes);
+        const char *reason =
+            condition_doubt(scheme->physics->conditions, boundary, modes[0], at.nx, at.ny);
+        if (reason)
+            return bad_input(doubt, "boundaries.%s: at (%g, %g) %s", mesh->boundary[boundary].name,
+                             at.x, at.y, reason);
+    }
+    return true;
+}
+
+void scheme_doubt_boundaries(const struct scheme *scheme) {
+    struct error doubt;
+    if (!ranks_agree(has_no_doubt(scheme, &doubt), &doubt))
+        log_warning("%s", doubt.message);
+}

@@ -1,0 +1,75 @@
+/* Sources that depend on the state, on a block of cells. They are black boxes, so their powers of
+ * time come from samples. Few runs have them, and their own cost is the greater: so these loops
+ * stay rolled, and serve every rule. */
+#ifndef CORE_KERNEL_REACTION_H
+#define CORE_KERNEL_REACTION_H
+
+#include "scheme/kernel/prediction.h"
+
+/* The sources at the points of RULE[d], as [variable][point], when the state is the sum of its
+ * first `powers` powers of tau. `share` is the sample's weight in the step, or 0. */
+static void sample_reaction(const struct prediction *q, int d, int powers, double tau, double share,
+                            lanes *rate) {
+    const struct rule rule = RULE[d];
+    lanes state[4 * VOLUME_POINTS], mode[MODES][4];
+    FOR_ROLLED (int i = 0; i < RODEO_MODES(d); i++) {
+        const int known = DEGREE - degree_of(i) < powers ? DEGREE - degree_of(i) + 1 : powers;
+        FOR_UNROLLED (int v = 0; v < 4; v++)
+            mode[i][v] = splat(0);
+        FOR_ROLLED (int k = known - 1; k >= 0; k--)
+            FOR_UNROLLED (int v = 0; v < 4; v++)
+                mode[i][v] = mode[i][v] * tau + q->field[v][first_term(DEGREE, k) + i];
+    }
+    FOR_ROLLED (int p = 0; p < rule.points; p++) {
+        lanes sum[4] = {EMPTY_SUM, EMPTY_SUM, EMPTY_SUM, EMPTY_SUM};
+        FOR_ROLLED (int i = 0; i < RODEO_MODES(d); i++)
+            FOR_UNROLLED (int v = 0; v < 4; v++)
+                sum[v] += rule.point[p].mode[i] * mode[i][v];
+        FOR_UNROLLED (int v = 0; v < 4; v++)
+            state[v * rule.points + p] = sum[v];
+    }
+    q->reaction->evaluate(q->reaction, d, tau, share, (const double *)state, (double *)rate);
+}
+
+/* Adds `scale` times the first `modes` modes of such values to out[v * v_stride + i * i_stride]. */
+static void add_reaction_modes(int d, int modes, lanes scale, const lanes *rate, lanes *out,
+                               int v_stride, int i_stride) {
+    const struct rule rule = RULE[d];
+    FOR_ROLLED (int i = 0; i < modes; i++) {
+        lanes sum[4] = {EMPTY_SUM, EMPTY_SUM, EMPTY_SUM, EMPTY_SUM};
+        FOR_ROLLED (int p = 0; p < rule.points; p++)
+            FOR_UNROLLED (int v = 0; v < 4; v++)
+                sum[v] += rule.point[p].weighted[i] * rate[v * rule.points + p];
+        FOR_UNROLLED (int v = 0; v < 4; v++)
+            out[v * v_stride + i * i_stride] += scale * sum[v];
+    }
+}
+
+/* Adds the integral of the sources' power k to the state's power k + 1. Higher powers of the state
+ * do not change power k of the sources, and a fit through DEGREE + 1 times keeps it apart from
+ * their own higher powers. */
+static void integrate_reaction(struct prediction *q, int k) {
+    const int d = DEGREE - k, values = 4 * RULE[d].points, last = k ? DEGREE : 0;
+    lanes power[4 * VOLUME_POINTS], first[4 * VOLUME_POINTS], rate[4 * VOLUME_POINTS];
+    sample_reaction(q, d, k + 1, k ? PICARD_TIME[0] : 0, 0, k ? first : power);
+    FOR_ROLLED (int g = 1; g <= last; g++) {
+        sample_reaction(q, d, k + 1, PICARD_TIME[g], 0, rate);
+        FOR_ROLLED (int i = 0; i < values; i++)
+            power[i] =
+                (g > 1 ? power[i] : splat(0)) + PICARD_FIT[DEGREE][k][g] * (rate[i] - first[i]);
+    }
+    add_reaction_modes(d, RODEO_MODES(d - 1), q->step * (1.0 / (k + 1)), power,
+                       q->field[0] + first_term(DEGREE, k + 1), TERMS, 1);
+}
+
+/* Adds the sources' integral over the step to a candidate. */
+static void correct_reaction(const struct prediction *q, const struct element *element,
+                             lanes *out) {
+    lanes rate[4 * VOLUME_POINTS];
+    FOR_ROLLED (int g = 0; g < TIMES; g++) {
+        sample_reaction(q, DEGREE, DEGREE + 1, element->time[g], element->time_weight[g], rate);
+        add_reaction_modes(DEGREE, MODES, q->step * element->time_weight[g], rate, out, 1, 4);
+    }
+}
+
+#endif

@@ -1,0 +1,60 @@
+/* Condition plugins: what holds on a boundary, such as a wall or an inflow.
+ *
+ * A condition knows nothing of meshes. It gives up to four values of data for each point of the
+ * true boundary, and turns the state just inside into a ghost state. The host applies the case's
+ * flux between the two, in troubled cells as well; on a shape, the treatment of boundary.h chooses
+ * where. Each boundary gets an instance. */
+#ifndef RODEO_CONDITION_H
+#define RODEO_CONDITION_H
+
+#include <rodeo/host.h>
+#include <rodeo/mesh.h>
+
+/* An instance's boundary; valid until `destroy`. */
+typedef struct rodeo_condition_site {
+    size_t size;
+    const char *name;
+    /* Of the true boundary: its length, or in an axisymmetric flow its surface. `setup` comes
+     * before the mesh, and sees 0. */
+    double area;
+    /* For `setup` to set, only if the condition has the meaning and the data of one of mesh.h's.
+     * Treatments and outputs may then rely on that. It is RODEO_OTHER_CONDITION on entry. */
+    rodeo_condition like;
+    /* For `setup` to set if `data` uses the time itself. The host sees to it for options. */
+    int32_t unsteady;
+} rodeo_condition_site;
+
+/* Arrays of `count` values each. Outputs overlap nothing. */
+typedef struct rodeo_condition_batch {
+    size_t size;
+    size_t count;
+    const double *inside[4];
+    const double *data[4];
+    const double *nx, *ny; /* the unit normal, out of the fluid */
+} rodeo_condition_batch;
+
+/* Only `ghost` is required. All but `setup` run on many threads at once, so they must not change
+ * the instance. A state inside may be non-physical: give NaN or any number there, and carry on. */
+typedef struct rodeo_condition_ops {
+    size_t size;
+    /* Main thread, once, after `create`. */
+    rodeo_status (*setup)(void *self, rodeo_condition_site *site);
+    /* Fills the data, which are 0 on entry. Unless the boundary is unsteady, the host keeps them.
+     */
+    void (*data)(const void *self, size_t count, const double *x, const double *y, const double *t,
+                 double *const data[4]);
+    /* For a state that obeys the condition, the ghost state should be that same state. */
+    void (*ghost)(const void *self, const rodeo_condition_batch *batch, double *const ghost[4]);
+    /* Has the last word on the ghost states, after the treatment. `mean` is the mean state of each
+     * point's cell, which is a stable stand-in for data that the condition lacks. */
+    void (*amend)(const void *self, const rodeo_condition_batch *batch, const double *const mean[4],
+                  double *const ghost[4]);
+    /* The speed plus the speed of sound of the gas that one point's data bring in, so that the time
+     * step is short enough before that gas is inside. */
+    double (*speed)(const void *self, const double data[4]);
+    /* Shown the initial state at points of the boundary: why the condition does not suit it, with a
+     * remedy, for a warning; or NULL. The text must outlive the call. */
+    const char *(*doubt)(const void *self, const double state[4], double nx, double ny);
+} rodeo_condition_ops;
+
+#endif

@@ -1,0 +1,31 @@
+/* What the conditions share whose data are a state. */
+#ifndef CONDITION_GIVEN_H
+#define CONDITION_GIVEN_H
+
+#include <rodeo/condition.h>
+#include <rodeo/gas.h>
+
+struct given {
+    const rodeo_host *host;
+    const rodeo_expression *state;
+};
+
+static rodeo_status given_create(const rodeo_host *host, void **self) {
+    struct given *given = *self = host->allocate(host, 1, sizeof *given);
+    *given = (struct given){host, host->expression(host, "state")};
+    return RODEO_OK;
+}
+
+static void given_data(const void *self, size_t count, const double *x, const double *y,
+                       const double *t, double *const data[4]) {
+    const struct given *given = self;
+    given->host->evaluate(given->state, count, x, y, t, data);
+}
+
+static double given_speed(const void *self, const double data[4]) {
+    const double gamma = ((const struct given *)self)->host->gamma;
+    const rodeo_gas gas = rodeo_gas_of(gamma, data, 1, 0);
+    return hypot(gas.normal, gas.tangent) + rodeo_sound_speed(gamma, gas);
+}
+
+#endif

@@ -1,0 +1,99 @@
+/* Gas leaves, into a given pressure unless it is faster than sound. The datum is that, or 0. */
+#include <rodeo/condition.h>
+#include <rodeo/gas.h>
+
+/* Gas that crosses a boundary more slowly than this only grazes it. */
+#define GRAZING_MACH 0.05
+
+struct outflow {
+    const rodeo_host *host;
+    const rodeo_expression *p; /* or NULL */
+};
+
+static rodeo_status create(const rodeo_host *host, void **self) {
+    struct outflow *outflow = *self = host->allocate(host, 1, sizeof *outflow);
+    *outflow = (struct outflow){host, host->expression(host, "p")};
+    if (host->number(host, "p") == 0)
+        return host->fail(host, RODEO_BAD_INPUT,
+                          "p: must be positive; leave it out to impose none");
+    return RODEO_OK;
+}
+
+static rodeo_status setup(void *self, rodeo_condition_site *site) {
+    (void)self;
+    site->like = RODEO_OUTFLOW;
+    return RODEO_OK;
+}
+
+static void data(const void *self, size_t count, const double *x, const double *y, const double *t,
+                 double *const out[4]) {
+    const struct outflow *outflow = self;
+    if (outflow->p)
+        outflow->host->evaluate(outflow->p, count, x, y, t, out);
+}
+
+static rodeo_gas leaving(double gamma, rodeo_gas inside, double p) {
+    const double c = rodeo_sound_speed(gamma, inside);
+    if (p == 0 || inside.normal >= c)
+        return inside;
+    rodeo_gas ghost = {inside.rho * pow(p / inside.p, 1 / gamma), 0, inside.tangent, p};
+    ghost.normal = inside.normal + 2 * (c - rodeo_sound_speed(gamma, ghost)) / (gamma - 1);
+    return ghost;
+}
+
+static void put_leaving(double gamma, const rodeo_condition_batch *batch,
+                        const double *const from[4], size_t i, double *const ghost[4]) {
+    const double nx = batch->nx[i], ny = batch->ny[i];
+    const rodeo_gas inside = rodeo_gas_at(gamma, from, i, nx, ny);
+    rodeo_gas_put(gamma, leaving(gamma, inside, batch->data[0][i]), nx, ny, ghost, i);
+}
+
+static void ghost(const void *self, const rodeo_condition_batch *batch, double *const out[4]) {
+    for (size_t i = 0; i < batch->count; i++)
+        put_leaving(((const struct outflow *)self)->host->gamma, batch, batch->inside, i, out);
+}
+
+/* Where waves enter that the datum does not describe, a polynomial that fed itself its own trace
+ * would grow without bound. So they come from the cell's mean. */
+static void amend(const void *self, const rodeo_condition_batch *batch, const double *const mean[4],
+                  double *const out[4]) {
+    const double gamma = ((const struct outflow *)self)->host->gamma;
+    for (size_t i = 0; i < batch->count; i++) {
+        const rodeo_gas trace = rodeo_gas_at(gamma, batch->inside, i, batch->nx[i], batch->ny[i]);
+        if (!(trace.normal >= (batch->data[0][i] > 0 ? 0 : rodeo_sound_speed(gamma, trace))))
+            put_leaving(gamma, batch, mean, i, out);
+    }
+}
+
+static const char *doubt(const void *self, const double state[4], double nx, double ny) {
+    const double gamma = ((const struct outflow *)self)->host->gamma;
+    const rodeo_gas gas = rodeo_gas_of(gamma, state, nx, ny);
+    if (gas.normal < -GRAZING_MACH * rodeo_sound_speed(gamma, gas))
+        return "gas enters, and \"outflow\" cannot say what comes in; use \"far-field\", "
+               "\"inflow\" or \"dirichlet\" there";
+    return NULL;
+}
+
+static const rodeo_option options[] = {
+    {"p", RODEO_EXPRESSION, .help = "The pressure outside; without it nothing is imposed",
+     .max = INFINITY},
+    {0},
+};
+
+static const rodeo_condition_ops ops = {.size = sizeof ops,
+                                        .setup = setup,
+                                        .data = data,
+                                        .ghost = ghost,
+                                        .amend = amend,
+                                        .doubt = doubt};
+
+const rodeo_plugin rodeo_plugin_entry = {
+    RODEO_PLUGIN_HEAD,
+    .kind = RODEO_CONDITION,
+    .name = "outflow",
+    .version = PACKAGE_VERSION,
+    .summary = "Gas leaves, into a given pressure or faster than sound",
+    .options = options,
+    .create = create,
+    .ops = &ops,
+};
