@@ -67,6 +67,8 @@ static void read_boundary(struct field field, const char *name) {
     read_condition(field, own_keys, &condition->plugin);
     if (condition->plugin.name && strcmp(condition->plugin.name, "periodic") == 0)
         read_periodic(field, boundary, &condition->plugin);
+    else if (json_object_get(field.json, "with"))
+        field_refuse(field_member(field, "condition"), "must be \"periodic\" beside a \"with\"");
     boundary->shape = read_shape(field);
     read_embedding(field, boundary);
     read_treatment(field, boundary->shape != NULL, &condition->treatment);

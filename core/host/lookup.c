@@ -43,7 +43,7 @@ static const rodeo_plugin *load(const struct case_spec *spec, const struct plugi
     }
     search_free(search);
     if (!plugin)
-        error_prefix(error, "%s", wanted->key);
+        error_prefix(error, "%s%s", wanted->key, kind == RODEO_CONDITION ? ".condition" : "");
     return plugin;
 }
 

@@ -193,7 +193,7 @@ static bool complete(const struct limiting *limiting, struct work *work, double 
         if (!limiting->subcell_ops->finish(limiting->plugin->self, &job, subcells, modes))
             return false;
     }
-    return !limiting->spec->axisymmetric || balance_ring(limiting, work, subcells, modes);
+    return !limiting->spec->axisymmetric || balance_hoop(limiting, work, subcells, modes);
 }
 
 /* A cell that fails on the last rung is left with NaN, for the scheme to find. */

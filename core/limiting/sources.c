@@ -1,4 +1,4 @@
-/* The sources on the subcells of a troubled cell, and its totals as a ring about the axis. */
+/* The sources on the subcells of a troubled cell, and its totals as a hoop about the axis. */
 #include "limiting/state.h"
 #include "mesh/mesh.h"
 
@@ -120,12 +120,12 @@ static double energy_at_rest(const double totals[4]) {
     return totals[3] - totals[1] * totals[1] / (2 * totals[0]);
 }
 
-bool balance_ring(const struct limiting *limiting, const struct work *work, double (*subcells)[4],
+bool balance_hoop(const struct limiting *limiting, const struct work *work, double (*subcells)[4],
                   double (*modes)[4]) {
     double net[4], due[4], totals[4];
     net_gain(limiting, work, net);
-    scheme_ring_due(limiting->scheme, work->cell, net, due);
-    scheme_ring_totals(limiting->scheme, work->cell, modes, totals);
+    scheme_hoop_due(limiting->scheme, work->cell, net, due);
+    scheme_hoop_totals(limiting->scheme, work->cell, modes, totals);
     if (!(due[0] > 0 && totals[0] > 0 && energy_at_rest(due) > 0 && energy_at_rest(totals) > 0))
         return false;
     struct rescaling by = {.mass = due[0] / totals[0]};

@@ -123,8 +123,8 @@ void take_boundary_fluxes(const struct limiting *limiting, struct work *work, do
  */
 void take_sources(const struct limiting *limiting, struct work *work, double time,
                   const double (*result)[4]);
-/* Gives a finished cell the totals that are due to it as a ring; false if no gas has those. */
-bool balance_ring(const struct limiting *limiting, const struct work *work, double (*subcells)[4],
+/* Gives a finished cell the totals that are due to it as a hoop; false if no gas has those. */
+bool balance_hoop(const struct limiting *limiting, const struct work *work, double (*subcells)[4],
                   double (*modes)[4]);
 
 /* rounds.c: redoes the step of the flagged cells. */

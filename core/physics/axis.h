@@ -7,7 +7,7 @@
 /* Points nearer to the axis than this lie on it. */
 double axis_tolerance(const rodeo_mesh *mesh);
 
-/* Adds what the widening of rings takes from each variable: its flux outwards over the radius. The
+/* Adds what the widening of hoops takes from each variable: its flux outwards over the radius. The
  * pressure has no part in that of the radial momentum. Any thread. */
 void axis_add_source(double gamma, size_t count, const double *y, const double *const state[4],
                      double *const rate[4]);

@@ -109,11 +109,11 @@ void scheme_sources_at(const struct scheme *scheme, size_t count, const double *
                        const double *weight, double gain[4]);
 /* In an axisymmetric flow: the integrals of the radius times a cell's modes, over its triangle's
  * area. Returns that of the radius alone. */
-double scheme_ring_totals(const struct scheme *scheme, int32_t cell, const double (*modes)[4],
+double scheme_hoop_totals(const struct scheme *scheme, int32_t cell, const double (*modes)[4],
                           double totals[4]);
 /* What those must be after the step under way, by the fluxes on the cell's links. `net` is the rate
  * at which sources and boundaries add to them, or NULL for that of the scheme's own step. */
-void scheme_ring_due(const struct scheme *scheme, int32_t cell, const double *net, double due[4]);
+void scheme_hoop_due(const struct scheme *scheme, int32_t cell, const double *net, double due[4]);
 
 /* An initialiser for the four arrays of a batch. */
 #define FOUR(rows)                                                                                 \

@@ -3,6 +3,8 @@
 #include "parallel/ranks.h"
 #include "scheme/parts.h"
 
+#include <string.h>
+
 static rodeo_condition_batch for_condition(const rodeo_boundary_batch *batch, const double *nx,
                                            const double *ny) {
     return (rodeo_condition_batch){sizeof(rodeo_condition_batch),
@@ -28,8 +30,8 @@ void amend_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch
         condition_amend(conditions, batch->boundary, &points, (const double *const[4])FOUR(mean),
                         ghost);
     }
-    if (scheme->rings)
-        rings_mirror(scheme, batch, ghost);
+    if (scheme->hoops)
+        hoops_mirror(scheme, batch, ghost);
 }
 
 void scheme_classical_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
@@ -52,9 +54,11 @@ static bool has_no_doubt(const struct scheme *scheme, struct error *doubt) {
         scheme_get(scheme, face->cell, modes);
         const char *reason =
             condition_doubt(scheme->physics->conditions, boundary, modes[0], at.nx, at.ny);
-        if (reason)
-            return bad_input(doubt, "boundaries.%s: at (%g, %g) %s", mesh->boundary[boundary].name,
-                             at.x, at.y, reason);
+        if (!reason)
+            continue;
+        const int finding = (int)strcspn(reason, ",;");
+        return bad_input(doubt, "boundaries.%s: %.*s at (%g, %g)%s", mesh->boundary[boundary].name,
+                         finding, reason, at.x, at.y, reason + finding);
     }
     return true;
 }

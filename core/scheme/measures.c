@@ -47,11 +47,11 @@ static void add_totals(const struct measure *measure, int32_t cell, double resul
     const double *moments = scheme_merged_moments(scheme, cell);
     double modes[RODEO_MAX_MODES][4];
     scheme_get(scheme, cell, modes);
-    if (scheme->rings)
-        scheme_ring_totals(scheme, cell, modes, modes[0]);
+    if (scheme->hoops)
+        scheme_hoop_totals(scheme, cell, modes, modes[0]);
     else if (moments)
         modes_sum(scheme->element.modes, modes, moments, modes[0]);
-    const double area = mesh_cell_area(scheme->mesh, cell) * (scheme->rings ? 2 * M_PI : 1);
+    const double area = mesh_cell_area(scheme->mesh, cell) * (scheme->hoops ? 2 * M_PI : 1);
     for (int v = 0; v < 4; v++)
         result[v] += area * modes[0][v];
 }

@@ -253,21 +253,21 @@ static void add_patch_terms(const struct scheme *scheme, const struct merged *me
         reaction_integrate(scheme, merged->cell, &merged->gap.set, merged->places, sum);
 }
 
-static void add_ring_outflow(const struct quadrature *on, const double (*flux)[4],
+static void add_hoop_outflow(const struct quadrature *on, const double (*flux)[4],
                              double outflow[4]) {
     for (int p = 0; p < on->set.count; p++)
         for (int v = 0; v < 4; v++)
             outflow[v] += on->set.weight[p] * on->y[p] * flux[p][v];
 }
 
-void merging_add_ring_outflow(const struct scheme *scheme, int32_t cell, bool curves,
+void merging_add_hoop_outflow(const struct scheme *scheme, int32_t cell, bool curves,
                               double outflow[4]) {
     const struct merged *merged = merged_of(scheme, cell);
     for (int s = 0; merged && s < merged->sides; s++)
-        add_ring_outflow(&merged->side[s].at, flux_record(scheme, merged->side[s].record), outflow);
+        add_hoop_outflow(&merged->side[s].at, flux_record(scheme, merged->side[s].record), outflow);
     for (int edge = 0; merged && curves && edge < 3; edge++)
         for (int32_t i = merged->curves[edge].first; i < merged->curves[edge].end; i++)
-            add_ring_outflow(&scheme->merging->curve[i].at, scheme->merging->curve[i].flux,
+            add_hoop_outflow(&scheme->merging->curve[i].at, scheme->merging->curve[i].flux,
                              outflow);
 }
 

@@ -64,7 +64,7 @@ void merging_solve(const struct scheme *scheme, int32_t cell, double (*values)[4
 bool merging_start(const struct scheme *scheme, struct error *error);
 /* Adds the radius times what left a cell by its patches' sides in the last step, and by their
  * curves. */
-void merging_add_ring_outflow(const struct scheme *scheme, int32_t cell, bool curves,
+void merging_add_hoop_outflow(const struct scheme *scheme, int32_t cell, bool curves,
                               double outflow[4]);
 /* Widens the candidates of a cluster from the triangles to their patches. */
 void merging_correct(const struct scheme *scheme, int level);
@@ -102,14 +102,14 @@ void reaction_integrate(const struct scheme *scheme, int32_t cell, const struct 
                         double *places, double (*sum)[4]);
 void reaction_shorten_steps(const struct scheme *scheme, int level);
 
-/* rings.c: the totals of an axisymmetric flow. */
-void rings_create(struct scheme *scheme);
-void rings_free(struct scheme *scheme);
+/* hoops.c: the totals of an axisymmetric flow. */
+void hoops_create(struct scheme *scheme);
+void hoops_free(struct scheme *scheme);
 /* Where the sources of the cells from a slot on add up their gains; NULL if nothing needs them. */
-double (*ring_gain(const struct scheme *scheme, int32_t slot))[4];
-void rings_balance(const struct scheme *scheme, int level);
+double (*hoop_gain(const struct scheme *scheme, int32_t slot))[4];
+void hoops_balance(const struct scheme *scheme, int level);
 /* Whatever boundary the axis is part of, it is a plane of symmetry. */
-void rings_mirror(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+void hoops_mirror(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                   double *const ghost[4]);
 
 /* solution.c */

@@ -161,8 +161,8 @@ static void pass_fluxes_up(const struct scheme *scheme, int level) {
 
 void scheme_commit(struct scheme *scheme, int level) {
     struct cluster *cluster = &scheme->layout.cluster[level];
-    if (scheme->rings)
-        rings_balance(scheme, level);
+    if (scheme->hoops)
+        hoops_balance(scheme, level);
     cluster->current = !cluster->current;
     for (int32_t block = cluster->blocks.first; block < cluster->blocks.end; block++)
         if (scheme->solution.changed[block]) {

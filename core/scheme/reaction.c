@@ -70,7 +70,7 @@ static void evaluate_block(const struct block_reaction *of, int d, double tau, d
     const struct cell_rule *rule = &scheme->reaction->rule[d];
     const int width = scheme->layout.width, count = rule->count * width;
     double weight[MAX_RULE_POINTS],
-        (*gain)[4] = share > 0 ? ring_gain(scheme, of->block * width) : NULL;
+        (*gain)[4] = share > 0 ? hoop_gain(scheme, of->block * width) : NULL;
     for (int p = 0; gain && p < rule->count; p++)
         weight[p] = share * rule->weight[p];
     reaction_at(scheme, count, places_of(scheme, of->block, d), time_at(scheme, of->level, tau),
@@ -79,7 +79,7 @@ static void evaluate_block(const struct block_reaction *of, int d, double tau, d
 }
 
 struct block_reaction reaction_of_block(const struct scheme *scheme, int level, int32_t block) {
-    double(*gain)[4] = ring_gain(scheme, block * scheme->layout.width);
+    double(*gain)[4] = hoop_gain(scheme, block * scheme->layout.width);
     if (gain)
         memset(gain, 0, scheme->layout.width * sizeof *gain);
     return (struct block_reaction){evaluate_block, scheme, level, block};
@@ -111,7 +111,7 @@ void reaction_integrate(const struct scheme *scheme, int32_t cell, const struct 
         reaction_at(
             scheme, count, places, time_at(scheme, level_of(scheme, cell), element->time[g]),
             (const double *const[4])ROWS(state, PADDED(count)), (double *const[4])ROWS(rate, count),
-            weight, 1, ring_gain(scheme, scheme->layout.slot_of[cell]));
+            weight, 1, hoop_gain(scheme, scheme->layout.slot_of[cell]));
         for (size_t i = 0; i < 4 * count; i++)
             rows[i % count][i / count] = rate[i];
         scheme->kernels->integrate(set, rows,

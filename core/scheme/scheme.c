@@ -23,7 +23,7 @@ static bool create_parts(struct scheme *scheme, struct error *error) {
     source_create(scheme);
     if (!merging_create(scheme, error))
         return false;
-    rings_create(scheme);
+    hoops_create(scheme);
     faces_create(scheme);
     return physics_is_sound(scheme->physics, error);
 }
@@ -58,7 +58,7 @@ void scheme_free(struct scheme *scheme) {
     halo_finish(scheme->domain->halo);
     store_free(scheme->store);
     faces_free(scheme);
-    rings_free(scheme);
+    hoops_free(scheme);
     reaction_free(scheme);
     merging_free(scheme);
     source_free(scheme);

@@ -137,7 +137,7 @@ struct scheme {
     struct merging *merging;
     struct source *source;     /* or NULL */
     struct reaction *reaction; /* or NULL */
-    struct rings *rings;       /* NULL unless the flow is axisymmetric */
+    struct hoops *hoops;       /* NULL unless the flow is axisymmetric */
     struct store *store;       /* of subcells; NULL unless a limiter has them */
     double boundary_seconds;
 };

@@ -52,8 +52,9 @@ typedef struct rodeo_condition_ops {
     /* The speed plus the speed of sound of the gas that one point's data bring in, so that the time
      * step is short enough before that gas is inside. */
     double (*speed)(const void *self, const double data[4]);
-    /* Shown the initial state at points of the boundary: why the condition does not suit it, with a
-     * remedy, for a warning; or NULL. The text must outlive the call. */
+    /* Shown the initial state at points of the boundary. Returns NULL, or a warning that the
+     * condition does not suit it: a finding, then a comma or semicolon, then the remedy. The host
+     * puts the place after the finding. The text must outlive the call. */
     const char *(*doubt)(const void *self, const double state[4], double nx, double ny);
 } rodeo_condition_ops;
 

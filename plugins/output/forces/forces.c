@@ -102,7 +102,7 @@ static void integrate(const struct forces *forces, double load[3]) {
         sample_point(forces->output, here->cell, here->at, state);
         here->pressure = rodeo_pressure(forces->host->gamma, state);
         const double excess = here->pressure - forces->reference.pressure;
-        if (forces->host->axisymmetric) { /* round a ring, only the axial force is left */
+        if (forces->host->axisymmetric) { /* round a hoop, only the axial force is left */
             load[0] += 2 * M_PI * here->at[1] * excess * here->normal[0];
             continue;
         }

@@ -1,6 +1,6 @@
-/* In an axisymmetric flow each cell is a ring, whose totals are integrals times the radius.
+/* In an axisymmetric flow each cell is a hoop, whose totals are integrals times the radius.
  *
- * The scheme steps a plane flow with the source of physics/axis.h. That keeps a ring's mass, axial
+ * The scheme steps a plane flow with the source of physics/axis.h. That keeps a hoop's mass, axial
  * momentum and energy only to the order of the scheme, and a limiter does not keep them at all. So
  * after each step they are set to what the fluxes and the other sources leave. */
 #include "mesh/mesh.h"
@@ -14,7 +14,7 @@
  * degree 4, noise on flat cells grows from about 4. */
 #define RADII_PER_STEP 2.8
 
-struct rings {
+struct hoops {
     /* The mean over the triangle of each corner's barycentric coordinate times each linear mode. */
     double corner_moment[3][3];
     double (*gain)[4]; /* by slot: the sources' mean over the last step, as a total; or NULL */
@@ -26,24 +26,24 @@ static double corner_radius(const rodeo_mesh *mesh, int32_t cell, int corner) {
 }
 
 /* The integrals of the radius times each mode, over the triangle's area. Returns how many count. */
-static int ring_moments(const struct scheme *scheme, int32_t cell, double *moments) {
-    const struct rings *rings = scheme->rings;
+static int hoop_moments(const struct scheme *scheme, int32_t cell, double *moments) {
+    const struct hoops *hoops = scheme->hoops;
     const int modes = scheme->element.modes;
-    if (rings->merged[cell]) {
-        memcpy(moments, rings->merged[cell], modes * sizeof *moments);
+    if (hoops->merged[cell]) {
+        memcpy(moments, hoops->merged[cell], modes * sizeof *moments);
         return modes;
     }
     for (int i = 0; i < 3; i++) {
         moments[i] = 0;
         for (int c = 0; c < 3; c++)
-            moments[i] += corner_radius(scheme->mesh, cell, c) * rings->corner_moment[c][i];
+            moments[i] += corner_radius(scheme->mesh, cell, c) * hoops->corner_moment[c][i];
     }
     return modes < 3 ? modes : 3;
 }
 
 static double *merged_moments(const struct scheme *scheme, int32_t cell) {
     double *moments = allocate(RODEO_MAX_MODES, sizeof *moments);
-    ring_moments(scheme, cell, moments);
+    hoop_moments(scheme, cell, moments);
     struct quadrature gap;
     gap_quadrature(scheme, cell, true, &gap);
     for (int i = 0; i < scheme->element.modes; i++)
@@ -68,45 +68,45 @@ static void shorten_steps_at_the_axis(const struct scheme *scheme) {
     }
 }
 
-void rings_create(struct scheme *scheme) {
+void hoops_create(struct scheme *scheme) {
     if (!scheme->spec->axisymmetric)
         return;
     shorten_steps_at_the_axis(scheme);
-    struct rings *rings = NEW(scheme->rings, 1);
+    struct hoops *hoops = NEW(scheme->hoops, 1);
     struct cell_rule rule;
     cell_rule_init(&rule, 1, 2);
     for (int p = 0; p < rule.count; p++) {
         const double share[3] = {1 - rule.xi[p] - rule.eta[p], rule.xi[p], rule.eta[p]};
         for (int k = 0; k < 9; k++)
-            rings->corner_moment[k / 3][k % 3] +=
+            hoops->corner_moment[k / 3][k % 3] +=
                 rule.weight[p] * share[k / 3] * rule.mode[p][k % 3];
     }
     if (scheme->physics->sources)
-        NEW(rings->gain, scheme->layout.blocks * scheme->layout.width);
-    NEW(rings->merged, scheme->mesh->cells);
+        NEW(hoops->gain, scheme->layout.blocks * scheme->layout.width);
+    NEW(hoops->merged, scheme->mesh->cells);
     for (int32_t cell = 0; cell < scheme->mesh->owned; cell++)
         if (scheme_merged_moments(scheme, cell))
-            rings->merged[cell] = merged_moments(scheme, cell);
+            hoops->merged[cell] = merged_moments(scheme, cell);
 }
 
-void rings_free(struct scheme *scheme) {
-    if (!scheme->rings)
+void hoops_free(struct scheme *scheme) {
+    if (!scheme->hoops)
         return;
     for (int32_t cell = 0; cell < scheme->mesh->owned; cell++)
-        free(scheme->rings->merged[cell]);
-    free(scheme->rings->merged);
-    free(scheme->rings->gain);
-    free(scheme->rings);
+        free(scheme->hoops->merged[cell]);
+    free(scheme->hoops->merged);
+    free(scheme->hoops->gain);
+    free(scheme->hoops);
 }
 
-double (*ring_gain(const struct scheme *scheme, int32_t slot))[4] {
-    return scheme->rings && scheme->rings->gain ? scheme->rings->gain + slot : NULL;
+double (*hoop_gain(const struct scheme *scheme, int32_t slot))[4] {
+    return scheme->hoops && scheme->hoops->gain ? scheme->hoops->gain + slot : NULL;
 }
 
-double scheme_ring_totals(const struct scheme *scheme, int32_t cell, const double (*modes)[4],
+double scheme_hoop_totals(const struct scheme *scheme, int32_t cell, const double (*modes)[4],
                           double totals[4]) {
     double moments[RODEO_MAX_MODES];
-    modes_sum(ring_moments(scheme, cell, moments), modes, moments, totals);
+    modes_sum(hoop_moments(scheme, cell, moments), modes, moments, totals);
     return moments[0];
 }
 
@@ -125,15 +125,15 @@ static void add_edge_outflow(const struct scheme *scheme, int32_t cell, int edge
     }
 }
 
-void scheme_ring_due(const struct scheme *scheme, int32_t cell, const double *net, double due[4]) {
+void scheme_hoop_due(const struct scheme *scheme, int32_t cell, const double *net, double due[4]) {
     double modes[RODEO_MAX_MODES][4], outflow[4] = {0};
     for (int edge = 0; edge < 3; edge++)
         if (!net || edge_face(scheme->mesh, cell, edge) < 0)
             add_edge_outflow(scheme, cell, edge, outflow);
-    merging_add_ring_outflow(scheme, cell, !net, outflow);
-    const double(*gain)[4] = ring_gain(scheme, scheme->layout.slot_of[cell]);
+    merging_add_hoop_outflow(scheme, cell, !net, outflow);
+    const double(*gain)[4] = hoop_gain(scheme, scheme->layout.slot_of[cell]);
     scheme_get(scheme, cell, modes);
-    scheme_ring_totals(scheme, cell, modes, due);
+    scheme_hoop_totals(scheme, cell, modes, due);
     for (int v = 0; v < 4; v++)
         due[v] += scheme_cell_step(scheme, cell) * ((net    ? net[v]
                                                      : gain ? gain[0][v]
@@ -144,15 +144,15 @@ void scheme_ring_due(const struct scheme *scheme, int32_t cell, const double *ne
 static void balance_cell(const struct scheme *scheme, int32_t cell) {
     double modes[RODEO_MAX_MODES][4], totals[4], due[4];
     scheme_get_candidate(scheme, cell, modes);
-    const double volume = scheme_ring_totals(scheme, cell, modes, totals);
-    scheme_ring_due(scheme, cell, NULL, due);
+    const double volume = scheme_hoop_totals(scheme, cell, modes, totals);
+    scheme_hoop_due(scheme, cell, NULL, due);
     for (int v = 0; v < 4; v++)
         modes[0][v] += v == 2 ? 0 : (due[v] - totals[v]) / volume;
     scheme_set_candidate(scheme, cell, modes);
 }
 
 /* The limiting balances the cells that it has put on subcells. */
-void rings_balance(const struct scheme *scheme, int level) {
+void hoops_balance(const struct scheme *scheme, int level) {
     const struct range blocks = scheme->layout.cluster[level].blocks;
     const int width = scheme->layout.width;
 #pragma omp parallel for num_threads(TEAM(scheme, (blocks.end - blocks.first) * width / 4))
@@ -163,7 +163,7 @@ void rings_balance(const struct scheme *scheme, int level) {
     }
 }
 
-void rings_mirror(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+void hoops_mirror(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                   double *const ghost[4]) {
     const double tolerance = axis_tolerance(scheme->mesh);
     for (size_t i = 0; i < batch->count; i++)
