@@ -9,7 +9,7 @@
 
 /* A boundary's other keys are options of its condition. */
 static const char *const own_keys[] = {"condition", "shape",  "embedded",  "fluid", "treatment",
-                                       "scale",     "rotate", "translate", NULL};
+                                       "scale",     "rotate", "translate", "size",  NULL};
 
 /* A mesh's boundary goes by its name or its number. */
 static char *read_partner(struct field field) {
@@ -71,6 +71,8 @@ static void read_boundary(struct field field, const char *name) {
         field_refuse(field_member(field, "condition"), "must be \"periodic\" beside a \"with\"");
     boundary->shape = read_shape(field);
     read_embedding(field, boundary);
+    if (field_member(field, "size").json)
+        boundary->size = read_length(field_member(field, "size"));
     read_treatment(field, boundary->shape != NULL, &condition->treatment);
 }
 

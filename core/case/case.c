@@ -179,6 +179,7 @@ void case_free(struct case_spec *spec) {
     plugin_spec_free(&spec->flux);
     plugin_spec_free(&spec->limiter);
     plugin_spec_free(&spec->treatment);
+    expression_free(spec->mesh.size);
     expression_free(spec->exact);
     expression_free(spec->initial);
     expression_free(spec->source);

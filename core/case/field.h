@@ -67,6 +67,8 @@ void read_definitions(struct field field);
 struct expression *read_state(struct field field);
 struct expression *read_source(struct field field);
 void read_mesh(struct field field, struct mesh_spec *mesh);
+/* A positive constant. */
+double read_length(struct field field);
 /* The "shape" of a boundary, or NULL. */
 struct shape_spec *read_shape(struct field boundary);
 void shape_spec_free(struct shape_spec *shape);

@@ -5,9 +5,14 @@
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 /* One triangle refined once more than this has over MESH_MAX_CELLS. */
 #define MAX_REFINE 13
+/* The rise of the cells' size with the distance from a shape. "auto" starts from much smaller cells
+ * at a few points, and can afford more. */
+#define GROWTH 0.25
+#define AUTO_GROWTH 0.5
 
 static void read_box(struct field box, struct mesh_spec *mesh) {
     if (!field_object(box, NAMES("min", "max", "cells")))
@@ -24,8 +29,24 @@ static void read_box(struct field box, struct mesh_spec *mesh) {
             mesh->cells[i] = field_integer(one ? cells : field_item(cells, i), 1, MESH_MAX_CELLS);
 }
 
+static bool is_auto(struct field field) {
+    return json_is_string(field.json) && strcasecmp(json_string_value(field.json), "auto") == 0;
+}
+
+static void read_near_shapes(struct field near, struct mesh_spec *mesh) {
+    mesh->near_auto = is_auto(near) || is_auto(field_member(near, "size"));
+    mesh->near_growth = mesh->near_auto ? AUTO_GROWTH : GROWTH;
+    if (!near.json || is_auto(near) ||
+        !field_expect(near, json_is_object(near.json), "\"auto\", or as in {\"size\": 0.01}") ||
+        !field_object(near, NAMES("size", "growth")))
+        return;
+    if (!mesh->near_auto)
+        mesh->near_size = field_positive(field_member(near, "size"));
+    mesh->near_growth = field_positive(field_default(near, "growth", json_real(mesh->near_growth)));
+}
+
 void read_mesh(struct field field, struct mesh_spec *mesh) {
-    if (!field_object(field, NAMES("file", "reader", "box", "refine", "near_shapes")))
+    if (!field_object(field, NAMES("file", "reader", "box", "refine", "near_shapes", "size")))
         return;
     const struct field file = field_member(field, "file"), box = field_member(field, "box");
     if (file.json && box.json)
@@ -45,15 +66,13 @@ void read_mesh(struct field field, struct mesh_spec *mesh) {
         read_plugin(field, "reader", &field.reading->spec->reader);
     mesh->refine =
         (int)field_integer(field_default(field, "refine", json_integer(0)), 0, MAX_REFINE);
-
-    const struct field near = field_member(field, "near_shapes");
-    if (near.json && field_object(near, NAMES("size", "growth"))) {
-        mesh->near_size = field_positive(field_member(near, "size"));
-        mesh->near_growth = field_positive(field_default(near, "growth", json_real(0.25)));
-    }
+    read_near_shapes(field_member(field, "near_shapes"), mesh);
+    const struct field size = field_member(field, "size");
+    if (size.json)
+        mesh->size = field_expression(size, VARIABLES_XY);
 }
 
-static double read_length(struct field field) {
+double read_length(struct field field) {
     const double length = field_constant(field);
     field_expect(field, length > 0, "positive");
     return length;
@@ -151,6 +170,7 @@ struct shape_spec *read_shape(struct field boundary) {
         return NULL;
 
     struct shape_spec *shape = allocate(1, sizeof *shape);
+    shape->edition = SHAPE_EDITION;
     shape->key = format_text("%s", field.key);
     const char *found = NULL;
     for (size_t i = 0; i < LENGTH(kinds); i++) {

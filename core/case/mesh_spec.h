@@ -14,9 +14,13 @@ struct boundary_spec {
     char *partner;            /* periodic: the name in "with" */
     struct shape_spec *shape; /* or NULL */
     bool embedded, fluid_inside;
+    double size; /* of the cells at it, in place of near_shapes.size or under "auto"; or 0 */
     /* Unless it is periodic, its condition's plugin sets these before the mesh is built. */
     rodeo_condition condition;
     bool unsteady; /* its data depend on time */
+    /* Its cells are dropped where they would be too stiff once merged with their gaps. The
+     * treatment decides that, or the checkpoint that the run goes on from. */
+    bool trimmed;
 };
 
 struct mesh_spec {
@@ -26,7 +30,9 @@ struct mesh_spec {
     int64_t cells[2];
     int refine;
     double near_size;   /* near_shapes.size; 0 if not given */
+    bool near_auto;     /* sizes follow from the shapes */
     double near_growth; /* near_shapes.growth: the rise in size per unit distance from the shapes */
+    struct expression *size; /* a bound on the cells' size, or NULL */
     struct boundary_spec *boundary;
     int32_t boundaries;
 };

@@ -15,7 +15,10 @@ enum shape_kind {
     SHAPE_POINTS
 };
 
+#define SHAPE_EDITION 1
+
 struct shape_spec {
+    int edition; /* of the rules that make it; a checkpoint's may be older than SHAPE_EDITION */
     enum shape_kind kind;
     char *key;                     /* its path in the case, for messages */
     double center[2], radii[2];    /* circle (equal radii), ellipse; polar has only the centre */

@@ -5,6 +5,7 @@
 #include "host/options.h"
 #include "host/search.h"
 
+#include <rodeo/boundary.h>
 #include <string.h>
 
 /* Only a plugin of the same kind hides one: a user's output named "outflow" leaves the condition
@@ -64,8 +65,12 @@ bool plugins_check(const struct case_spec *spec, struct error *error) {
     for (int32_t i = 0; ok && i < spec->mesh.boundaries; i++) {
         const struct plugin_spec *treatment = &spec->condition[i].treatment;
         const struct plugin_spec *condition = &spec->condition[i].plugin;
-        ok = (!condition->name || plugin_look_up(spec, condition, RODEO_CONDITION, error)) &&
-             (!treatment->name || plugin_look_up(spec, treatment, RODEO_BOUNDARY, error));
+        const rodeo_plugin *plugin = NULL;
+        ok =
+            (!condition->name || plugin_look_up(spec, condition, RODEO_CONDITION, error)) &&
+            (!treatment->name || (plugin = plugin_look_up(spec, treatment, RODEO_BOUNDARY, error)));
+        spec->mesh.boundary[i].trimmed = spec->mesh.boundary[i].shape && plugin &&
+                                         plugin->ability && plugin->ability(RODEO_MERGING_ABILITY);
     }
     for (size_t i = 0; ok && i < spec->sources; i++)
         ok = plugin_look_up(spec, &spec->source_plugin[i], RODEO_SOURCE, error);

@@ -10,7 +10,7 @@ const rodeo_plugin *plugin_look_up(const struct case_spec *spec, const struct pl
                                    rodeo_kind kind, struct error *error);
 
 /* Looks up every plugin that the case names, used or not, so that a mistake is found before the
- * mesh is built. */
+ * mesh is built. Marks the boundaries whose treatments want their cells trimmed. */
 bool plugins_check(const struct case_spec *spec, struct error *error);
 
 #endif

@@ -94,18 +94,30 @@ static void take_cells(struct mesh *mesh, struct draft *draft) {
     gather_facts(mesh);
 }
 
+static bool fit_faces(struct mesh *mesh, struct draft *draft, const struct outline *fluid,
+                      struct error *error) {
+    if (!draft_cover(draft, fluid, error))
+        return false;
+    draft_trim(draft, fluid);
+    mesh_make_faces(mesh, draft, fluid);
+    return mesh_check_reach(mesh, draft, error);
+}
+
 static bool make(struct mesh *mesh, struct draft *draft, struct outline *fluid,
                  struct error *error) {
     if (!draft_start(draft, error) || !draft_label(draft, error))
         return false;
     const struct walls *walls = mesh->walls = walls_create(draft, error);
     if (!walls || !draft_conform(draft, walls, error) || !draft_grade(draft, walls, error) ||
-        !draft_refine(draft, walls, error) || !draft_embed(draft, walls, fluid, error) ||
-        !draft_cover(draft, fluid, error))
+        !draft_refine(draft, walls, error) || !draft_embed(draft, walls, fluid, error))
         return false;
-    mesh_make_faces(mesh, draft, fluid);
+    if (!fit_faces(mesh, draft, fluid, error)) {
+        explain_wedge(fluid, error);
+        return false;
+    }
+    warn_of_coarse_features(draft, fluid);
     take_cells(mesh, draft);
-    return mesh_check_resolution(&mesh->public, draft->spec, error);
+    return true;
 }
 
 rodeo_mesh *mesh_build(const struct mesh_spec *spec, int ranks, struct error *error) {

@@ -133,17 +133,17 @@ static bool check_entries(const struct draft *draft, const struct walls *walls,
     return true;
 }
 
-/* Gives rims their stretches of the fluid's outline, and that outline its final tags. */
-static void pin_rims(struct draft *draft, const struct outline *border, struct outline *fluid) {
+/* Gives rims their stretches of the fluid's outline, whose tags are still those of runs. */
+static void pin_rims(struct draft *draft, const struct outline *border,
+                     const struct outline *fluid) {
     double *lost = allocate(draft->rims, sizeof *lost);
     bool *found = allocate(draft->rims, sizeof *found);
     for (const struct span *span = border->span; span < border->span + border->spans; span++)
         if (span->tag >= 0)
             lost[span->tag] += norm(arc_chord(&span->arc));
     for (int32_t i = 0; i < fluid->spans; i++) {
-        struct span *span = &fluid->span[i];
+        const struct span *span = &fluid->span[i];
         const int32_t tag = span->tag, place = i - fluid->loop[span->loop].first;
-        span->tag = tag_boundary(draft, tag);
         if (tag < 0)
             continue;
         struct rim *rim = &draft->rim[tag];
@@ -164,18 +164,35 @@ static void pin_rims(struct draft *draft, const struct outline *border, struct o
     free(found);
 }
 
-bool draft_clip(struct draft *draft, const struct walls *walls, struct outline *fluid,
-                struct error *error) {
+/* Also pins the rims of `pinned`, if that is not NULL. */
+static bool clip(const struct draft *draft, const struct walls *walls, struct outline *fluid,
+                 struct draft *pinned, struct error *error) {
     struct outline border = {0}, runs = {0};
     draft_border(draft, walls, &border);
     find_runs(draft, walls, &border, &runs);
     const bool good =
         join_runs(draft, walls, &runs, fluid, error) && check_entries(draft, walls, fluid, error);
-    if (good) {
-        pin_rims(draft, &border, fluid);
+    int32_t *boundary = allocate(fluid->spans, sizeof *boundary);
+    for (int32_t i = 0; i < fluid->spans; i++)
+        boundary[i] = tag_boundary(draft, fluid->span[i].tag);
+    if (good && pinned)
+        pin_rims(pinned, &border, fluid);
+    for (int32_t i = 0; i < fluid->spans; i++)
+        fluid->span[i].tag = boundary[i];
+    if (good)
         outline_index(fluid);
-    }
+    free(boundary);
     outline_free(&border);
     outline_free(&runs);
     return good;
+}
+
+bool draft_true_boundary(const struct draft *draft, const struct walls *walls,
+                         struct outline *fluid, struct error *error) {
+    return clip(draft, walls, fluid, NULL, error);
+}
+
+bool draft_clip(struct draft *draft, const struct walls *walls, struct outline *fluid,
+                struct error *error) {
+    return clip(draft, walls, fluid, draft, error);
 }

@@ -70,18 +70,23 @@ static int32_t elect_loop(const struct cover *cover) {
     return best;
 }
 
-static bool is_embedded(const void *spec, const struct foot *foot) {
-    return ((const struct mesh_spec *)spec)->boundary[foot->span->tag].embedded;
+/* Whether cells have been dropped along a boundary, so that cut edges may belong to it. */
+static bool is_cut(const struct draft *draft, int32_t boundary) {
+    const struct boundary_spec *entry = &draft->spec->boundary[boundary];
+    return entry->embedded || (entry->trimmed && draft->trimmed);
 }
 
-/* The embedded boundary that is nearest to a point. */
-static int32_t nearest_embedded(const struct cover *cover, vec point) {
-    const struct foot foot = outline_nearest(cover->fluid, point, is_embedded, cover->draft->spec);
+static bool is_on_cut(const void *draft, const struct foot *foot) {
+    return is_cut(draft, foot->span->tag);
+}
+
+static int32_t nearest_cut(const struct cover *cover, vec point) {
+    const struct foot foot = outline_nearest(cover->fluid, point, is_on_cut, cover->draft);
     return foot.span ? foot.span->tag : 0;
 }
 
 static bool too_narrow(const struct cover *cover, vec where, struct error *error) {
-    report_coarse(cover->draft->spec, nearest_embedded(cover, where), where,
+    report_coarse(cover->draft->spec, nearest_cut(cover, where), where,
                   "whole cells do not reach all round it, as a passage or a pocket is too narrow",
                   error);
     return false;
@@ -104,7 +109,7 @@ static bool place_vertices(const struct cover *cover, double *place, double *wei
     return true;
 }
 
-/* A cut edge belongs to the embedded shape that has most of its stretch, or else to the nearest. */
+/* A cut edge belongs to the cut boundary that has most of its stretch, or else to the nearest. */
 static int32_t choose_boundary(const struct cover *cover, int32_t side) {
     const struct rim *rim = side_rim(cover->draft, side);
     int32_t count = 0, best = -1;
@@ -112,13 +117,13 @@ static int32_t choose_boundary(const struct cover *cover, int32_t side) {
     double length = 0, longest = -1;
     for (int32_t i = 0; i < count; i++) {
         length = norm(arc_chord(&part[i].arc)) + (i && part[i].tag == part[i - 1].tag ? length : 0);
-        if (cover->draft->spec->boundary[part[i].tag].embedded && length > longest) {
+        if (is_cut(cover->draft, part[i].tag) && length > longest) {
             longest = length;
             best = part[i].tag;
         }
     }
     free(part);
-    return best >= 0 ? best : nearest_embedded(cover, side_middle(cover->draft, side));
+    return best >= 0 ? best : nearest_cut(cover, side_middle(cover->draft, side));
 }
 
 static bool cover_loop(const struct cover *cover, struct error *error) {
@@ -132,7 +137,8 @@ static bool cover_loop(const struct cover *cover, struct error *error) {
         rim->loop = cover->loop;
         rim->from = place[i];
         rim->to = place[i + 1];
-        if (rim->boundary == RIM_CUT)
+        rim->cut = rim->boundary == RIM_CUT;
+        if (rim->cut)
             rim->boundary = choose_boundary(cover, cover->side[i]);
     }
     free(place);

@@ -13,6 +13,22 @@ void draft_free(struct draft *draft) {
     free(draft->rim);
 }
 
+struct draft draft_copy(const struct draft *draft) {
+    struct draft copy = *draft;
+    copy.raw = (struct raw_mesh){0};
+    copy.node_room = draft->nodes;
+    copy.cell_room = draft->cells;
+    const size_t sides = 3 * (size_t)draft->cells;
+    memcpy(NEW(copy.node, draft->nodes), draft->node, draft->nodes * sizeof *copy.node);
+    memcpy(NEW(copy.corner, sides), draft->corner, sides * sizeof *copy.corner);
+    memcpy(NEW(copy.neighbour, sides), draft->neighbour, sides * sizeof *copy.neighbour);
+    copy.rim = NULL;
+    copy.rims = 0;
+    for (int32_t rim = 0; rim < draft->rims; rim++)
+        draft_add_rim(&copy, draft->rim[rim]);
+    return copy;
+}
+
 static int32_t more_room(int32_t room, int32_t wanted) {
     return wanted > room + room / 2 ? wanted : room + room / 2;
 }
@@ -78,6 +94,14 @@ void draft_compact(struct draft *draft, const bool *keep) {
     free(old);
     free(number);
     drop_unused_nodes(draft);
+}
+
+int32_t draft_longest_side(const struct draft *draft, int32_t cell) {
+    int32_t longest = 3 * cell;
+    for (int32_t side = longest + 1; side < 3 * cell + 3; side++)
+        if (side_length(draft, side) > (1 + 1e-9) * side_length(draft, longest))
+            longest = side;
+    return longest;
 }
 
 int32_t draft_next_rim(const struct draft *draft, int32_t side) {

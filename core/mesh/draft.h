@@ -20,6 +20,7 @@ struct rim {
     int32_t loop;
     bool backward; /* against the shape's direction */
     double from, to;
+    bool cut; /* it was RIM_CUT until draft_cover gave it a boundary */
 };
 
 #define MAX_PERIODS 27
@@ -46,6 +47,7 @@ struct draft {
     struct periods periods;
     struct box box;   /* of the mesh as it was given */
     double tolerance; /* points nearer than this coincide */
+    bool trimmed;     /* draft_trim has dropped cells */
 };
 
 static inline int32_t side_after(int32_t side) { return side % 3 == 2 ? side - 2 : side + 1; }
@@ -61,6 +63,10 @@ static inline vec side_end(const struct draft *draft, int32_t side) {
 
 static inline vec side_vector(const struct draft *draft, int32_t side) {
     return side_end(draft, side) - side_start(draft, side);
+}
+
+static inline double side_length(const struct draft *draft, int32_t side) {
+    return norm(side_vector(draft, side));
 }
 
 static inline vec side_middle(const struct draft *draft, int32_t side) {
@@ -80,6 +86,8 @@ static inline bool side_is_wrapped(const struct draft *draft, int32_t side) {
  * goes in, and needs draft_free even after a failure. */
 bool draft_start(struct draft *draft, struct error *error);
 void draft_free(struct draft *draft);
+/* Without `raw`, which only the labels need. */
+struct draft draft_copy(const struct draft *draft);
 
 /* Refuses a number of cells that is above the limit or the machine's memory. `key` is the part of
  * the case that asks for them. */
@@ -94,6 +102,8 @@ int32_t draft_add_rim(struct draft *draft, struct rim rim);
  * then unused. Rims are renumbered in the order of their sides. `keep` may be NULL for all. */
 void draft_compact(struct draft *draft, const bool *keep);
 
+/* The first, if round-off alone would decide. */
+int32_t draft_longest_side(const struct draft *draft, int32_t cell);
 /* The rim side that follows one, found by walking round their vertex through the cells. */
 int32_t draft_next_rim(const struct draft *draft, int32_t side);
 /* The same for the mesh as it lies in the plane, where wraps are part of its border. */

@@ -107,8 +107,7 @@ static int32_t flood(const struct draft *draft, const bool *keep, bool *seen, in
     return count;
 }
 
-/* Returns the number of cells that are left. */
-static int32_t drop_islands(const struct draft *draft, bool *keep) {
+int32_t draft_drop_islands(const struct draft *draft, bool *keep) {
     bool *seen = allocate(draft->cells, sizeof *seen);
     int32_t *list = allocate(draft->cells, sizeof *list);
     int32_t kept = 0;
@@ -144,7 +143,7 @@ static bool choose_cells(const struct draft *draft, const struct walls *walls, b
                              entry->name, entry->fluid_inside ? "inside" : "outside", XY(box.low),
                              XY(box.high));
     }
-    if (last && drop_islands(draft, keep) == 0) {
+    if (last && draft_drop_islands(draft, keep) == 0) {
         report_coarse(draft->spec, last->boundary, last->shape->outline.span[0].arc.end[0],
                       "only a few whole cells are left in the fluid", error);
         return false;

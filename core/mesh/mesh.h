@@ -4,6 +4,8 @@
 
 #include "case/mesh_spec.h"
 
+#define FINER_REMEDY "make it finer there, with \"near_shapes\": \"auto\" or \"refine\" in \"mesh\""
+
 /* Builds the whole mesh; every cell is owned. The same spec always gives the same cells in the same
  * order, which checkpoints rely on. `spec` must outlive the mesh. It is refused if so many `ranks`
  * lack the memory to run it. NULL on failure. */

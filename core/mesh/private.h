@@ -37,9 +37,13 @@ void mesh_make_rings(rodeo_mesh *mesh, const int32_t *by_id);
 
 /* faces.c: fills the faces and arcs, given rims that cover the true boundary. */
 void mesh_make_faces(struct mesh *mesh, const struct draft *draft, const struct outline *fluid);
-/* resolution.c */
-bool mesh_check_resolution(const rodeo_mesh *mesh, const struct mesh_spec *spec,
-                           struct error *error);
+/* resolution.c: given the faces and arcs of a draft, whether its cells can reach across their gaps.
+ */
+bool mesh_check_reach(const struct mesh *mesh, const struct draft *draft, struct error *error);
+/* Adds the remedy to such a refusal, or one of draft_cover's, if finer cells will not do. */
+void explain_wedge(const struct outline *fluid, struct error *error);
+/* Warns of the worst nose and the worst slot of the walls, if the cells do not resolve them. */
+void warn_of_coarse_features(const struct draft *draft, const struct outline *fluid);
 
 void locator_free(struct locator *locator);
 

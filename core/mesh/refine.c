@@ -1,9 +1,15 @@
 /* Uniform refinement, and grading by bisection. Both put new boundary nodes on their shapes. */
 #include "base/memory.h"
-#include "mesh/walls.h"
+#include "mesh/sizes.h"
+
+#include <string.h>
 
 /* The least share of its parent's area that snapping may leave a new cell. */
 #define LEAST_SHARE 0.02
+/* Half of a quarter: a cell that is left with less passes the squeeze on. */
+#define SQUEEZED_SHARE 0.125
+/* Bounds the recursion that does so. */
+#define MOST_LAYERS 2000
 
 static double cell_area(const struct draft *draft, int32_t cell) {
     return 0.5 * cross(side_vector(draft, 3 * cell), side_vector(draft, 3 * cell + 1));
@@ -15,8 +21,10 @@ static bool check_child(const struct draft *draft, int32_t cell, double parent_a
            bad_input(
                error,
                "%s: moving a new node onto its shape would fold the cell at " AT "; start "
-               "from a mesh that is finer along the shape, or whose cells there are less flat",
-               key, XY(side_start(draft, 3 * cell)));
+               "from a mesh that is finer along the shape, or whose cells there are less flat%s",
+               key, XY(side_start(draft, 3 * cell)),
+               strcmp(key, "mesh.refine") != 0 ? "; or use mesh.refine, which bends thin layers"
+                                               : "");
 }
 
 /* The sharpest corner in the middle of a rim's stretch, or NaN. */
@@ -92,6 +100,60 @@ static void quarter_side(struct draft *draft, const struct walls *walls, int32_t
     neighbour[middle_side(side)] = second - 1;
 }
 
+/* Of a cell that has been quartered: a corner, and how far a side's new node is off its middle. */
+static vec old_corner(const struct draft *draft, int32_t side) {
+    return side_start(draft, first_half(side));
+}
+
+static vec old_side(const struct draft *draft, int32_t side) {
+    return old_corner(draft, side_after(side)) - old_corner(draft, side);
+}
+
+static vec node_shift(const struct draft *draft, int32_t side) {
+    return side_start(draft, middle_side(side)) - old_corner(draft, side) -
+           0.5 * old_side(draft, side);
+}
+
+static double old_area(const struct draft *draft, int32_t cell) {
+    return 0.5 * cross(old_side(draft, 3 * cell), old_side(draft, 3 * cell + 1));
+}
+
+static double least_share(const struct draft *draft, int32_t cell) {
+    double least = INFINITY;
+    for (int32_t child = 4 * cell; child < 4 * cell + 4; child++)
+        least = lesser(least, cell_area(draft, child));
+    return least / old_area(draft, cell);
+}
+
+/* Bends a squeezed cell's other sides as its most bent one is, and goes on behind them. So thin
+ * layers follow a wall's new nodes, up to a cell that is thick enough to take the difference. */
+static void bend_layers(struct draft *draft, int32_t cell, bool *moved, int depth) {
+    if (least_share(draft, cell) >= SQUEEZED_SHARE || depth == MOST_LAYERS)
+        return;
+    int32_t most = 3 * cell;
+    for (int32_t side = most + 1; side < 3 * cell + 3; side++)
+        most = norm(node_shift(draft, side)) > norm(node_shift(draft, most)) ? side : most;
+    const vec along = old_side(draft, most);
+    for (int32_t side = 3 * cell; side < 3 * cell + 3; side++) {
+        const int32_t half = first_half(side), node = draft->corner[middle_side(side)];
+        const double share = dot(old_side(draft, side), along) / dot(along, along);
+        if (moved[node] || draft->neighbour[half] < 0 || side_is_wrapped(draft, half) ||
+            fabs(share) < 0.1)
+            continue;
+        moved[node] = true;
+        for (int d = 0; d < 2; d++)
+            draft->node[node][d] += share * share * node_shift(draft, most)[d];
+        bend_layers(draft, draft->neighbour[half] / 12, moved, depth + 1);
+    }
+}
+
+static bool check_quarters(const struct draft *draft, struct error *error) {
+    for (int32_t cell = 0; cell < draft->cells; cell++)
+        if (!check_child(draft, cell, old_area(draft, cell / 4), "mesh.refine", error))
+            return false;
+    return true;
+}
+
 static bool quarter(struct draft *draft, const struct walls *walls, struct error *error) {
     int32_t edges = 0;
     for (int32_t side = 0; side < 3 * draft->cells; side++)
@@ -106,15 +168,14 @@ static bool quarter(struct draft *draft, const struct walls *walls, struct error
     draft->corner = corner;
     draft->neighbour = neighbour;
     draft->cells = draft->cell_room = 4 * draft->cells;
-    for (int32_t cell = 0; cell < draft->cells; cell++) {
-        const int32_t first = 12 * (cell / 4);
-        const vec origin = side_start(draft, first);
-        const double parent = 0.5 * cross(side_start(draft, first + 3) - origin,
-                                          side_start(draft, first + 6) - origin);
-        if (!check_child(draft, cell, parent, "mesh.refine", error))
-            return false;
-    }
-    return true;
+    /* A mesh that does not fold stays as it is, since checkpoints rely on its nodes. */
+    if (check_quarters(draft, error))
+        return true;
+    bool *moved = allocate(draft->nodes, sizeof *moved);
+    for (int32_t cell = 0; cell < draft->cells / 4; cell++)
+        bend_layers(draft, cell, moved, 0);
+    free(moved);
+    return check_quarters(draft, error);
 }
 
 bool draft_refine(struct draft *draft, const struct walls *walls, struct error *error) {
@@ -133,7 +194,8 @@ static void link_sides(struct draft *draft, int32_t side, int32_t other) {
 
 /* Cuts a cell from a node on one side to the opposite corner. The side keeps its first half.
  * Returns the second, which has no neighbour yet, or -1 if a half is folded. */
-static int32_t halve_cell(struct draft *draft, int32_t side, int32_t node, struct error *error) {
+static int32_t halve_cell(struct draft *draft, int32_t side, int32_t node, const char *key,
+                          struct error *error) {
     const double area = cell_area(draft, side / 3);
     const int32_t after = side_after(side), added = 3 * draft->cells++;
     draft->corner[added] = node;
@@ -142,24 +204,25 @@ static int32_t halve_cell(struct draft *draft, int32_t side, int32_t node, struc
     draft->corner[after] = node;
     link_sides(draft, added + 1, draft->neighbour[after]);
     link_sides(draft, added + 2, after);
-    const bool good = check_child(draft, side / 3, area, "mesh.near_shapes", error) &&
-                      check_child(draft, added / 3, area, "mesh.near_shapes", error);
+    const bool good = check_child(draft, side / 3, area, key, error) &&
+                      check_child(draft, added / 3, area, key, error);
     return good ? added : -1;
 }
 
-static bool bisect_edge(struct draft *draft, const struct walls *walls, int32_t side,
+static bool bisect_edge(struct draft *draft, const struct sizes *sizes, int32_t side,
                         struct error *error) {
+    const struct walls *walls = sizes->walls;
     draft_reserve(draft, draft->nodes + 2, draft->cells + 2);
     const int32_t other = draft->neighbour[side];
     int32_t beyond = 0;
     const int32_t node = split_side(draft, walls, side, &beyond);
     const int32_t image =
         side_is_wrapped(draft, side) ? split_side(draft, walls, other, &beyond) : node;
-    const int32_t second = halve_cell(draft, side, node, error);
+    const int32_t second = halve_cell(draft, side, node, sizes->key, error);
     if (second < 0)
         return false;
     if (other >= 0) {
-        const int32_t other_second = halve_cell(draft, other, image, error);
+        const int32_t other_second = halve_cell(draft, other, image, sizes->key, error);
         if (other_second < 0)
             return false;
         link_sides(draft, side, other_second);
@@ -169,24 +232,12 @@ static bool bisect_edge(struct draft *draft, const struct walls *walls, int32_t 
     return true;
 }
 
-static double side_length(const struct draft *draft, int32_t side) {
-    return norm(side_vector(draft, side));
-}
-
-static int32_t longest_side(const struct draft *draft, int32_t cell) {
-    int32_t longest = 3 * cell;
-    for (int32_t side = longest + 1; side < 3 * cell + 3; side++)
-        if (side_length(draft, side) > (1 + 1e-9) * side_length(draft, longest))
-            longest = side;
-    return longest;
-}
-
 /* Rivara's rule: go from longest edge to longer, up to one that is the longest of both its cells.
  * Splitting only those keeps the mesh conforming and its angles bounded. */
 static int32_t terminal_side(const struct draft *draft, int32_t cell) {
-    int32_t side = longest_side(draft, cell);
+    int32_t side = draft_longest_side(draft, cell);
     while (draft->neighbour[side] >= 0) {
-        const int32_t next = longest_side(draft, draft->neighbour[side] / 3);
+        const int32_t next = draft_longest_side(draft, draft->neighbour[side] / 3);
         if (side_length(draft, next) <= (1 + 1e-6) * side_length(draft, side))
             break;
         side = next;
@@ -194,75 +245,36 @@ static int32_t terminal_side(const struct draft *draft, int32_t cell) {
     return side;
 }
 
-/* What the grading aims at: embedded shapes, and the parts of others that the mesh follows. */
-static void gather_targets(const struct draft *draft, const struct walls *walls,
-                           struct outline *targets) {
-    struct outline border = {0};
-    draft_border(draft, walls, &border);
-    outline_add_loop(targets, false);
-    for (const struct span *span = border.span; span < border.span + border.spans; span++)
-        if (span->arc.curve)
-            outline_add_span(targets, span->arc, 0);
-    outline_free(&border);
-    for (const struct wall *wall = walls->wall; wall < walls->wall + walls->count; wall++)
-        for (int32_t i = 0; wall->embedded && i < wall->shape->outline.spans; i++)
-            outline_add_span(targets, wall->shape->outline.span[i].arc, 0);
-    outline_index(targets);
-}
-
-/* A cell's size is the leg of a right isosceles triangle with its longest edge. Each bisection
- * divides it by sqrt(2), so the bound is set half a step above the aim. */
-static bool is_too_large(const struct draft *draft, const struct walls *walls,
-                         const struct outline *targets, int32_t cell) {
-    const double longest = side_length(draft, longest_side(draft, cell));
-    const double size = longest / pow(2, 0.75);
-    if (size <= draft->spec->near_size)
+static bool grade(struct draft *draft, const struct sizes *sizes, struct error *error) {
+    const double quartering = ldexp(1, 2 * draft->spec->refine);
+    if (!draft_may_have(draft, quartering * sizes_least_cells(sizes), sizes->key, error))
         return false;
-    const vec center = (side_start(draft, 3 * cell) + 2 * side_middle(draft, 3 * cell + 1)) / 3;
-    const double reach = (size - draft->spec->near_size) / draft->spec->near_growth + longest;
-    bool near = false;
-    for (int i = 0; i < draft->periods.count && !near; i++)
-        near =
-            outline_nearest(targets, center + draft->periods.shift[i], NULL, NULL).distance < reach;
-    struct foot foot;
-    for (int32_t i = 0; near && i < walls->count; i++)
-        if (walls->wall[i].embedded && wall_clearance(&walls->wall[i], center, &foot) < -longest)
+    for (int32_t cell = 0, checked = 0; cell < draft->cells;) {
+        bool too_large = false;
+        if (!sizes_judge(sizes, cell, &too_large, error))
             return false;
-    return near;
-}
-
-/* Too low rather than too high: cells on one side of the targets that lie in the mesh's box. */
-static double least_graded_cells(const struct draft *draft, const struct outline *targets) {
-    const double size = draft->spec->near_size;
-    double length = 0;
-    for (const struct span *span = targets->span; span < targets->span + targets->spans; span++)
-        for (int i = 0; i < 16; i++)
-            if (box_distance(draft->box, arc_at(&span->arc, (i + 0.5) / 16).point) <= size)
-                length += norm(arc_chord(&span->arc)) / 16;
-    const vec extent = draft->box.high - draft->box.low;
-    return lesser(length / size * (2 + 2 / draft->spec->near_growth),
-                  extent[0] * extent[1] / size / size);
+        if (!too_large)
+            cell++;
+        else if (!bisect_edge(draft, sizes, terminal_side(draft, cell), error))
+            return false;
+        if (draft->cells > checked + 65536) {
+            checked = draft->cells;
+            if (!draft_may_have(draft, quartering * checked, sizes->key, error))
+                return false;
+        }
+    }
+    return true;
 }
 
 bool draft_grade(struct draft *draft, const struct walls *walls, struct error *error) {
-    const char *const key = "mesh.near_shapes";
-    if (draft->spec->near_size == 0)
+    const struct mesh_spec *spec = draft->spec;
+    bool wanted = spec->near_size > 0 || spec->near_auto || spec->size;
+    for (int32_t i = 0; i < spec->boundaries; i++)
+        wanted |= spec->boundary[i].size > 0;
+    if (!wanted)
         return true;
-    if (walls->count == 0)
-        return bad_input(error, "%s: no boundary has a \"shape\"; add one, or use mesh.refine",
-                         key);
-    struct outline targets = {0};
-    gather_targets(draft, walls, &targets);
-    const double quartering = ldexp(1, 2 * draft->spec->refine);
-    bool good = draft_may_have(draft, quartering * least_graded_cells(draft, &targets), key, error);
-    for (int32_t cell = 0, checked = 0; good && cell < draft->cells; cell++)
-        while (good && is_too_large(draft, walls, &targets, cell)) {
-            good = bisect_edge(draft, walls, terminal_side(draft, cell), error);
-            if (good && draft->cells > checked + 65536) {
-                checked = draft->cells;
-                good = draft_may_have(draft, quartering * checked, key, error);
-            }
-        }
-    outline_free(&targets);
+    struct sizes sizes;
+    const bool good = sizes_create(&sizes, draft, walls, error) && grade(draft, &sizes, error);
+    sizes_free(&sizes);
     return good;
 }

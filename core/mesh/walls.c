@@ -1,6 +1,7 @@
 #include "mesh/walls.h"
 
 #include "base/memory.h"
+#include "mesh/mesh.h"
 
 static void add_wall(struct walls *walls, const struct mesh_spec *spec, int32_t boundary,
                      struct shape *shape) {
@@ -121,8 +122,6 @@ double wall_clearance(const struct wall *wall, vec point, struct foot *foot) {
 void report_coarse(const struct mesh_spec *spec, int32_t boundary, vec where, const char *finding,
                    struct error *error) {
     error_set(error, RODEO_BAD_INPUT,
-              "boundaries.%s: the mesh is too coarse for the shape near " AT ": %s; make it finer "
-              "there, with mesh.refine or %smesh.near_shapes.size",
-              spec->boundary[boundary].name, XY(where), finding,
-              spec->near_size > 0 ? "a smaller " : "");
+              "boundaries.%s: the mesh is too coarse for the shape near " AT ": %s; " FINER_REMEDY,
+              spec->boundary[boundary].name, XY(where), finding);
 }

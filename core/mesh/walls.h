@@ -20,6 +20,12 @@ struct walls {
     struct wall *wall;
 };
 
+/* A condition that the core does not know may be a wall. */
+static inline bool boundary_is_shaped_wall(const struct boundary_spec *boundary) {
+    return boundary->shape &&
+           (boundary->condition == RODEO_SLIP_WALL || boundary->condition == RODEO_OTHER_CONDITION);
+}
+
 /* NULL on failure. */
 struct walls *walls_create(const struct draft *draft, struct error *error);
 struct walls *walls_share(struct walls *walls);
@@ -36,7 +42,7 @@ bool draft_conform(struct draft *draft, const struct walls *walls, struct error 
  * rim, or -1 on a wrap. */
 void draft_border(const struct draft *draft, const struct walls *walls, struct outline *border);
 
-/* refine.c: the case's "near_shapes" and "refine". */
+/* refine.c: the case's sizes, and its "refine". */
 bool draft_grade(struct draft *draft, const struct walls *walls, struct error *error);
 bool draft_refine(struct draft *draft, const struct walls *walls, struct error *error);
 
@@ -44,14 +50,23 @@ bool draft_refine(struct draft *draft, const struct walls *walls, struct error *
  */
 bool draft_embed(struct draft *draft, const struct walls *walls, struct outline *fluid,
                  struct error *error);
+/* Gives up the small groups of kept cells that dropped ones isolate. Returns the number left. */
+int32_t draft_drop_islands(const struct draft *draft, bool *keep);
 /* clip.c: the true boundary, as closed loops with the fluid on their left, tagged with their
- * boundaries. Each rim that lies on it whole gets its stretch of it, and the others become
- * RIM_CUT. */
+ * boundaries. */
+bool draft_true_boundary(const struct draft *draft, const struct walls *walls,
+                         struct outline *fluid, struct error *error);
+/* The same. Each rim that lies on it whole gets its stretch of it, and the others become RIM_CUT.
+ */
 bool draft_clip(struct draft *draft, const struct walls *walls, struct outline *fluid,
                 struct error *error);
 
 /* cover.c: gives every rim its stretch of the true boundary, so that they cover it once. */
 bool draft_cover(struct draft *draft, const struct outline *fluid, struct error *error);
+
+/* trim.c: drops cells until none is too stiff. If the rest could not then cover the true boundary,
+ * it leaves the least stiff mesh that it came by. */
+void draft_trim(struct draft *draft, const struct outline *fluid);
 
 /* Sets the error for a mesh that cannot stand for the true boundary. */
 void report_coarse(const struct mesh_spec *spec, int32_t boundary, vec where, const char *finding,

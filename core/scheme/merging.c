@@ -1,5 +1,6 @@
 /* A cell with patches is updated as one curved cell. The kernels treat its triangle like any other,
  * with no flux through the patched faces; this file adds the rest and applies the mass matrix. */
+#include "base/log.h"
 #include "mesh/mesh.h"
 #include "scheme/parts.h"
 
@@ -29,6 +30,7 @@ struct merging {
     int32_t *index_of;   /* by cell, or -1; NULL if there are no patches */
     struct curve *curve; /* by patch */
     int32_t curves;
+    double reported; /* the most that a warning has said a step is shortened by, or 1 */
 };
 
 static const struct merged *merged_of(const struct scheme *scheme, int32_t cell) {
@@ -104,15 +106,21 @@ static bool merge(struct scheme *scheme, int32_t cell, struct error *error) {
         source_integrate(scheme, &merged->gap, 0, 1, NEW(merged->source, scheme->element.modes));
     if (scheme->reaction)
         merged->places = reaction_keep(scheme, &merged->gap);
-    if (invert_mass_matrix(scheme, merged))
-        return true;
     double center[2];
     mesh_cell_center(mesh, cell, center);
-    return bad_input(
-        error,
-        "boundaries.%s: the shape cuts too deep into the cell at (%g, %g), so the mesh "
-        "is too coarse for it there; refine it, or grade it with mesh.near_shapes",
-        mesh->boundary[boundary].name, center[0], center[1]);
+    if (!invert_mass_matrix(scheme, merged))
+        return bad_input(error,
+                         "boundaries.%s: the shape cuts too deep into the cell at (%g, %g), so the "
+                         "mesh is too coarse for it there; " FINER_REMEDY,
+                         mesh->boundary[boundary].name, center[0], center[1]);
+    const double slower = pace_merged_cell(scheme, cell);
+    if (slower > 2 * all->reported && scheme->element.degree == scheme->spec->degree) {
+        all->reported = slower;
+        log_warning("boundaries.%s: the shape cuts deep into the cell at (%g, %g), whose steps "
+                    "must be %.2g times shorter; in a new run, " FINER_REMEDY,
+                    mesh->boundary[boundary].name, center[0], center[1], slower);
+    }
+    return true;
 }
 
 /* Merges the cells of a level, or else the copies. */
@@ -131,6 +139,7 @@ static bool merge_cells(struct scheme *scheme, int level, bool copies, struct er
 
 bool merging_create(struct scheme *scheme, struct error *error) {
     struct merging *all = NEW(scheme->merging, 1);
+    all->reported = 1;
     const rodeo_patch *patch = treatment_patches(scheme, &all->curves);
     if (all->curves == 0)
         return true;

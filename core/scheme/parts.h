@@ -39,6 +39,8 @@ void curve_quadrature(const struct scheme *scheme, const rodeo_patch *patch,
                       struct quadrature *out);
 /* From the end of a face's last curve to the face's end; false if that has no length. */
 bool patch_side(const struct scheme *scheme, int32_t face, double ends[2][2]);
+/* Shortens the steps of a cell that its patches make too stiff, and returns by what factor. */
+double pace_merged_cell(struct scheme *scheme, int32_t cell);
 
 /* layout.c: tiles, slots and the arrays that they index. Returns each cell's tile. */
 int32_t *layout_create(struct scheme *scheme);

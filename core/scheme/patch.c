@@ -3,6 +3,7 @@
  * The rules integrate a constant flux exactly, over a patch and round it, so that a uniform flow
  * stays uniform. */
 #include "mesh/mesh.h"
+#include "mesh/stiffness.h"
 #include "scheme/parts.h"
 
 #include <math.h>
@@ -167,4 +168,41 @@ void curve_quadrature(const struct scheme *scheme, const rodeo_patch *patch,
     if (length <= 2e-13 * mesh_cell_size(scheme->mesh, cell))
         out->set.count = 0;
     quadrature_finish(scheme, cell, out);
+}
+
+static vec curve_at_wall(const rodeo_mesh *mesh, const rodeo_patch *patch, double s) {
+    double at[2], d_s[2], d_r[2];
+    patch_point(mesh, patch, s, 1, at, d_s, d_r);
+    return vec_of(at);
+}
+
+static double cell_stiffness(const struct scheme *scheme, int32_t cell) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    struct merged_outline outline = {0};
+    for (int edge = 0; edge < 3; edge++) {
+        outline.corner[edge] = vec_of(mesh->node[mesh->corner[cell][edge]]);
+        int32_t count = 0;
+        const rodeo_patch *patch = edge_patches(scheme, mesh, cell, edge, &count);
+        for (int32_t i = 0; i < count; i++)
+            merged_outline_add(&outline, edge,
+                               (struct bend){curve_at_wall(mesh, patch + i, 0),
+                                             curve_at_wall(mesh, patch + i, 0.5),
+                                             curve_at_wall(mesh, patch + i, 1)});
+    }
+    const int degree = scheme->element.degree;
+    const double stiffness = merged_stiffness(&outline, degree, degree);
+    merged_outline_free(&outline);
+    return stiffness;
+}
+
+/* The mesh has dropped such cells where it could. They are left in a passage that needs them, under
+ * a treatment that does not ask for that, and on the mesh of an old checkpoint. */
+double pace_merged_cell(struct scheme *scheme, int32_t cell) {
+    /* The parabolas may miss that a mass matrix is definite, if it only just is. */
+    const double excess = fmin(cell_stiffness(scheme, cell) / MAX_STIFFNESS, 1000);
+    if (excess > 1)
+        scheme->layout
+            .geometry[lane_offset(scheme, cell, GEOMETRY_FIELDS) + SIZE * scheme->layout.width] /=
+            excess;
+    return excess;
 }

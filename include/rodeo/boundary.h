@@ -95,4 +95,13 @@ typedef struct rodeo_boundary_ops {
     int (*subcell_flux)(const void *self, const rodeo_boundary_batch *batch, double *const flux[4]);
 } rodeo_boundary_ops;
 
+/* rodeo_plugin.ability gives a rodeo_merging_ops for this name if the plugin patches every face up
+ * to its arcs. The mesh then lacks the cells that such patches would make unstable at the full time
+ * step, so even a conformal boundary's faces may lie off its shape. Without the ability, those
+ * cells stay and take shorter steps. */
+#define RODEO_MERGING_ABILITY "merging"
+typedef struct rodeo_merging_ops {
+    size_t size;
+} rodeo_merging_ops;
+
 #endif

@@ -108,6 +108,11 @@ static void ghost(const void *self, const rodeo_boundary_batch *batch, double *c
 
 static const rodeo_boundary_ops ops = {.size = sizeof ops, .setup = setup, .ghost = ghost};
 
+static const void *ability(const char *name) {
+    static const rodeo_merging_ops merging = {sizeof merging};
+    return strcmp(name, RODEO_MERGING_ABILITY) == 0 ? &merging : NULL;
+}
+
 const rodeo_plugin rodeo_plugin_entry = {
     RODEO_PLUGIN_HEAD,
     .kind = RODEO_BOUNDARY,
@@ -116,4 +121,5 @@ const rodeo_plugin rodeo_plugin_entry = {
     .summary = "Extends cells to the true boundary: full order and conservative on any mesh",
     .create = create,
     .ops = &ops,
+    .ability = ability,
 };

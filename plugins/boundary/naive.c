@@ -2,17 +2,27 @@
 #include <rodeo/boundary.h>
 
 struct naive {
+    const rodeo_host *host;
     const rodeo_boundary *boundary;
 };
 
 static rodeo_status create(const rodeo_host *host, void **self) {
-    *self = host->allocate(host, 1, sizeof(struct naive));
+    struct naive *naive = *self = host->allocate(host, 1, sizeof *naive);
+    naive->host = host;
     return RODEO_OK;
 }
 
 static rodeo_status setup(void *self, rodeo_boundary *boundary) {
-    ((struct naive *)self)->boundary = boundary;
+    struct naive *naive = self;
+    const rodeo_boundary_info *info = &boundary->mesh->boundary[boundary->index];
+    naive->boundary = boundary;
     boundary->classical_when_troubled = 1;
+    if (info->embedded && info->condition == RODEO_SLIP_WALL)
+        naive->host->log(naive->host, RODEO_WARNING,
+                         "on the embedded wall \"%s\" the flow sees the mesh's staircase and "
+                         "not the shape, so forces are wrong however fine the mesh is; use the "
+                         "treatment \"extended\"",
+                         info->name);
     return RODEO_OK;
 }
 

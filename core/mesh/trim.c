@@ -1,0 +1,88 @@
+/* Drops the boundary cells that would be too stiff once merged with their gaps. Their ground goes
+ * to the gaps of the cells behind them, which are then judged in turn. */
+#include "base/memory.h"
+#include "mesh/private.h"
+#include "mesh/stiffness.h"
+
+#include <rodeo/basis.h>
+#include <string.h>
+
+struct verdict {
+    bool *keep;
+    int32_t stiff; /* cells */
+    double worst;
+};
+
+/* The stiffest degree counts, so that a mesh serves for all of them. */
+static double cell_stiffness(const struct draft *draft, const struct mesh *faces, int32_t cell) {
+    struct merged_outline outline = {0};
+    for (int edge = 0; edge < 3; edge++) {
+        const struct rim *rim = side_rim(draft, 3 * cell + edge);
+        outline.corner[edge] = side_start(draft, 3 * cell + edge);
+        if (!rim || !draft->spec->boundary[rim->boundary].trimmed)
+            continue;
+        const rodeo_face *face = &faces->public.face[rim - draft->rim];
+        const struct arc *first = faces->arc + face->first_arc;
+        for (const struct arc *arc = first; arc < first + face->arcs; arc++)
+            merged_outline_add(
+                &outline, edge,
+                (struct bend){arc->end[0], arc_over_chord(arc, 0.5).point, arc->end[1]});
+    }
+    const double stiffness = merged_stiffness(&outline, 0, RODEO_MAX_DEGREE);
+    merged_outline_free(&outline);
+    return stiffness;
+}
+
+/* The caller frees `keep`. */
+static struct verdict judge(const struct draft *draft, const struct outline *fluid) {
+    struct verdict verdict = {allocate(draft->cells, sizeof(bool)), 0, 0};
+    memset(verdict.keep, true, draft->cells * sizeof(bool));
+    struct mesh *faces = mesh_create();
+    mesh_make_faces(faces, draft, fluid);
+    for (int32_t i = 0, last = -1; i < faces->public.faces; i++) {
+        const rodeo_face *face = &faces->public.face[i];
+        if (!draft->spec->boundary[face->boundary].trimmed || face->cell == last)
+            continue;
+        last = face->cell;
+        const double stiffness = cell_stiffness(draft, faces, face->cell);
+        verdict.worst = greater(verdict.worst, stiffness);
+        verdict.keep[face->cell] = stiffness <= MAX_STIFFNESS;
+        verdict.stiff += stiffness > MAX_STIFFNESS;
+    }
+    struct error ignored;
+    if (!mesh_check_reach(faces, draft, &ignored))
+        verdict = (struct verdict){verdict.keep, 0, INFINITY};
+    mesh_free(&faces->public);
+    return verdict;
+}
+
+/* False if the rest cannot stand for the true boundary. */
+static bool drop(struct draft *draft, const struct outline *fluid, bool *keep) {
+    if (draft_drop_islands(draft, keep) == 0)
+        return false;
+    draft_compact(draft, keep);
+    draft->trimmed = true;
+    for (int32_t rim = 0; rim < draft->rims; rim++)
+        if (draft->rim[rim].cut)
+            draft->rim[rim].boundary = RIM_CUT;
+    struct error ignored;
+    return draft_cover(draft, fluid, &ignored);
+}
+
+void draft_trim(struct draft *draft, const struct outline *fluid) {
+    struct verdict verdict = judge(draft, fluid);
+    struct draft trial = {0};
+    if (verdict.stiff)
+        trial = draft_copy(draft);
+    for (double least = verdict.worst; verdict.stiff && drop(&trial, fluid, verdict.keep);) {
+        free(verdict.keep);
+        verdict = judge(&trial, fluid);
+        if (verdict.worst < least) {
+            least = verdict.worst;
+            draft_free(draft);
+            *draft = draft_copy(&trial);
+        }
+    }
+    free(verdict.keep);
+    draft_free(&trial);
+}
