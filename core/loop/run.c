@@ -29,6 +29,29 @@ static bool check_setup(const rodeo_setup *setup, struct error *error) {
     return isa_check(error);
 }
 
+/* A case that today's rules refuse may have a checkpoint from before them, which must still open.
+ */
+static struct simulation *create_by_first_rules(struct case_spec *spec) {
+    for (int32_t i = 0; i < spec->mesh.boundaries; i++) {
+        spec->mesh.boundary[i].trimmed = false;
+        if (spec->mesh.boundary[i].shape)
+            spec->mesh.boundary[i].shape->edition = 0;
+    }
+    struct error ignored;
+    return simulation_create(spec, &ignored);
+}
+
+static bool open_results(rodeo_simulation *handle, const rodeo_setup *setup, struct error *error) {
+    if (outputs_open(handle->simulation->outputs, setup->folder, setup->restart, error))
+        return true;
+    if (!outputs_want_other_mesh(handle->simulation->outputs))
+        return false;
+    simulation_free(handle->simulation);
+    handle->simulation = simulation_create(handle->spec, error);
+    return handle->simulation &&
+           outputs_open(handle->simulation->outputs, setup->folder, setup->restart, error);
+}
+
 static bool create(rodeo_simulation *handle, void *argument, struct error *error) {
     const rodeo_setup *setup = argument;
     const char *path = setup->path ? setup->path : "the case";
@@ -39,12 +62,14 @@ static bool create(rodeo_simulation *handle, void *argument, struct error *error
             case_read_text(path, setup->text, setup->settings, setup->setting_count, error);
     if (!ranks_agree(handle->spec != NULL, error))
         return false;
-    if (ranks_agree(plugins_check(handle->spec, error), error))
+    if (ranks_agree(plugins_check(handle->spec, error), error)) {
         handle->simulation = simulation_create(handle->spec, error);
+        if (!handle->simulation && setup->restart && error->status == RODEO_BAD_INPUT)
+            handle->simulation = create_by_first_rules(handle->spec);
+    }
     if (!handle->simulation && error->status == RODEO_BAD_INPUT && setup->path)
         error_prefix(error, "%s", path);
-    return handle->simulation &&
-           outputs_open(handle->simulation->outputs, setup->folder, setup->restart, error);
+    return handle->simulation && open_results(handle, setup, error);
 }
 
 rodeo_status rodeo_create(const rodeo_setup *given, rodeo_simulation **simulation) {

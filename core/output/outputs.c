@@ -166,6 +166,8 @@ bool outputs_open(struct outputs *outputs, const char *folder, const char *check
     return true;
 }
 
+bool outputs_want_other_mesh(const struct outputs *outputs) { return outputs->other_mesh; }
+
 bool outputs_are_open(const struct outputs *outputs) { return outputs->folder; }
 
 void outputs_close(struct outputs *outputs) {

@@ -12,6 +12,9 @@ void outputs_free(struct outputs *outputs);
  * readies the folder to continue from it. With a NULL folder the plugins never start or write. */
 bool outputs_open(struct outputs *outputs, const char *folder, const char *checkpoint,
                   struct error *error);
+/* That failed, having touched nothing, because the checkpoint's mesh was made by other rules. They
+ * are now the case's: set up again. */
+bool outputs_want_other_mesh(const struct outputs *outputs);
 bool outputs_are_open(const struct outputs *outputs);
 /* Unlocks the folder. Not collective. */
 void outputs_close(struct outputs *outputs);

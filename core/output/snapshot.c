@@ -1,7 +1,6 @@
 /* What a checkpoint holds besides the solution, and whether it fits a case. The names here are part
  * of the checkpoint format: add to them, and change none. */
 #include "base/log.h"
-#include "mesh/mesh.h"
 #include "output/state.h"
 
 #include <inttypes.h>
@@ -80,9 +79,7 @@ static void spell_digest(double digest, char text[16]) {
     snprintf(text, 16, "%012" PRIx64, (uint64_t)digest);
 }
 
-/* The number's name is `first` and `second` end to end. */
-static void add_number(struct snapshot *snapshot, const char *first, const char *second,
-                       double value) {
+void add_number(struct snapshot *snapshot, const char *first, const char *second, double value) {
     GROW(snapshot->number, snapshot->view.numbers);
     snapshot->number[snapshot->view.numbers++] =
         (rodeo_named_number){format_text("%s%s", first, second), value};
@@ -114,13 +111,10 @@ static bool add_writer(struct snapshot *snapshot, struct writer *writer, struct 
 
 bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, struct error *error) {
     const struct solver *solver = outputs->solver;
-    const struct mesh_facts *facts = mesh_facts(solver->mesh);
     const double digest = digest_of(solver);
     spell_digest(digest, snapshot->digest);
     snapshot->view.size = sizeof snapshot->view;
-    add_number(snapshot, "mesh.", "cells", facts->cells);
-    add_number(snapshot, "mesh.", "fingerprint_high", (double)(facts->fingerprint >> 32));
-    add_number(snapshot, "mesh.", "fingerprint_low", (uint32_t)facts->fingerprint);
+    mesh_record_add(snapshot, solver);
     add_number(snapshot, "case.", "degree", solver->spec->degree);
     add_number(snapshot, "case.", "gamma", solver->spec->gamma);
     add_number(snapshot, "case.", "steady", solver->spec->time.stepping == STEPPING_STEADY);
@@ -153,8 +147,7 @@ void snapshot_free(struct snapshot *snapshot) {
     free(snapshot->state);
 }
 
-/* NaN if there is none. */
-static double number_in(const rodeo_snapshot *snapshot, const char *first, const char *second) {
+double number_in(const rodeo_snapshot *snapshot, const char *first, const char *second) {
     const size_t length = strlen(first);
     for (size_t i = 0; i < snapshot->numbers; i++) {
         const char *name = snapshot->number[i].name;
@@ -174,18 +167,6 @@ static const rodeo_named_bytes *state_in(const rodeo_snapshot *snapshot, const c
 
 static bool is_count(double value, double most) {
     return value >= 0 && value <= most && value == floor(value);
-}
-
-static bool fits_mesh(const rodeo_snapshot *snapshot, const struct mesh_facts *facts,
-                      struct error *error) {
-    const double cells = number_in(snapshot, "mesh.", "cells");
-    if (cells != facts->cells)
-        return bad_input(error, "it is for another mesh, of %.0f cells and not %d", cells,
-                         facts->cells);
-    if (number_in(snapshot, "mesh.", "fingerprint_high") != (double)(facts->fingerprint >> 32) ||
-        number_in(snapshot, "mesh.", "fingerprint_low") != (uint32_t)facts->fingerprint)
-        return bad_input(error, "it is for another mesh, with as many cells but other coordinates");
-    return true;
 }
 
 static bool fits_case(const rodeo_snapshot *snapshot, const struct case_spec *spec,
@@ -231,8 +212,7 @@ static bool read_clock(const rodeo_snapshot *snapshot, struct clock *clock, stru
 static bool read_numbers(const rodeo_snapshot *snapshot, struct solver *solver,
                          rodeo_restore *restore, char digest[16], struct error *error) {
     const struct case_spec *spec = solver->spec;
-    if (!fits_mesh(snapshot, mesh_facts(solver->mesh), error) ||
-        !fits_case(snapshot, spec, error)) {
+    if (!mesh_record_fits(snapshot, solver, error) || !fits_case(snapshot, spec, error)) {
         error_append(error, "; restart with the case and the settings that wrote it");
         return false;
     }
@@ -321,8 +301,12 @@ static bool restore_with(struct writer *reader, const char *path, char digest[16
     const rodeo_snapshot *snapshot = NULL;
     if (!files_commit(reader,
                       reader->checkpoint->read_snapshot(reader->instance->self, path, &snapshot),
-                      error) ||
-        !ranks_agree(read_numbers(snapshot, to.solver, &restore, digest, error), error) ||
+                      error))
+        return false;
+    outputs->other_mesh = mesh_record_adopt(snapshot, to.solver);
+    if (outputs->other_mesh)
+        return bad_input(error, "its mesh was made by other rules");
+    if (!ranks_agree(read_numbers(snapshot, to.solver, &restore, digest, error), error) ||
         !read_solution(reader, &restore, error))
         return false;
     EACH_WRITER (writer, outputs) {

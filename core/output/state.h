@@ -58,6 +58,7 @@ struct outputs {
     struct folder *folder;       /* NULL until it is ready */
     int64_t first_step;          /* of this process */
     bool inherited;              /* it holds what the run before the restart wrote */
+    bool other_mesh;             /* see outputs_want_other_mesh */
 };
 
 /* services.c */
@@ -89,6 +90,16 @@ void snapshot_free(struct snapshot *snapshot);
 /* Gives a checkpoint to the solver and the writers, and tells its digest. */
 bool snapshot_restore(struct outputs *outputs, const char *path, char digest[16],
                       struct error *error);
+/* A number's name is `first` and `second` end to end. One that is absent reads as NaN. */
+void add_number(struct snapshot *snapshot, const char *first, const char *second, double value);
+double number_in(const rodeo_snapshot *snapshot, const char *first, const char *second);
+
+/* mesh_record.c */
+void mesh_record_add(struct snapshot *snapshot, const struct solver *solver);
+bool mesh_record_fits(const rodeo_snapshot *snapshot, const struct solver *solver,
+                      struct error *error);
+/* Puts the checkpoint's rules into the solver's case. True if they may make another mesh. */
+bool mesh_record_adopt(const rodeo_snapshot *snapshot, const struct solver *solver);
 
 /* prepare.c; on rank 0 only. Checks that the run can write its files, and only then removes what
  * does not lead up to the checkpoint: all results, if `checkpoint` is NULL. */

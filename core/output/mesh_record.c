@@ -1,0 +1,65 @@
+/* What a checkpoint says about its mesh: a fingerprint, and the rules that made it from the case.
+ * Rules change, as faults are mended and with the treatment, but a run keeps those of its start. A
+ * checkpoint without them is from before they existed. The names are part of its format. */
+#include "mesh/mesh.h"
+#include "output/state.h"
+
+#include <math.h>
+
+/* All shapes of a case have the same. */
+static int edition_of(const struct mesh_spec *spec) {
+    for (int32_t i = 0; i < spec->boundaries; i++)
+        if (spec->boundary[i].shape)
+            return spec->boundary[i].shape->edition;
+    return SHAPE_EDITION;
+}
+
+void mesh_record_add(struct snapshot *snapshot, const struct solver *solver) {
+    const struct mesh_facts *facts = mesh_facts(solver->mesh);
+    const struct mesh_spec *spec = &solver->spec->mesh;
+    add_number(snapshot, "mesh.", "cells", facts->cells);
+    add_number(snapshot, "mesh.", "fingerprint_high", (double)(facts->fingerprint >> 32));
+    add_number(snapshot, "mesh.", "fingerprint_low", (uint32_t)facts->fingerprint);
+    add_number(snapshot, "mesh.", "edition", edition_of(spec));
+    for (int32_t i = 0; i < spec->boundaries; i++)
+        if (spec->boundary[i].shape)
+            add_number(snapshot, "mesh.trimmed.", spec->boundary[i].name,
+                       spec->boundary[i].trimmed);
+}
+
+bool mesh_record_fits(const rodeo_snapshot *snapshot, const struct solver *solver,
+                      struct error *error) {
+    const struct mesh_facts *facts = mesh_facts(solver->mesh);
+    const double cells = number_in(snapshot, "mesh.", "cells");
+    if (cells != facts->cells)
+        return bad_input(error, "it is for another mesh, of %.0f cells and not %d", cells,
+                         facts->cells);
+    if (number_in(snapshot, "mesh.", "fingerprint_high") != (double)(facts->fingerprint >> 32) ||
+        number_in(snapshot, "mesh.", "fingerprint_low") != (uint32_t)facts->fingerprint)
+        return bad_input(error, "it is for another mesh, with as many cells but other coordinates");
+    return true;
+}
+
+bool mesh_record_adopt(const rodeo_snapshot *snapshot, const struct solver *solver) {
+    struct error ignored;
+    const bool same_cells = mesh_record_fits(snapshot, solver, &ignored);
+    const double stored = number_in(snapshot, "mesh.", "edition");
+    const int edition = stored >= 0 ? (int)fmin(stored, SHAPE_EDITION) : 0;
+    const struct mesh_spec *spec = &solver->spec->mesh;
+    bool rebuild = false;
+    for (struct boundary_spec *own = spec->boundary; own < spec->boundary + spec->boundaries;
+         own++) {
+        if (!own->shape)
+            continue;
+        /* Editions differ in the shapes of point files, which may change while the cells do not. */
+        rebuild |= own->shape->edition != edition && own->shape->kind == SHAPE_POINTS;
+        own->shape->edition = edition;
+        /* A boundary that has been renamed since keeps what its treatment asks for. */
+        const double trimmed = isnan(stored) ? 0 : number_in(snapshot, "mesh.trimmed.", own->name);
+        if (!same_cells && !isnan(trimmed) && own->trimmed != (trimmed != 0)) {
+            own->trimmed = !own->trimmed;
+            rebuild = true;
+        }
+    }
+    return rebuild;
+}
