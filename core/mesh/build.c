@@ -109,7 +109,10 @@ static bool make(struct mesh *mesh, struct draft *draft, struct outline *fluid,
         return false;
     const struct walls *walls = mesh->walls = walls_create(draft, error);
     if (!walls || !draft_conform(draft, walls, error) || !draft_grade(draft, walls, error) ||
-        !draft_refine(draft, walls, error) || !draft_embed(draft, walls, fluid, error))
+        !draft_refine(draft, walls, error))
+        return false;
+    draft_join_layers(draft, walls);
+    if (!draft_embed(draft, walls, fluid, error))
         return false;
     if (!fit_faces(mesh, draft, fluid, error)) {
         explain_wedge(fluid, error);

@@ -73,6 +73,10 @@ static inline vec side_middle(const struct draft *draft, int32_t side) {
     return 0.5 * (side_start(draft, side) + side_end(draft, side));
 }
 
+static inline double draft_cell_area(const struct draft *draft, int32_t cell) {
+    return 0.5 * cross(side_vector(draft, 3 * cell), side_vector(draft, 3 * cell + 1));
+}
+
 static inline struct rim *side_rim(const struct draft *draft, int32_t side) {
     return draft->neighbour[side] < 0 ? &draft->rim[-1 - draft->neighbour[side]] : NULL;
 }
@@ -80,6 +84,14 @@ static inline struct rim *side_rim(const struct draft *draft, int32_t side) {
 static inline bool side_is_wrapped(const struct draft *draft, int32_t side) {
     const int32_t other = draft->neighbour[side];
     return other >= 0 && draft->corner[side] != draft->corner[side_after(other)];
+}
+
+/* Makes neighbours of two sides, of which one may be the value of a rim. */
+static inline void draft_link(struct draft *draft, int32_t a, int32_t b) {
+    if (a >= 0)
+        draft->neighbour[a] = b;
+    if (b >= 0)
+        draft->neighbour[b] = a;
 }
 
 /* Reads the file or lays out the box, and finds the neighbours. A zeroed draft with its `spec` set

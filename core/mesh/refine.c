@@ -11,13 +11,9 @@
 /* Bounds the recursion that does so. */
 #define MOST_LAYERS 2000
 
-static double cell_area(const struct draft *draft, int32_t cell) {
-    return 0.5 * cross(side_vector(draft, 3 * cell), side_vector(draft, 3 * cell + 1));
-}
-
 static bool check_child(const struct draft *draft, int32_t cell, double parent_area,
                         const char *key, struct error *error) {
-    return cell_area(draft, cell) > LEAST_SHARE * parent_area ||
+    return draft_cell_area(draft, cell) > LEAST_SHARE * parent_area ||
            bad_input(
                error,
                "%s: moving a new node onto its shape would fold the cell at " AT "; start "
@@ -121,7 +117,7 @@ static double old_area(const struct draft *draft, int32_t cell) {
 static double least_share(const struct draft *draft, int32_t cell) {
     double least = INFINITY;
     for (int32_t child = 4 * cell; child < 4 * cell + 4; child++)
-        least = lesser(least, cell_area(draft, child));
+        least = lesser(least, draft_cell_area(draft, child));
     return least / old_area(draft, cell);
 }
 
@@ -186,24 +182,18 @@ bool draft_refine(struct draft *draft, const struct walls *walls, struct error *
     return good;
 }
 
-static void link_sides(struct draft *draft, int32_t side, int32_t other) {
-    draft->neighbour[side] = other;
-    if (other >= 0)
-        draft->neighbour[other] = side;
-}
-
 /* Cuts a cell from a node on one side to the opposite corner. The side keeps its first half.
  * Returns the second, which has no neighbour yet, or -1 if a half is folded. */
 static int32_t halve_cell(struct draft *draft, int32_t side, int32_t node, const char *key,
                           struct error *error) {
-    const double area = cell_area(draft, side / 3);
+    const double area = draft_cell_area(draft, side / 3);
     const int32_t after = side_after(side), added = 3 * draft->cells++;
     draft->corner[added] = node;
     draft->corner[added + 1] = draft->corner[after];
     draft->corner[added + 2] = draft->corner[side_before(side)];
     draft->corner[after] = node;
-    link_sides(draft, added + 1, draft->neighbour[after]);
-    link_sides(draft, added + 2, after);
+    draft_link(draft, added + 1, draft->neighbour[after]);
+    draft_link(draft, added + 2, after);
     const bool good = check_child(draft, side / 3, area, key, error) &&
                       check_child(draft, added / 3, area, key, error);
     return good ? added : -1;
@@ -225,10 +215,10 @@ static bool bisect_edge(struct draft *draft, const struct sizes *sizes, int32_t 
         const int32_t other_second = halve_cell(draft, other, image, sizes->key, error);
         if (other_second < 0)
             return false;
-        link_sides(draft, side, other_second);
+        draft_link(draft, side, other_second);
         beyond = other;
     }
-    link_sides(draft, second, beyond);
+    draft_link(draft, second, beyond);
     return true;
 }
 

@@ -98,8 +98,8 @@ struct moments {
 };
 
 /* Those over the area are taken along the outline too, by Green's theorem. */
-static void integrate(const struct path *path, int degree, struct moments *moments) {
-    const struct axes axes = principal_axes(path);
+static void integrate(const struct path *path, struct axes axes, int degree,
+                      struct moments *moments) {
     for (const struct station *at = path->station; at < path->station + path->count; at++) {
         const double u = dot(axes.u, at->point - axes.origin);
         const double v = dot(axes.v, at->point - axes.origin);
@@ -140,33 +140,38 @@ static double greatest_eigenvalue(int size, matrix given) {
     return info == 0 ? value[size - 1] : INFINITY;
 }
 
-/* The greatest quotient of each degree. False if there is none. */
-static bool find_rates(const struct merged_outline *cell, int low, int high, double *rate) {
-    struct path path = {0};
-    struct moments moments = {0};
-    trace(cell, &path);
-    integrate(&path, high, &moments);
-    free(path.station);
-    matrix mass, outline;
-    fill_matrix(high, moments.area, mass);
-    fill_matrix(high, moments.outline, outline);
-    const int size = RODEO_MODES(high), stride = RODEO_MAX_MODES;
-    if (LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'L', size, *mass, stride) != 0 ||
-        LAPACKE_dsygst(LAPACK_COL_MAJOR, 1, 'L', size, *outline, stride, *mass, stride) != 0)
-        return false;
-    for (int degree = low; degree <= high; degree++)
-        rate[degree] = greatest_eigenvalue(RODEO_MODES(degree), outline);
-    return true;
+/* Rewrites `other` for polynomials that are orthonormal under `mass`; false if there are none. */
+static bool divide(int degree, const double (*other)[POWERS], const double (*mass)[POWERS],
+                   matrix out) {
+    matrix factor;
+    fill_matrix(degree, mass, factor);
+    fill_matrix(degree, other, out);
+    const int size = RODEO_MODES(degree), stride = RODEO_MAX_MODES;
+    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', size, *factor, stride) == 0 &&
+           LAPACKE_dsygst_work(LAPACK_COL_MAJOR, 1, 'L', size, *out, stride, *factor, stride) == 0;
 }
 
-double merged_stiffness(const struct merged_outline *cell, int low_degree, int high_degree) {
-    const struct merged_outline triangle = {
-        .corner = {cell->corner[0], cell->corner[1], cell->corner[2]}};
-    double merged[RODEO_MAX_DEGREE + 1], plain[RODEO_MAX_DEGREE + 1], stiffness = 0;
-    if (!find_rates(cell, low_degree, high_degree, merged) ||
-        !find_rates(&triangle, low_degree, high_degree, plain))
-        return INFINITY;
+struct merit merged_merit(const struct merged_outline *cell, int low_degree, int high_degree) {
+    struct path merged = {0}, plain = {0};
+    trace(cell, &merged);
+    trace(&(struct merged_outline){.corner = {cell->corner[0], cell->corner[1], cell->corner[2]}},
+          &plain);
+    const struct axes axes = principal_axes(&merged);
+    struct moments whole = {0}, part = {0}, alone = {0};
+    integrate(&merged, axes, high_degree, &whole);
+    integrate(&plain, axes, high_degree, &part);
+    integrate(&plain, principal_axes(&plain), high_degree, &alone);
+    free(merged.station);
+    free(plain.station);
+    matrix rate, plain_rate, share;
+    if (!divide(high_degree, whole.outline, whole.area, rate) ||
+        !divide(high_degree, alone.outline, alone.area, plain_rate) ||
+        !divide(high_degree, part.area, whole.area, share))
+        return (struct merit){INFINITY, 0};
+    struct merit merit = {0, 1 / greatest_eigenvalue(RODEO_MODES(high_degree), share)};
     for (int degree = low_degree; degree <= high_degree; degree++)
-        stiffness = greater(stiffness, merged[degree] / plain[degree]);
-    return stiffness;
+        merit.stiffness =
+            greater(merit.stiffness, greatest_eigenvalue(RODEO_MODES(degree), rate) /
+                                         greatest_eigenvalue(RODEO_MODES(degree), plain_rate));
+    return merit;
 }

@@ -1,10 +1,14 @@
-/* How much shorter a time step a cell needs once it is merged with its gaps.
+/* Whether a cell is stable once it is merged with its gaps.
  *
  * The fluxes change a polynomial at a rate that is bounded by its square on the cell's outline over
  * its square on the cell's area. The greatest such quotient, over that of the plain triangle, is
  * the merged cell's stiffness. It is high where a gap counts negatively and takes area away, and
  * where a gap is a needle, with long sides and no area. Waves need a step that is shorter by the
- * stiffness, and diffusion by its square. */
+ * stiffness, and diffusion by its square.
+ *
+ * Its mass ratio is the least quotient of a polynomial's square on its area and on its triangle.
+ * That is low where the triangle reaches into a body. The polynomial is then nearly free there, and
+ * the predictor, which works on the triangle, meets states that no gas has. */
 #ifndef CORE_MESH_STIFFNESS_H
 #define CORE_MESH_STIFFNESS_H
 
@@ -13,9 +17,10 @@
 #include <stdint.h>
 
 /* The most that the default time step bears. A ring of thin cells that are all this stiff is the
- * worst case, and begins to grow at about 1.4; a lone cell bears 2. `make check-rings` has a ring
- * that is just under this. */
+ * worst case, and begins to grow at about 1.4; a lone cell bears 2. */
 #define MAX_STIFFNESS 1.3
+/* At half of this, an impulsive start blows up at degree 5; see test_stiff_cells.py. */
+#define MIN_MASS_RATIO 0.25
 
 /* A piece of the true boundary, which a parabola follows closely enough. */
 struct bend {
@@ -32,7 +37,11 @@ struct merged_outline {
 void merged_outline_add(struct merged_outline *cell, int edge, struct bend bend);
 void merged_outline_free(struct merged_outline *cell);
 
-/* The greatest over some degrees; infinite if the mass matrix is not positive definite. */
-double merged_stiffness(const struct merged_outline *cell, int low_degree, int high_degree);
+struct merit {
+    double stiffness, mass_ratio;
+};
+
+/* The worst of each over some degrees: infinite and 0 if the mass matrix is not definite. */
+struct merit merged_merit(const struct merged_outline *cell, int low_degree, int high_degree);
 
 #endif

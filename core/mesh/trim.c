@@ -13,8 +13,8 @@ struct verdict {
     double worst;
 };
 
-/* The stiffest degree counts, so that a mesh serves for all of them. */
-static double cell_stiffness(const struct draft *draft, const struct mesh *faces, int32_t cell) {
+/* Above 1 if the cell should go. The worst degree counts, so that a mesh serves for all. */
+static double cell_excess(const struct draft *draft, const struct mesh *faces, int32_t cell) {
     struct merged_outline outline = {0};
     for (int edge = 0; edge < 3; edge++) {
         const struct rim *rim = side_rim(draft, 3 * cell + edge);
@@ -28,9 +28,9 @@ static double cell_stiffness(const struct draft *draft, const struct mesh *faces
                 &outline, edge,
                 (struct bend){arc->end[0], arc_over_chord(arc, 0.5).point, arc->end[1]});
     }
-    const double stiffness = merged_stiffness(&outline, 0, RODEO_MAX_DEGREE);
+    const struct merit merit = merged_merit(&outline, 0, RODEO_MAX_DEGREE);
     merged_outline_free(&outline);
-    return stiffness;
+    return greater(merit.stiffness / MAX_STIFFNESS, MIN_MASS_RATIO / merit.mass_ratio);
 }
 
 /* The caller frees `keep`. */
@@ -44,10 +44,10 @@ static struct verdict judge(const struct draft *draft, const struct outline *flu
         if (!draft->spec->boundary[face->boundary].trimmed || face->cell == last)
             continue;
         last = face->cell;
-        const double stiffness = cell_stiffness(draft, faces, face->cell);
-        verdict.worst = greater(verdict.worst, stiffness);
-        verdict.keep[face->cell] = stiffness <= MAX_STIFFNESS;
-        verdict.stiff += stiffness > MAX_STIFFNESS;
+        const double excess = cell_excess(draft, faces, face->cell);
+        verdict.worst = greater(verdict.worst, excess);
+        verdict.keep[face->cell] = excess <= 1;
+        verdict.stiff += excess > 1;
     }
     struct error ignored;
     if (!mesh_check_reach(faces, draft, &ignored))

@@ -46,6 +46,9 @@ void draft_border(const struct draft *draft, const struct walls *walls, struct o
 bool draft_grade(struct draft *draft, const struct walls *walls, struct error *error);
 bool draft_refine(struct draft *draft, const struct walls *walls, struct error *error);
 
+/* layers.c: thickens the first layer on the trimmed conformal walls that bulge through it. */
+void draft_join_layers(struct draft *draft, const struct walls *walls);
+
 /* embed.c: drops the cells that are not wholly in the fluid, and fills `fluid` as draft_clip does.
  */
 bool draft_embed(struct draft *draft, const struct walls *walls, struct outline *fluid,

@@ -190,7 +190,7 @@ static double cell_stiffness(const struct scheme *scheme, int32_t cell) {
                                              curve_at_wall(mesh, patch + i, 1)});
     }
     const int degree = scheme->element.degree;
-    const double stiffness = merged_stiffness(&outline, degree, degree);
+    const double stiffness = merged_merit(&outline, degree, degree).stiffness;
     merged_outline_free(&outline);
     return stiffness;
 }

@@ -114,26 +114,32 @@ def random_case(seed, folder):
     return case
 
 
-def ring_mesh(path, edges, first, growth=1.3, outer=1.5, flip=lambda i, j: False):
-    """Layers round a cylinder of radius 0.5. The first is `first` times as thick as the wall bulges
-    over an edge; they grow until the cells are square."""
+def ring_mesh(path, edges, first, growth=1.3, outer=1.5, flip=lambda i, j: False, uneven=0,
+              half=False):
+    """Layers round a cylinder of radius 0.5, or its upper half. The first is `first` times as thick
+    as the wall bulges over an edge; they grow until the cells are square. The edges' lengths vary
+    by the share `uneven`."""
     radii, layer = [0.5], first * 0.5 * (1 - math.cos(math.pi / edges))
     while radii[-1] + 1.5 * layer < outer:
         radii.append(radii[-1] + layer)
         layer = min(growth * layer, max(layer, 2 * math.pi * radii[-1] / edges))
     radii.append(outer)
 
-    def node(i, j):
-        return j * edges + i % edges
+    columns, layers = edges // 2 if half else edges, len(radii) - 1
+    row = columns + half
 
-    points = [(r * math.cos(2 * math.pi * i / edges), r * math.sin(2 * math.pi * i / edges))
-              for r in radii for i in range(edges)]
-    triangles = [triangle for j in range(len(radii) - 1) for i in range(edges) for triangle in
+    def node(i, j):
+        return j * row + i % row
+
+    angles = [a + uneven / 2 * math.sin(2 * a) for a in (2 * math.pi * i / edges for i in range(row))]
+    points = [(r * math.cos(a), r * math.sin(a)) for r in radii for a in angles]
+    triangles = [triangle for j in range(layers) for i in range(columns) for triangle in
                  halves((node(i, j), node(i, j + 1), node(i + 1, j + 1), node(i + 1, j)),
                         flip(i, j))]
-    return write_su2(path, points, triangles, {
-        name: [(node(i, j), node(i + 1, j)) for i in range(edges)]
-        for name, j in (("wall", 0), ("far", len(radii) - 1))})
+    wall, far = ([(node(i, j), node(i + 1, j)) for i in range(columns)] for j in (0, layers))
+    if half:
+        far += [(node(i, j), node(i, j + 1)) for i in (0, columns) for j in range(layers)]
+    return write_su2(path, points, triangles, {"wall": wall, "far": far})
 
 
 def ring_sound(path, edges, first, degree, steps, **layers):

@@ -36,6 +36,17 @@ def test_thin_layers_are_stable(rodeo, first, degree):
     assert faults(case, rodeo.summary(case)) == []
 
 
+@pytest.mark.parametrize("first, degree, more", [
+    (0.1, 4, {}), (1.5, 4, {"half": True}), (0.4, 4, {"uneven": 0.4}), (17, 5, {})])
+def test_thin_layers_bear_an_impulsive_start(rodeo, first, degree, more):
+    case = ring_sound(rodeo.folder / "ring.su2", 20, first, degree, 40, growth=1.15,
+                      outer=0.6 + first / 100, **more)
+    case["initial"] = {"rho": 1, "u": 0.25, "v": 0.2, "p": 1}
+    summary = rodeo.summary(case)
+    assert summary["minimum"]["p"] > 0.5
+    assert drift(summary) <= 1e-12
+
+
 def test_thin_layers_follow_the_wall_when_refined_and_keep_the_order(rodeo):
     case = ring_vortex(rodeo.folder / "ring.su2", 16, 1, 3, 0.1)
     coarse, fine = (rodeo.summary(case, {"mesh.refine": level}) for level in (0, 1))
@@ -54,7 +65,7 @@ def test_cells_depend_on_the_treatment_and_not_on_the_degree(rodeo, walls):
 def test_a_checkpoint_from_before_the_drops_keeps_its_mesh(rodeo, walls):
     """The first release wrote it after 4 steps, and blew up soon after."""
     case, old = walls / "ellipse.json", walls.parent / "checkpoint" / "untrimmed.rodeo"
-    assert rodeo.check(case, None, "--json").json["cells"] == 62
+    assert rodeo.check(case, None, "--json").json["cells"] == 61
     opened = rodeo.summary(case, {"time.max_steps": 4}, "--restart", old)
     assert opened["totals"]["final"]["rho_u"] == pytest.approx(-0.0016108749445731927, rel=1e-12)
     whole = rodeo.run(case, None, "--restart", old)
@@ -66,7 +77,7 @@ def test_a_checkpoint_from_before_the_drops_keeps_its_mesh(rodeo, walls):
     assert rest["totals"] == whole.summary["totals"]
 
 
-@pytest.mark.parametrize("before, after, cells", [("extended", "naive", 62),
+@pytest.mark.parametrize("before, after, cells", [("extended", "naive", 61),
                                                   ("naive", "extended", 63)])
 def test_a_restart_keeps_its_mesh_under_another_treatment(rodeo, walls, before, after, cells):
     case = json.loads((walls / "ellipse.json").read_text())
