@@ -1,24 +1,45 @@
-/* The flow at fixed points over time. */
+/* The flow at fixed points and along a line, over time. */
 #include "flow.h"
+
+#include <stdbool.h>
 
 struct probes {
     const rodeo_host *host;
     const rodeo_output *output;
     rodeo_file *series;
-    size_t count;
+    size_t count, single; /* the single points come first, and then the line's */
     double (*point)[2];
     int32_t *cell; /* -1 if another rank reports */
+    bool *in_fluid;
     double (*state)[4];
 };
+
+static void place_line(const rodeo_host *host, size_t count, double (*point)[2]) {
+    const double from[2] = {host->number(host, "line.from.0"), host->number(host, "line.from.1")};
+    const double to[2] = {host->number(host, "line.to.0"), host->number(host, "line.to.1")};
+    for (size_t i = 0; i < count; i++)
+        for (int d = 0; d < 2; d++)
+            point[i][d] = i + 1 < count
+                              ? from[d] + (to[d] - from[d]) * (double)i / (double)(count - 1)
+                              : to[d];
+}
 
 static rodeo_status create(const rodeo_host *host, void **self) {
     struct probes *probes = *self = host->allocate(host, 1, sizeof *probes);
     probes->host = host;
-    probes->count = host->count(host, "points");
+    probes->count = probes->single = host->count(host, "points");
+    if (host->count(host, "line") > 0)
+        probes->count += (size_t)host->number(host, "line.count");
+    if (probes->count == 0)
+        return host->fail(host, RODEO_BAD_INPUT,
+                          "give \"points\", as [[x, y], ...], or a \"line\", as {\"from\": [x, y], "
+                          "\"to\": [x, y]}");
+    probes->in_fluid = host->allocate(host, probes->count, sizeof *probes->in_fluid);
     probes->point = host->allocate(host, probes->count, sizeof *probes->point);
     probes->cell = host->allocate(host, probes->count, sizeof *probes->cell);
     probes->state = host->allocate(host, probes->count, sizeof *probes->state);
-    for (size_t i = 0; i < probes->count; i++)
+    place_line(host, probes->count - probes->single, probes->point + probes->single);
+    for (size_t i = 0; i < probes->single; i++)
         for (int d = 0; d < 2; d++) {
             char path[48];
             snprintf(path, sizeof path, "points.%zu.%d", i, d);
@@ -73,10 +94,22 @@ static rodeo_status setup(void *self, rodeo_output *output) {
     struct probes *probes = self;
     probes->output = output;
     probes->series = output->series(output, "probes.csv", "probe,x,y,rho,u,v,p");
-    output->every_steps = 1;
-    for (size_t i = 0; i < probes->count; i++)
-        if (!output->locate(output, probes->point[i][0], probes->point[i][1], &probes->cell[i]))
+    const bool line = probes->count > probes->single;
+    output->every_steps = line ? 0 : 1;
+    bool line_meets_fluid = false;
+    for (size_t i = 0; i < probes->count; i++) {
+        probes->in_fluid[i] =
+            output->locate(output, probes->point[i][0], probes->point[i][1], &probes->cell[i]);
+        if (i >= probes->single)
+            line_meets_fluid |= probes->in_fluid[i];
+        else if (!probes->in_fluid[i])
             return refuse(probes, i);
+    }
+    if (line && !line_meets_fluid)
+        return probes->host->fail(probes->host, RODEO_BAD_INPUT,
+                                  "line: none of its points is in the fluid, which lies within "
+                                  "[%g, %g] x [%g, %g]; move it, or raise its count",
+                                  output->min[0], output->max[0], output->min[1], output->max[1]);
     return RODEO_OK;
 }
 
@@ -93,6 +126,8 @@ static rodeo_status write_rows(void *self, const rodeo_frame *frame) {
     output->reduce(output, RODEO_SUM, (double *)probes->state, 4 * probes->count);
     for (size_t i = 0; i < probes->count; i++) {
         const double *at = probes->point[i], *state = probes->state[i];
+        if (!probes->in_fluid[i])
+            continue;
         output->row(probes->series,
                     (double[]){(double)i, at[0], at[1], state[0], state[1] / state[0],
                                state[2] / state[0], rodeo_pressure(probes->host->gamma, state)});
@@ -100,11 +135,22 @@ static rodeo_status write_rows(void *self, const rodeo_frame *frame) {
     return RODEO_OK;
 }
 
+static const rodeo_option line_options[] = {
+    {"from", RODEO_POINT, .flags = RODEO_REQUIRED, .help = "The first point"},
+    {"to", RODEO_POINT, .flags = RODEO_REQUIRED, .help = "The last point"},
+    {"count", RODEO_INTEGER, "101", "The number of points, evenly spaced", .min = 2, .max = 1e6},
+    {0},
+};
+
 static const rodeo_option options[] = {
     {.name = "points",
      .type = RODEO_POINT,
-     .flags = RODEO_REQUIRED | RODEO_LIST,
+     .flags = RODEO_LIST,
      .help = "Where to sample: in the fluid or on its boundary"},
+    {.name = "line",
+     .type = RODEO_OBJECT,
+     .members = line_options,
+     .help = "A row of points; those outside the fluid are left out"},
     {0},
 };
 
@@ -115,7 +161,7 @@ const rodeo_plugin rodeo_plugin_entry = {
     .kind = RODEO_OUTPUT,
     .name = "probes",
     .version = PACKAGE_VERSION,
-    .summary = "Density, velocity and pressure at fixed points over time, in probes.csv",
+    .summary = "Density, velocity and pressure at points or along a line, in probes.csv",
     .options = options,
     .create = create,
     .ops = &ops,
