@@ -68,9 +68,9 @@ static void read_heading(struct field root) {
         field_refuse(version, "this rodeo reads version %d of the case format; get a newer rodeo",
                      FORMAT_VERSION);
     field_object(root, NAMES("mesh", "degree", "gamma", "flux", "treatment", "limiter", "predictor",
-                             "define", "exact", "initial", "source", "sources", "axisymmetric",
-                             "boundaries", "time", "output", "plugin_path", "title", "version",
-                             "versions", "$schema"));
+                             "define", "free_stream", "exact", "initial", "source", "sources",
+                             "axisymmetric", "boundaries", "time", "output", "plugin_path", "title",
+                             "version", "versions", "$schema"));
     const struct field title = field_member(root, "title");
     field_expect(title, !title.json || json_is_string(title.json), "text");
     /* A summary's record of what ran it. */
@@ -98,12 +98,20 @@ static void read_flow(struct field root, struct case_spec *spec) {
     const struct field source = field_member(root, "source");
     if (define.json)
         read_definitions(define);
+    if (json_object_get(root.json, "free_stream")) {
+        read_free_stream(field_member(root, "free_stream"));
+        field_default(root, "initial", json_string("free_stream"));
+    }
     spec->exact = exact.json ? read_state(exact) : NULL;
     spec->initial = read_state(field_member(root, "initial"));
     spec->source = source.json ? read_source(source) : NULL;
     read_sources(root);
     const struct field axisymmetric = field_member(root, "axisymmetric");
     spec->axisymmetric = axisymmetric.json && field_boolean(axisymmetric);
+    if (spec->axisymmetric && spec->free_stream &&
+        fabs(spec->free_stream->v) > 1e-12 * fabs(spec->free_stream->u))
+        field_refuse(field_member(field_member(root, "free_stream"), "alpha"),
+                     "an axisymmetric stream runs along the axis; make it 0");
 }
 
 static void read_case(struct field root, struct case_spec *spec) {
@@ -187,6 +195,7 @@ void case_free(struct case_spec *spec) {
     json_decref(spec->resolved);
     free(spec->mesh.file);
     free(spec->mesh.boundary);
+    free(spec->free_stream);
     free(spec->condition);
     free(spec->output);
     free(spec->source_plugin);

@@ -6,6 +6,7 @@
 #include "expression/expression.h"
 
 #include <jansson.h>
+#include <rodeo/free_stream.h>
 
 struct plugin_spec {
     char *name;                /* lower case; NULL for "none" */
@@ -58,9 +59,10 @@ struct case_spec {
     struct plugin_spec flux, limiter;
     struct plugin_spec treatment; /* of each boundary that names none */
     struct definitions *definitions;
-    struct expression *exact;   /* (rho, u, v, p), or NULL */
-    struct expression *initial; /* (rho, u, v, p) */
-    struct expression *source;  /* four, or NULL */
+    rodeo_free_stream *free_stream; /* or NULL */
+    struct expression *exact;       /* (rho, u, v, p), or NULL */
+    struct expression *initial;     /* (rho, u, v, p) */
+    struct expression *source;      /* four, or NULL */
     struct plugin_spec *source_plugin;
     size_t sources;
     struct time_spec time;

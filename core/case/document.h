@@ -19,6 +19,9 @@ json_t *document_parse(const char *text, struct error *error);
 /* A setting's VALUE: JSON, or else a string. NULL on failure. */
 json_t *document_value(const char *text, struct error *error);
 
+/* The free stream as a state in the names that it gives to expressions; a new reference. */
+json_t *free_stream_state(void);
+
 /* Applies one "KEY=VALUE". */
 bool document_set(json_t *document, const char *setting, struct error *error);
 

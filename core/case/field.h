@@ -64,6 +64,7 @@ void field_point(struct field field, double point[2]);
 
 /* The parts of a case that have files of their own. */
 void read_definitions(struct field field);
+void read_free_stream(struct field field);
 struct expression *read_state(struct field field);
 struct expression *read_source(struct field field);
 void read_mesh(struct field field, struct mesh_spec *mesh);

@@ -73,6 +73,12 @@ static json_t *long_form(const json_t *document, const char *path, json_t *old) 
         json_decref(shared);
         return copy;
     }
+    const bool stream =
+        json_is_string(old) && strcasecmp(json_string_value(old), "free_stream") == 0;
+    const bool by_default = !old && json_object_get(document, "free_stream") &&
+                            (strcmp(path, "initial") == 0 || matches(path, "boundaries.*.state"));
+    if (stream || by_default)
+        return free_stream_state();
     const bool flux = strcmp(path, "flux") == 0, treatment = strcmp(path, "treatment") == 0;
     if (!old && (flux || treatment))
         return json_pack("{ss}", "plugin", flux ? DEFAULT_FLUX : DEFAULT_TREATMENT);

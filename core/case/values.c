@@ -1,5 +1,6 @@
 /* The values that may be expressions: constants, points, definitions, states and sources. */
 #include "base/memory.h"
+#include "case/document.h"
 #include "case/field.h"
 
 #include <string.h>
@@ -89,7 +90,21 @@ void read_definitions(struct field field) {
     }
 }
 
+static struct expression *read_free_state(struct field field) {
+    if (!field.reading->spec->free_stream) {
+        field_refuse(field, "needs a state, {\"rho\", \"u\", \"v\", \"p\"}, since the case has no "
+                            "\"free_stream\"; give either");
+        return NULL;
+    }
+    field.json = free_stream_state();
+    struct expression *state = read_state(field);
+    json_decref(field.json);
+    return state;
+}
+
 struct expression *read_state(struct field field) {
+    if (json_is_string(field.json) && strcasecmp(json_string_value(field.json), "free_stream") == 0)
+        return read_free_state(field);
     if (json_is_string(field.json) && strcasecmp(json_string_value(field.json), "exact") == 0) {
         const struct case_spec *spec = field.reading->spec;
         if (!spec->exact) {
@@ -99,7 +114,7 @@ struct expression *read_state(struct field field) {
         field.json = json_object_get(spec->resolved, "exact");
     }
     if (!field_expect(field, json_is_object(field.json),
-                      "a state, {\"rho\", \"u\", \"v\", \"p\"}, or \"exact\"") ||
+                      "a state, {\"rho\", \"u\", \"v\", \"p\"}, \"free_stream\" or \"exact\"") ||
         !field_object(field, NAMES("rho", "u", "v", "p")))
         return NULL;
     char *texts[4];

@@ -6,6 +6,7 @@
 #include <rodeo/boundary.h>
 #include <rodeo/checkpoint.h>
 #include <rodeo/condition.h>
+#include <rodeo/figures.h>
 #include <rodeo/flux.h>
 #include <rodeo/reader.h>
 #include <rodeo/source.h>
@@ -27,6 +28,8 @@ struct adopted {
     rodeo_subcell_ops subcells;
     rodeo_state_ops state;
     rodeo_checkpoint_ops checkpoint;
+    rodeo_figures_ops figures;
+    rodeo_advice_ops advice;
 };
 
 const char *kind_name(rodeo_kind kind) {
@@ -93,6 +96,8 @@ static const char *adopt_ops(struct adopted *copy) {
     case RODEO_FLUX:
         copy_table(&copy->ops, sizeof copy->ops.flux, table);
         REQUIRE(copy->ops.flux, flux);
+        if (copy_ability(copy, RODEO_ADVICE_ABILITY, &copy->advice, sizeof copy->advice))
+            REQUIRE(copy->advice, advise);
         break;
     case RODEO_BOUNDARY:
         copy_table(&copy->ops, sizeof copy->ops.boundary, table);
@@ -108,6 +113,8 @@ static const char *adopt_ops(struct adopted *copy) {
         copy_table(&copy->ops, sizeof copy->ops.output, table);
         REQUIRE(copy->ops.output, setup);
         REQUIRE(copy->ops.output, write);
+        if (copy_ability(copy, RODEO_FIGURES_ABILITY, &copy->figures, sizeof copy->figures))
+            REQUIRE(copy->figures, report);
         return adopt_restart(copy);
     case RODEO_READER:
         copy_table(&copy->ops, sizeof copy->ops.reader, table);
@@ -185,5 +192,9 @@ const void *descriptor_ability(const rodeo_plugin *adopted, const char *name) {
         return copy->state.size ? &copy->state : NULL;
     if (strcmp(name, RODEO_CHECKPOINT_ABILITY) == 0)
         return copy->checkpoint.size ? &copy->checkpoint : NULL;
+    if (strcmp(name, RODEO_FIGURES_ABILITY) == 0)
+        return copy->figures.size ? &copy->figures : NULL;
+    if (strcmp(name, RODEO_ADVICE_ABILITY) == 0)
+        return copy->advice.size ? &copy->advice : NULL;
     return adopted->ability ? adopted->ability(name) : NULL;
 }

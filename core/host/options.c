@@ -236,8 +236,36 @@ static bool check_known(const rodeo_option *declared, const char *const *beside,
     return false;
 }
 
+static bool is_free_stream(const char *text) {
+    return text && strcasecmp(text, "free_stream") == 0;
+}
+
+static bool follows_free_stream(const rodeo_option *option) {
+    return option->type == RODEO_OBJECT && !(option->flags & RODEO_LIST) &&
+           is_free_stream(option->fallback);
+}
+
+/* Fills in its members by name and not by value, so that a run from the summary follows too. */
+static bool follow_free_stream(const struct case_spec *spec, const rodeo_option *option,
+                               json_t *given, const char *key, struct error *error) {
+    static const char *const names[] = {"rho", "u", "v", "p", "length"};
+    json_t *value = json_object_get(given, option->name);
+    const bool named = is_free_stream(json_string_value(value));
+    if (named && !spec->free_stream)
+        return bad_input(error, "%s: the case has no \"free_stream\"; give one, or an object here",
+                         key);
+    if (named || !value)
+        json_object_set_new(given, option->name, value = json_object());
+    for (size_t i = 0; i < LENGTH(names) && spec->free_stream && json_is_object(value); i++)
+        if (option_declared(option->members, names[i]) && !json_object_get(value, names[i]))
+            json_object_set_new(value, names[i], json_sprintf("free_%s", names[i]));
+    return true;
+}
+
 static bool resolve_option(const struct case_spec *spec, const rodeo_option *option, json_t *given,
                            const char *key, struct error *error) {
+    if (follows_free_stream(option) && !follow_free_stream(spec, option, given, key, error))
+        return false;
     json_t *value = json_object_get(given, option->name);
     const bool empty =
         option->flags & RODEO_LIST && json_is_array(value) && !json_array_size(value);
@@ -329,8 +357,9 @@ static bool check_declarations(const rodeo_option *declared, int depth, struct e
             return bad_input(error, "%s: nested more than %d deep", option->name, MAX_NESTING);
         if (option->type == RODEO_OBJECT && !check_declarations(option->members, depth + 1, error))
             return false;
-        json_t *value =
-            option->fallback ? read_default(&no_case, option, option->name, error) : json_null();
+        json_t *value = option->fallback && !follows_free_stream(option)
+                            ? read_default(&no_case, option, option->name, error)
+                            : json_null();
         if (!value)
             return false;
         json_decref(value);

@@ -11,6 +11,7 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 /* An instance, and what the host keeps for it. */
 struct hosted {
@@ -83,8 +84,8 @@ static void *host_allocate(const rodeo_host *host, size_t count, size_t size) {
 }
 
 static const void *host_service(const rodeo_host *host, const char *name) {
-    (void)host, (void)name;
-    return NULL;
+    const struct hosted *hosted = host->internal;
+    return strcmp(name, RODEO_FREE_STREAM_SERVICE) == 0 ? hosted->spec->free_stream : NULL;
 }
 
 static const rodeo_expression *host_expression(const rodeo_host *host, const char *path) {

@@ -55,9 +55,9 @@ static void show_progress(const struct solver *solver) {
     const struct clock *clock = &solver->clock;
     const double by_steps = (double)clock->steps / (double)solver->spec->time.max_steps;
     if (solver_is_steady(solver))
-        progress_report(fmax(by_steps, steady_progress(solver)),
-                        "step %" PRId64 ", degree %d, residual drop %.1e", clock->steps,
-                        scheme_degree(solver->scheme), clock->residual / clock->first_residual);
+        progress_report(steady_progress(solver), "step %" PRId64 ", degree %d, residual drop %.1e",
+                        clock->steps, scheme_degree(solver->scheme),
+                        clock->residual / clock->first_residual);
     else
         progress_report(fmax(by_steps, clock->time / solver->spec->time.end),
                         "step %" PRId64 ", time %.4g", clock->steps, clock->time);

@@ -5,6 +5,7 @@
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
 #include "scheme/access.h"
+#include "stepping/steady.h"
 
 #include <math.h>
 #include <string.h>
@@ -128,6 +129,8 @@ static bool set_modes(rodeo_simulation *handle, void *argument, struct error *er
         scheme_minimum(solver->scheme, solver->clock.minimum);
     }
     solver->outcome = OUTCOME_RUNNING;
+    if (solver->steady)
+        steady_forget(solver);
     free(handle->summary);
     handle->summary = NULL;
     return true;

@@ -5,8 +5,10 @@
 #include "base/memory.h"
 #include "host/plugin.h"
 #include "mesh/mesh.h"
+#include "output/outputs.h"
 #include "parallel/domain.h"
 #include "parallel/ranks.h"
+#include "stepping/steady.h"
 
 #include <math.h>
 #include <omp.h>
@@ -39,7 +41,8 @@ const char *outcome_name(enum outcome outcome) {
     static const char *const names[] = {
         [OUTCOME_RUNNING] = "running",     [OUTCOME_FINISHED] = "finished",
         [OUTCOME_CONVERGED] = "converged", [OUTCOME_STEP_LIMIT] = "step-limit",
-        [OUTCOME_FAILED] = "failed",       [OUTCOME_INTERRUPTED] = "interrupted"};
+        [OUTCOME_FAILED] = "failed",       [OUTCOME_INTERRUPTED] = "interrupted",
+        [OUTCOME_STALLED] = "stalled"};
     return names[outcome];
 }
 
@@ -75,6 +78,7 @@ static void add_solution(json_t *summary, const struct simulation *simulation) {
         set_number(residual, "last", clock->residual);
         set_number(residual, "greatest", clock->first_residual);
         set_number(residual, "drop", clock->residual / clock->first_residual);
+        steady_describe(simulation->solver, summary);
     }
 }
 
@@ -147,6 +151,7 @@ json_t *summary_make(const struct simulation *simulation) {
     set_number(summary, "area", mesh->area);
     add_solution(summary, simulation);
     add_cost(summary, simulation);
+    outputs_add_figures(simulation->outputs, summary);
     json_object_set_new(summary, "case", summary_case(simulation));
     return summary;
 }

@@ -38,6 +38,7 @@ static bool add_writer(struct outputs *outputs, const struct output_spec *wanted
                               .instance = instance,
                               .state = instance_ability(instance, RODEO_STATE_ABILITY),
                               .checkpoint = instance_ability(instance, RODEO_CHECKPOINT_ABILITY),
+                              .figures = instance_ability(instance, RODEO_FIGURES_ABILITY),
                               .label = label_for(outputs, instance->plugin->name),
                               .schedule = {wanted->every, wanted->every_steps},
                               .last_step = -1,
@@ -54,6 +55,7 @@ static bool add_writer(struct outputs *outputs, const struct output_spec *wanted
 static void free_writer(struct writer *writer) {
     instance_free(writer->instance);
     files_free(writer);
+    free(writer->tally.span);
     free(writer->label);
 }
 
@@ -106,11 +108,12 @@ void outputs_free(struct outputs *outputs) {
     free(outputs);
 }
 
-static rodeo_frame frame_for(const struct writer *writer, enum outcome outcome) {
+rodeo_frame frame_for(const struct writer *writer, enum outcome outcome) {
     static const rodeo_outcome outcomes[] = {
         [OUTCOME_RUNNING] = RODEO_RUNNING,     [OUTCOME_FINISHED] = RODEO_FINISHED,
         [OUTCOME_CONVERGED] = RODEO_CONVERGED, [OUTCOME_STEP_LIMIT] = RODEO_STEP_LIMIT,
-        [OUTCOME_FAILED] = RODEO_ABORTED,      [OUTCOME_INTERRUPTED] = RODEO_INTERRUPTED};
+        [OUTCOME_FAILED] = RODEO_ABORTED,      [OUTCOME_INTERRUPTED] = RODEO_INTERRUPTED,
+        [OUTCOME_STALLED] = RODEO_STEP_LIMIT};
     const struct solver *solver = writer->outputs->solver;
     return (rodeo_frame){.size = sizeof(rodeo_frame),
                          .number = writer->frames,
@@ -120,7 +123,8 @@ static rodeo_frame frame_for(const struct writer *writer, enum outcome outcome) 
                          .troubled = solver->clock.troubled_last,
                          .degree = scheme_degree(solver->scheme),
                          .divisions = scheme_divisions(solver->scheme),
-                         .outcome = outcomes[outcome]};
+                         .outcome = outcomes[outcome],
+                         .stalled = outcome == OUTCOME_STALLED};
 }
 
 static bool open_folder(struct outputs *outputs, const char *path, const char *checkpoint,
@@ -150,7 +154,7 @@ bool outputs_open(struct outputs *outputs, const char *folder, const char *check
     char digest[16] = "";
     if (checkpoint && !snapshot_restore(outputs, checkpoint, digest, error))
         return false;
-    outputs->first_step = outputs->solver->clock.steps;
+    outputs->first_step = outputs->tallied_step = outputs->solver->clock.steps;
     if (!folder)
         return true;
     if (!open_folder(outputs, folder, checkpoint, digest, error)) {
@@ -261,7 +265,9 @@ static bool write_checkpoints(struct outputs *outputs, enum outcome outcome, str
  * stop calls for. So it is saved soon after a signal, and a restart takes the latter back. */
 bool outputs_dispatch(struct outputs *outputs, struct error *error) {
     const enum outcome outcome = outputs->solver->outcome;
-    const bool complete = outcome == OUTCOME_FINISHED || outcome == OUTCOME_CONVERGED;
+    const bool complete =
+        outcome == OUTCOME_FINISHED || outcome == OUTCOME_CONVERGED || outcome == OUTCOME_STALLED;
+    figures_tally(outputs);
     if (!outputs->folder)
         return true;
     if (!write_results(outputs, complete, error)) {

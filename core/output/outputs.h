@@ -29,4 +29,8 @@ bool outputs_dispatch(struct outputs *outputs, struct error *error);
 bool outputs_write_file(struct outputs *outputs, const char *name, const char *text,
                         struct error *error);
 
+/* Adds each plugin's figures to a summary, with their "mean" and "spread" if the run has stalled,
+ * and the list of their keys as "figures". Call it when only the "case" is still to be added. */
+void outputs_add_figures(const struct outputs *outputs, json_t *summary);
+
 #endif

@@ -89,6 +89,16 @@ static void *serve_gather(const rodeo_output *output, const void *bytes, size_t 
     return writer->gathered = all;
 }
 
+static void serve_boundary_data(const rodeo_output *output, int32_t boundary, size_t count,
+                                const double *x, const double *y, double *const data[4]) {
+    condition_data(solver_of(output)->physics.conditions, boundary, count, x, y, NULL, data);
+}
+
+static double serve_boundary_number(const rodeo_output *output, int32_t boundary,
+                                    const char *path) {
+    return condition_number(solver_of(output)->physics.conditions, boundary, path);
+}
+
 void services_init(struct writer *writer) {
     const struct solver *solver = writer->outputs->solver;
     const struct case_spec *spec = solver->spec;
@@ -122,5 +132,7 @@ void services_init(struct writer *writer) {
         .locate = serve_locate,
         .reduce = serve_reduce,
         .gather = serve_gather,
+        .boundary_data = serve_boundary_data,
+        .boundary_number = serve_boundary_number,
     };
 }

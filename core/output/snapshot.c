@@ -35,12 +35,7 @@ static const struct {
     CLOCK_NUMBER("residual", residual),
     CLOCK_NUMBER("first_residual", first_residual),
     CLOCK_NUMBER("stage_start", stage_start),
-    CLOCK_NUMBER("force_low_x", force_low[0]),
-    CLOCK_NUMBER("force_low_y", force_low[1]),
-    CLOCK_NUMBER("force_high_x", force_high[0]),
-    CLOCK_NUMBER("force_high_y", force_high[1]),
-    CLOCK_NUMBER("window_residual", window_residual),
-    CLOCK_NUMBER("last_window_residual", last_window_residual),
+    CLOCK_NUMBER("stall_start", stall_start),
 };
 _Static_assert(LENGTH(clock_numbers) * sizeof(double) == sizeof(struct clock),
                "a checkpoint must hold every member of the clock");
@@ -98,6 +93,7 @@ static bool add_writer(struct snapshot *snapshot, struct writer *writer, struct 
     add_number(snapshot, "frames.", writer->label, (double)writer->frames);
     add_number(snapshot, "last_step.", writer->label, (double)writer->last_step);
     add_number(snapshot, "last_time.", writer->label, writer->last_time);
+    tally_save(writer, snapshot);
     if (!writer->state)
         return true;
     char *bytes = NULL;
@@ -129,6 +125,7 @@ bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, str
                    clock_numbers[i].counts ? (double)*(const int64_t *)member
                                            : *(const double *)member);
     }
+    trend_save(solver, snapshot);
     EACH_WRITER (writer, outputs) {
         if (!writer->checkpoint && !add_writer(snapshot, writer, error))
             return false;
@@ -228,6 +225,8 @@ static bool read_numbers(const rodeo_snapshot *snapshot, struct solver *solver,
     spell_digest(hash, digest);
     if (!read_clock(snapshot, &solver->clock, error))
         return false;
+    if (!trend_load(snapshot, solver))
+        return damaged("trend", error);
     if (!steady && solver->clock.time > spec->time.end)
         return bad_input(error, "it is at time %.15g, after the case's end, %.15g; raise time.end",
                          solver->clock.time, spec->time.end);
@@ -286,6 +285,7 @@ static bool restore_writer(const rodeo_snapshot *snapshot, struct writer *writer
     writer->last_step = (int64_t)last_step;
     writer->last_time = last_time;
     writer->restored = true;
+    tally_load(snapshot, writer);
     const rodeo_named_bytes *state = state_in(snapshot, writer->label);
     if (!writer->state || !state)
         return true;

@@ -10,6 +10,7 @@
 #include "parallel/ranks.h"
 
 #include <rodeo/checkpoint.h>
+#include <rodeo/figures.h>
 
 #define SUMMARY_NAME "summary.json"
 /* NOLINTBEGIN(bugprone-macro-parentheses): `one` is declared */
@@ -27,12 +28,22 @@ struct rodeo_file {
     char *name;            /* the last that was asked for */
 };
 
+/* An instance's figures since the step at which a steady run began to look stalled. */
+struct tally {
+    int64_t since;
+    size_t figures;
+    double readings;
+    struct span *span; /* of each figure */
+};
+
 /* An instance of an output plugin. */
 struct writer {
     struct outputs *outputs;
     struct instance *instance;
     const rodeo_state_ops *state;           /* or NULL */
     const rodeo_checkpoint_ops *checkpoint; /* or NULL */
+    const rodeo_figures_ops *figures;       /* or NULL */
+    struct tally tally;
     rodeo_output services;
     char *label; /* "png", "png/2", ...: its name in checkpoints and in the manifest */
     struct schedule schedule;
@@ -57,9 +68,16 @@ struct outputs {
     struct error no_checkpoints; /* why no writer keeps them, if none does */
     struct folder *folder;       /* NULL until it is ready */
     int64_t first_step;          /* of this process */
+    int64_t tallied_step;        /* the last whose figures are in the tallies */
     bool inherited;              /* it holds what the run before the restart wrote */
     bool other_mesh;             /* see outputs_want_other_mesh */
 };
+
+/* outputs.c */
+rodeo_frame frame_for(const struct writer *writer, enum outcome outcome);
+
+/* figures.c; after each step */
+void figures_tally(struct outputs *outputs);
 
 /* services.c */
 void services_init(struct writer *writer);
@@ -100,6 +118,17 @@ bool mesh_record_fits(const rodeo_snapshot *snapshot, const struct solver *solve
                       struct error *error);
 /* Puts the checkpoint's rules into the solver's case. True if they may make another mesh. */
 bool mesh_record_adopt(const rodeo_snapshot *snapshot, const struct solver *solver);
+
+/* A number's name is `first` and `second` end to end; it is NaN if there is none. Not collective.
+ */
+void add_number(struct snapshot *snapshot, const char *first, const char *second, double value);
+double number_in(const rodeo_snapshot *snapshot, const char *first, const char *second);
+
+/* records.c; not collective. What a checkpoint lacks starts afresh. False if it is damaged. */
+void trend_save(const struct solver *solver, struct snapshot *snapshot);
+bool trend_load(const rodeo_snapshot *snapshot, struct solver *solver);
+void tally_save(const struct writer *writer, struct snapshot *snapshot);
+void tally_load(const rodeo_snapshot *snapshot, struct writer *writer);
 
 /* prepare.c; on rank 0 only. Checks that the run can write its files, and only then removes what
  * does not lead up to the checkpoint: all results, if `checkpoint` is NULL. */

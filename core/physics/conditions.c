@@ -100,6 +100,11 @@ bool conditions_are_sound(const struct conditions *all, struct error *error) {
     return true;
 }
 
+double condition_number(const struct conditions *all, int32_t boundary, const char *path) {
+    const struct instance *instance = all->of[boundary].instance;
+    return instance ? instance->host->number(instance->host, path) : NAN;
+}
+
 void condition_data(const struct conditions *all, int32_t boundary, size_t count, const double *x,
                     const double *y, const double *t, double *const data[4]) {
     const struct condition *one = &all->of[boundary];

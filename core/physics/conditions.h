@@ -16,6 +16,9 @@ void conditions_free(struct conditions *conditions);
 /* As physics_is_sound. */
 bool conditions_are_sound(const struct conditions *conditions, struct error *error);
 
+/* An option as rodeo_host.number gives it; NaN for a periodic pair. */
+double condition_number(const struct conditions *conditions, int32_t boundary, const char *path);
+
 /* The callbacks of rodeo/condition.h, which here are all there. `t` may be NULL for time 0. */
 void condition_data(const struct conditions *conditions, int32_t boundary, size_t count,
                     const double *x, const double *y, const double *t, double *const data[4]);

@@ -169,23 +169,3 @@ double scheme_residual(const struct scheme *scheme) {
     ranks_reduce(REDUCE_SUM, &sum, 1);
     return sqrt(sum / mesh_facts(scheme->mesh)->cells);
 }
-
-void scheme_wall_force(const struct scheme *scheme, double force[2]) {
-    const rodeo_mesh *mesh = scheme->mesh;
-    force[0] = force[1] = 0;
-    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++) {
-        if (face->cell >= mesh->owned ||
-            mesh->boundary[face->boundary].condition != RODEO_SLIP_WALL)
-            continue;
-        const double *a = mesh->node[mesh->corner[face->cell][face->edge]];
-        const double *b = mesh->node[mesh->corner[face->cell][(face->edge + 1) % 3]];
-        const double x = (a[0] + b[0]) / 2, y = (a[1] + b[1]) / 2;
-        double state[4];
-        scheme_sample(scheme, face->cell, 1, &x, &y,
-                      (double *const[4]){state, state + 1, state + 2, state + 3});
-        const double p = rodeo_pressure(scheme->spec->gamma, state);
-        force[0] += p * (b[1] - a[1]);
-        force[1] += p * (a[0] - b[0]);
-    }
-    ranks_reduce(REDUCE_SUM, force, 2);
-}

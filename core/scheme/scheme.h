@@ -55,9 +55,6 @@ int64_t scheme_census(const struct scheme *scheme, double minimum[2]);
 void scheme_minimum(const struct scheme *scheme, double minimum[2]);
 /* The root mean square over cells of the mean density's rate of change in the last step. */
 double scheme_residual(const struct scheme *scheme);
-/* The pressure force on all slip walls, from the middles of their faces: enough to see it settle.
- */
-void scheme_wall_force(const struct scheme *scheme, double force[2]);
 
 struct scheme_facts {
     double cfl;

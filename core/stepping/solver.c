@@ -5,6 +5,7 @@
 #include "parallel/domain.h"
 #include "parallel/ranks.h"
 #include "stepping/multigrid.h"
+#include "stepping/steady.h"
 
 bool solver_set_degree(struct solver *solver, int degree, struct error *error) {
     const struct case_spec *spec = solver->spec;
@@ -32,6 +33,7 @@ bool solver_set_degree(struct solver *solver, int degree, struct error *error) {
 
 static bool set_up_steady(struct solver *solver, struct error *error) {
     const struct case_spec *spec = solver->spec;
+    solver->steady = steady_create(solver);
     if (spec->time.multigrid && spec->degree > 0) {
         solver->multigrid = multigrid_create(spec, solver->domain, &solver->physics, error);
         if (!solver->multigrid)
@@ -52,6 +54,7 @@ static bool start(struct solver *solver, struct error *error) {
     scheme_totals(solver->scheme, solver->clock.initial_totals);
     scheme_minimum(solver->scheme, solver->clock.minimum);
     solver_note_extremes(solver);
+    solver_seek_advice(solver);
     return true;
 }
 
@@ -86,6 +89,7 @@ void solver_free(struct solver *solver) {
         return;
     limiting_free(solver->limiting);
     scheme_free(solver->scheme);
+    steady_free(solver->steady);
     multigrid_free(solver->multigrid);
     domain_free(solver->domain);
     physics_free(&solver->physics);

@@ -10,12 +10,14 @@ enum outcome {
     OUTCOME_RUNNING,
     OUTCOME_FINISHED,
     OUTCOME_CONVERGED,
+    OUTCOME_STALLED,
     OUTCOME_STEP_LIMIT,
     OUTCOME_FAILED,
     OUTCOME_INTERRUPTED
 };
 
-/* With the solution and the outputs' own state, this is all that a checkpoint must hold. */
+/* With the solution, a steady run's trend and the outputs' own state, this is all that a checkpoint
+ * must hold. */
 struct clock {
     double time; /* the number of steps, when steady */
     double step; /* the last one's length */
@@ -24,10 +26,9 @@ struct clock {
     double initial_totals[4];
     double minimum[2]; /* the least density and pressure seen */
     /* When steady: */
-    double residual, first_residual;              /* the latest, and the greatest so far */
-    int64_t stage_start;                          /* the step at which the present degree began */
-    double force_low[2], force_high[2];           /* the wall force's range in the present window */
-    double window_residual, last_window_residual; /* the least in that, and in the one before */
+    double residual, first_residual; /* the latest, and the greatest so far */
+    int64_t stage_start;             /* the step at which the present degree began */
+    int64_t stall_start;             /* the step since which it looks stalled, or 0 */
 };
 
 struct solver {
@@ -38,9 +39,11 @@ struct solver {
     struct scheme *scheme;       /* replaced when a steady run raises its degree */
     struct limiting *limiting;   /* with the scheme; or NULL */
     struct multigrid *multigrid; /* or NULL */
+    struct steady *steady;       /* or NULL */
     struct scheme_facts facts;   /* at the case's degree; the bytes include the multigrid's */
     struct clock clock;
     enum outcome outcome;
+    bool advised; /* the flux has warned that it does not suit the flow */
     struct {
         double stepping, boundary, limiter;
     } seconds;
@@ -57,11 +60,14 @@ bool solver_set_degree(struct solver *solver, int degree, struct error *error);
 #define BLEW_UP "the run blew up"
 
 /* Takes one step, cut short to land on the time `stop`. After a failure the solution is the last
- * good one. A steady run may then have converged, or have raised its degree. */
+ * good one. A steady run may then have converged or stalled, or have raised its degree. */
 bool solver_step(struct solver *solver, double stop, struct error *error);
 
 /* Enters the troubled cells and the least values of the present solution in the clock. */
 void solver_note_extremes(struct solver *solver);
+
+/* Shows the present flow to the flux plugin, which may warn once. */
+void solver_seek_advice(struct solver *solver);
 
 static inline bool solver_is_steady(const struct solver *solver) {
     return solver->spec->time.stepping == STEPPING_STEADY;

@@ -20,4 +20,22 @@ typedef struct rodeo_flux_ops {
     void (*flux)(const void *self, const rodeo_flux_batch *batch);
 } rodeo_flux_ops;
 
+/* Optional. rodeo_plugin.ability gives a rodeo_advice_ops for this name. */
+#define RODEO_ADVICE_ABILITY "advice"
+
+/* Of the cells' means, in the whole mesh. */
+typedef struct rodeo_flow_facts {
+    size_t size;
+    double mach;           /* the greatest */
+    double pressure_range; /* the greatest less the least, over the greatest */
+} rodeo_flow_facts;
+
+typedef struct rodeo_advice_ops {
+    size_t size;
+    /* If the flux does not suit this flow, logs a warning with a remedy and returns 1; otherwise 0.
+     * Main thread: for the initial state, and again when a steady run reaches the case's degree,
+     * unless it has warned. */
+    int (*advise)(const void *self, const rodeo_flow_facts *flow);
+} rodeo_advice_ops;
+
 #endif

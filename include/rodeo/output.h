@@ -31,6 +31,9 @@ typedef struct rodeo_frame {
     int32_t divisions;                     /* the n of subcells.h; 0 if there are no subcells */
     rodeo_outcome outcome;                 /* RODEO_RUNNING unless the run ends here */
     const struct rodeo_snapshot *snapshot; /* NULL without the ability of checkpoint.h */
+    /* Not in the first hosts. A steady run ends here because it will not settle; since it has not
+     * converged, its outcome is RODEO_STEP_LIMIT. */
+    int32_t stalled;
 } rodeo_frame;
 
 /* A name in the results folder. The host owns it. */
@@ -108,6 +111,14 @@ typedef struct rodeo_output {
      * callback's end; the others get none. */
     void *(*gather)(const struct rodeo_output *output, const void *bytes, size_t length,
                     size_t *total);
+
+    /* What the case says of a boundary; not in the first hosts. Main thread, from `setup` on. */
+    /* Its condition's data at time 0 and at points of it, as mesh.h lists them. */
+    void (*boundary_data)(const struct rodeo_output *output, int32_t boundary, size_t count,
+                          const double *x, const double *y, double *const data[4]);
+    /* An option of its condition, as rodeo_host.number gives it. */
+    double (*boundary_number)(const struct rodeo_output *output, int32_t boundary,
+                              const char *path);
 } rodeo_output;
 
 typedef struct rodeo_output_ops {

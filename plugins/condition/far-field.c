@@ -33,7 +33,7 @@ static void ghost(const void *self, const rodeo_condition_batch *batch, double *
 }
 
 static const rodeo_option options[] = {
-    {"state", RODEO_STATE, .help = "The state far away", .flags = RODEO_REQUIRED},
+    {"state", RODEO_STATE, "free_stream", .help = "The state far away"},
     {0},
 };
 

@@ -1,4 +1,5 @@
 /* The Harten-Lax-van Leer flux, with Einfeldt's wave speeds. */
+#include "low_mach.h"
 #include "waves.h"
 
 RODEO_INLINE struct four point_flux(struct side left, struct side right, double nx, double ny,
@@ -19,4 +20,5 @@ const rodeo_plugin rodeo_plugin_entry = {
     .version = PACKAGE_VERSION,
     .summary = "Two-wave flux: robust at strong shocks, smears contacts",
     .ops = &pointwise_ops,
+    .ability = low_mach_ability,
 };

@@ -1,4 +1,5 @@
 /* The Rusanov (local Lax-Friedrichs) flux. */
+#include "low_mach.h"
 #include "pointwise.h"
 
 RODEO_INLINE struct four point_flux(struct side left, struct side right, double nx, double ny,
@@ -20,4 +21,5 @@ const rodeo_plugin rodeo_plugin_entry = {
     .version = PACKAGE_VERSION,
     .summary = "Local Lax-Friedrichs flux: the cheapest and the most dissipative",
     .ops = &pointwise_ops,
+    .ability = low_mach_ability,
 };

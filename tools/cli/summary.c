@@ -2,7 +2,10 @@
 
 #include "base/json.h"
 
+#include <ctype.h>
+#include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 static const char *const variables[4] = {"rho", "rho_u", "rho_v", "rho_E"};
 
@@ -18,6 +21,64 @@ static double relative_change(const json_t *totals, const char *variable) {
     return (json_number_at(json_object_get(totals, "final"), variable) - initial) / initial;
 }
 
+/* Wraps at this column. */
+#define LINE_WIDTH 100
+
+/* A line for a plugin's own figures, and one for each group. With `spread`, they are means. */
+static void print_figures(const char *key, const char *group, json_t *figures,
+                          const json_t *spread) {
+    const char *name;
+    json_t *value;
+    int column = 0;
+    json_object_foreach(figures, name, value) {
+        if (json_is_object(value))
+            continue;
+        char text[128];
+        const int length =
+            snprintf(text, sizeof text, "%.60s %.6g", name, json_number_at(figures, name));
+        if (spread)
+            snprintf(text + length, sizeof text - length, " (spread %.2g)",
+                     json_number_at(spread, name));
+        if (column == 0)
+            column = printf("%c%-8s %s%s", toupper((unsigned char)*key), key + 1,
+                            group ? group : "", group ? ": " : "");
+        else if (column + 2 + (int)strlen(text) < LINE_WIDTH)
+            column += printf(", ");
+        else
+            column = printf(",\n%12s", "") - 2;
+        column += printf("%s", text);
+    }
+    if (column > 0)
+        putchar('\n');
+    json_object_foreach(figures, name, value) {
+        if (json_is_object(value))
+            print_figures(key, name, value, json_object_get(spread, name));
+    }
+}
+
+static void print_settling(const json_t *summary) {
+    const json_t *settling = json_object_get(summary, "settling");
+    json_t *mean = json_object_get(settling, "mean");
+    if (mean)
+        printf("Means     of the last %.0f steps, with their spreads\n",
+               json_number_at(settling, "steps"));
+    if (mean && !json_object_get(summary, "mean"))
+        print_figures("walls", NULL, mean, json_object_get(settling, "spread"));
+    if (!mean && isfinite(json_number_at(settling, "drift") + json_number_at(settling, "swing")))
+        printf("Settling  drift to come %.1e, recent swing %.1e, as shares of the force or flow\n",
+               json_number_at(settling, "drift"), json_number_at(settling, "swing"));
+}
+
+static void print_all_figures(const json_t *summary) {
+    const json_t *keys = json_object_get(summary, "figures");
+    for (size_t i = 0; i < json_array_size(keys); i++) {
+        const char *key = json_string_value(json_array_get(keys, i));
+        json_t *mean = json_object_get(json_object_get(summary, "mean"), key);
+        print_figures(key, NULL, mean ? mean : json_object_get(summary, key),
+                      json_object_get(json_object_get(summary, "spread"), key));
+    }
+}
+
 void summary_print(const json_t *summary) {
     const json_t *residual = json_object_get(summary, "residual");
     const json_t *totals = json_object_get(summary, "totals");
@@ -30,6 +91,8 @@ void summary_print(const json_t *summary) {
         printf(", with the residual at %.1e of its greatest\n", json_number_at(residual, "drop"));
     else
         printf(", at time %g\n", json_number_at(summary, "time"));
+    print_settling(summary);
+    print_all_figures(summary);
     printf("Mesh      %.0f cells of degree %.0f, h = %.4g\n", json_number_at(summary, "cells"),
            json_number_at(summary, "degree"), json_number_at(summary, "h"));
     if (json_object_get(summary, "errors"))

@@ -8,35 +8,49 @@
 
 enum { ALWAYS = WITH_EXACT | WITHOUT_EXACT };
 
-const struct column columns[] = {
-    {"cells", "cells", "summary.cells", "%.0f", ALWAYS, false},
-    {"h", "h", "summary.h", "%#.3g", ALWAYS, false},
-    {"steps", "steps", "summary.steps", "%.0f", WITHOUT_EXACT | IN_REPORT, false},
-    {"final_time", "", "summary.time", "", 0, false},
-    {"error_rho", "rho error", "summary.errors.rho", "%.3e", WITH_EXACT, true},
-    {"order_rho", "order", "orders.rho", "%.2f", WITH_EXACT, true},
-    {"error_rho_u", "rho_u error", "summary.errors.rho_u", "%.3e", WITH_EXACT, true},
-    {"order_rho_u", "order", "orders.rho_u", "%.2f", WITH_EXACT, true},
-    {"error_rho_v", "rho_v error", "summary.errors.rho_v", "%.3e", WITH_EXACT, true},
-    {"order_rho_v", "order", "orders.rho_v", "%.2f", WITH_EXACT, true},
-    {"error_rho_E", "rho_E error", "summary.errors.rho_E", "%.3e", WITH_EXACT, true},
-    {"order_rho_E", "order", "orders.rho_E", "%.2f", WITH_EXACT, true},
-    {"difference_rho", "rho difference", "differences.rho", "%.3e", WITHOUT_EXACT, true},
-    {"difference_rho_u", "rho_u", "differences.rho_u", "%.3e", IN_REPORT, true},
-    {"difference_rho_v", "rho_v", "differences.rho_v", "%.3e", IN_REPORT, true},
-    {"difference_rho_E", "rho_E", "differences.rho_E", "%.3e", IN_REPORT, true},
-    {"change_rho", "mass change", "changes.rho", "%+.1e", WITHOUT_EXACT | IN_REPORT, true},
-    {"change_rho_E", "", "changes.rho_E", "", 0, true},
-    {"minimum_rho", "least rho", "summary.minimum.rho", "%#.4g", WITHOUT_EXACT, false},
-    {"minimum_p", "least p", "summary.minimum.p", "%#.4g", WITHOUT_EXACT, false},
-    {"troubled_most", "", "summary.troubled.most", "", 0, false},
-    {"seconds_setup", "", "summary.seconds.setup", "", 0, false},
-    {"seconds_stepping", "seconds", "summary.seconds.stepping", "%.3f", ALWAYS, false},
-    {"seconds_boundary", "on boundaries", "summary.seconds.boundary", "%.3f", IN_REPORT, false},
-    {"seconds_limiter", "", "summary.seconds.limiter", "", 0, false},
-    {"seconds_output", "", "summary.seconds.output", "", 0, false},
+static const struct column columns[] = {
+    {"cells", "cells", "summary.cells", "%.0f", ALWAYS, .at_end = false},
+    {"h", "h", "summary.h", "%#.3g", ALWAYS, .at_end = false},
+    {"steps", "steps", "summary.steps", "%.0f", WITHOUT_EXACT | IN_REPORT, .at_end = false},
+    {"final_time", "", "summary.time", "", 0, .at_end = false},
+    {"error_rho", "rho error", "summary.errors.rho", "%.3e", WITH_EXACT, .at_end = true},
+    {"order_rho", "order", "orders.rho", "%.2f", WITH_EXACT, .at_end = true},
+    {"error_rho_u", "rho_u error", "summary.errors.rho_u", "%.3e", WITH_EXACT, .at_end = true},
+    {"order_rho_u", "order", "orders.rho_u", "%.2f", WITH_EXACT, .at_end = true},
+    {"error_rho_v", "rho_v error", "summary.errors.rho_v", "%.3e", WITH_EXACT, .at_end = true},
+    {"order_rho_v", "order", "orders.rho_v", "%.2f", WITH_EXACT, .at_end = true},
+    {"error_rho_E", "rho_E error", "summary.errors.rho_E", "%.3e", WITH_EXACT, .at_end = true},
+    {"order_rho_E", "order", "orders.rho_E", "%.2f", WITH_EXACT, .at_end = true},
+    {"difference_rho", "rho difference", "differences.rho", "%.3e", WITHOUT_EXACT, .at_end = true},
+    {"difference_rho_u", "rho_u", "differences.rho_u", "%.3e", IN_REPORT, .at_end = true},
+    {"difference_rho_v", "rho_v", "differences.rho_v", "%.3e", IN_REPORT, .at_end = true},
+    {"difference_rho_E", "rho_E", "differences.rho_E", "%.3e", IN_REPORT, .at_end = true},
+    {"change_rho", "mass change", "changes.rho", "%+.1e", WITHOUT_EXACT | IN_REPORT,
+     .at_end = true},
+    {"change_rho_E", "", "changes.rho_E", "", 0, .at_end = true},
+    {"minimum_rho", "least rho", "summary.minimum.rho", "%#.4g", WITHOUT_EXACT, .at_end = false},
+    {"minimum_p", "least p", "summary.minimum.p", "%#.4g", WITHOUT_EXACT, .at_end = false},
+    {"troubled_most", "", "summary.troubled.most", "", 0, .at_end = false},
+    {"seconds_setup", "", "summary.seconds.setup", "", 0, .at_end = false},
+    {"seconds_stepping", "seconds", "summary.seconds.stepping", "%.3f", ALWAYS, .at_end = false},
+    {"seconds_boundary", "on boundaries", "summary.seconds.boundary", "%.3f", IN_REPORT,
+     .at_end = false},
+    {"seconds_limiter", "", "summary.seconds.limiter", "", 0, .at_end = false},
+    {"seconds_output", "", "summary.seconds.output", "", 0, .at_end = false},
 };
-const size_t column_count = LENGTH(columns);
+static const size_t column_count = LENGTH(columns);
+
+/* The figures come after the mesh's size and the steps. */
+enum { BEFORE_FIGURES = 3 };
+
+const struct column *column_at(const struct comparison *comparison, size_t index) {
+    if (index < BEFORE_FIGURES)
+        return &columns[index];
+    if (index - BEFORE_FIGURES < comparison->figures)
+        return &comparison->figure[index - BEFORE_FIGURES];
+    return index - comparison->figures < column_count ? &columns[index - comparison->figures]
+                                                      : NULL;
+}
 
 const struct column *column_named(const char *name) {
     const struct column *column = columns;
@@ -46,7 +60,9 @@ const struct column *column_named(const char *name) {
 }
 
 double column_value(const struct column *column, const struct run *run) {
-    return column->at_end && !run_completed(run) ? NAN : run_number(run, column->path);
+    if (column->at_end && !run_completed(run))
+        return NAN;
+    return column->path ? run_number(run, column->path) : figure_value(column, run);
 }
 
 bool column_is_shown(const struct column *column, const struct comparison *comparison,
@@ -90,6 +106,8 @@ static void write_csv_row(FILE *stream, const struct comparison *comparison,
     const char *message = json_string_value(run_value(run, "summary.message"));
     fprintf(stream, ",%s,", run->folder);
     put_csv(stream, message ? message : "");
+    for (size_t f = 0; f < comparison->figures; f++)
+        put_number(stream, column_value(&comparison->figure[f], run));
     fputc('\n', stream);
 }
 
@@ -101,7 +119,12 @@ void write_csv(FILE *stream, const struct comparison *comparison) {
     fputs("status", stream);
     for (size_t c = 0; c < column_count; c++)
         fprintf(stream, ",%s", columns[c].name);
-    fputs(",folder,message\n", stream);
+    fputs(",folder,message", stream);
+    for (size_t f = 0; f < comparison->figures; f++) {
+        fputc(',', stream);
+        put_csv(stream, comparison->figure[f].name);
+    }
+    fputc('\n', stream);
     for (size_t r = 0; r < comparison->done; r++)
         write_csv_row(stream, comparison, &comparison->run[r]);
 }

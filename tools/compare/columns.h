@@ -14,14 +14,15 @@ enum {
 struct column {
     const char *name;    /* in compare.csv */
     const char *heading; /* elsewhere */
-    const char *path;    /* in a run's row */
+    const char *path;    /* in a run's row; NULL for a figure */
     const char *format;  /* for reading */
     int tables;
-    bool at_end; /* it means nothing for a run that did not complete */
+    bool at_end;                /* it means nothing for a run that did not complete */
+    char *key, *group, *figure; /* where a figure stands in a summary; the group may be NULL */
 };
 
-extern const struct column columns[];
-extern const size_t column_count;
+/* In the order of the tables, and NULL after the last. */
+const struct column *column_at(const struct comparison *comparison, size_t index);
 
 const struct column *column_named(const char *name);
 /* Whether the column belongs in the table, and has a value in some row. */
@@ -33,6 +34,13 @@ struct cell {
     char text[32];
 };
 struct cell column_cell(const struct column *column, const struct run *run);
+
+/* figures.c */
+/* Adds columns for those figures of a summary that have none yet. */
+void figures_add_columns(struct comparison *comparison, json_t *summary);
+void figures_free_columns(struct comparison *comparison);
+/* At the end of the run, or the mean if that stalled. NaN if there is none. */
+double figure_value(const struct column *column, const struct run *run);
 
 void write_csv(FILE *stream, const struct comparison *comparison);
 

@@ -39,8 +39,10 @@ struct comparison {
     bool ladder;
     struct run *run; /* variant by variant */
     size_t runs, rungs;
-    size_t done; /* the runs that have a row, which are the first */
-    bool exact;  /* every run has an exact solution */
+    size_t done;           /* the runs that have a row, which are the first */
+    bool exact;            /* every run has an exact solution */
+    struct column *figure; /* a column for each that some run's outputs gave */
+    size_t figures;
     struct grid grid;
     const struct run *reference; /* for differences, or NULL */
 };

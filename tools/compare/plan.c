@@ -1,5 +1,5 @@
 /* From the command line to the list of runs. */
-#include "compare/comparison.h"
+#include "compare/columns.h"
 
 #include "base/memory.h"
 #include "compare/quoting.h"
@@ -244,6 +244,7 @@ void comparison_free(struct comparison *comparison) {
         free(comparison->axis[a].key);
         free_texts(comparison->axis[a].value, comparison->axis[a].values);
     }
+    figures_free_columns(comparison);
     free(comparison->run);
     free(comparison->axis);
 }

@@ -91,10 +91,13 @@ static void write_row(FILE *out, const struct comparison *comparison, const stru
         put_markup(out, run ? run->value[a] : comparison->axis[a].key);
         fprintf(out, "</%s>", tag);
     }
-    for (const struct column *column = columns; column < columns + column_count; column++)
-        if (column_is_shown(column, comparison, true))
-            fprintf(out, "<%s>%s</%s>", tag, run ? column_cell(column, run).text : column->heading,
-                    tag);
+    const struct column *column;
+    for (size_t c = 0; (column = column_at(comparison, c)); c++)
+        if (column_is_shown(column, comparison, true)) {
+            fprintf(out, "<%s>", tag);
+            put_markup(out, run ? column_cell(column, run).text : column->heading);
+            fprintf(out, "</%s>", tag);
+        }
     fprintf(out, "<%s class='text'>%s</%s></tr>\n", tag, run ? run_status(run) : "status", tag);
 }
 

@@ -1,5 +1,5 @@
 /* A run's row: its summary, and what follows from that and the runs before it. */
-#include "compare/comparison.h"
+#include "compare/columns.h"
 
 #include "base/json.h"
 #include "case/document.h"
@@ -92,5 +92,6 @@ void comparison_record(struct comparison *comparison, json_t *summary) {
         run->row, "changes",
         json_pack("{soso}", "rho", change_of(run, "rho"), "rho_E", change_of(run, "rho_E")));
     json_object_set_new(run->row, "folder", json_string(run->folder));
+    figures_add_columns(comparison, summary);
     comparison->done++;
 }

@@ -60,7 +60,8 @@ static void print_list(const struct comparison *comparison) {
         const struct run *run = row ? &comparison->run[row - 1] : NULL;
         for (size_t a = 0; a < comparison->axes; a++)
             add(&table, run ? run->value[a] : comparison->axis[a].key);
-        for (const struct column *column = columns; column < columns + column_count; column++)
+        const struct column *column;
+        for (size_t c = 0; (column = column_at(comparison, c)); c++)
             if (column_is_shown(column, comparison, false))
                 add(&table, run ? column_cell(column, run).text : column->heading);
         add(&table, run ? run_status(run) : "status");
@@ -81,23 +82,37 @@ static bool share_meshes(const struct comparison *comparison) {
     return true;
 }
 
-/* Three columns for a variant's runs. The first of them may be led by the ladder's value. */
+/* Some columns for a variant's runs. NULL stands for the ladder's value. */
 static struct table group_of(const struct comparison *comparison, const struct run *first,
-                             const char *const name[3]) {
-    struct table table = {.width = 3};
+                             const struct column *const *column, size_t count) {
+    struct table table = {.width = count};
     const size_t ladder = comparison->axes - 1;
-    for (int c = 0; c < 3; c++)
-        add(&table, name[c] ? column_named(name[c])->heading : comparison->axis[ladder].key);
+    for (size_t c = 0; c < count; c++)
+        add(&table, column[c] ? column[c]->heading : comparison->axis[ladder].key);
     for (const struct run *run = first; run < first + comparison->rungs; run++)
-        for (int c = 0; c < 3; c++) {
-            if (!name[c])
+        for (size_t c = 0; c < count; c++) {
+            if (!column[c])
                 add(&table, run->value[ladder]);
             else if (c == 0 && !run_completed(run))
                 add(&table, run_status(run));
             else
-                add(&table, column_cell(column_named(name[c]), run).text);
+                add(&table, column_cell(column[c], run).text);
         }
     return table;
+}
+
+enum { MOST_VARIANT_COLUMNS = 5 };
+
+/* The first two figures, and the density's columns. */
+static size_t variant_columns(const struct comparison *comparison,
+                              const struct column *column[MOST_VARIANT_COLUMNS]) {
+    size_t count = 0;
+    for (; count < comparison->figures && count < 2; count++)
+        column[count] = &comparison->figure[count];
+    column[count++] = column_named(comparison->exact ? "error_rho" : "difference_rho");
+    column[count++] = column_named(comparison->exact ? "order_rho" : "change_rho");
+    column[count++] = column_named("seconds_stepping");
+    return count;
 }
 
 struct group {
@@ -124,19 +139,18 @@ static void print_block(const struct group *meshes, const struct group *group, s
     }
 }
 
-/* A row for each rung, and the density's columns for each variant, as many as fit the page. */
+/* A row for each rung, and columns for each variant, as many as fit the page. */
 static void print_side_by_side(const struct comparison *comparison) {
-    static const char *const mesh_columns[3] = {NULL, "cells", "h"};
-    static const char *const variant_columns[2][3] = {
-        {"difference_rho", "change_rho", "seconds_stepping"},
-        {"error_rho", "order_rho", "seconds_stepping"}};
+    const struct column *mesh_columns[3] = {NULL, column_named("cells"), column_named("h")};
+    const struct column *column[MOST_VARIANT_COLUMNS];
+    const size_t columns = variant_columns(comparison, column);
     const size_t rungs = comparison->rungs, variants = (comparison->done + rungs - 1) / rungs;
-    struct group meshes = {.table = group_of(comparison, comparison->run, mesh_columns)};
+    struct group meshes = {.table = group_of(comparison, comparison->run, mesh_columns, 3)};
     struct group *group = allocate(variants, sizeof *group);
     meshes.width = table_width(&meshes.table);
     for (size_t v = 0; v < variants; v++) {
         const struct run *first = &comparison->run[v * rungs];
-        group[v].table = group_of(comparison, first, variant_columns[comparison->exact]);
+        group[v].table = group_of(comparison, first, column, columns);
         group[v].title = first->variant;
         const int width = table_width(&group[v].table), title = text_width(first->variant);
         group[v].width = width > title ? width : title;
@@ -162,7 +176,8 @@ static void print_remarks(const struct comparison *comparison) {
         if (!message && strcmp(run_status(run), "step-limit") != 0)
             continue;
         char *text = printable(message ? message : "stopped at the step limit");
-        printf("%s%s: %s\n", gap, run->label, text);
+        printf("%s%s: %s%s\n", gap, run->label, text,
+               run_value(run, "summary.mean") ? ". The table shows its means" : "");
         free(text);
         gap = "";
     }

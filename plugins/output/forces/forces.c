@@ -2,6 +2,7 @@
 #include "forces.h"
 
 #include <float.h>
+#include <rodeo/figures.h>
 
 struct forces {
     const rodeo_host *host;
@@ -33,39 +34,6 @@ static rodeo_status create(const rodeo_host *host, void **self) {
 
 static void destroy(void *self) { free(((struct forces *)self)->stations.bytes); }
 
-static rodeo_status refuse_name(const rodeo_host *host, const rodeo_mesh *mesh, const char *name) {
-    char known[1024] = "";
-    for (int32_t b = 0; b < mesh->boundaries; b++)
-        if (mesh->boundary[b].condition != RODEO_PERIODIC)
-            snprintf(known + strlen(known), sizeof known - strlen(known), "%s\"%s\"",
-                     known[0] ? ", " : "; choose from ", mesh->boundary[b].name);
-    if (!name)
-        return host->fail(host, RODEO_BAD_INPUT,
-                          "boundary: the case has no slip wall to take by default%s", known);
-    return host->fail(host, RODEO_BAD_INPUT,
-                      "boundary: \"%s\" is not in the case's \"boundaries\", or is periodic%s",
-                      name, known);
-}
-
-static rodeo_status choose(const rodeo_host *host, const rodeo_mesh *mesh, bool *chosen) {
-    const size_t names = host->count(host, "boundary");
-    bool any = names > 0;
-    for (int32_t b = 0; b < mesh->boundaries && names == 0; b++)
-        any |= chosen[b] = mesh->boundary[b].condition == RODEO_SLIP_WALL;
-    for (size_t i = 0; i < names; i++) {
-        char path[32];
-        snprintf(path, sizeof path, "boundary.%zu", i);
-        const char *name = host->text(host, path);
-        int32_t b = 0;
-        while (b < mesh->boundaries && strcmp(mesh->boundary[b].name, name) != 0)
-            b++;
-        if (b == mesh->boundaries || mesh->boundary[b].condition == RODEO_PERIODIC)
-            return refuse_name(host, mesh, name);
-        chosen[b] = true;
-    }
-    return any ? RODEO_OK : refuse_name(host, mesh, NULL);
-}
-
 static rodeo_status setup(void *self, rodeo_output *output) {
     struct forces *forces = self;
     const rodeo_host *host = forces->host;
@@ -78,18 +46,9 @@ static rodeo_status setup(void *self, rodeo_output *output) {
             output->file(output, "surface.csv", forces->surface_frames ? RODEO_NUMBERED : 0);
     output->every_steps = 10;
 
+    reference_check(host, output);
     bool *chosen = host->allocate(host, output->mesh->boundaries, sizeof *chosen);
-    const rodeo_status status = choose(host, output->mesh, chosen);
-    if (status != RODEO_OK)
-        return status;
-    stations_place(output, chosen, &forces->stations);
-    double bytes = (double)forces->stations.length;
-    output->reduce(output, RODEO_SUM, &bytes, 1);
-    if (forces->stations.failed)
-        return host->fail(host, RODEO_FAILED, "out of memory");
-    return bytes > 0 ? RODEO_OK
-                     : host->fail(host, RODEO_BAD_INPUT,
-                                  "boundary: it does not touch the fluid; name one that does");
+    return stations_choose(host, output, true, chosen, &forces->stations);
 }
 
 /* The force, and the clockwise moment. */
@@ -114,19 +73,30 @@ static void integrate(const struct forces *forces, double load[3]) {
     forces->output->reduce(forces->output, RODEO_SUM, load, 3);
 }
 
-static rodeo_status write_row(void *self, const rodeo_frame *frame) {
-    const struct forces *forces = self;
-    const rodeo_output *output = forces->output;
+/* In the order of the series. */
+enum { FX, FY, CL, CD, CM, FIGURES };
+
+static void measure(const struct forces *forces, double figure[FIGURES]) {
     const struct reference *reference = &forces->reference;
     const double area =
         reference->length * (forces->host->axisymmetric ? M_PI / 4 * reference->length : 1);
     const double *along = reference->along, unit = reference->dynamic_pressure * area;
     double load[3];
     integrate(forces, load);
-    output->row(forces->series,
-                (double[]){load[0], load[1], (load[1] * along[0] - load[0] * along[1]) / unit,
-                           (load[0] * along[0] + load[1] * along[1]) / unit,
-                           load[2] / (unit * reference->length)});
+    figure[FX] = load[0];
+    figure[FY] = load[1];
+    figure[CL] = (load[1] * along[0] - load[0] * along[1]) / unit;
+    figure[CD] = (load[0] * along[0] + load[1] * along[1]) / unit;
+    figure[CM] = load[2] / (unit * reference->length);
+}
+
+static rodeo_status write_row(void *self, const rodeo_frame *frame) {
+    const struct forces *forces = self;
+    const rodeo_output *output = forces->output;
+    const struct reference *reference = &forces->reference;
+    double figure[FIGURES];
+    measure(forces, figure);
+    output->row(forces->series, figure);
     if (!forces->surface || (!forces->surface_frames && frame->outcome == RODEO_RUNNING))
         return RODEO_OK;
     size_t length = 0;
@@ -136,6 +106,22 @@ static rodeo_status write_row(void *self, const rodeo_frame *frame) {
                                             length / sizeof *all, output->mesh, reference))
         return forces->host->fail(forces->host, RODEO_FAILED, "out of memory");
     return RODEO_OK;
+}
+
+static void report(void *self, const rodeo_frame *frame, const rodeo_figures *figures) {
+    (void)frame;
+    double figure[FIGURES];
+    measure(self, figure);
+    figures->add(figures, NULL, "cl", figure[CL]);
+    figures->add(figures, NULL, "cd", figure[CD]);
+    figures->add(figures, NULL, "cm", figure[CM]);
+    figures->add(figures, NULL, "fx", figure[FX]);
+    figures->add(figures, NULL, "fy", figure[FY]);
+}
+
+static const void *ability(const char *name) {
+    static const rodeo_figures_ops figures = {.size = sizeof figures, .report = report};
+    return strcmp(name, RODEO_FIGURES_ABILITY) == 0 ? &figures : NULL;
 }
 
 static const rodeo_option reference_options[] = {
@@ -150,7 +136,7 @@ static const rodeo_option reference_options[] = {
 static const rodeo_option options[] = {
     {"boundary", RODEO_TEXT, NULL, "The boundaries to sum over; all slip walls if none is given",
      .flags = RODEO_LIST},
-    {"reference", RODEO_OBJECT, "{}", "The free stream that makes the coefficients",
+    {"reference", RODEO_OBJECT, "free_stream", "The free stream that makes the coefficients",
      .members = reference_options},
     {"center", RODEO_POINT, "[0, 0]", .help = "The point that the moment is taken about"},
     {"surface", RODEO_TEXT, "end", "When to write the surface pressure",
@@ -170,4 +156,5 @@ const rodeo_plugin rodeo_plugin_entry = {
     .create = create,
     .destroy = destroy,
     .ops = &ops,
+    .ability = ability,
 };

@@ -1,6 +1,7 @@
 /* An output for rodeo: the highest Mach number in the flow, and how many cells are fast. */
+#include <rodeo/figures.h>
 #include <rodeo/gas.h>
-#include <rodeo/output.h>
+#include <string.h>
 
 static const rodeo_option options[] = {
     {.name = "above",
@@ -39,11 +40,11 @@ static double mach_number(double gamma, const double q[4]) {
     return hypot(gas.normal, gas.tangent) / rodeo_sound_speed(gamma, gas);
 }
 
-static rodeo_status write_frame(void *self, const rodeo_frame *frame) {
-    const struct instance *instance = self;
+enum { PEAK, FAST };
+
+static void measure(const struct instance *instance, double value[2]) {
     const rodeo_output *output = instance->output;
     double peak = 0, fast = 0;
-    (void)frame;
     for (int32_t cell = 0; cell < output->mesh->owned; cell++) {
         double modes[RODEO_MAX_MODES][4];
         output->modes(output, cell, modes);
@@ -54,8 +55,31 @@ static rodeo_status write_frame(void *self, const rodeo_frame *frame) {
     /* Under MPI, each rank has seen only its own cells. */
     output->reduce(output, RODEO_MAX, &peak, 1);
     output->reduce(output, RODEO_SUM, &fast, 1);
-    output->row(instance->series, (double[]){peak, fast});
+    value[PEAK] = peak;
+    value[FAST] = fast;
+}
+
+static rodeo_status write_frame(void *self, const rodeo_frame *frame) {
+    const struct instance *instance = self;
+    double value[2];
+    (void)frame;
+    measure(instance, value);
+    instance->output->row(instance->series, value);
     return RODEO_OK;
+}
+
+/* Optional: figures go into summary.json, the closing lines and the tables of `rodeo compare`. */
+static void report(void *self, const rodeo_frame *frame, const rodeo_figures *figures) {
+    double value[2];
+    (void)frame;
+    measure(self, value);
+    figures->add(figures, NULL, "peak_mach", value[PEAK]);
+    figures->add(figures, NULL, "fast_cells", value[FAST]);
+}
+
+static const void *ability(const char *name) {
+    static const rodeo_figures_ops figures = {.size = sizeof figures, .report = report};
+    return strcmp(name, RODEO_FIGURES_ABILITY) == 0 ? &figures : NULL;
 }
 
 static const rodeo_output_ops ops = {.size = sizeof ops, .setup = setup, .write = write_frame};
@@ -69,4 +93,5 @@ const rodeo_plugin rodeo_plugin_entry = {
     .options = options,
     .create = create,
     .ops = &ops,
+    .ability = ability,
 };

@@ -1,5 +1,4 @@
-/* Quadrature on the true wall. */
-#include "forces.h"
+#include "stations.h"
 
 #define MAX_POINTS (RODEO_MAX_DEGREE + 3)
 #define MAX_NODES (MAX_POINTS + 2)
@@ -57,7 +56,7 @@ static int64_t shared_number(const rodeo_mesh *mesh, const rodeo_face *face) {
     return 3 * (int64_t)mesh->id[face->cell] + face->edge;
 }
 
-void stations_place(const rodeo_output *output, const bool *chosen, struct buffer *stations) {
+static void place(const rodeo_output *output, const bool *chosen, struct buffer *stations) {
     const rodeo_mesh *mesh = output->mesh;
     struct rule rule;
     make_rule(output, &rule);
@@ -81,4 +80,56 @@ void stations_place(const rodeo_output *output, const bool *chosen, struct buffe
             buffer_add(stations, &station, sizeof station);
         }
     }
+}
+
+static rodeo_status refuse_name(const rodeo_host *host, const rodeo_mesh *mesh, const char *name,
+                                bool walls) {
+    char known[1024] = "";
+    for (int32_t b = 0; b < mesh->boundaries; b++)
+        if (mesh->boundary[b].condition != RODEO_PERIODIC)
+            snprintf(known + strlen(known), sizeof known - strlen(known), "%s\"%s\"",
+                     known[0] ? ", " : "; choose from ", mesh->boundary[b].name);
+    if (!name)
+        return host->fail(host, RODEO_BAD_INPUT,
+                          "boundary: the case has no %s to take by default%s",
+                          walls ? "slip wall" : "open boundary", known);
+    return host->fail(host, RODEO_BAD_INPUT,
+                      "boundary: \"%s\" is not in the case's \"boundaries\", or is periodic%s",
+                      name, known);
+}
+
+static rodeo_status choose(const rodeo_host *host, const rodeo_mesh *mesh, bool walls,
+                           bool *chosen) {
+    const size_t names = host->count(host, "boundary");
+    bool any = names > 0;
+    for (int32_t b = 0; b < mesh->boundaries && names == 0; b++)
+        any |= chosen[b] =
+            mesh->boundary[b].condition != RODEO_PERIODIC && is_wall(&mesh->boundary[b]) == walls;
+    for (size_t i = 0; i < names; i++) {
+        char path[32];
+        snprintf(path, sizeof path, "boundary.%zu", i);
+        const char *name = host->text(host, path);
+        int32_t b = 0;
+        while (b < mesh->boundaries && strcmp(mesh->boundary[b].name, name) != 0)
+            b++;
+        if (b == mesh->boundaries || mesh->boundary[b].condition == RODEO_PERIODIC)
+            return refuse_name(host, mesh, name, walls);
+        chosen[b] = true;
+    }
+    return any ? RODEO_OK : refuse_name(host, mesh, NULL, walls);
+}
+
+rodeo_status stations_choose(const rodeo_host *host, const rodeo_output *output, bool walls,
+                             bool *chosen, struct buffer *stations) {
+    const rodeo_status status = choose(host, output->mesh, walls, chosen);
+    if (status != RODEO_OK)
+        return status;
+    place(output, chosen, stations);
+    double bytes = (double)stations->length;
+    output->reduce(output, RODEO_SUM, &bytes, 1);
+    if (stations->failed)
+        return host->fail(host, RODEO_FAILED, "out of memory");
+    return bytes > 0 ? RODEO_OK
+                     : host->fail(host, RODEO_BAD_INPUT,
+                                  "boundary: it does not touch the fluid; name one that does");
 }

@@ -1,0 +1,125 @@
+/* The figures of output plugins, and their tally while a steady run goes round in circles. */
+#include "base/json.h"
+#include "output/state.h"
+#include "stepping/steady.h"
+
+#include <math.h>
+#include <string.h>
+
+struct figure {
+    char *group; /* or NULL */
+    char *name;
+    double value;
+};
+
+struct report {
+    struct figure *figure;
+    size_t count;
+};
+
+static void add_figure(const rodeo_figures *figures, const char *group, const char *name,
+                       double value) {
+    struct report *report = figures->internal;
+    GROW(report->figure, report->count);
+    report->figure[report->count++] = (struct figure){group ? format_text("%s", group) : NULL,
+                                                      format_text("%s", name ? name : ""), value};
+}
+
+static struct report report_of(const struct writer *writer) {
+    struct report report = {0};
+    const rodeo_figures figures = {.size = sizeof figures, .internal = &report, .add = add_figure};
+    const rodeo_frame frame = frame_for(writer, writer->outputs->solver->outcome);
+    if (writer->figures)
+        writer->figures->report(writer->instance->self, &frame, &figures);
+    return report;
+}
+
+static void report_free(struct report *report) {
+    for (size_t i = 0; i < report->count; i++) {
+        free(report->figure[i].group);
+        free(report->figure[i].name);
+    }
+    free(report->figure);
+}
+
+static void add_to_tally(struct tally *tally, const struct report *report, int64_t since) {
+    if (tally->since != since || tally->figures != report->count) {
+        free(tally->span);
+        *tally = (struct tally){.since = since, .figures = report->count};
+        NEW(tally->span, report->count);
+    }
+    for (size_t i = 0; i < report->count; i++)
+        span_add(&tally->span[i], report->figure[i].value, tally->readings == 0);
+    tally->readings++;
+}
+
+void figures_tally(struct outputs *outputs) {
+    const struct clock *clock = &outputs->solver->clock;
+    if (clock->stall_start == 0 || clock->steps == outputs->tallied_step ||
+        !steady_reads_gauges(outputs->solver))
+        return;
+    outputs->tallied_step = clock->steps;
+    EACH_WRITER (writer, outputs) {
+        struct report report = report_of(writer);
+        add_to_tally(&writer->tally, &report, clock->stall_start);
+        report_free(&report);
+    }
+}
+
+/* The object at a name, which is added if it is absent. */
+static json_t *member(json_t *parent, const char *name) {
+    json_t *text = json_from_text(name);
+    json_t *child = json_object_get(parent, json_string_value(text));
+    if (!json_is_object(child))
+        json_object_set_new(parent, json_string_value(text), child = json_object());
+    json_decref(text);
+    return child;
+}
+
+static void put(json_t *parent, const char *key, const struct figure *figure, double value) {
+    json_t *own = member(parent, key), *name = json_from_text(figure->name);
+    json_object_set_new(figure->group ? member(own, figure->group) : own, json_string_value(name),
+                        json_from_number(value));
+    json_decref(name);
+}
+
+/* As with files, a name that is taken gets a number. */
+static char *free_key(const json_t *summary, const char *name) {
+    static const char *const added_later[] = {"case", "figures", "mean", "message", "spread"};
+    bool taken = json_object_get(summary, name);
+    for (size_t i = 0; i < LENGTH(added_later); i++)
+        taken |= strcmp(name, added_later[i]) == 0;
+    char *key = format_text("%s", name);
+    for (int copy = 2; taken; copy++) {
+        free(key);
+        key = format_text("%s-%d", name, copy);
+        taken = json_object_get(summary, key);
+    }
+    return key;
+}
+
+static void add_tally(json_t *summary, const char *key, const struct report *report,
+                      const struct tally *tally) {
+    for (size_t i = 0; i < report->count && tally->figures == report->count; i++) {
+        const struct span *span = &tally->span[i];
+        put(member(summary, "mean"), key, &report->figure[i], span->sum / tally->readings);
+        put(member(summary, "spread"), key, &report->figure[i], span->high - span->low);
+    }
+}
+
+void outputs_add_figures(const struct outputs *outputs, json_t *summary) {
+    json_t *keys = json_array();
+    EACH_WRITER (writer, outputs) {
+        struct report report = report_of(writer);
+        char *key = free_key(summary, writer->instance->plugin->name);
+        for (size_t i = 0; i < report.count; i++)
+            put(summary, key, &report.figure[i], report.figure[i].value);
+        if (report.count > 0)
+            json_array_append_new(keys, json_string(key));
+        if (outputs->solver->outcome == OUTCOME_STALLED)
+            add_tally(summary, key, &report, &writer->tally);
+        free(key);
+        report_free(&report);
+    }
+    json_object_set_new(summary, "figures", keys);
+}

@@ -1,0 +1,27 @@
+/* Quadrature on the true boundary, for the outputs that integrate over it. */
+#ifndef OUTPUT_STATIONS_H
+#define OUTPUT_STATIONS_H
+
+#include "buffer.h"
+#include "flow.h"
+
+struct station {
+    double at[2];
+    double normal[2]; /* out of the fluid, and as long as the wall that the point stands for */
+    double pressure;
+    int32_t cell;
+    int32_t boundary;   /* -1 in a station of no weight */
+    int64_t face, next; /* its face and the one after, by numbers that all ranks share */
+    int32_t place;      /* among its face's stations */
+};
+
+static inline bool is_wall(const rodeo_boundary_info *boundary) {
+    return boundary->condition == RODEO_SLIP_WALL;
+}
+
+/* Marks the boundaries that the option "boundary" names, or else all walls, or all that are open.
+ * Then adds the stations of this rank's arcs on them. Collective. */
+rodeo_status stations_choose(const rodeo_host *host, const rodeo_output *output, bool walls,
+                             bool *chosen, struct buffer *stations);
+
+#endif
