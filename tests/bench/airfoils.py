@@ -1,28 +1,19 @@
 """The steady airfoils of docs/performance.md. The argument is SU2's mesh_NACA0012_inv.su2."""
 
-import csv
-import json
-import math
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from timing import SOURCE, print_head, print_row, run
 
 CASE = SOURCE / "cases" / "naca-embedded.json"
-INCIDENCE = math.radians(1.25)
 
 
 def airfoil(label: str, mach: float, settings: dict[str, Any]) -> None:
-    forces = json.loads(CASE.read_text())["output"][0]
-    forces["reference"].update(u=mach * math.cos(INCIDENCE), v=mach * math.sin(INCIDENCE))
-    with tempfile.TemporaryDirectory() as out:
-        summary = run(CASE, {**settings, "define.mach": mach, "output": [forces]}, 2, out=out)
-        last = list(csv.DictReader(Path(out, "forces.csv").read_text().splitlines()))[-1]
+    summary = run(CASE, {**settings, "free_stream.mach": mach, "output": "forces"}, 2)
     print_row(label, mach, f"{summary['cells']:,}", f"{summary['steps']:,}",
               f"{sum(summary['seconds'][part] for part in ('setup', 'stepping', 'output')):.0f}",
-              f"{float(last['cl']):.4f}", f"{float(last['cd']):.5f}")
+              f"{summary['forces']['cl']:.4f}", f"{summary['forces']['cd']:.5f}")
 
 
 if __name__ == "__main__":

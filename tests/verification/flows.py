@@ -126,7 +126,7 @@ def middles(count):
 
 def measured(case, wall, points):
     """With the wall's forces and with probes, each standing for an equal area."""
-    forces = {"plugin": "forces", "boundary": wall, "reference": {**case["initial"], "length": 1}}
+    forces = {"plugin": "forces", "boundary": wall}
     probes = {"plugin": "probes", "points": points, "every_steps": case["time"]["max_steps"]}
     return changed(case, output=[forces, probes])
 
