@@ -42,3 +42,4 @@ AM_CONDITIONAL([X86_64], [test "x$host_cpu" = xx86_64])
 
 AC_CONFIG_FILES([Makefile rodeo.pc rodeo-uninstalled.pc])
 AC_OUTPUT
+AC_MSG_NOTICE([$parallel_report])

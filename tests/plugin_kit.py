@@ -134,7 +134,9 @@ def use_installation(prefix, folder, kinds, env=None):
     own = re.findall(r"^(/\S+) \(rodeo's own\)", shell(program, "plugins"), re.M)
     assert len(own) == 1 and Path(own[0]).is_relative_to(prefix)
     case, = prefix.rglob("cases/manufactured.json")
-    assert json.loads(shell(program, "run", case, "--json", cwd=folder))["errors"]["rho"] < 1e-5
+    summary = json.loads(shell(program, "run", "cases/manufactured.json", "--json", cwd=folder))
+    assert summary["errors"]["rho"] < 1e-5
+    assert Path(summary["case"]["mesh"]["file"]).is_relative_to(prefix)
     drive_library(next(prefix.rglob("rodeo.pc")).parent, case, folder, moved=True)
     for kind in kinds:
         project = develop_plugin(program, kind, folder, env)

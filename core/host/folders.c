@@ -11,7 +11,7 @@
 
 /* The real path of `below` in `folder` if it exists, or else NULL. */
 static char *existing(const char *folder, const char *below) {
-    char *path = format_text("%s/%s", folder, below);
+    char *path = format_text("%s/%s", *below == '/' ? "" : folder, below);
     char *real = realpath(path, NULL);
     free(path);
     return real;
@@ -85,6 +85,8 @@ static char *own_folder(const char *built, const char *configured) {
 char *folder_of_plugins(void) { return own_folder(BUILT_PLUGINS, PLUGINDIR); }
 
 char *folder_of_pkgconfig(void) { return own_folder(".", PKGCONFIGDIR); }
+
+char *folder_of_data(void) { return own_folder(SOURCE_FROM_BUILD, PKGDATADIR); }
 
 bool installation_moved(void) {
     char *program = program_folder(), *built = in_build_tree(program, ".");

@@ -8,6 +8,8 @@
 char *program_path(void);
 char *folder_of_plugins(void);
 char *folder_of_pkgconfig(void);
+/* The one that holds cases/. */
+char *folder_of_data(void);
 
 /* Is this an installation that lies elsewhere than it was configured for? */
 bool installation_moved(void);

@@ -117,6 +117,13 @@ static const char *volatile being_loaded;
 
 const char *module_being_loaded(void) { return being_loaded; }
 
+const char *module_name(const char *path) {
+    for (size_t i = 0; path && i < loaded_count; i++)
+        if (strcmp(loaded[i].path, path) == 0)
+            return loaded[i].plugin->name;
+    return NULL;
+}
+
 static const rodeo_plugin *load_once(const char *path, struct error *error) {
     for (size_t i = 0; i < loaded_count; i++)
         if (strcmp(loaded[i].path, path) == 0)

@@ -55,7 +55,7 @@ static void show_progress(const struct solver *solver) {
     const struct clock *clock = &solver->clock;
     const double by_steps = (double)clock->steps / (double)solver->spec->time.max_steps;
     if (solver_is_steady(solver))
-        progress_report(steady_progress(solver), "step %" PRId64 ", degree %d, residual drop %.1e",
+        progress_report(steady_progress(solver), "step %" PRId64 ", degree %d, residual %.1e",
                         clock->steps, scheme_degree(solver->scheme),
                         clock->residual / clock->first_residual);
     else

@@ -2,6 +2,7 @@
 #include "base/isa.h"
 #include "base/json.h"
 #include "base/log.h"
+#include "base/machine.h"
 #include "base/memory.h"
 #include "host/lookup.h"
 #include "loop/handle.h"
@@ -55,6 +56,10 @@ static bool open_results(rodeo_simulation *handle, const rodeo_setup *setup, str
 static bool create(rodeo_simulation *handle, void *argument, struct error *error) {
     const rodeo_setup *setup = argument;
     const char *path = setup->path ? setup->path : "the case";
+    if (setup->threads == 0 && !getenv("OMP_NUM_THREADS")) {
+        handle->threads = (int)fmin(handle->threads, ceil(machine_quota()));
+        omp_set_num_threads(handle->threads);
+    }
     if (setup->communicator && !(handle->context.ranks = ranks_join(setup->communicator, error)))
         return false;
     if (check_setup(setup, error))

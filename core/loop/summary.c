@@ -49,8 +49,12 @@ const char *outcome_name(enum outcome outcome) {
 static void add_status(json_t *summary, const struct simulation *simulation) {
     const enum outcome outcome = simulation->solver->outcome;
     json_object_set_new(summary, "status", json_string(outcome_name(outcome)));
-    if (outcome == OUTCOME_FAILED || outcome == OUTCOME_INTERRUPTED)
-        json_object_set_new(summary, "message", json_from_text(simulation->cause.message));
+    if (outcome != OUTCOME_FAILED && outcome != OUTCOME_INTERRUPTED)
+        return;
+    json_object_set_new(summary, "message", json_from_text(simulation->cause.message));
+    const char *checkpoint = outputs_checkpoint(simulation->outputs);
+    if (checkpoint)
+        json_object_set_new(summary, "checkpoint", json_from_text(checkpoint));
 }
 
 static void add_solution(json_t *summary, const struct simulation *simulation) {

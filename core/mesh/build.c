@@ -1,4 +1,5 @@
 /* From a case's geometry to its mesh, step by step. */
+#include "base/machine.h"
 #include "base/memory.h"
 #include "mesh/private.h"
 
@@ -124,8 +125,13 @@ static bool make(struct mesh *mesh, struct draft *draft, struct outline *fluid,
 }
 
 rodeo_mesh *mesh_build(const struct mesh_spec *spec, int ranks, struct error *error) {
+    return mesh_build_from(spec, &(struct raw_mesh){0}, ranks, machine_memory(1), error);
+}
+
+rodeo_mesh *mesh_build_from(const struct mesh_spec *spec, const struct raw_mesh *raw, int ranks,
+                            double memory, struct error *error) {
     struct mesh *mesh = mesh_create();
-    struct draft draft = {.spec = spec, .ranks = ranks};
+    struct draft draft = {.spec = spec, .raw = *raw, .ranks = ranks, .memory = memory};
     struct outline fluid = {0};
     const bool made = make(mesh, &draft, &fluid, error);
     outline_free(&fluid);

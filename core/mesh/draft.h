@@ -37,6 +37,7 @@ vec periods_nearest(const struct periods *periods, vec offset);
 struct draft {
     const struct mesh_spec *spec;
     int ranks;           /* that will share the run */
+    double memory;       /* the bytes that each may have */
     struct raw_mesh raw; /* only its groups and edges are left */
     int32_t nodes, cells, rims;
     int32_t node_room, cell_room;

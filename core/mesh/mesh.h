@@ -10,6 +10,11 @@
  * order, which checkpoints rely on. `spec` must outlive the mesh. It is refused if so many `ranks`
  * lack the memory to run it. NULL on failure. */
 rodeo_mesh *mesh_build(const struct mesh_spec *spec, int ranks, struct error *error);
+/* The same, in `memory` bytes for each rank. It takes over `raw`: the spec's file, or zeros if that
+ * is yet to be read. */
+struct raw_mesh;
+rodeo_mesh *mesh_build_from(const struct mesh_spec *spec, const struct raw_mesh *raw, int ranks,
+                            double memory, struct error *error);
 void mesh_free(rodeo_mesh *mesh);
 
 /* The cells with owner[cell] == part, then the other cells that share a vertex with them, each

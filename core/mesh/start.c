@@ -2,27 +2,16 @@
 #include "base/memory.h"
 #include "mesh/draft.h"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 /* Bytes per cell: of a run, shared among the ranks, and of the whole mesh that each rank builds. */
 #define RUN_BYTES 2048.0
 #define BUILD_BYTES 150.0
-
-static double usable_memory(void) {
-    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-        bytes = lesser(bytes, (double)limit.rlim_cur);
-    return bytes;
-}
 
 bool draft_may_have(const struct draft *draft, double cells, const char *key, struct error *error) {
     if (!(cells <= MESH_MAX_CELLS))
         return bad_input(error, "%s: this makes %.3g cells, and the limit is %d; ask for fewer",
                          key, cells, MESH_MAX_CELLS);
     const double needed = cells * greater(RUN_BYTES / draft->ranks, BUILD_BYTES);
-    const double usable = usable_memory();
+    const double usable = draft->memory;
     if (needed > usable)
         return bad_input(error,
                          "%s: this makes %.3g cells, which need about %.1f GB of memory, and there "
@@ -143,7 +132,8 @@ static bool connect(struct draft *draft, struct error *error) {
 bool draft_start(struct draft *draft, struct error *error) {
     const struct mesh_spec *spec = draft->spec;
     struct raw_mesh *raw = &draft->raw;
-    if (!(spec->file ? raw_mesh_read(spec->owner, raw, error) : make_box(draft, error)))
+    if (!(spec->file ? raw->cells || raw_mesh_read(spec->owner, raw, error)
+                     : make_box(draft, error)))
         return false;
     draft->nodes = draft->node_room = raw->nodes;
     draft->cells = draft->cell_room = raw->cells;

@@ -76,17 +76,30 @@ void folder_close(struct folder *folder) {
     free(folder);
 }
 
+static int by_name(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
 json_t *folder_list(const struct folder *folder) {
+    const int descriptor = openat(folder->directory, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    DIR *directory = descriptor < 0 ? NULL : fdopendir(descriptor);
+    char **name = NULL;
+    size_t count = 0;
+    for (const struct dirent *entry; directory && (entry = readdir(directory));)
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
+            GROW(name, count);
+            name[count++] = format_text("%s", entry->d_name);
+        }
+    if (directory)
+        closedir(directory);
+    if (count)
+        qsort(name, count, sizeof *name, by_name);
     json_t *names = json_array();
-    struct dirent **entries = NULL;
-    const int count = scandirat(folder->directory, ".", &entries, NULL, alphasort);
-    for (int i = 0; i < count; i++) {
-        const char *name = entries[i]->d_name;
-        if (strcmp(name, ".") != 0 && strcmp(name, "..") != 0)
-            json_array_append_new(names, json_string_nocheck(name));
-        free(entries[i]);
+    for (size_t i = 0; i < count; i++) {
+        json_array_append_new(names, json_string_nocheck(name[i]));
+        free(name[i]);
     }
-    free(entries);
+    free(name);
     return names;
 }
 

@@ -11,6 +11,8 @@
 #define MANIFEST_NAME "rodeo.manifest"
 /* A file has this before its name until it is whole. */
 #define STAGED_PREFIX ".rodeo-part-"
+/* Who a comparison's own files are "by". A single run into its folder leaves them. */
+#define COMPARISON_WRITER "compare"
 
 struct folder {
     char *path;

@@ -8,6 +8,8 @@
 #include <string.h>
 
 #define MOST_TIMED_FRAMES 1e8
+/* More than any animation needs, and enough to fill a quota: it is likely a slip. */
+#define MANY_FRAMES 1e4
 
 static const rodeo_output_ops *ops_of(const struct writer *writer) {
     return writer->instance->plugin->ops;
@@ -19,6 +21,21 @@ static char *label_for(const struct outputs *outputs, const char *name) {
         number += strcmp(writer->instance->plugin->name, name) == 0;
     }
     return number > 1 ? format_text("%s/%d", name, number) : format_text("%s", name);
+}
+
+static void warn_of_many_frames(const struct writer *writer, const struct output_spec *wanted) {
+    const struct solver *solver = writer->outputs->solver;
+    const double frames = schedule_likely_frames(writer->schedule, &solver->spec->time,
+                                                 scheme_time_step(solver->scheme));
+    bool numbered = false;
+    for (size_t i = 0; i < writer->files; i++)
+        numbered |= writer->file[i]->flags & RODEO_NUMBERED;
+    if (numbered && frames >= MANY_FRAMES)
+        log_warning("%s (%s) %s about %.0f frames, each with files of its own; raise its \"%s\" if "
+                    "that is not meant",
+                    wanted->plugin.key, wanted->plugin.name,
+                    solver_is_steady(solver) ? "may write" : "will write", frames,
+                    writer->schedule.every_steps ? "every_steps" : "every");
 }
 
 static bool add_writer(struct outputs *outputs, const struct output_spec *wanted,
@@ -49,6 +66,7 @@ static bool add_writer(struct outputs *outputs, const struct output_spec *wanted
         return false;
     if (wanted->every == 0 && wanted->every_steps == 0)
         writer->schedule.every_steps = writer->services.every_steps;
+    warn_of_many_frames(writer, wanted);
     return true;
 }
 
@@ -155,6 +173,8 @@ bool outputs_open(struct outputs *outputs, const char *folder, const char *check
     if (checkpoint && !snapshot_restore(outputs, checkpoint, digest, error))
         return false;
     outputs->first_step = outputs->tallied_step = outputs->solver->clock.steps;
+    if (!ranks_begin_stage(0, "starting", error))
+        return false;
     if (!folder)
         return true;
     if (!open_folder(outputs, folder, checkpoint, digest, error)) {
@@ -177,6 +197,15 @@ bool outputs_are_open(const struct outputs *outputs) { return outputs->folder; }
 void outputs_close(struct outputs *outputs) {
     folder_close(outputs->folder);
     outputs->folder = NULL;
+}
+
+const char *outputs_checkpoint(const struct outputs *outputs) {
+    EACH_WRITER (writer, outputs) {
+        if (writer->checkpoint && writer->has_written && writer->files &&
+            writer->last_step == outputs->solver->clock.steps)
+            return file_name(writer->file[0], writer->frames - 1, 0);
+    }
+    return NULL;
 }
 
 double outputs_next_time(const struct outputs *outputs) {
@@ -243,10 +272,6 @@ static bool write_checkpoint(struct writer *writer, enum outcome outcome, struct
                                 error) &&
                     write_frame(writer, outcome, &snapshot.view, error);
     snapshot_free(&snapshot);
-    if (ok && (outcome == OUTCOME_FAILED || outcome == OUTCOME_INTERRUPTED) && writer->files)
-        log_note("saved step %lld; --restart %s/%s goes on from there",
-                 (long long)writer->last_step, outputs->folder->path,
-                 file_name(writer->file[0], writer->frames - 1, 0));
     return ok;
 }
 

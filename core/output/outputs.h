@@ -25,6 +25,9 @@ double outputs_next_time(const struct outputs *outputs);
  * calls it before the first step, after each step, and once more after a failed one. */
 bool outputs_dispatch(struct outputs *outputs, struct error *error);
 
+/* The name in the folder of a checkpoint of the present step, or NULL. Not collective. */
+const char *outputs_checkpoint(const struct outputs *outputs);
+
 /* Writes a file of the host's own, such as the summary, whole or not at all. */
 bool outputs_write_file(struct outputs *outputs, const char *name, const char *text,
                         struct error *error);

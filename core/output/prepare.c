@@ -84,7 +84,9 @@ static bool tidy_file(struct outputs *outputs, const char *name, json_t *entry, 
     const struct folder *folder = outputs->folder;
     const bool series = json_object_get(entry, "series");
     const double time = json_number_value(json_object_get(entry, "time"));
+    const char *by = json_string_value(json_object_get(entry, "by"));
     *kept = json_object_del(entry, "restarted") == 0 ||
+            (by && strcmp(by, COMPARISON_WRITER) == 0) ||
             (outputs->inherited && (series || time <= horizon(outputs, entry)));
     if (*kept)
         return !series || series_rewind(folder, name, horizon(outputs, entry), error);

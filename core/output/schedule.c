@@ -6,6 +6,9 @@
 
 /* Times this close, for their size, are one: no step is taken from one to the other. */
 #define SAME_TIME 1e-12
+/* In steps. The default limit is far beyond most steady runs, and would make every schedule look
+ * dense. */
+#define LONG_STEADY_RUN 5e4
 
 /* Rounded as a person would write it, so that 3 * 0.1 is the 0.3 that another output, or the end
  * of an earlier run, lands on. */
@@ -46,4 +49,14 @@ double schedule_most_frames(struct schedule schedule, const struct time_spec *ti
     if (schedule.every_steps > 0)
         frames += floor(steps / (double)schedule.every_steps);
     return fmin(frames, steps + 1);
+}
+
+double schedule_likely_frames(struct schedule schedule, const struct time_spec *time, double step) {
+    const bool steady = time->stepping == STEPPING_STEADY;
+    const double limit = (double)time->max_steps;
+    const double steps = fmin(steady ? LONG_STEADY_RUN : ceil(time->end / step), limit);
+    const double span = steady ? steps : fmin(time->end, limit * fmin(step, schedule.every));
+    const double timed = schedule.every > 0 ? floor(span / schedule.every) : 0;
+    const double counted = schedule.every_steps > 0 ? steps / (double)schedule.every_steps : 0;
+    return 1 + fmin(fmax(timed, floor(counted)), steady ? steps : limit);
 }

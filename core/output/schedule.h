@@ -15,5 +15,7 @@ bool schedule_is_due(struct schedule schedule, const struct time_spec *time,
 double schedule_next_time(struct schedule schedule, const struct time_spec *time, double now);
 /* No run of the case has more frames than this. */
 double schedule_most_frames(struct schedule schedule, const struct time_spec *time);
+/* How many it will have if its steps stay of this length. */
+double schedule_likely_frames(struct schedule schedule, const struct time_spec *time, double step);
 
 #endif

@@ -1,5 +1,6 @@
 /* What a checkpoint holds besides the solution, and whether it fits a case. The names here are part
  * of the checkpoint format: add to them, and change none. */
+#include "base/json.h"
 #include "base/log.h"
 #include "output/state.h"
 
@@ -39,6 +40,9 @@ static const struct {
 };
 _Static_assert(LENGTH(clock_numbers) * sizeof(double) == sizeof(struct clock),
                "a checkpoint must hold every member of the clock");
+
+/* The state that holds the resolved case. No plugin can have this name. */
+#define CASE_STATE "case.json"
 
 /* Whole numbers up to this are exact in a double. */
 #define LARGEST_COUNT 9e15
@@ -126,6 +130,10 @@ bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, str
                                            : *(const double *)member);
     }
     trend_save(solver, snapshot);
+    json_t *resolved = case_resolved(solver->spec);
+    char *text = json_to_text(resolved);
+    add_state(snapshot, CASE_STATE, text, strlen(text));
+    json_decref(resolved);
     EACH_WRITER (writer, outputs) {
         if (!writer->checkpoint && !add_writer(snapshot, writer, error))
             return false;
@@ -306,6 +314,7 @@ static bool restore_with(struct writer *reader, const char *path, char digest[16
     outputs->other_mesh = mesh_record_adopt(snapshot, to.solver);
     if (outputs->other_mesh)
         return bad_input(error, "its mesh was made by other rules");
+    report_changes(to.solver->spec, state_in(snapshot, CASE_STATE));
     if (!ranks_agree(read_numbers(snapshot, to.solver, &restore, digest, error), error) ||
         !read_solution(reader, &restore, error))
         return false;

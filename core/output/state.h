@@ -130,6 +130,9 @@ bool trend_load(const rodeo_snapshot *snapshot, struct solver *solver);
 void tally_save(const struct writer *writer, struct snapshot *snapshot);
 void tally_load(const rodeo_snapshot *snapshot, struct writer *writer);
 
+/* changes.c; not collective. Older checkpoints have no `saved` case. */
+void report_changes(const struct case_spec *spec, const rodeo_named_bytes *saved);
+
 /* prepare.c; on rank 0 only. Checks that the run can write its files, and only then removes what
  * does not lead up to the checkpoint: all results, if `checkpoint` is NULL. */
 bool prepare_folder(struct outputs *outputs, const char *checkpoint, const char *digest,

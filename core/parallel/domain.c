@@ -1,11 +1,14 @@
 #include "parallel/domain.h"
 
+#include "base/machine.h"
 #include "base/memory.h"
 #include "mesh/mesh.h"
+#include "mesh/raw.h"
 #include "parallel/partition.h"
 #include "parallel/ranks.h"
 
 #include <math.h>
+#include <string.h>
 
 static int level_for(double octaves) { return (int)fmin(octaves + 1e-6, MAX_LEVELS - 1); }
 
@@ -77,14 +80,67 @@ static void keep_part(struct domain *domain) {
     free(owner);
 }
 
+/* Rank 0's array, or a copy of it. */
+static void *shared(void *array, size_t count, size_t size) {
+    void *all = ranks_index() == 0 ? array : allocate(count, size);
+    ranks_broadcast(all, count * size, 0);
+    return all;
+}
+
+/* One rank reads for all: a mesh generator need not give the same cells twice, and a thousand ranks
+ * should not ask for one file. */
+static bool read_for_all(const struct case_spec *spec, struct raw_mesh *raw, struct error *error) {
+    if (!ranks_agree(ranks_index() != 0 || raw_mesh_read(spec, raw, error), error))
+        return false;
+    ranks_broadcast(raw, sizeof *raw, 0);
+    raw->node = shared(raw->node, raw->nodes, sizeof *raw->node);
+    raw->corner = shared(raw->corner, raw->cells, sizeof *raw->corner);
+    raw->edge = shared(raw->edge, raw->edges, sizeof *raw->edge);
+    raw->group = shared(raw->group, raw->groups, sizeof *raw->group);
+    for (int32_t g = 0; g < raw->groups; g++) {
+        char **name = &raw->group[g].name;
+        size_t size = ranks_index() == 0 && *name ? strlen(*name) + 1 : 0;
+        ranks_broadcast(&size, sizeof size, 0);
+        *name = size ? shared(*name, size, 1) : NULL;
+    }
+    return true;
+}
+
+/* Each rank builds the rest for itself, and parts of unlike meshes would not fit together. */
+static bool is_alike_everywhere(const rodeo_mesh *mesh, struct error *error) {
+    struct mesh_facts first = *mesh_facts(mesh);
+    ranks_broadcast(&first, sizeof first, 0);
+    return ranks_agree(
+        (first.cells == mesh->cells && first.fingerprint == mesh_facts(mesh)->fingerprint) ||
+            bad_input(
+                error,
+                "mesh: rank %d has built other cells than rank 0 (%d and %d of them); give "
+                "all ranks the same case and files, the same rodeo and the same maths library",
+                ranks_index(), mesh->cells, first.cells),
+        error);
+}
+
+static rodeo_mesh *build_whole(const struct case_spec *spec, struct error *error) {
+    struct raw_mesh raw = {0};
+    if ((spec->mesh.file && (!ranks_begin_stage(NAN, "reading the mesh", error) ||
+                             !read_for_all(spec, &raw, error))) ||
+        !ranks_begin_stage(NAN, "building the mesh", error)) {
+        raw_mesh_free(&raw);
+        return NULL;
+    }
+    return mesh_build_from(&spec->mesh, &raw, ranks_count(), machine_memory(ranks_on_machine()),
+                           error);
+}
+
 struct domain *domain_create(const struct case_spec *spec, struct error *error) {
     struct domain *domain = allocate(1, sizeof *domain);
-    domain->mesh = mesh_build(&spec->mesh, ranks_count(), error);
+    domain->mesh = build_whole(spec, error);
     bool ok = domain->mesh != NULL;
     if (ok && domain->mesh->cells < ranks_count())
         ok = bad_input(error, "mesh: its %d cells cannot be shared by %d ranks; start fewer",
                        domain->mesh->cells, ranks_count());
-    if (!ranks_agree(ok, error) || !ok) {
+    if (!ranks_agree(ok, error) || !ok || !is_alike_everywhere(domain->mesh, error) ||
+        !ranks_begin_stage(NAN, "preparing the scheme", error)) {
         domain_free(domain);
         return NULL;
     }

@@ -1,5 +1,6 @@
 #include "parallel/ranks.h"
 
+#include "base/log.h"
 #include "base/memory.h"
 #include "parallel/transport.h"
 
@@ -12,6 +13,14 @@ bool ranks_agree(bool ok, struct error *error) {
         return true;
     ranks_broadcast(error, sizeof *error, (int)first);
     return false;
+}
+
+bool ranks_begin_stage(double fraction, const char *stage, struct error *error) {
+    if (context_current()->caller.progress)
+        progress_report(fraction, "%s", stage);
+    const char *asker = stop_requested();
+    return ranks_agree(
+        !asker || failure(error, "stopped by %s during set-up; nothing was written", asker), error);
 }
 
 void *ranks_gather(const void *bytes, size_t length, size_t *total) {

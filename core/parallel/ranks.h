@@ -1,4 +1,4 @@
-/* The ranks of this thread's context. Main thread only. All but ranks_index and ranks_count are
+/* The ranks of this thread's context. Main thread only. All but the three that count are
  * collective. */
 #ifndef CORE_RANKS_H
 #define CORE_RANKS_H
@@ -10,6 +10,8 @@ struct ranks *ranks_join(const void *communicator, struct error *error);
 void ranks_leave(struct ranks *ranks);
 int ranks_index(void);
 int ranks_count(void);
+/* Those that share this one's memory, with itself. */
+int ranks_on_machine(void);
 
 enum reduction { REDUCE_SUM, REDUCE_MIN, REDUCE_MAX };
 /* In place; every rank gets the same result. */
@@ -17,6 +19,10 @@ void ranks_reduce(enum reduction reduction, double *values, size_t count);
 
 /* True if `ok` holds everywhere. Otherwise every rank gets the error of the first that failed. */
 bool ranks_agree(bool ok, struct error *error);
+
+/* Tells the caller what the set-up does next, at `fraction` NaN, or that it is over, at 0. False if
+ * any rank is asked to stop. */
+bool ranks_begin_stage(double fraction, const char *stage, struct error *error);
 
 /* Rank 0 gets all ranks' bytes end to end, and frees them; the others get NULL. */
 void *ranks_gather(const void *bytes, size_t length, size_t *total);

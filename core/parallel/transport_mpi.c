@@ -11,7 +11,7 @@ enum { BULK_TAG, SWAP_TAG };
 
 struct ranks {
     MPI_Comm communicator; /* a duplicate, so that our messages meet nobody else's */
-    int index, count;
+    int index, count, on_machine;
 };
 
 struct ranks *ranks_join(const void *communicator, struct error *error) {
@@ -28,6 +28,10 @@ struct ranks *ranks_join(const void *communicator, struct error *error) {
     MPI_Comm_set_errhandler(ranks->communicator, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_rank(ranks->communicator, &ranks->index);
     MPI_Comm_size(ranks->communicator, &ranks->count);
+    MPI_Comm machine = MPI_COMM_NULL;
+    MPI_Comm_split_type(ranks->communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_size(machine, &ranks->on_machine);
+    MPI_Comm_free(&machine);
     return ranks;
 }
 
@@ -39,6 +43,9 @@ void ranks_leave(struct ranks *ranks) {
 
 int ranks_index(void) { return context_current()->ranks ? context_current()->ranks->index : 0; }
 int ranks_count(void) { return context_current()->ranks ? context_current()->ranks->count : 1; }
+int ranks_on_machine(void) {
+    return context_current()->ranks ? context_current()->ranks->on_machine : 1;
+}
 static MPI_Comm everyone(void) { return context_current()->ranks->communicator; }
 
 static int piece(size_t left, size_t most) { return (int)(left < most ? left : most); }

@@ -13,6 +13,7 @@ struct ranks *ranks_join(UNUSED const void *communicator, struct error *error) {
 void ranks_leave(UNUSED struct ranks *ranks) {}
 int ranks_index(void) { return 0; }
 int ranks_count(void) { return 1; }
+int ranks_on_machine(void) { return 1; }
 void ranks_reduce(UNUSED enum reduction reduction, UNUSED double *values, UNUSED size_t count) {}
 void ranks_broadcast(UNUSED void *bytes, UNUSED size_t length, UNUSED int root) {}
 

@@ -142,7 +142,7 @@ bool curve_fit(struct curve *curve, curve_function *function, const void *contex
     struct fitter fitter = {
         .function = function, .context = context, .least_width = 1e-30 * (to - from), .bad = NAN};
     for (int j = 0; j < 2 * DEGREE; j++)
-        fitter.cosine[j] = (double)cosl(j * M_PIl / DEGREE);
+        fitter.cosine[j] = (double)cosl(j * acosl(-1) / DEGREE);
     vec value[DEGREE + 1];
     fitter.scale = greater(scale, box_magnitude(sample(&fitter, from, to, value)));
 

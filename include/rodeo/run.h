@@ -35,17 +35,19 @@ typedef struct rodeo_setup {
     const char *folder;       /* for results; without one, nothing is written */
     const char *restart;      /* a checkpoint to go on from */
     const void *communicator; /* points to an MPI_Comm; NULL for this process alone */
-    int32_t threads;          /* 0 for as many as OpenMP would use */
+    int32_t threads;          /* 0 for OpenMP's default, within the job's CPU quota */
 
     /* The handlers get `context` first. They run in the "C" locale, and must not call the library
      * about this simulation. */
     void *context;
     /* A note or a warning, without a line end. A plugin may send it from any thread. */
     void (*message)(void *context, rodeo_level level, const char *text);
-    /* A few times a second at most, on the calling thread. `fraction` is NaN during set-up. */
+    /* On the calling thread: with a NaN fraction at each stage of the set-up, with 0 when that is
+     * over and before the folder is touched, and then a few times a second. */
     void (*progress)(void *context, double fraction, const char *text);
     /* Asked after each step and during set-up, on the calling thread. Returns NULL to go on, or
-     * who wants to stop, such as "the user". One rank's answer stops them all. */
+     * who wants to stop, such as "the user". One rank's answer stops them all. A set-up that
+     * is stopped fails, and has written nothing. */
     const char *(*stop)(void *context);
 } rodeo_setup;
 

@@ -194,13 +194,15 @@ static bool report_on(rodeo_simulation *handle, void *as_json, struct error *err
 
 static int check(const struct arguments *arguments) {
     const struct option_values settings = arguments_all(arguments, "set");
+    char *path = case_find(arguments->operand[0]);
     const struct run_request request = {
-        .path = arguments->operand[0], .settings = settings.value, .setting_count = settings.count};
+        .path = path, .settings = settings.value, .setting_count = settings.count};
     struct error error;
     bool as_json = arguments_value(arguments, "json");
     rodeo_simulation *simulation = run_prepare(&request, &error);
     const bool ok = simulation && run_check(handle_call(simulation, report_on, &as_json), &error);
     rodeo_free(simulation);
+    free(path);
     return ok ? RODEO_OK : command_fail(&error);
 }
 
@@ -220,5 +222,6 @@ const struct command check_command = {
     .summary = "Validate a case; describe its mesh, boundaries, time step and memory",
     .options = options,
     .details = "It does the whole set-up of a run, takes no step and writes no file.",
+    .parallel = true,
     .run = check,
 };

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "cli/terminal.h"
+#include "compare/quoting.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -103,6 +104,34 @@ struct option_values arguments_all(const struct arguments *arguments, const char
 const char *arguments_value(const struct arguments *arguments, const char *name) {
     const struct option_values given = arguments_all(arguments, name);
     return given.count ? given.value[0] : NULL;
+}
+
+const char *program_as_typed = PACKAGE;
+
+static void put_option(FILE *line, const char *name, const char *value) {
+    fprintf(line, " --%s%s", name, !*value ? "" : *value == '-' ? "=" : " ");
+    if (*value)
+        put_shell(line, value);
+}
+
+char *command_line(const struct command *command, const struct arguments *arguments,
+                   const char *name, const char *value) {
+    char *text = NULL;
+    size_t length = 0;
+    FILE *line = open_text(&text, &length);
+    put_shell(line, program_as_typed);
+    fprintf(line, " %s", command->name);
+    for (size_t i = 0; i < arguments->operands; i++) {
+        fputs(arguments->operand[i][0] == '-' ? " ./" : " ", line);
+        put_shell(line, arguments->operand[i]);
+    }
+    for (size_t i = 0; i < count_options(command->options); i++)
+        for (size_t use = 0; use < arguments->given[i].count; use++)
+            if (strcmp(command->options[i].name, name) != 0)
+                put_option(line, command->options[i].name, arguments->given[i].value[use]);
+    put_option(line, name, value);
+    fclose(line);
+    return text;
 }
 
 void command_help(const struct command *command) {

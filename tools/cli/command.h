@@ -11,11 +11,13 @@ struct command_option {
     bool repeats;
 };
 
-/* main itself obeys --threads and --quiet for the commands that list them. */
+/* main itself obeys --threads, --wall-time and --quiet for the commands that list them. */
 #define OPTION_SET                                                                                 \
     { "set", "KEY=VALUE", "replace or add a key of the case; VALUE is JSON or text", true }
 #define OPTION_THREADS                                                                             \
     { "threads", "N", "threads in each process (default: one per available core)", false }
+#define OPTION_WALL_TIME                                                                           \
+    { "wall-time", "TIME", "stop with a checkpoint after so long: 45m, 11:30:00", false }
 #define OPTION_QUIET                                                                               \
     { "quiet", NULL, "show no progress and no notes", false }
 
@@ -36,7 +38,8 @@ struct command {
     const char *summary;                  /* one line */
     const struct command_option *options; /* or NULL */
     const char *details;                  /* the end of its help, or NULL */
-    /* Returns the exit code. Runs on every rank, but only the first one's output is seen. */
+    bool parallel; /* the ranks of a launcher share it, and only the first one's output is seen */
+    /* Returns the exit code. */
     int (*run)(const struct arguments *arguments);
 };
 
@@ -49,6 +52,12 @@ void arguments_free(struct arguments *arguments);
 struct option_values arguments_all(const struct arguments *arguments, const char *name);
 /* The option's value, "" for a flag, or NULL if it was not given. */
 const char *arguments_value(const struct arguments *arguments, const char *name);
+
+/* The command line again, for a shell, with `name` and `value` in place of that option's uses. The
+ * caller frees it. */
+char *command_line(const struct command *command, const struct arguments *arguments,
+                   const char *name, const char *value);
+extern const char *program_as_typed;
 
 void command_help(const struct command *command);
 /* Prints the error and returns its exit code. */

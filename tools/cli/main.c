@@ -66,19 +66,24 @@ static const struct command *find_command(const char *word, struct error *error)
 static int perform(const struct command *command, int count, char **words) {
     struct error error;
     struct arguments arguments;
-    const bool ready = arguments_parse(command, count, words, &arguments, &error) &&
-                       threads_set(arguments_value(&arguments, "threads"), &error) &&
-                       isa_check(&error);
+    int code = RODEO_OK;
+    if (command->parallel && !job_start(words - 1, &code))
+        return code;
+    crash_install(); /* after MPI's own handlers, which then come second */
+    const bool ready =
+        ranks_agree(arguments_parse(command, count, words, &arguments, &error), &error) &&
+        threads_set(arguments_value(&arguments, "threads"), &error) &&
+        signals_set_limit(arguments_value(&arguments, "wall-time"), &error) && isa_check(&error);
     if (arguments_value(&arguments, "quiet"))
         log_set_volume(LOG_QUIET);
-    const int code = ranks_agree(ready, &error) ? command->run(&arguments) : command_fail(&error);
+    code = ranks_agree(ready, &error) ? command->run(&arguments) : command_fail(&error);
     arguments_free(&arguments);
     return code;
 }
 
 static int dispatch(int count, char **words) {
     if (count == 0) {
-        show_help(ranks_index() == 0 ? stderr : stdout);
+        show_help(stderr);
         return RODEO_BAD_INPUT;
     }
     if (strcmp(words[0], "--version") == 0) {
@@ -110,23 +115,19 @@ struct program {
 
 static bool serve(void *argument, struct error *error) {
     struct program *program = argument;
-    if (!job_start(error))
-        return false;
-    crash_install();
-    log_mute(ranks_index() > 0);
-    if (ranks_index() > 0 && !freopen("/dev/null", "w", stdout))
-        return failure(error, "cannot open /dev/null: %s", strerror(errno));
+    (void)error;
     program->code = dispatch(program->count, program->words);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         log_error("cannot write to standard output: %s", strerror(errno));
         program->code = program->code ? program->code : RODEO_FAILED;
     }
-    job_end();
+    job_end(program->code);
     return true;
 }
 
 int main(int count, char **words) {
     threads_limit_spinning(words);
+    program_as_typed = words[0];
     struct context context = {.caller = {.message = terminal_message,
                                          .progress = terminal_progress,
                                          .stop = signals_asker}};

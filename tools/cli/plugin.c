@@ -6,7 +6,6 @@
 #include "cli/signals.h"
 #include "host/descriptor.h"
 #include "host/search.h"
-#include "parallel/ranks.h"
 #include "scaffold/scaffold.h"
 #include "validate/validate.h"
 
@@ -74,8 +73,6 @@ static bool check_file(const char *file, const struct arguments *arguments, stru
 
 static bool perform(const struct arguments *arguments, struct error *error) {
     const char *const *word = arguments->operand;
-    if (ranks_count() > 1)
-        return bad_input(error, "`rodeo plugin` is for one process; run it without a launcher");
     if (strcmp(word[0], "check") == 0 && arguments->operands == 2)
         return check_file(word[1], arguments, error);
     if (strcmp(word[0], "new") != 0 || arguments->operands != 3)

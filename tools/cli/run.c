@@ -2,6 +2,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "cli/command.h"
+#include "cli/job.h"
 #include "cli/runner.h"
 #include "cli/signals.h"
 #include "cli/summary.h"
@@ -21,21 +22,37 @@ static void report(const json_t *summary, const char *folder, bool as_json) {
            fields ? "" : " (the summary only; --set output=vtu or output=png adds the flow)");
 }
 
+static void show_restart(const struct arguments *arguments, const json_t *summary,
+                         const char *folder) {
+    const char *name = json_string_value(json_object_get(summary, "checkpoint"));
+    if (!name)
+        return;
+    char *checkpoint = format_text("%s/%s", folder, name);
+    char *command = command_line(&run_command, arguments, "restart", checkpoint);
+    log_note("saved step %.0f; to go on from there%s:\n  %s", json_number_at(summary, "steps"),
+             job_communicator() ? ", launch" : "", command);
+    free(command);
+    free(checkpoint);
+}
+
 static int exit_code(const json_t *summary, const struct error *error) {
-    if (error->status != RODEO_OK)
-        return command_fail(error);
+    const int signal = run_signal();
+    if (error->status != RODEO_OK) {
+        const int code = command_fail(error);
+        return !summary && signal ? 128 + signal : code;
+    }
     if (strcmp(json_string_value(json_object_get(summary, "status")), "interrupted") != 0)
         return RODEO_OK;
     log_error("%s", json_string_value(json_object_get(summary, "message")));
-    return 128 + run_signal();
+    return 128 + signal;
 }
 
 static int run(const struct arguments *arguments) {
     const struct option_values settings = arguments_all(arguments, "set");
     const char *out = arguments_value(arguments, "out");
-    char *name = case_name(arguments->operand[0]);
+    char *path = case_find(arguments->operand[0]), *name = case_name(path);
     char *folder = out ? format_text("%s", out) : format_text("%s.out", name);
-    const struct run_request request = {.path = arguments->operand[0],
+    const struct run_request request = {.path = path,
                                         .settings = settings.value,
                                         .setting_count = settings.count,
                                         .folder = folder,
@@ -46,10 +63,12 @@ static int run(const struct arguments *arguments) {
     if (summary)
         report(summary, folder, arguments_value(arguments, "json"));
     fflush(stdout);
-    const int code = summary ? exit_code(summary, &error) : command_fail(&error);
+    const int code = exit_code(summary, &error);
+    show_restart(arguments, summary, folder);
     json_decref(summary);
     free(folder);
     free(name);
+    free(path);
     return code;
 }
 
@@ -57,6 +76,7 @@ static const struct command_option options[] = {
     OPTION_SET,
     {"out", "DIR", "the folder for results (default: CASE-NAME.out)", false},
     OPTION_THREADS,
+    OPTION_WALL_TIME,
     {"restart", "FILE", "continue from a checkpoint", false},
     {"json", NULL, "print the summary as JSON, and nothing else", false},
     OPTION_QUIET,
@@ -73,5 +93,6 @@ const struct command run_command = {
     .details = "KEY is a dotted path, and the value null removes it. Example:\n"
                "  rodeo run cases/manufactured.json --set degree=2 --set mesh.refine=1 \\\n"
                "      --set output.vtu.every=0.1",
+    .parallel = true,
     .run = run,
 };

@@ -4,9 +4,26 @@
 #include "cli/job.h"
 #include "cli/signals.h"
 #include "cli/terminal.h"
+#include "cli/watch.h"
+#include "host/folders.h"
 #include "parallel/ranks.h"
 
+#include <omp.h>
 #include <string.h>
+#include <unistd.h>
+
+char *case_find(const char *path) {
+    if (strncmp(path, "cases/", strlen("cases/")) != 0 || access(path, F_OK) == 0)
+        return format_text("%s", path);
+    char *data = folder_of_data(), *shipped = format_text("%s/%s", data, path);
+    free(data);
+    if (access(shipped, F_OK) == 0) {
+        log_note("there is no %s here; taking %s", path, shipped);
+        return shipped;
+    }
+    free(shipped);
+    return format_text("%s", path);
+}
 
 char *case_name(const char *path) {
     const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
@@ -35,16 +52,22 @@ rodeo_simulation *run_prepare(const struct run_request *request, struct error *e
                                .setting_count = request->setting_count,
                                .folder = request->folder,
                                .restart = request->checkpoint,
+                               .threads = omp_get_max_threads(),
                                .communicator = job_communicator(),
-                               .message = terminal_message,
-                               .progress = terminal_progress,
+                               .message = request->silent ? NULL : terminal_message,
+                               .progress = watch_progress,
                                .stop = signals_asker};
     rodeo_simulation *simulation = NULL;
-    run_check(rodeo_create(&setup, &simulation), error);
+    char *name = case_name(request->path);
+    watch_start(request->label ? request->label : name);
+    const rodeo_status status = rodeo_create(&setup, &simulation);
+    watch_end();
+    free(name);
+    run_check(status, error);
     return simulation;
 }
 
-static json_t *summary_of(rodeo_simulation *simulation) {
+json_t *run_summary(rodeo_simulation *simulation) {
     const char *text = NULL;
     struct error unused;
     run_check(rodeo_summary(simulation, &text), &unused);
@@ -71,9 +94,9 @@ json_t *run_case(const struct run_request *request, struct error *error) {
     progress_start(request->label ? request->label : name);
     run_check(rodeo_run(simulation), error);
     progress_end();
-    json_t *summary = summary_of(simulation);
+    json_t *summary = run_summary(simulation);
     if (request->inspect)
-        request->inspect(request->context, simulation);
+        request->inspect(request->context, simulation, summary);
     rodeo_free(simulation);
     free(name);
     return summary;

@@ -16,8 +16,9 @@ struct run_request {
     const char *checkpoint; /* to continue from, or NULL */
     const char *label;      /* of the progress bar; NULL for the case's name */
     /* Optional: sees the simulation after its last step, whatever the outcome, on every rank. */
-    void (*inspect)(void *context, rodeo_simulation *simulation);
+    void (*inspect)(void *context, rodeo_simulation *simulation, const json_t *summary);
     void *context;
+    bool silent; /* drops notes and warnings */
 };
 
 /* Runs the case, writes summary.json, and returns the summary as a new reference. If the run fails,
@@ -30,9 +31,15 @@ rodeo_simulation *run_prepare(const struct run_request *request, struct error *e
 /* True if a call of run.h has succeeded; otherwise sets the error. */
 bool run_check(rodeo_status status, struct error *error);
 
+/* As a new reference. */
+json_t *run_summary(rodeo_simulation *simulation);
+
 /* The signal that has reached any rank, or 0. The exit code after one is 128 more. */
 int run_signal(void);
 
+/* The path as given; but for a cases/NAME that is not there, the one that rodeo ships. The caller
+ * frees it. */
+char *case_find(const char *path);
 /* The case's file name without its folder and ending. The caller frees it. */
 char *case_name(const char *path);
 

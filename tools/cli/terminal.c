@@ -1,6 +1,7 @@
 #include "cli/terminal.h"
 
 #include "base/json.h"
+#include "base/memory.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -11,6 +12,8 @@
 #include <unistd.h>
 
 #define BAR_CELLS 20
+/* In a narrow window the bar shrinks and goes, and then the label is cut. */
+#define FEWEST_CELLS 5
 #define FIRST_BAR_SECONDS 0.2
 /* Lines in a log start this far apart, and thin out to the longest gap as a run goes on. */
 #define FIRST_LINE_SECONDS 2.0
@@ -20,7 +23,7 @@ static enum log_volume current_volume = LOG_ALL;
 static bool muted;
 
 static struct {
-    bool active, on_terminal, drawn;
+    bool active, drawn;
     char label[64];
     double start, next;
     /* The first report: a restarted run does not begin at fraction 0. */
@@ -31,7 +34,7 @@ void log_set_volume(enum log_volume volume) { current_volume = volume; }
 
 void log_mute(bool mute) { muted = mute; }
 
-static void erase_bar(void) {
+void terminal_erase(void) {
     if (progress.drawn)
         fputs("\r\033[K", stderr);
     progress.drawn = false;
@@ -41,7 +44,7 @@ static void write_line(enum log_volume up_to, const char *prefix, const char *li
     if (muted || current_volume > up_to)
         return;
     flockfile(stderr);
-    erase_bar();
+    terminal_erase();
     fprintf(stderr, "%s%s\n", prefix, line);
     funlockfile(stderr);
 }
@@ -69,10 +72,13 @@ void json_print(const json_t *json) {
     free(text);
 }
 
-void progress_start(const char *label) {
+static bool on_terminal(void) {
     const char *terminal = getenv("TERM");
+    return isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
+}
+
+void progress_start(const char *label) {
     progress.active = !muted && current_volume == LOG_ALL;
-    progress.on_terminal = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
     snprintf(progress.label, sizeof progress.label, "%s", label);
     progress.start = seconds_now();
     progress.next = progress.start + FIRST_BAR_SECONDS;
@@ -94,23 +100,58 @@ static void describe_time_left(double now, double fraction, char *text, size_t s
                  floor(fmod(left, 3600) / 60));
 }
 
-static void draw_bar(double fraction, const char *text) {
+/* A line that wraps cannot be redrawn. Without a fraction there is no bar. */
+static void draw_line(const char *label, double fraction, const char *text) {
     struct winsize window = {0};
     const bool known = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
-    char bar[BAR_CELLS + 1] = "", line[512];
-    for (int i = 0; i < BAR_CELLS; i++)
-        bar[i] = i < (int)(fraction * BAR_CELLS) ? '#' : '-';
-    snprintf(line, sizeof line, "%s [%s] %s", progress.label, bar, text);
-    /* A line that wraps cannot be redrawn. */
-    fprintf(stderr, "\r%.*s\033[K", (known ? window.ws_col : 80) - 1, line);
+    const int width = (known ? window.ws_col : 80) - 1, room = width - (int)strlen(text) - 1;
+    int shown = (int)fmax(fmin((double)strlen(label), room), 0);
+    while ((label[shown] & 0xc0) == 0x80) /* inside a character */
+        shown--;
+    const int cells = (int)fmin(room - shown - 3, BAR_CELLS);
+    char bar[BAR_CELLS + 4] = "", line[512];
+    if (!isnan(fraction) && cells >= FEWEST_CELLS) {
+        snprintf(bar, sizeof bar, " [%*s]", cells, "");
+        for (int i = 0; i < cells; i++)
+            bar[2 + i] = i < (int)(fraction * cells) ? '#' : '-';
+    }
+    snprintf(line, sizeof line, "%.*s%s %s", shown, label, bar, text);
+    flockfile(stderr);
+    fprintf(stderr, "\r%.*s\033[K", width, line);
     progress.drawn = true;
+    funlockfile(stderr);
+}
+
+/* Returns when to be called next. */
+static double show(const char *label, double start, double fraction, const char *text) {
+    const double now = seconds_now(), elapsed = now - start;
+    if (on_terminal()) {
+        draw_line(label, fraction, text);
+        return now;
+    }
+    if (elapsed < FIRST_LINE_SECONDS)
+        return start + FIRST_LINE_SECONDS;
+    char *line = format_text("%s: %s", label, text);
+    write_line(LOG_ALL, "", line);
+    free(line);
+    return now + fmin(fmax(elapsed / 2, FIRST_LINE_SECONDS), LONGEST_GAP_SECONDS);
+}
+
+void terminal_waiting(struct waiting *waiting, const char *stage) {
+    const double now = seconds_now();
+    if (muted || current_volume != LOG_ALL ||
+        now < fmax(waiting->next, waiting->start + FIRST_BAR_SECONDS))
+        return;
+    char text[128];
+    snprintf(text, sizeof text, "%s, %.0f s so far", stage, now - waiting->start);
+    waiting->next = show(waiting->label, waiting->start, NAN, text);
 }
 
 void terminal_progress(void *context, double fraction, const char *detail) {
     (void)context;
     if (!progress.active || seconds_now() < progress.next)
         return;
-    const double now = seconds_now(), elapsed = now - progress.start;
+    const double now = seconds_now();
     fraction = fmin(fmax(fraction, 0), 1);
     if (isnan(progress.first_fraction)) {
         progress.first_fraction = fraction;
@@ -119,18 +160,10 @@ void terminal_progress(void *context, double fraction, const char *detail) {
     char left[48], text[320];
     describe_time_left(now, fraction, left, sizeof left);
     snprintf(text, sizeof text, "%.0f%%%s, %s", floor(100 * fraction), left, detail);
-
-    if (progress.on_terminal) {
-        draw_bar(fraction, text);
-    } else if (elapsed < FIRST_LINE_SECONDS) {
-        progress.next = progress.start + FIRST_LINE_SECONDS;
-    } else {
-        log_note("%s: %s", progress.label, text);
-        progress.next = now + fmin(fmax(elapsed / 2, FIRST_LINE_SECONDS), LONGEST_GAP_SECONDS);
-    }
+    progress.next = show(progress.label, progress.start, fraction, text);
 }
 
 void progress_end(void) {
-    erase_bar();
+    terminal_erase();
     progress.active = false;
 }

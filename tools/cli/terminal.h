@@ -17,6 +17,14 @@ void log_error(const char *format, ...) RODEO_PRINTF(1);
 void progress_start(const char *label);
 void progress_end(void);
 
+/* The same for work of unknown length; call it often. Start with `next` 0. */
+struct waiting {
+    const char *label;
+    double start, next;
+};
+void terminal_waiting(struct waiting *waiting, const char *stage);
+void terminal_erase(void);
+
 /* The handlers of rodeo_setup. */
 void terminal_message(void *context, rodeo_level level, const char *text);
 void terminal_progress(void *context, double fraction, const char *detail);

@@ -4,8 +4,8 @@
 
 #include "base/error.h"
 
-/* `wanted` is the value of --threads, or NULL for OpenMP's own choice, which follows
- * OMP_NUM_THREADS and the process's affinity. */
+/* `wanted` is the value of --threads, or NULL for OMP_NUM_THREADS or else this rank's share of the
+ * cores that the job may use. Warns if the threads outnumber those. Collective. */
 bool threads_set(const char *wanted, struct error *error);
 
 /* By default libgomp's threads spin for milliseconds at each barrier, which makes a run many times

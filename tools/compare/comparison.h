@@ -20,6 +20,7 @@ struct run {
     char *variant;      /* its values on the axes of --vary */
     char *label;        /* and on the ladder */
     char *folder;       /* inside the comparison's */
+    json_t *set_up;     /* the keys of its summary that its set-up settles; NULL if that crashed */
     /* Once it has run: "settings", "summary", "orders" and more, as --json prints it. */
     json_t *row;
     double (*sample)[4]; /* on the grid, with a NaN density outside the fluid; or NULL */
@@ -33,7 +34,7 @@ struct grid {
 };
 
 struct comparison {
-    const char *path;  /* of the case */
+    char *path;        /* of the case */
     struct axis *axis; /* the ladder, if there is one, is the last */
     size_t axes;
     bool ladder;

@@ -2,6 +2,7 @@
 #include "compare/columns.h"
 
 #include "base/memory.h"
+#include "cli/runner.h"
 #include "compare/quoting.h"
 #include "compare/results.h"
 
@@ -205,7 +206,7 @@ static char *folder_of(const struct comparison *comparison, const struct run *ru
 bool comparison_plan(const struct arguments *arguments, struct comparison *comparison,
                      struct error *error) {
     size_t runs = 0;
-    comparison->path = arguments->operand[0];
+    comparison->path = case_find(arguments->operand[0]);
     if (!read_axes(arguments, comparison, error) || !count_runs(comparison, &runs, error))
         return false;
     NEW(comparison->run, runs);
@@ -239,6 +240,7 @@ void comparison_free(struct comparison *comparison) {
         free(run->folder);
         free(run->sample);
         json_decref(run->row);
+        json_decref(run->set_up);
     }
     for (size_t a = 0; a < comparison->axes; a++) {
         free(comparison->axis[a].key);
@@ -247,4 +249,5 @@ void comparison_free(struct comparison *comparison) {
     figures_free_columns(comparison);
     free(comparison->run);
     free(comparison->axis);
+    free(comparison->path);
 }

@@ -4,6 +4,9 @@
 #include "cli/runner.h"
 #include "compare/plot.h"
 #include "compare/quoting.h"
+#include "compare/results.h"
+
+#include <string.h>
 
 static const char head[] =
     "<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n"
@@ -30,7 +33,10 @@ static const char head[] =
     "</style>\n";
 
 static void write_heading(FILE *out, const struct comparison *comparison) {
-    const char *title = json_string_value(run_value(comparison->run, "summary.case.title"));
+    const struct run *first = comparison->run; /* that has been set up */
+    while (!first->set_up && first + 1 < comparison->run + comparison->done)
+        first++;
+    const char *title = json_string_value(run_value(first, "summary.case.title"));
     char *name = case_name(comparison->path);
     fprintf(out, "%s<title>", head);
     put_markup(out, name);
@@ -40,10 +46,11 @@ static void write_heading(FILE *out, const struct comparison *comparison) {
     put_markup(out, comparison->path);
     fprintf(out, ": %zu run%s of rodeo %s", comparison->done, comparison->done == 1 ? "" : "s",
             PACKAGE_VERSION);
-    fprintf(out, " on %.0f thread(s) in each of %.0f process(es), with %s kernels.</p>\n",
-            run_number(comparison->run, "summary.threads"),
-            run_number(comparison->run, "summary.ranks"),
-            json_string_value(run_value(comparison->run, "summary.isa")));
+    if (first->set_up)
+        fprintf(out, " on %.0f thread(s) in each of %.0f process(es), with %s kernels",
+                run_number(first, "summary.threads"), run_number(first, "summary.ranks"),
+                json_string_value(run_value(first, "summary.isa")));
+    fputs(".</p>\n", out);
     if (comparison->done < comparison->runs)
         fprintf(out,
                 "<p class='stopped'>The comparison was stopped; %zu of its %zu runs were not "
@@ -136,7 +143,7 @@ static void write_messages(FILE *out, const struct comparison *comparison) {
     }
 }
 
-static void write_command(FILE *out, const char *path, const struct run *run) {
+static void write_command(FILE *out, const char *path, const char *parent, const struct run *run) {
     char *command = NULL;
     size_t length = 0;
     FILE *words = open_text(&command, &length);
@@ -146,6 +153,11 @@ static void write_command(FILE *out, const char *path, const struct run *run) {
         fputs(" --set ", words);
         put_shell(words, run->setting[s]);
     }
+    char *folder = format_text("%s%s/repeat-%s", *parent == '-' ? "./" : "", parent,
+                               run->folder + strlen(RUN_FOLDER_PREFIX));
+    fputs(" --out ", words);
+    put_shell(words, folder);
+    free(folder);
     fclose(words);
     put_markup(out, command);
     fputc('\n', out);
@@ -160,8 +172,11 @@ void write_report(FILE *stream, const struct comparison *comparison, const char 
     write_messages(stream, comparison);
     if (!comparison->exact)
         write_pictures(stream, comparison, folder);
-    fputs("<h2>To repeat a run</h2>\n<pre>", stream);
+    fputs("<h2>To repeat a run</h2>\n<p class='note'>From the folder in which the comparison was "
+          "started. Each "
+          "writes into a new folder.</p>\n<pre>",
+          stream);
     for (size_t r = 0; r < comparison->done; r++)
-        write_command(stream, comparison->path, &comparison->run[r]);
+        write_command(stream, comparison->path, folder, &comparison->run[r]);
     fputs("</pre>\n</body>\n</html>\n", stream);
 }

@@ -11,6 +11,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
+#include <string.h>
 #include <unistd.h>
 
 #define CSV_NAME "compare.csv"
@@ -48,29 +49,51 @@ static bool is_run_folder(const struct folder *folder, const char *name) {
     return ours;
 }
 
-static bool clear(struct folder *folder, struct error *error) {
+static bool is_planned(const struct comparison *comparison, const char *name) {
+    for (size_t r = 0; r < comparison->runs; r++)
+        if (strcmp(comparison->run[r].folder, name) == 0)
+            return true;
+    return false;
+}
+
+void results_drop_samples(struct results *results) {
+    const char *name;
+    json_t *entry;
+    json_object_foreach(results->folder ? results->folder->files : NULL, name, entry) {
+        if (fnmatch(RUN_FOLDER_PREFIX "*" SAMPLES_ENDING, name, 0) == 0)
+            unlinkat(results->folder->directory, name, 0);
+    }
+}
+
+static bool clear(struct results *results, const struct comparison *comparison,
+                  struct error *error) {
+    struct folder *folder = results->folder;
     if (!folder_may_write(folder, CSV_NAME, error) ||
         !folder_may_write(folder, REPORT_NAME, error)) {
         error->status = RODEO_BAD_INPUT;
         return false;
     }
-    if (json_object_get(folder->files, CSV_NAME))
+    if (!results->resume)
+        results_drop_samples(results);
+    if (!results->resume && json_object_get(folder->files, CSV_NAME))
         log_note("replacing an earlier comparison in %s", folder->path);
     json_t *names = folder_list(folder);
     bool ok = manifest_rewrite(folder, error) && remove_file(folder, REPORT_NAME, error);
     for (size_t i = 0; ok && i < json_array_size(names); i++) {
         const char *name = json_string_value(json_array_get(names, i));
-        ok = !is_run_folder(folder, name) || remove_run(folder, name, error);
+        ok = !is_run_folder(folder, name) || (results->resume && is_planned(comparison, name)) ||
+             remove_run(folder, name, error);
     }
     json_decref(names);
     return ok;
 }
 
-bool results_open(struct results *results, struct error *error) {
+bool results_open(struct results *results, const struct comparison *comparison,
+                  struct error *error) {
     bool ok = true;
     if (ranks_index() == 0) {
         results->folder = folder_open(results->path, error);
-        ok = results->folder && clear(results->folder, error);
+        ok = results->folder && clear(results, comparison, error);
     }
     return ranks_agree(ok, error);
 }
@@ -93,7 +116,7 @@ static bool write_file(struct results *results, const struct comparison *compari
             write_csv(stream, comparison);
         ok = fclose(stream) == 0 || failure(error, "out of memory");
         ok = ok && folder_write_text(results->folder, report ? REPORT_NAME : CSV_NAME, text, 0,
-                                     "compare", false, error);
+                                     COMPARISON_WRITER, false, error);
         free(text);
     }
     return ranks_agree(ok, error);

@@ -1,6 +1,7 @@
 #include "compare/survey.h"
 
 #include "base/memory.h"
+#include "compare/apart.h"
 #include "compare/samples.h"
 #include "host/plugin.h"
 #include "loop/handle.h"
@@ -74,31 +75,59 @@ static bool read_cases(struct comparison *comparison, struct error *error) {
 }
 
 /* The grid covers the fluid, or the part of it that the case's pictures show. */
-static void widen_grid(struct grid *grid, const rodeo_simulation *simulation) {
+static json_t *extent_of(const rodeo_simulation *simulation) {
     rodeo_facts facts = {.size = sizeof facts};
     rodeo_get_facts(simulation, &facts);
     const struct plugin_spec *png = find_png(simulation->spec);
     const json_t *window = png ? json_object_get(png->options, "window") : NULL;
+    json_t *extent = json_array();
     for (int d = 0; d < 2; d++) {
         const double low = json_number_value(json_array_get(json_object_get(window, "min"), d));
         const double high = json_number_value(json_array_get(json_object_get(window, "max"), d));
-        grid->min[d] = fmin(grid->min[d], low < high ? low : facts.min[d]);
-        grid->max[d] = fmax(grid->max[d], low < high ? high : facts.max[d]);
+        json_array_append_new(extent, json_real(low < high ? low : facts.min[d]));
+        json_array_append_new(extent, json_real(low < high ? high : facts.max[d]));
     }
+    return extent;
 }
 
-static bool set_up_each(struct comparison *comparison, enum log_volume volume,
-                        struct error *error) {
+static void set_up(const void *request, struct returned *returned) {
+    static const char *const settled[] = {"cells",   "degree", "h",   "area",
+                                          "threads", "ranks",  "isa", "case"};
+    rodeo_simulation *simulation = run_prepare(request, &returned->error);
+    if (!simulation)
+        return;
+    json_t *summary = run_summary(simulation), *known = json_object();
+    for (size_t i = 0; i < LENGTH(settled); i++)
+        json_object_set(known, settled[i], json_object_get(summary, settled[i]));
+    returned->json = json_pack("[oo]", known, extent_of(simulation));
+    json_decref(summary);
+    rodeo_free(simulation);
+}
+
+/* A set-up that crashes is left to do so again as its run, and to be a row. */
+static bool look_at(struct comparison *comparison, struct run *run, struct error *error) {
+    struct run_request request = request_for(comparison, run);
+    request.label = "checking the runs";
+    request.silent = true; /* the run itself will give its notes and warnings */
+    struct returned returned;
+    if (work_apart(set_up, &request, &returned) && !returned.json && !run_signal()) {
+        *error = returned.error;
+        return blame(comparison, run, error);
+    }
+    double low[2], high[2];
+    if (json_unpack(returned.json, "[O[FFFF]]", &run->set_up, low, high, low + 1, high + 1) == 0)
+        for (int d = 0; d < 2; d++) {
+            comparison->grid.min[d] = fmin(comparison->grid.min[d], low[d]);
+            comparison->grid.max[d] = fmax(comparison->grid.max[d], high[d]);
+        }
+    json_decref(returned.json);
+    return true;
+}
+
+static bool set_up_each(struct comparison *comparison, struct error *error) {
     for (size_t r = 0; r < comparison->runs && !run_signal(); r++) {
-        const struct run_request request = request_for(comparison, &comparison->run[r]);
-        /* The run itself will give its notes and warnings. */
-        log_set_volume(LOG_SILENT);
-        rodeo_simulation *simulation = run_prepare(&request, error);
-        log_set_volume(volume);
-        if (!simulation)
-            return blame(comparison, &comparison->run[r], error);
-        widen_grid(&comparison->grid, simulation);
-        rodeo_free(simulation);
+        if (!look_at(comparison, &comparison->run[r], error))
+            return false;
         if (progress_due())
             progress_report((double)(r + 1) / (double)comparison->runs, "%zu of %zu", r + 1,
                             comparison->runs);
@@ -106,12 +135,12 @@ static bool set_up_each(struct comparison *comparison, enum log_volume volume,
     return true;
 }
 
-bool comparison_survey(struct comparison *comparison, enum log_volume volume, struct error *error) {
+bool comparison_survey(struct comparison *comparison, struct error *error) {
     if (!read_cases(comparison, error))
         return false;
     comparison->grid = (struct grid){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}, {0, 0}};
     progress_start("checking the runs");
-    const bool ok = set_up_each(comparison, volume, error);
+    const bool ok = set_up_each(comparison, error);
     progress_end();
     grid_divide(&comparison->grid, comparison->runs);
     return ok;

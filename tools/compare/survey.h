@@ -8,8 +8,8 @@
 
 /* Sets each run up, so that a mistake in the last does not wait for the first. It also finds
  * whether there is an exact solution, and if not, lays out the grid and asks the runs for a
- * picture. `volume` is the log's. Collective. */
-bool comparison_survey(struct comparison *comparison, enum log_volume volume, struct error *error);
+ * picture. Collective. */
+bool comparison_survey(struct comparison *comparison, struct error *error);
 
 /* All of a request but its folder and what to inspect. */
 struct run_request request_for(const struct comparison *comparison, const struct run *run);

@@ -1,0 +1,71 @@
+#include "base/machine.h"
+
+#include "base/memory.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/* A positive number among a file's first two words; NaN for "max", -1 or no file. */
+static double number_in(const char *folder, const char *name, int position) {
+    char *path = format_text("%s/%s", folder, name), word[2][32] = {"", ""};
+    FILE *file = fopen(path, "re");
+    free(path);
+    if (!file)
+        return NAN;
+    const int words = fscanf(file, "%31s %31s", word[0], word[1]);
+    fclose(file);
+    const double value = position < words ? strtod(word[position], NULL) : 0;
+    return value > 0 ? value : NAN;
+}
+
+/* Each has the files of version 2, then those of version 1. */
+static double memory_in(const char *group) {
+    return fmin(number_in(group, "memory.max", 0), number_in(group, "memory.limit_in_bytes", 0));
+}
+
+static double cores_in(const char *group) {
+    return fmin(number_in(group, "cpu.max", 0) / number_in(group, "cpu.max", 1),
+                number_in(group, "cpu.cfs_quota_us", 0) / number_in(group, "cpu.cfs_period_us", 0));
+}
+
+/* A line of /proc/self/cgroup is "ID:CONTROLLER,...:PATH", without controllers in version 2. The
+ * limits of all the groups above that path hold too. */
+static double least_limit(const char *root, const char *controller, double (*limit)(const char *)) {
+    char *name = format_text("%s/proc/self/cgroup", root), line[4096];
+    FILE *file = fopen(name, "re");
+    free(name);
+    double least = INFINITY;
+    while (file && fgets(line, sizeof line, file)) {
+        char *list = strchr(line, ':'), *path = list ? strchr(++list, ':') : NULL;
+        if (!path || (path > list && !memmem(list, path - list, controller, strlen(controller))))
+            continue;
+        char *group = format_text("%s/sys/fs/cgroup/%.*s%.*s/", root, (int)(path - list), list,
+                                  (int)strcspn(path + 1, "\n"), path + 1);
+        const char *top = group + strlen(root) + strlen("/sys/fs/cgroup");
+        for (char *slash; (slash = strrchr(top, '/'));) {
+            *slash = '\0';
+            least = fmin(least, limit(group));
+        }
+        free(group);
+    }
+    if (file)
+        fclose(file);
+    return least;
+}
+
+double cgroup_memory(const char *root) { return least_limit(root, "memory", memory_in); }
+
+double cgroup_cores(const char *root) { return least_limit(root, "cpu", cores_in); }
+
+double machine_quota(void) { return cgroup_cores(""); }
+
+double machine_memory(int processes) {
+    const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    const double share = fmin(installed, cgroup_memory("")) / processes;
+    struct rlimit limit;
+    const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return limited ? fmin(share, (double)limit.rlim_cur) : share;
+}
