@@ -14,7 +14,7 @@
 #define SUFFIX ".so"
 
 char *plugin_file_name(const char *path) {
-    const char *file = basename(path);
+    const char *slash = strrchr(path, '/'), *file = slash ? slash + 1 : path;
     const int length = (int)strlen(file) - (int)strlen(SUFFIX);
     if (length < 1 || file[0] == '.' || strcmp(file + length, SUFFIX) != 0)
         return NULL;

@@ -134,7 +134,8 @@ static int remove_entry(const char *path, const struct stat *facts, int type, st
 }
 
 static char *folder_of(const char *file) {
-    char *given = format_text("%.*s.", (int)(basename(file) - file), file);
+    const char *slash = strrchr(file, '/');
+    char *given = format_text("%.*s.", slash ? (int)(slash + 1 - file) : 0, file);
     char *real = realpath(given, NULL);
     if (!real)
         return given;
