@@ -119,8 +119,19 @@ static void read_implicit(struct field field, struct shape_spec *shape) {
                      "an expression in x and y that is negative inside");
 }
 
+static void read_point_file(struct field field, struct shape_spec *shape) {
+    const struct field element = field_member(field, "element");
+    shape->text = field_path(field_member(field, "file"));
+    shape->element = element.json ? (int)field_integer(element, 1, INT32_MAX) : 0;
+}
+
 static void read_polygon(struct field field, struct shape_spec *shape) {
-    field_object(field, NAMES("points"));
+    if (field_member(field, "file").json) {
+        field_object(field, NAMES("file", "element"));
+        read_point_file(field, shape);
+        return;
+    }
+    field_object(field, NAMES("points", "file"));
     const struct field points = field_member(field, "points");
     if (!field_expect(points, json_array_size(points.json) >= 3, "a list of three or more [x, y]"))
         return;
@@ -139,8 +150,11 @@ static void read_naca(struct field field, struct shape_spec *shape) {
 }
 
 static void read_points(struct field field, struct shape_spec *shape) {
-    field_object(field, NAMES("file"));
-    shape->text = field_path(field_member(field, "file"));
+    field_object(field, NAMES("file", "element", "closed"));
+    read_point_file(field, shape);
+    const struct field closed = field_member(field, "closed");
+    if (closed.json)
+        shape->ends = field_boolean(closed) ? ENDS_CLOSED : ENDS_OPEN;
 }
 
 /* In the order of enum shape_kind. */

@@ -26,6 +26,7 @@ struct boundary_spec {
 struct mesh_spec {
     char *file;                    /* as it can be opened; NULL for a box */
     const struct case_spec *owner; /* whose plugins read the file */
+    bool first_reading;            /* as rodeo 1.0 read it, for a checkpoint of that release */
     double min[2], max[2];
     int64_t cells[2];
     int refine;

@@ -26,7 +26,9 @@ struct shape_spec {
     double range[2];               /* curve */
     double (*point)[2];            /* polygon */
     size_t points;
-    char *text; /* naca: the digits; points: the file, as it can be opened */
+    char *text;  /* naca: the digits; points, or a polygon without them: the file, to be opened */
+    int element; /* which of the file's outlines, from 1; 0 for all */
+    enum { ENDS_AS_FOUND, ENDS_CLOSED, ENDS_OPEN } ends;
     /* Applied in this order, about the origin; `rotate` in degrees, counter-clockwise. */
     double scale, rotate, translate[2];
 };

@@ -33,6 +33,7 @@ static bool check_setup(const rodeo_setup *setup, struct error *error) {
 /* A case that today's rules refuse may have a checkpoint from before them, which must still open.
  */
 static struct simulation *create_by_first_rules(struct case_spec *spec) {
+    spec->mesh.first_reading = true;
     for (int32_t i = 0; i < spec->mesh.boundaries; i++) {
         spec->mesh.boundary[i].trimmed = false;
         if (spec->mesh.boundary[i].shape)
@@ -69,7 +70,8 @@ static bool create(rodeo_simulation *handle, void *argument, struct error *error
         return false;
     if (ranks_agree(plugins_check(handle->spec, error), error)) {
         handle->simulation = simulation_create(handle->spec, error);
-        if (!handle->simulation && setup->restart && error->status == RODEO_BAD_INPUT)
+        if (handle->spec && !handle->simulation && setup->restart &&
+            error->status == RODEO_BAD_INPUT)
             handle->simulation = create_by_first_rules(handle->spec);
     }
     if (!handle->simulation && error->status == RODEO_BAD_INPUT && setup->path)

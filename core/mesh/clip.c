@@ -52,8 +52,30 @@ static int32_t join_next(const struct draft *draft, const struct outline *runs, 
     return best;
 }
 
+/* A point file that is open or crosses itself makes the boundary break off far from the fault. */
+static bool blame_file(const struct draft *draft, const struct walls *walls, struct error *error) {
+    const struct box inner = box_grown(draft->box, -draft->tolerance);
+    for (const struct wall *wall = walls->wall; wall < walls->wall + walls->count; wall++) {
+        const struct outline *outline = &wall->shape->outline;
+        const char *fault = wall->shape->crossing;
+        for (int32_t end = 0; !fault && wall->embedded && end < 2 * outline->loops; end++) {
+            const struct loop *loop = &outline->loop[end / 2];
+            const vec point = outline_at(outline, end / 2, end % 2 ? loop->spans : 0).point;
+            fault = !loop->closed && box_distance(inner, point) == 0 ? wall->shape->loose : NULL;
+        }
+        if (fault) {
+            error_set(error, RODEO_BAD_INPUT, "boundaries.%s.shape: %s",
+                      draft->spec->boundary[wall->boundary].name, fault);
+            return true;
+        }
+    }
+    return false;
+}
+
 static void report_loose_end(const struct draft *draft, const struct walls *walls, vec where,
                              struct error *error) {
+    if (blame_file(draft, walls, error))
+        return;
     const char *name = "*";
     double least = INFINITY;
     for (const struct wall *wall = walls->wall; wall < walls->wall + walls->count; wall++) {

@@ -23,6 +23,8 @@ struct raw_mesh {
     struct raw_edge *edge; /* some may be interior */
     struct raw_group *group;
     bool higher_order; /* the file's cells had more nodes than these corners */
+    int32_t unjoined;  /* the boundary edges that lie on others */
+    double unjoined_at[2];
 };
 
 struct readers;

@@ -70,6 +70,7 @@ static bool add_originals(struct walls *walls, const struct draft *draft, struct
         struct shape *shape = shape_create(spec, draft->box, error);
         if (!shape)
             return false;
+        shape_warn(shape, spec, draft->box);
         add_wall(walls, draft->spec, boundary, shape);
     }
     return true;

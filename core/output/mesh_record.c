@@ -21,6 +21,7 @@ void mesh_record_add(struct snapshot *snapshot, const struct solver *solver) {
     add_number(snapshot, "mesh.", "fingerprint_high", (double)(facts->fingerprint >> 32));
     add_number(snapshot, "mesh.", "fingerprint_low", (uint32_t)facts->fingerprint);
     add_number(snapshot, "mesh.", "edition", edition_of(spec));
+    add_number(snapshot, "mesh.", "first_reading", spec->first_reading);
     for (int32_t i = 0; i < spec->boundaries; i++)
         if (spec->boundary[i].shape)
             add_number(snapshot, "mesh.trimmed.", spec->boundary[i].name,
@@ -45,8 +46,12 @@ bool mesh_record_adopt(const rodeo_snapshot *snapshot, const struct solver *solv
     const bool same_cells = mesh_record_fits(snapshot, solver, &ignored);
     const double stored = number_in(snapshot, "mesh.", "edition");
     const int edition = stored >= 0 ? (int)fmin(stored, SHAPE_EDITION) : 0;
-    const struct mesh_spec *spec = &solver->spec->mesh;
-    bool rebuild = false;
+    struct mesh_spec *spec = (struct mesh_spec *)&solver->spec->mesh; /* whose rules change here */
+    /* At first, a script's settings and the user's option files could change gmsh's mesh. */
+    const bool first = isnan(stored) || number_in(snapshot, "mesh.", "first_reading") == 1;
+    bool rebuild = spec->file && !same_cells && spec->first_reading != first;
+    if (rebuild)
+        spec->first_reading = first;
     for (struct boundary_spec *own = spec->boundary; own < spec->boundary + spec->boundaries;
          own++) {
         if (!own->shape)

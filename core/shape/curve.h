@@ -40,8 +40,4 @@ typedef vec curve_function(const void *context, double s);
 bool curve_fit(struct curve *curve, curve_function *function, const void *context, double from,
                double to, double scale, struct error *error);
 
-/* spline.c: the cubic spline through at least two points, no two neighbours equal. Whether it is
- * closed and where it has corners follows from the points. */
-void curve_through(struct curve *curve, const vec *point, int32_t count);
-
 #endif

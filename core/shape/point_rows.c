@@ -1,19 +1,13 @@
 #include "shape/point_rows.h"
 
 #include "base/memory.h"
-#include "base/text.h"
+#include "shape/point_fields.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { MOST_FIELDS = 64, BY_HEADER = -1 };
+enum { BY_HEADER = -1 };
 static const double LARGEST_COORDINATE = 1e30;
-
-struct row {
-    const char *field[MOST_FIELDS];
-    int first, count; /* empty fields lie before `first` and from `count` on */
-    char separator;
-};
 
 struct table {
     const char *name;
@@ -25,6 +19,7 @@ struct table {
     double *third;    /* per row, if there are three columns */
     struct row title; /* the last line of words before the numbers, if it has their columns */
     long title_line;
+    bool has_domain;             /* XFOIL's line of the grid's bounds has been skipped */
     long words_line;             /* the first line of words after the numbers began */
     long point_line, comma_line; /* the last with each kind of decimal mark */
     bool comma_is_decimal;       /* one of them cannot be a thousands separator */
@@ -32,85 +27,6 @@ struct table {
 
 #define fail_at(table, line, format, ...)                                                          \
     bad_input((table)->error, "%s, line %ld: " format, (table)->name, line, ##__VA_ARGS__)
-
-static bool is_digit(char c) { return c >= '0' && c <= '9'; }
-static bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
-
-/* Text copied from a paper or a web page has its own minus signs and spaces. */
-static void make_plain(char *text) {
-    static const char *const swaps[][2] = {{"\xe2\x88\x92", "-"},  {"\xe2\x80\x93", "-"},
-                                           {"\xc2\xa0", " "},      {"\xe2\x80\xaf", " "},
-                                           {"\xe2\x80\x9c", "\""}, {"\xe2\x80\x9d", "\""}};
-    char *out = text;
-    while (*text) {
-        size_t s = (unsigned char)*text < 0x80 ? LENGTH(swaps) : 0;
-        while (s < LENGTH(swaps) && strncmp(text, swaps[s][0], strlen(swaps[s][0])) != 0)
-            s++;
-        *out++ = s < LENGTH(swaps) ? swaps[s][1][0] : *text;
-        text += s < LENGTH(swaps) ? strlen(swaps[s][0]) : 1;
-    }
-    *out = '\0';
-}
-
-/* A comma separates unless white space parts two numbers, as in "0,5 1,5". */
-static char find_separator(const char *line) {
-    bool quoted = false, comma = false, gap = false;
-    for (const char *at = line; *at; at++) {
-        quoted ^= *at == '"';
-        if (quoted)
-            continue;
-        if (*at == ';' || *at == '|')
-            return *at;
-        comma |= *at == ',';
-        const size_t blanks = is_digit(*at) ? strspn(at + 1, " \t") : 0;
-        gap |= blanks > 0 && at[1 + blanks] && strchr("0123456789+-.", at[1 + blanks]);
-    }
-    return comma && !gap ? ',' : ' ';
-}
-
-static char *trimmed(char *field) {
-    static const char padding[] = " \t\"'";
-    field += strspn(field, padding);
-    for (char *end = field + strlen(field); end > field && strchr(padding, end[-1]);)
-        *--end = '\0';
-    return field;
-}
-
-static struct row split(char *line) {
-    struct row row = {.separator = find_separator(line)};
-    const bool spaced = row.separator == ' ';
-    int fields = 0;
-    for (bool last = false; !last && fields < MOST_FIELDS;) {
-        char *end = line;
-        for (bool quoted = false; *end; end++) {
-            quoted ^= *end == '"';
-            if (!quoted && (*end == row.separator || (spaced && *end == '\t')))
-                break;
-        }
-        last = *end == '\0';
-        *end = '\0';
-        const char *field = trimmed(line);
-        line = end + 1;
-        /* Between spaces, a unit such as "[m]" belongs to the name before it. */
-        if (spaced && (!*field || (fields == row.count && fields > 0 && strchr("([", *field) &&
-                                   is_letter(*row.field[fields - 1]))))
-            continue;
-        row.field[fields++] = field;
-        row.first += !*field && row.count == 0;
-        row.count = *field ? fields : row.count;
-    }
-    return row;
-}
-
-static bool to_number(const char *field, double *value) {
-    char copy[128];
-    const size_t length = strlen(field);
-    if (length >= sizeof copy)
-        return false;
-    for (size_t i = 0; i < length; i++)
-        copy[i] = field[i] == ',' ? '.' : field[i];
-    return text_to_number(copy, length, value);
-}
 
 static bool could_be_thousands(const char *field) {
     field += *field == '-' || *field == '+';
@@ -122,7 +38,7 @@ static bool read_value(struct table *table, const struct row *row, int column, d
     const char *field = column < row->count ? row->field[column] : "";
     if (!*field)
         return fail_at(table, table->line, "a value is missing; every row needs x and y");
-    if (!to_number(field, value))
+    if (!fields_number(field, value))
         return fail_at(table, table->line, "\"%.40s\" is not a number; write it like -1234.5",
                        field);
     if (!(fabs(*value) <= LARGEST_COORDINATE))
@@ -151,7 +67,7 @@ static void look_for_header(struct table *table, const struct row *row) {
     if (times[0] == 1 && times[1] == 1) {
         table->x = column[0];
         table->y = column[1];
-        table->named = row->count;
+        table->named = row->cells;
     }
 }
 
@@ -162,37 +78,93 @@ static bool fits_header(const struct table *table, const struct row *row) {
            (row->separator == ' ' ? row->count == table->named : row->count <= table->named);
 }
 
+struct census {
+    int fields, numbers, decimals;
+    int letters;    /* outside the numbers */
+    bool leads;     /* with a number */
+    bool pair;      /* and another */
+    bool in_column; /* a number stands under the header's x or y */
+    double first;
+};
+
+static struct census count_fields(const struct table *table, const struct row *row) {
+    struct census is = {.fields = row->count - row->first};
+    for (int i = row->first; i < row->count; i++) {
+        double value = 0;
+        const bool is_number = fields_number(row->field[i], &value);
+        is.in_column |= is_number && fits_header(table, row) && (i == table->x || i == table->y);
+        is.numbers += is_number;
+        is.decimals += is_number && strpbrk(row->field[i], ".,");
+        is.leads |= is_number && i == row->first;
+        is.pair |= is.numbers == 2 && i == row->first + 1;
+        is.first = i == row->first ? value : is.first;
+        for (const char *at = row->field[i]; *at && !is_number; at++)
+            is.letters += is_letter(*at) || (unsigned char)*at >= 0x80;
+    }
+    return is;
+}
+
+/* Notes hold numbers too. What could be the table's last row, damaged, is not taken for one, unless
+ * a blank line or another note has ended the table. */
+static bool is_note(const struct table *table, const struct row *row, struct census is) {
+    const struct knot *last = &table->rows->knot[table->rows->count - 1];
+    const long spacing = table->rows->count > 1 ? last[0].line - last[-1].line : 1;
+    const char *first = row->field[row->first];
+    const bool named = table->columns == BY_HEADER;
+    const bool fits = named ? is.in_column : is.fields == table->columns;
+    if (table->words_line)
+        return !(fits && (named ? is.numbers >= 2 : is.numbers == is.fields));
+    if (is.pair || (named && fits && is.numbers >= 2))
+        return false;
+    if (table->line - last->line > spacing || strpbrk(first, ":="))
+        return true;
+    if (is.fields == 1) /* columns that have run together, or else a date or the like */
+        return first[strspn(first, "0123456789+-.,eE")] != '\0';
+    return is.letters >= 3 && !(fits && is.numbers > 0);
+}
+
+/* "63 215 mod" is a title, and "1.0 0.0 TE" a labelled row. check_title has the last word. */
+static bool is_title(const struct table *table, struct census is) {
+    return !table->title_line && is.numbers < is.fields && (is.fields != 2 || is.letters >= 2) &&
+           !(is.pair && (is.decimals > 0 || fabs(is.first) <= 1)) &&
+           (is.letters > 0 || is.decimals == 0);
+}
+
 /* A row of numbers with a slip in it must be refused, and never skipped as a title or a note. */
 static bool is_data(const struct table *table, const struct row *row) {
-    const bool started = table->rows->count > 0, named = fits_header(table, row);
-    const int fields = row->count - row->first;
-    int numbers = 0, decimals = 0, letters = 0;
-    double value = 0;
-    for (int i = row->first; i < row->count; i++) {
-        const bool is_number = to_number(row->field[i], &value);
-        if (is_number && named && (i == table->x || i == table->y))
-            return true;
-        numbers += is_number;
-        decimals += is_number && strpbrk(row->field[i], ".,");
-        for (const char *at = row->field[i]; *at && !is_number; at++)
-            letters += is_letter(*at) || (unsigned char)*at >= 0x80;
-    }
-    const char *first = row->field[row->first];
-    const bool leads = to_number(first, &value), few_letters = letters <= 3;
-    if (started)
-        return leads || decimals > 0 || (few_letters && strpbrk(first, "0123456789"));
-    if (fields == 1) /* "2412" is a title or a count */
-        return decimals > 0;
-    return numbers == fields || (leads && few_letters) || (numbers > 0 && letters == 0) ||
-           (decimals > 0 && letters == 1);
+    const struct census is = count_fields(table, row);
+    const bool few_letters = is.letters <= 3;
+    if (table->rows->count > 0)
+        return !is_note(table, row, is) &&
+               (is.in_column || is.leads || is.decimals > 0 ||
+                (few_letters && strpbrk(row->field[row->first], "0123456789")));
+    if (is.in_column)
+        return true;
+    if (is.fields == 1) /* "2412" is a title or a count */
+        return is.decimals > 0;
+    return !is_title(table, is) &&
+           (is.numbers == is.fields || (is.leads && few_letters) ||
+            (is.numbers > 0 && is.letters == 0) || (is.decimals > 0 && is.letters == 1));
+}
+
+/* In the form that XFOIL shares with MSES, the least and greatest x and y of a grid come first. */
+static bool is_domain(const struct table *table, const struct row *row) {
+    double bound[5];
+    bool is = table->rows->count == 0 && !table->has_domain && !fits_header(table, row) &&
+              row->separator == ' ' && (row->count == 4 || row->count == 5);
+    for (int i = 0; is && i < row->count; i++)
+        is = fields_number(row->field[i], &bound[i]);
+    return is && bound[0] < bound[1] && bound[2] < bound[3];
 }
 
 static bool check_columns(struct table *table, const struct row *row, int columns) {
     const int count = row->count - row->first;
+    if (table->words_line && parts_elements(table->rows->knot[table->rows->count - 1]))
+        table->words_line = 0; /* the next element's name */
     if (table->words_line)
         return fail_at(table, table->words_line,
-                       "there are words between the rows of numbers; keep one curve in a file, "
-                       "and start a comment with #");
+                       "there are words between the rows of numbers; start a comment with #, "
+                       "and part two bodies with the row 999 999");
     if (columns == 1)
         return fail_at(table, table->line, "\"%.40s\" is one value; every row needs x and y",
                        row->field[row->first]);
@@ -219,14 +191,13 @@ static bool add_point(struct table *table, const struct row *row) {
         (table->columns == 3 && !read_value(table, row, row->first + 2, &point[2])))
         return false;
     if (rows->count == 0) {
-        rows->first_line = table->line;
         if (named || row->count != table->title.count)
             table->title.count = 0;
         table->title.first = row->first;
     }
-    GROW(rows->point, rows->count);
+    GROW(rows->knot, rows->count);
     GROW(table->third, rows->count);
-    memcpy(rows->point[rows->count], point, sizeof *rows->point);
+    rows->knot[rows->count] = (struct knot){.at = vec_of(point), .line = table->line};
     table->third[rows->count++] = point[2];
     return true;
 }
@@ -245,11 +216,14 @@ static bool read_line(struct table *table, char *line) {
     const size_t marks = comment_marks(text);
     char *remark = strstr(text + marks, " #");
     remark = remark ? remark : strstr(text + marks, "\t#");
+    table->rows->has_reference |= table->rows->count == 0 && !marks && strstr(text, "NumCoords");
     if (remark)
         *remark = '\0';
-    const struct row row = split(text + marks);
+    const struct row row = fields_split(text + marks);
     if (row.count <= row.first)
         return true;
+    if (!marks && is_domain(table, &row))
+        return table->has_domain = true;
     if (!marks && is_data(table, &row))
         return add_point(table, &row);
     if (table->rows->count == 0)
@@ -270,12 +244,12 @@ static bool check_title(struct table *table) {
     for (int d = 0; d < 2 && rows->count > 0 && title->first + d < title->count; d++) {
         const char *field = title->field[title->first + d];
         double value = 0, low = INFINITY, high = -INFINITY;
-        if (!to_number(field, &value) ||
+        if (!fields_number(field, &value) ||
             (title->separator == ' ' && value > 1 && !strpbrk(field, ".,")))
             continue;
-        for (size_t i = 0; i < rows->count; i++) {
-            low = fmin(low, rows->point[i][d]);
-            high = fmax(high, rows->point[i][d]);
+        for (int32_t i = 0; i < rows->count; i++) {
+            low = fmin(low, rows->knot[i].at[d]);
+            high = fmax(high, rows->knot[i].at[d]);
         }
         if (value >= low - (high - low) && value <= high + (high - low))
             return fail_at(
@@ -289,18 +263,18 @@ static bool check_title(struct table *table) {
 /* Three columns without names are x, y and a constant z, or a row's number, x and y. */
 static bool choose_columns(struct table *table) {
     struct point_rows *rows = table->rows;
-    bool flat = true, numbered = rows->point[0][0] == 0 || rows->point[0][0] == 1;
-    for (size_t i = 1; i < rows->count; i++) {
+    bool flat = true, numbered = rows->knot[0].at[0] == 0 || rows->knot[0].at[0] == 1;
+    for (int32_t i = 1; i < rows->count; i++) {
         flat &= table->third[i] == table->third[0];
-        numbered &= rows->point[i][0] == rows->point[i - 1][0] + 1;
+        numbered &= rows->knot[i].at[0] == rows->knot[i - 1].at[0] + 1;
     }
     if (!flat && !numbered)
-        return fail_at(table, rows->first_line,
+        return fail_at(table, rows->knot[0].line,
                        "there are three columns and the last is not "
                        "constant; name the columns x and y in a header");
-    for (size_t i = 0; i < rows->count && !flat; i++) {
-        rows->point[i][0] = rows->point[i][1];
-        rows->point[i][1] = table->third[i];
+    for (int32_t i = 0; i < rows->count && !flat; i++) {
+        rows->knot[i].at[0] = rows->knot[i].at[1];
+        rows->knot[i].at[1] = table->third[i];
     }
     return true;
 }
@@ -321,7 +295,8 @@ static bool check_decimal_marks(const struct table *table) {
 bool point_rows_read(char *text, const char *name, struct point_rows *rows, struct error *error) {
     struct table table = {.name = name, .error = error, .rows = rows};
     bool ok = true;
-    make_plain(text);
+    fields_make_plain(text);
+    fields_mark_tabs(text);
     for (table.line = 1; ok && text; table.line++)
         ok = read_line(&table, strsep(&text, "\n"));
     ok = ok && check_title(&table) && check_decimal_marks(&table) &&

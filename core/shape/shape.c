@@ -1,7 +1,7 @@
 #include "shape/shape.h"
 
+#include "base/log.h"
 #include "base/memory.h"
-#include "shape/point_file.h"
 
 struct curve *shape_add_curve(struct shape *shape) {
     GROW(shape->curve, shape->curves)[shape->curves] = (struct curve){0};
@@ -23,6 +23,9 @@ void shape_free(struct shape *shape) {
         curve_free(&shape->curve[i]);
     free(shape->curve);
     outline_free(&shape->outline);
+    free(shape->crossing);
+    free(shape->loose);
+    free(shape->doubt);
     free(shape);
 }
 
@@ -91,22 +94,12 @@ static void make_polygon(struct curve *curve, const struct shape_spec *spec) {
     curve->closed = true;
 }
 
-static bool make_spline(struct curve *curve, const char *path, struct error *error) {
-    size_t count = 0;
-    double(*row)[2] = point_file_read(path, &count, error);
-    if (!row)
-        return false;
-    vec *point = allocate(count, sizeof *point);
-    for (size_t i = 0; i < count; i++)
-        point[i] = vec_of(row[i]);
-    curve_through(curve, point, (int32_t)count);
-    free(point);
-    free(row);
-    return true;
-}
-
 static vec turn_and_scale(const struct shape_spec *spec) {
     return spec->scale * heading(spec->rotate * M_PI / 180);
+}
+
+vec shape_placed(const struct shape_spec *spec, vec point) {
+    return turned(point, turn_and_scale(spec)) + vec_of(spec->translate);
 }
 
 /* The window, with a margin, as the shape sees it before it is moved into place. */
@@ -134,21 +127,23 @@ static bool make_curves(struct shape *shape, const struct shape_spec *spec, stru
     case SHAPE_IMPLICIT:
         return implicit_curves(shape, spec->formula[0], own_window(spec, window), error);
     case SHAPE_POLYGON:
+        if (spec->text)
+            return points_curves(shape, spec, window, error);
         make_polygon(shape_add_curve(shape), spec);
         return true;
     case SHAPE_NACA:
         return naca_curve(shape_add_curve(shape), spec->text, error);
     case SHAPE_POINTS:
-        return make_spline(shape_add_curve(shape), spec->text, error);
+        return points_curves(shape, spec, window, error);
     }
     return false;
 }
 
-/* Twice the area to the left of a closed outline. */
+/* Twice the area to the left of an outline's first loop. */
 static double enclosed(const struct outline *outline) {
     const vec origin = outline->span[0].arc.end[0];
     double sum = 0;
-    for (int32_t i = 0; i < outline->spans; i++)
+    for (int32_t i = 0; i < outline->loop[0].spans; i++)
         sum += cross(outline->span[i].arc.end[0] - origin, outline->span[i].arc.end[1] - origin);
     return sum;
 }
@@ -210,7 +205,9 @@ static bool orient(struct shape *shape, const struct shape_spec *spec, struct bo
     const struct outline *outline = &shape->outline;
     if (outline->spans == 0 || !(outline->loop[0].length > 0 && outline->loop[0].length < 1e100))
         return bad_input(error, "it has no length, or none that is finite; check its numbers");
-    if (spec->kind == SHAPE_POLYGON && !check_polygon(outline, error))
+    if (spec->kind == SHAPE_POLYGON && shape->crossing)
+        return bad_input(error, "%s", shape->crossing);
+    if (spec->kind == SHAPE_POLYGON && !spec->text && !check_polygon(outline, error))
         return false;
     if (spec->kind == SHAPE_IMPLICIT) {
         shape->inside_left = true;
@@ -237,4 +234,20 @@ struct shape *shape_create(const struct shape_spec *spec, struct box window, str
     error_prefix(error, "%s", spec->key);
     shape_free(shape);
     return NULL;
+}
+
+void shape_warn(const struct shape *shape, const struct shape_spec *spec, struct box window) {
+    if (shape->crossing || shape->doubt)
+        log_warning("%s: %s", spec->key, shape->crossing ? shape->crossing : shape->doubt);
+    /* Files come in per cent of the chord and in millimetres as often as in chords. */
+    const struct box box = outline_box(&shape->outline), both = box_join(box, window);
+    const double size = greater(box.high[0] - box.low[0], box.high[1] - box.low[1]);
+    const double room = greater(window.high[0] - window.low[0], window.high[1] - window.low[1]);
+    if (spec->text && spec->kind != SHAPE_NACA && shape->curve[0].closed && size > 0.75 * room &&
+        box_diagonal(both) > 1.1 * box_diagonal(window))
+        log_warning(
+            "%s: the shape in %s is %.3g across and leaves the mesh, which is %.3g across; if "
+            "the file has other units, such as per cent of the chord, set the shape's "
+            "\"scale\"",
+            spec->key, spec->text, size, room);
 }

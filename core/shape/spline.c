@@ -1,54 +1,18 @@
 /* Cubic splines through a file's points, with the chord length as the parameter. */
 #include "base/memory.h"
-#include "shape/curve.h"
-
-#define DEGREES (M_PI / 180)
-
-struct knots {
-    const vec *point;
-    int32_t count;
-    bool closed;
-};
-
-static int32_t wrap(const struct knots *knots, int32_t i) {
-    return (i + knots->count) % knots->count;
-}
-
-/* From point i to the next. */
-static vec chord(const struct knots *knots, int32_t i) {
-    return knots->point[wrap(knots, i + 1)] - knots->point[wrap(knots, i)];
-}
-
-static bool is_end(const struct knots *knots, int32_t i) {
-    return !knots->closed && (i <= 0 || i >= knots->count - 1);
-}
-
-static double turn_at(const struct knots *knots, int32_t i) {
-    return is_end(knots, i) ? 0 : fabs(angle_between(chord(knots, i - 1), chord(knots, i)));
-}
+#include "shape/chain.h"
 
 /* A corner turns far more than the points beside it. One of those may be a corner too, as on a
  * blunt trailing edge. */
-static bool is_corner(const struct knots *knots, int32_t i) {
-    const double turn = turn_at(knots, i);
-    if (is_end(knots, i) || turn > 135 * DEGREES)
+static bool is_corner(const struct chain *chain, int32_t i) {
+    const double turn = chain_turn(chain, i);
+    if (chain->knot[i].corner || chain_ends_at(chain, i) || turn > 135 * DEGREES)
         return true;
-    double before = turn_at(knots, i - 1), after = turn_at(knots, i + 1);
-    before = is_end(knots, i - 1) ? after : before;
-    after = is_end(knots, i + 1) ? before : after;
+    double before = chain_turn(chain, i - 1), after = chain_turn(chain, i + 1);
+    before = chain_ends_at(chain, i - 1) ? after : before;
+    after = chain_ends_at(chain, i + 1) ? before : after;
     return turn > 8 * DEGREES && turn > 8 * lesser(before, after) &&
            (turn > 45 * DEGREES || turn > 0.75 * greater(before, after));
-}
-
-/* The ends belong together if they are about as near as other neighbours. */
-static bool ends_meet(const struct knots *knots) {
-    double longest = 0, length = 0;
-    for (int32_t i = 0; i + 1 < knots->count; i++) {
-        longest = greater(longest, norm(chord(knots, i)));
-        length += norm(chord(knots, i));
-    }
-    const double gap = norm(chord(knots, -1));
-    return gap < 0.05 * length || (gap < 1.5 * longest && gap < 0.35 * length);
 }
 
 /* The second derivatives just before and just after each point, which differ at corners. */
@@ -59,13 +23,13 @@ struct bends {
 /* Gauss-Seidel sweeps. The system is diagonally dominant, so each at least halves the error. Beside
  * a corner the second derivative is held constant, and between two corners the spline is straight.
  */
-static void solve_bends(const struct knots *knots, const bool *corner, struct bends *bend) {
+static void solve_bends(const struct chain *chain, const bool *corner, struct bends *bend) {
     for (int sweep = 0; sweep < 64; sweep++)
-        for (int32_t i = 0; i < knots->count; i++) {
+        for (int32_t i = 0; i < chain->count; i++) {
             if (corner[i])
                 continue;
-            const int32_t previous = wrap(knots, i - 1), next = wrap(knots, i + 1);
-            const vec in = chord(knots, i - 1), out = chord(knots, i);
+            const int32_t previous = chain_wrap(chain, i - 1), next = chain_wrap(chain, i + 1);
+            const vec in = chain_chord(chain, i - 1), out = chain_chord(chain, i);
             vec sum = 6 * (unit(out) - unit(in));
             if (!corner[previous])
                 sum -= norm(in) * bend[previous].after;
@@ -87,22 +51,43 @@ static void add_cubic(struct curve *curve, vec start, vec along, vec bend_start,
     curve_add_series(curve, (vec[]){start + 0.5 * along - even, 0.5 * along - odd, even, odd}, 4);
 }
 
-void curve_through(struct curve *curve, const vec *point, int32_t count) {
-    struct knots knots = {point, count, false};
-    const bool repeated = count > 3 && norm(chord(&knots, -1)) < 1e-6 * norm(chord(&knots, 0));
-    knots.closed = repeated || (count > 2 && ends_meet(&knots));
-    knots.count -= repeated;
+/* Multiplies the bends of the segments that cross. False if none does. */
+static bool flatten(const struct chain *chain, const struct curve *curve, double by,
+                    struct bends *bend) {
+    int32_t count = 0;
+    struct crossing *crossing = curve_crossings(curve, &count);
+    bool *done = allocate(chain->count, sizeof *done);
+    for (int32_t k = 0; k < 2 * count; k++) {
+        const int32_t i = crossing[k / 2].segment[k % 2];
+        bend[i].after *= done[i] ? 1 : by;
+        bend[chain_wrap(chain, i + 1)].before *= done[i] ? 1 : by;
+        done[i] = true;
+    }
+    free(done);
+    free(crossing);
+    return count > 0;
+}
 
-    bool *corner = allocate(count, sizeof *corner);
-    struct bends *bend = allocate(count, sizeof *bend);
-    for (int32_t i = 0; i < knots.count; i++)
-        corner[i] = is_corner(&knots, i);
-    solve_bends(&knots, corner, bend);
-    for (int32_t i = 0; i < knots.count - !knots.closed; i++)
-        add_cubic(curve, point[i], chord(&knots, i), bend[i].after,
-                  bend[wrap(&knots, i + 1)].before);
-    curve->closed = knots.closed;
-    curve->spline = true;
+void chain_add_spline(const struct chain *chain, bool tame, struct curve *curve) {
+    enum { HALVINGS = 4, ROUNDS = 30 };
+    bool *corner = allocate(chain->count, sizeof *corner);
+    struct bends *bend = allocate(chain->count, sizeof *bend);
+    for (int32_t i = 0; i < chain->count; i++)
+        corner[i] = is_corner(chain, i);
+    solve_bends(chain, corner, bend);
+    int round = 0;
+    do {
+        curve_free(curve);
+        for (int32_t i = 0; i < chain->count - !chain->closed; i++)
+            add_cubic(curve, chain->knot[i].at, chain_chord(chain, i), bend[i].after,
+                      bend[chain_wrap(chain, i + 1)].before);
+        curve->closed = chain->closed;
+        curve->spline = true;
+    } while (tame && ++round <= ROUNDS && flatten(chain, curve, round <= HALVINGS ? 0.5 : 0, bend));
+    if (round > ROUNDS) { /* the last resort, which the chain's being simple makes safe */
+        curve_free(curve);
+        chain_add_lines(chain, curve);
+    }
     free(corner);
     free(bend);
 }

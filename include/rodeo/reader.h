@@ -76,6 +76,10 @@ struct rodeo_reading {
     bool (*to_number)(const char *text, size_t length, double *value);
     /* Whether the user has asked to stop. A slow reader should then fail. */
     bool (*interrupted)(rodeo_reading *reading);
+
+    /* 1, or 0 while the mesh of a checkpoint from rodeo 1.0 is made again. Only a reader that was
+     * in that release, and has since changed its cells, need look at it. */
+    uint32_t edition;
 };
 
 /* The host finds readers by this text in their files, and so loads no other plugin to ask. */

@@ -6,6 +6,7 @@
 #include <spawn.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 extern char **environ; /* NOLINT(readability-redundant-declaration): POSIX has no header for it */
@@ -14,23 +15,41 @@ struct job {
     const rodeo_host *host;
     rodeo_reading *reading;
     char *input;
-    char *copy, *mesh, *log; /* in a folder of their own */
+    const char *folder;
+    char *copy, *last_word, *mesh, *log; /* in that */
 };
 
 #define refuse(job, ...) ((job)->reading->refuse((job)->reading, __VA_ARGS__), RODEO_BAD_INPUT)
 
+/* What a script sets overrides gmsh's command line, so a second script sets it back. Binary keeps
+ * every digit. */
+static const char LAST_WORD[] = "General.NumThreads = 1;\nMesh.MaxNumThreads1D = 1;\n"
+                                "Mesh.MaxNumThreads2D = 1;\nMesh.Format = 1;\n"
+                                "Mesh.MshFileVersion = 4.1;\nMesh.Binary = 1;\n";
+
+static bool starts(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
 /* A gmsh built with MPI would take itself for one of our ranks if it saw the launcher's variables.
- */
+ * An empty GMSH_HOME hides the user's option files, and the limit on threads holds even for a
+ * script that meshes by itself: only one thread gives the same mesh every time. */
 static char **environment_of(const struct job *job) {
     static const char *const prefixes[] = {"OMPI_", "ORTE_", "PMI_", "PMIX_", NULL};
     size_t count = 0;
     while (environ[count])
         count++;
-    char **kept = job->host->allocate(job->host, count + 1, sizeof *kept), **next = kept;
+    char **kept = job->host->allocate(job->host, count + 3, sizeof *kept), **next = kept;
+    const bool isolated = job->reading->edition > 0;
+    if (isolated) {
+        *next++ = joined(job->host, "GMSH_HOME=", job->folder, "");
+        *next++ = "OMP_THREAD_LIMIT=1";
+    }
     for (char **variable = environ; *variable; variable++) {
-        bool wanted = true;
+        bool wanted = !isolated ||
+                      !(starts(*variable, "GMSH_HOME=") || starts(*variable, "OMP_THREAD_LIMIT="));
         for (const char *const *prefix = prefixes; *prefix; prefix++)
-            wanted &= strncmp(*variable, *prefix, strlen(*prefix)) != 0;
+            wanted &= !starts(*variable, *prefix);
         if (wanted)
             *next++ = *variable;
     }
@@ -39,9 +58,9 @@ static char **environment_of(const struct job *job) {
 
 /* Returns 0, or an errno. */
 static int start_gmsh(const struct job *job, pid_t *child) {
-    /* One thread gives the same mesh every time, and binary keeps every digit. */
+    char *last = job->reading->edition > 0 ? job->last_word : NULL;
     char *arguments[] = {"gmsh", job->input, "-2", "-format", "msh41",   "-bin", "-nt",
-                         "1",    "-v",       "2",  "-o",      job->mesh, NULL};
+                         "1",    "-v",       "2",  "-o",      job->mesh, last,   NULL};
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
     posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
@@ -58,7 +77,7 @@ static int wait_for(const struct job *job, pid_t child) {
     for (pid_t ended = 0; ended == 0 || (ended < 0 && errno == EINTR);) {
         if (job->reading->interrupted(job->reading))
             kill(child, SIGKILL);
-        usleep(5000);
+        nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
         ended = waitpid(child, &status, WNOHANG);
     }
     return status;
@@ -141,10 +160,16 @@ static rodeo_status read_file(void *self, rodeo_reading *reading) {
     const char *folder = scratch_make(host);
     if (!folder)
         return RODEO_FAILED;
-    struct job job = {host, reading, .copy = joined(host, folder, "/", "copy.geo"),
+    struct job job = {host,
+                      reading,
+                      .folder = folder,
+                      .last_word = joined(host, folder, "/", "last.geo"),
+                      .copy = joined(host, folder, "/", "copy.geo"),
                       .mesh = joined(host, folder, "/", "mesh.msh"),
                       .log = joined(host, folder, "/", "log")};
     rodeo_status status = choose_input(&job);
+    if (status == RODEO_OK)
+        status = scratch_write(host, job.last_word, LAST_WORD, strlen(LAST_WORD));
     if (status == RODEO_OK)
         status = run_gmsh(&job);
     if (status == RODEO_OK)

@@ -45,6 +45,7 @@ static inline unsigned char *unpacked_room(struct unpacked *out, size_t used) {
 
 /* Has the bytes read if they are `whole`, and frees them. */
 static inline rodeo_status unpacked_end(struct unpacked *out, bool whole) {
+    whole = whole && out->bytes;
     if (whole)
         out->bytes[out->length] = '\0';
     const bool ok = whole && out->reading->pass_on(out->reading, out->bytes, out->length, NULL);

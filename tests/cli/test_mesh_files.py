@@ -107,3 +107,55 @@ def test_signal_ends_gmsh_too(rodeo, tmp_path, scratch):
             time.sleep(0.01)
         process.send_signal(signal.SIGTERM)
         assert "interrupted while gmsh" in process.communicate(timeout=30)[1]
+
+
+@needs_gmsh
+def test_geo_mesh_depends_on_no_setting_but_its_own_sizes(rodeo, meshes, tmp_path):
+    def nodes(name, extra, env=None):
+        (tmp_path / name).write_text((meshes / "channel.geo").read_text() + extra)
+        case = uniform_flow(name, ["inlet", "*"]) | {"initial": FLOW | {"rho": "1 + sin(x*y)/3"}}
+        summary = rodeo("run", rodeo.case_path(case), "--json", env=env).json
+        return summary["cells"], summary["totals"]
+
+    (tmp_path / ".gmsh-options").write_text("Mesh.SubdivisionAlgorithm = 1;\n")
+    odd = "General.NumThreads = 2; Mesh.Format = 42; Mesh.Binary = 0; Mesh.SaveAll = 1;\n"
+    assert nodes("a.geo", "") == nodes("b.geo", odd, {"HOME": tmp_path, "GMSH_HOME": tmp_path})
+
+
+def test_xz_is_unpacked_and_checked(rodeo, meshes, tmp_path, build):
+    if not (build / "plugins" / ".libs" / "xz.so").exists():
+        pytest.skip("built without liblzma")
+    assert faces(rodeo, uniform_flow(meshes / "plain-22.msh.xz", ["inlet", "*"]))["inlet"] == 2
+    (tmp_path / "cut.xz").write_bytes((meshes / "plain-22.msh.xz").read_bytes()[:-9])
+    assert "truncated" in rodeo.refusal(uniform_flow("cut.xz"))
+
+
+def test_a_zone_of_an_su2_file_is_chosen(rodeo, tmp_path):
+    zone = "IZONE= {0}\nNDIME= 2\nNELEM= 1\n5 0 1 2\nNPOIN= 3\n0 0\n{0} 0\n0 2\nNMARK= 0\n"
+    (tmp_path / "m.su2").write_text("NZONE= 3\n" + "".join(zone.format(n) for n in (1, 2, 3)))
+    case = uniform_flow("m.su2")
+    assert '"zone": 1' in rodeo.refusal(case)
+    for number in (1, 2, 3):
+        reader = {"mesh.reader": {"plugin": "su2", "zone": number}}
+        assert rodeo.check(case, reader, "--json").json["area"] == number
+    assert "ends after zone 3" in rodeo.refusal(case, {"mesh.reader.plugin": "su2",
+                                                       "mesh.reader.zone": 4})
+
+
+@pytest.fixture
+def faults(source):
+    return source / "tests" / "fixtures" / "odd-meshes"
+
+
+@pytest.mark.parametrize("name", ["o2.su2", "partnew-4.1-0.msh"])
+def test_gmshs_rarer_outputs_keep_their_names(rodeo, faults, name):
+    sides = ["bottom", "right", "top", "left"]
+    assert faces(rodeo, uniform_flow(faults / name, sides)) == dict.fromkeys(sides, 4)
+
+
+def test_traps_are_named(rodeo, faults):
+    assert "Coherence" in rodeo.check(uniform_flow(faults / "unjoined.msh")).stderr
+    case = rodeo.case_path(uniform_flow(faults / "save-all.msh", ["inlet"]))
+    assert "Mesh.SaveAll" in rodeo("check", case, code=2).stderr
+    message = rodeo.refusal(uniform_flow(faults / "binary.cgns"))
+    assert "looks like CGNS" in message and message.isascii() and "?" not in message

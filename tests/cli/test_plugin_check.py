@@ -11,7 +11,7 @@ from plugin_kit import orders, variant, verdicts
 BUNDLED = sorted((BUILD / "plugins" / ".libs").glob("*.so"))
 MESHES = SOURCE / "tests" / "fixtures" / "meshes"
 SAMPLES = {"gmsh": "plain-41.msh", "su2": "channel.su2", "geo": "channel.geo",
-           "gzip": "channel.su2.gz"}
+           "gzip": "channel.su2.gz", "xz": "plain-22.msh.xz", "cgns": "../cgns/channel.cgns"}
 
 # Places in the templates.
 FLUX_START = "const struct instance *instance = self;"
@@ -66,7 +66,7 @@ def check(rodeo, path, *arguments, code=0):
 def test_bundled_plugins_pass(rodeo, path):
     if path.stem == "geo" and not shutil.which("gmsh"):
         pytest.skip("gmsh is not installed")
-    sample = ["--mesh", MESHES / SAMPLES[path.stem], "--timeout", 8] if path.stem in SAMPLES else []
+    sample = ["--mesh", MESHES / SAMPLES[path.stem], "--timeout", 6] if path.stem in SAMPLES else []
     report = check(rodeo, path, *sample)
     assert len(verdicts(report)) >= 4 and all(verdicts(report).values())
     if path.stem == "extended":

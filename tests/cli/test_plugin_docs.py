@@ -37,7 +37,8 @@ def test_each_step_of_the_guide_does_what_it_says(rodeo, source):
 def test_each_bundled_plugin_has_a_page_with_its_options(rodeo, source, build):
     folder = source / "docs" / "plugins"
     names = {path.stem for path in (build / "plugins" / ".libs").glob("*.so")}
-    assert names == {page.stem for page in folder.glob("*.md")} - {"README"}
+    optional = {"xz", "cgns"}
+    assert names | optional == {page.stem for page in folder.glob("*.md")} - {"README"}
     index, seen = (folder / "README.md").read_text(encoding="utf-8"), 0
     for name in names:
         assert f"({name}.md)" in index

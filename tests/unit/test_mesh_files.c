@@ -136,8 +136,11 @@ static void every_truncation_is_refused(void **state) {
         char *bytes = fixture(names[i], &length);
         const char *optional = memmem(bytes, length, "NPERIODIC", 9);
         const size_t needed = (optional ? (size_t)(optional - bytes) : length) - 1;
+        /* Without markers, an SU2 file is whole. */
+        const char *markers = memmem(bytes, length, "NMARK", 5);
         for (size_t kept = 0; kept < needed; kept++)
-            assert_int_equal(refusal(bytes, kept).status, RODEO_BAD_INPUT);
+            if (bytes + kept != markers)
+                assert_int_equal(refusal(bytes, kept).status, RODEO_BAD_INPUT);
         free(bytes);
     }
 }
@@ -166,6 +169,54 @@ static void entities_number_the_edges_without_a_group(void **state) {
     assert_true(raw.group[0].number == 7 && length_of(&raw, 0) == 1);
     assert_true(raw.group[1].number == 3 && length_of(&raw, 1) == hypot(1, 1));
     raw_mesh_free(&raw);
+}
+
+static void su2_elements_of_any_order_keep_their_corners(void **state) {
+    (void)state;
+    /* The nodes of a unit square, row by row. */
+    const char *const cells[] = {"22 0 2 6 1 4 3",       "69 0 2 6 1 4 3",
+                                 "105 0 1 2 3 4 6",      "40105 0 1 2 3 4 6",
+                                 "28 0 2 8 6 1 5 7 3 4", "109 0 1 2 3 4 5 6 7 8"};
+    for (size_t i = 0; i < LENGTH(cells); i++) {
+        char *text =
+            format_text("NDIME=2\nNPOIN=9\n0 0\n.5 0\n1 0\n0 .5\n.5 .5\n1 .5\n0 1\n.5 1\n1 1\n"
+                        "NELEM=1\n%s\nNMARK=1\nMARKER_TAG=a\nMARKER_ELEMS=1\n%s\n",
+                        cells[i], i % 2 ? "103 0 1 2" : "21 0 2 1");
+        struct raw_mesh raw = parsed(text, strlen(text));
+        assert_true(raw.higher_order && area_of(&raw) == (i < 4 ? 0.5 : 1) &&
+                    length_of(&raw, 0) == 1);
+        raw_mesh_free(&raw);
+        free(text);
+    }
+}
+
+static void su2_periodic_ghost_cells_are_dropped(void **state) {
+    (void)state;
+    /* A unit square, and its copy to the right. Either the count or the list tells the ghosts. */
+    for (int counted = 0; counted < 2; counted++) {
+        char *text =
+            format_text("NDIME=2\nNELEM=2\n9 0 1 2 3\n9 1 4 5 2\nNPOIN=6 %s\n0 0\n1 0\n1 1\n0 1\n"
+                        "2 0\n2 1\nNMARK=2\nMARKER_TAG=floor\nMARKER_ELEMS=2\n3 0 1\n3 1 4\n"
+                        "MARKER_TAG=SEND_RECEIVE\nMARKER_ELEMS=2\nSEND_TO=%s\nNPERIODIC=1\n",
+                        counted ? "4" : "", counted ? "1\n1 1 0\n1 2 0" : "-1\n1 4 1\n1 5 1");
+        struct raw_mesh raw = parsed(text, strlen(text));
+        assert_true(area_of(&raw) == 1 && raw.groups == 1 && length_of(&raw, 0) == 1);
+        raw_mesh_free(&raw);
+        free(text);
+    }
+}
+
+static void unjoined_edges_are_counted(void **state) {
+    (void)state;
+    /* A joined square; one whose halves meet at a hanging node; and a sliver. */
+    const char *const texts[] = {
+        GMSH(2, "1 2 0 1 2 3\n2 2 0 1 3 4\n"), GMSH(3, "1 2 0 1 2 3\n2 2 0 1 5 4\n3 2 0 5 3 4\n"),
+        "NDIME=2\nNPOIN=4\n0 0\n1 0\n1 1e-5\n0 1e-5\nNELEM=1\n9 0 1 2 3\n"};
+    for (size_t i = 0; i < LENGTH(texts); i++) {
+        struct raw_mesh raw = parsed(texts[i], strlen(texts[i]));
+        assert_int_equal(raw.unjoined, i == 1 ? 3 : 0);
+        raw_mesh_free(&raw);
+    }
 }
 
 static void faults_are_refused_with_their_place(void **state) {
@@ -202,7 +253,11 @@ static void faults_are_refused_with_their_place(void **state) {
         {SU2("5 0 1 2\n5 0 1 2\n", ""), "line 8: the list is longer"},
         {SU2("5 0 1 2\n", "NMARK=0\nMARKER_TAG=a\n"), "line 9: there are more markers"},
         {SU2("5 0 1 2\n", "NMARK=1\nMARKER_TAG=a\nMARKER_ELEMS=1\n3 0 0\n"), "not a side"},
-        {SU2("5 0 1 2\n", "NMARK=0\nIZONE=2\nNDIME=2\n"), "each zone"},
+        {SU2("5 0 1 2\n", "NMARK=0\nIZONE=2\nNDIME=2\n"), "line 10: a second zone"},
+        {"$ a comment\nBEGIN BULK\n", "looks like Nastran"},
+        {"(0 \"grid\")\n(2 2)\n", "looks like Fluent"},
+        {"BZh91AY", "looks like bzip2 data; unpack"},
+        {"# vtk DataFile Version 2.0\n", "convert it with gmsh"},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {
         const struct error error = refusal(cases[i][0], strlen(cases[i][0]));
@@ -252,6 +307,9 @@ int main(void) {
         cmocka_unit_test(every_truncation_is_refused),
         cmocka_unit_test(quadrilaterals_split_inside),
         cmocka_unit_test(entities_number_the_edges_without_a_group),
+        cmocka_unit_test(su2_elements_of_any_order_keep_their_corners),
+        cmocka_unit_test(su2_periodic_ghost_cells_are_dropped),
+        cmocka_unit_test(unjoined_edges_are_counted),
         cmocka_unit_test(faults_are_refused_with_their_place),
         cmocka_unit_test(gzip_members_join_and_bombs_are_refused),
     };

@@ -204,6 +204,8 @@ bool contents_finish(struct contents *contents, struct raw_mesh *raw) {
     keep_corners(contents, raw, finish.kept);
     const bool ok = check_plane(contents, finish.kept) && finish_triangles(&finish) &&
                     finish_sides(&finish) && finish_overlap(&finish) && finish_groups(&finish);
+    if (ok)
+        finish_unjoined(&finish);
     free(finish.kept);
     free(finish.source);
     free(finish.side);

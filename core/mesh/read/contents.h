@@ -48,6 +48,9 @@ void contents_set_error(const struct contents *contents, const struct contents_e
                         const char *format, ...) RODEO_PRINTF(3);
 #define contents_fail(contents, ...) (contents_set_error(contents, __VA_ARGS__), false)
 
+/* foreign.c: the error for a file that no reader claims. */
+void contents_name_format(const rodeo_mesh_file *file, struct error *error);
+
 /* Checks the contents and turns them into a mesh. */
 bool contents_finish(struct contents *contents, struct raw_mesh *raw);
 void contents_release(struct contents *contents);

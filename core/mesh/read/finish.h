@@ -26,6 +26,8 @@ bool finish_triangles(struct finish *finish);
 bool finish_sides(struct finish *finish);
 /* Refuses cells that overlap without being neighbours. */
 bool finish_overlap(const struct finish *finish);
+/* Counts the boundary edges that lie on others. */
+void finish_unjoined(const struct finish *finish);
 /* Whether two nodes of the mesh are the ends of a side. */
 bool finish_has_side(const struct finish *finish, int32_t a, int32_t b);
 /* Makes the edges and their groups. */

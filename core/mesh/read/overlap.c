@@ -44,12 +44,13 @@ static struct leaf leaf_of(const struct raw_mesh *raw, int32_t cell) {
     return leaf;
 }
 
-static int by_middle(const void *a, const void *b, void *axis) {
-    const struct box *x = a, *y = b;
-    const int d = *(const int *)axis;
-    const double gap = (x->low[d] + x->high[d]) - (y->low[d] + y->high[d]);
+static int by_middle(const struct box *a, const struct box *b, int d) {
+    const double gap = (a->low[d] + a->high[d]) - (b->low[d] + b->high[d]);
     return (gap > 0) - (gap < 0);
 }
+
+static int by_x(const void *a, const void *b) { return by_middle(a, b, 0); }
+static int by_y(const void *a, const void *b) { return by_middle(a, b, 1); }
 
 static void build(struct search *search, size_t at, struct leaf *leaf, int32_t count) {
     struct box *box = &search->box[at];
@@ -58,8 +59,8 @@ static void build(struct search *search, size_t at, struct leaf *leaf, int32_t c
         widen(box, leaf[i].box.low, leaf[i].box.high);
     if (count == 1)
         return;
-    int axis = box->high[1] - box->low[1] > box->high[0] - box->low[0];
-    qsort_r(leaf, (size_t)count, sizeof *leaf, by_middle, &axis);
+    const bool tall = box->high[1] - box->low[1] > box->high[0] - box->low[0];
+    qsort(leaf, (size_t)count, sizeof *leaf, tall ? by_y : by_x);
     build(search, 2 * at, leaf, count / 2);
     build(search, 2 * at + 1, leaf + count / 2, count - count / 2);
 }

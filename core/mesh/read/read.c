@@ -54,9 +54,7 @@ static bool unclaimed(const struct job *job, const rodeo_mesh_file *file,
         return bad_input(error, "%s is empty; save the mesh again", file->name);
     if (undecoded->status != RODEO_OK && (unsigned char)file->bytes[0] >= 0xef) /* a true mark */
         return bad_input(error, "%s", undecoded->message);
-    error_set(error, RODEO_BAD_INPUT,
-              "%s is not a mesh that rodeo reads; give a Gmsh (.msh, .geo) or SU2 (.su2) file",
-              file->name);
+    contents_name_format(file, error);
     readers_describe(job->readers, error);
     return false;
 }
@@ -81,6 +79,7 @@ static bool run_reader(struct job *job, struct instance *instance, const rodeo_m
         return false;
     rodeo_reading reading = contents_reading(&job->contents, file);
     reading.pass_on = pass_on;
+    reading.edition = !job->spec->mesh.first_reading;
     const rodeo_reader_ops *ops = instance->plugin->ops;
     const rodeo_status status = ops->read(instance->self, &reading);
     job->contents.flags |= reading.flags;
@@ -163,6 +162,11 @@ bool raw_mesh_read(const struct case_spec *spec, struct raw_mesh *raw, struct er
         log_note("%s has higher-order cells, of which only the corners are used; give a curved "
                  "boundary its \"shape\"",
                  spec->mesh.file);
+    if (ok && raw->unjoined > 0)
+        log_warning("%s: %d boundary edges lie on others, as at (%.9g, %.9g), so no flow crosses "
+                    "there. Unless that is a thin wall, join the surfaces: in Gmsh with Coherence "
+                    "(or BooleanFragments) before meshing, or Coherence Mesh after it",
+                    spec->mesh.file, raw->unjoined, raw->unjoined_at[0], raw->unjoined_at[1]);
     return ok;
 }
 

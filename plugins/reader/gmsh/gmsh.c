@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { POINT_TYPE = 15, ORDERS = 10 };
 
@@ -68,6 +69,16 @@ bool gmsh_read_position(struct scan *scan, double position[3]) {
            scan_real(scan, "a node's z", &position[2]);
 }
 
+bool gmsh_put_element(struct gmsh *gmsh, rodeo_element element) {
+    const bool physical_edge = element.corners == 2 && element.group > 0;
+    gmsh->has_physical_edges |= physical_edge;
+    gmsh_groups_sort(&gmsh->of_part);
+    if (!scan_put_element(gmsh->scan, &element))
+        return false;
+    return !physical_edge || !gmsh_groups_find(&gmsh->of_part, element.group, &element.group, 1) ||
+           scan_put_element(gmsh->scan, &element);
+}
+
 /* A binary file starts with the integer 1, which shows its byte order. */
 static bool read_byte_order(struct scan *scan) {
     int64_t one = 0;
@@ -101,6 +112,22 @@ static bool read_format(struct gmsh *gmsh) {
     return !binary || read_byte_order(scan);
 }
 
+/* Partitioning may leave a group's edges only in groups named like "_part{2}_physical{7}_dim{1}".
+ */
+static bool read_name(struct gmsh *gmsh, int32_t group) {
+    static const char start[] = "\"_part{", middle[] = "}_physical{";
+    struct scan ahead = *gmsh->scan;
+    const struct word name = scan_line(&ahead);
+    const char *at = strncmp(name.text, start, strlen(start)) == 0
+                         ? memmem(name.text, name.length, middle, strlen(middle))
+                         : NULL;
+    const long whole = at ? strtol(at + strlen(middle), NULL, 10) : 0;
+    gmsh->has_names = true;
+    return (whole <= 0 || whole > INT32_MAX ||
+            gmsh_groups_add(gmsh->scan, &gmsh->of_part, group, (int32_t)whole)) &&
+           scan_put_name(gmsh->scan, group);
+}
+
 static bool read_names(struct gmsh *gmsh) {
     struct scan *scan = gmsh->scan;
     int64_t count = 0, dimension = 0;
@@ -115,7 +142,7 @@ static bool read_names(struct gmsh *gmsh) {
             return false;
         if (dimension != 1)
             scan_line(scan);
-        else if (!scan_put_name(scan, group))
+        else if (!read_name(gmsh, group))
             return false;
     }
     return true;
@@ -193,22 +220,36 @@ static bool read_sections(struct gmsh *gmsh) {
 }
 
 static rodeo_status read_file(void *self, rodeo_reading *reading) {
-    (void)self;
+    const rodeo_host *host = self;
     struct scan scan = scan_start(reading->file, reading);
     /* Lines and points are elements too, and second-order triangles bring two nodes each. */
     const int64_t most = reading->most_cells;
     struct gmsh gmsh = {&scan, .most_cells = most, .most_elements = 2 * most,
                         .most_nodes = 4 * most};
     const bool ok = read_sections(&gmsh);
-    free(gmsh.curve);
+    free(gmsh.of_curve.entry);
+    free(gmsh.of_part.entry);
+    if (ok && gmsh.major == 2 && gmsh.has_names && !gmsh.has_physical_edges)
+        host->log(
+            host, RODEO_WARNING,
+            "%s names its boundaries, but no edge carries a name, as when format 2.2 is saved "
+            "with Mesh.SaveAll (-save_all); save it without that, or in format 4.1",
+            reading->file->name);
     return ok ? RODEO_OK : RODEO_BAD_INPUT;
 }
 
 static rodeo_claim claim(const rodeo_mesh_file *file) {
     const struct word heading = scan_first_heading(file);
-    if (word_is(heading, "$MeshFormat"))
+    if (heading.text[0] != '$')
+        return RODEO_NOT_MINE;
+    if (word_is(heading, "$MeshFormat") ||
+        memmem(file->bytes, file->length, "$MeshFormat", strlen("$MeshFormat")))
         return RODEO_MINE;
-    return heading.text[0] == '$' ? RODEO_MAYBE_MINE : RODEO_NOT_MINE;
+    /* Other formats start their comments with a dollar. */
+    return word_is(heading, "$NOD") || word_is(heading, "$Nodes") ||
+                   strcmp(file->extension, "msh") == 0
+               ? RODEO_MAYBE_MINE
+               : RODEO_NOT_MINE;
 }
 
 static const rodeo_reader_ops ops = {RODEO_READER_HEAD, .claim = claim, .read = read_file};

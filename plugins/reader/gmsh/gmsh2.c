@@ -64,7 +64,7 @@ static bool read_element(struct gmsh *gmsh, struct run *run) {
     run->left--;
     /* Cells need their physical group alone, which tells Gmsh's repeats from faults. */
     element.group = physical || element.corners > 2 ? physical : -entity;
-    return (element.corners == 1 || scan_put_element(scan, &element)) && scan_end_record(scan);
+    return (element.corners == 1 || gmsh_put_element(gmsh, element)) && scan_end_record(scan);
 }
 
 bool gmsh2_read_elements(struct gmsh *gmsh) {

@@ -2,7 +2,6 @@
 #include "gmsh.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 /* Each element of a curve is stored once per group, so this bounds what a small file can cost. */
 enum { MOST_GROUPS_PER_CURVE = 64 };
@@ -17,18 +16,6 @@ static bool skip_list(struct gmsh *gmsh, const char *what) {
            scan_skip_integers(gmsh->scan, GMSH_INT, what, count);
 }
 
-static bool add_curve(struct gmsh *gmsh, int32_t tag, int32_t group) {
-    const size_t count = (size_t)gmsh->curves;
-    if ((count & (count - 1)) == 0) { /* the room is the next power of two */
-        struct gmsh_curve *more = realloc(gmsh->curve, (count ? 2 * count : 1) * sizeof *more);
-        if (!more)
-            return scan_fail(gmsh->scan, "there is no memory for so many curves");
-        gmsh->curve = more;
-    }
-    gmsh->curve[gmsh->curves++] = (struct gmsh_curve){tag, group};
-    return true;
-}
-
 /* `parent` is the curve of the geometry that this one is, or is a part of; 0 if it only runs
  * between partitions, in which case its groups are those of the surface around it. */
 static bool read_curve_groups(struct gmsh *gmsh, int32_t tag, int32_t parent) {
@@ -36,13 +23,13 @@ static bool read_curve_groups(struct gmsh *gmsh, int32_t tag, int32_t parent) {
     if (!read_size(gmsh, "a curve's number of groups", MOST_GROUPS_PER_CURVE, &count))
         return false;
     if (count == 0)
-        return add_curve(gmsh, tag, -parent);
+        return gmsh_groups_add(gmsh->scan, &gmsh->of_curve, tag, -parent);
     for (int32_t group = 0; count > 0; count--) {
         if (!gmsh_read_tag(gmsh->scan, "a curve's physical group", &group) ||
-            !add_curve(gmsh, tag,
-                       !parent ? 0
-                       : group ? group
-                               : -parent))
+            !gmsh_groups_add(gmsh->scan, &gmsh->of_curve, tag,
+                             !parent ? 0
+                             : group ? group
+                                     : -parent))
             return false;
     }
     return true;
@@ -130,43 +117,25 @@ static bool read_node_block(struct gmsh *gmsh, struct block block) {
     return true;
 }
 
-static int by_tag(const void *a, const void *b) {
-    return ((const struct gmsh_curve *)a)->tag - ((const struct gmsh_curve *)b)->tag;
-}
-
-/* The groups of a curve's elements; without an entry in $Entities, the curve itself. */
-static int find_groups(const struct gmsh *gmsh, int32_t tag, int32_t *group) {
-    int32_t low = 0;
-    for (int32_t high = gmsh->sorted_curves; low < high;) {
-        const int32_t middle = low + (high - low) / 2;
-        if (gmsh->curve[middle].tag < tag)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    int count = 0;
-    group[0] = -tag;
-    while (count < MOST_GROUPS_PER_CURVE && low < gmsh->sorted_curves &&
-           gmsh->curve[low].tag == tag)
-        group[count++] = gmsh->curve[low++].group;
-    return count ? count : 1;
-}
-
 static bool read_element_block(struct gmsh *gmsh, struct block block) {
     struct scan *scan = gmsh->scan;
     struct gmsh_type type;
     if (!gmsh_find_type(scan, block.kind, &type) || !scan_end_record(scan))
         return false;
     int32_t group[MOST_GROUPS_PER_CURVE] = {0};
-    const int copies =
-        type.corners == 2 ? find_groups(gmsh, block.entity, group) : type.corners > 2;
+    int copies = type.corners > 2;
+    if (type.corners == 2) {
+        group[0] = -block.entity; /* without an entry in $Entities, the curve stands for itself */
+        copies = gmsh_groups_find(&gmsh->of_curve, block.entity, group, MOST_GROUPS_PER_CURVE);
+        copies += copies == 0;
+    }
     for (rodeo_element element = {0}; block.count > 0; block.count--) {
         if (!scan_integer(scan, gmsh->size, "an element's number", &element.number) ||
             !gmsh_read_corners(gmsh, type, &element))
             return false;
         for (int g = 0; g < copies; g++) {
             element.group = group[g];
-            if (!scan_put_element(scan, &element))
+            if (!gmsh_put_element(gmsh, element))
                 return false;
         }
         if (!scan_end_record(scan))
@@ -200,9 +169,6 @@ bool gmsh4_read_nodes(struct gmsh *gmsh) {
 }
 
 bool gmsh4_read_elements(struct gmsh *gmsh) {
-    if (gmsh->sorted_curves == 0 && gmsh->curves > 0) {
-        qsort(gmsh->curve, (size_t)gmsh->curves, sizeof *gmsh->curve, by_tag);
-        gmsh->sorted_curves = gmsh->curves;
-    }
+    gmsh_groups_sort(&gmsh->of_curve);
     return read_blocks(gmsh, "the number of elements", gmsh->most_elements, read_element_block);
 }
