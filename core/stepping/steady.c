@@ -22,6 +22,9 @@
 #define STALL_WINDOWS 4
 /* A run that looks stalled goes on for this share of its age, to be sure and to take means. */
 #define STALL_TRIAL 0.25
+/* The drift's estimate jumps about too much for the time left to follow it. The range falls evenly,
+ * and runs end when it is about this many times smaller than the tolerance. */
+#define RANGES_IN_TOLERANCE 10
 /* A lower degree only has to carry the transients away. */
 #define STAGE_DROP 1e-4
 #define STAGE_CROSSINGS 20
@@ -147,9 +150,9 @@ static double steps_left(const struct solver *solver, const struct outlook *outl
                         outlook->residual_fall, half / 2);
     if (solver->spec->time.force_tolerance > 0 ||
         (isnan(solver->spec->time.force_tolerance) && clock->troubled_last > 0))
-        left =
-            fmin(left, steps_to_shrink((outlook->drift + outlook->swing) / force_tolerance(solver),
-                                       outlook->motion_fall, half));
+        left = fmin(left,
+                    steps_to_shrink(RANGES_IN_TOLERANCE * outlook->range / force_tolerance(solver),
+                                    outlook->range_fall, half));
     if (clock->stall_start || looks_stalled(solver, outlook))
         left = fmin(left, trial_end(solver) - (double)age_of(solver));
     return isfinite(left) ? left : NAN;

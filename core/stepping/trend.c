@@ -110,8 +110,9 @@ static double recent_swing(struct track track, double window) {
 }
 
 /* All gauges are held against the widest swing: a quiet one may wander for ever within that. */
-static bool circles(const struct trend *trend, const double size[GAUGES], int end) {
-    double apart = 0, swing = 0, earlier_swing = 0;
+static void compare_quarters(const struct trend *trend, const double size[GAUGES], int end,
+                             struct outlook *outlook) {
+    double apart = 0, range = 0, earlier_range = 0;
     for (int g = 0; g < GAUGES; g++) {
         if (!(size[g] > 0))
             continue;
@@ -120,25 +121,12 @@ static bool circles(const struct trend *trend, const double size[GAUGES], int en
         const struct span first = stretch(track, end / 4, 2);
         apart =
             fmax(apart, fmax(fabs(last.sum - middle.sum), fabs(last.sum - first.sum)) / size[g]);
-        swing = fmax(swing, swing_of(last) / size[g]);
-        earlier_swing = fmax(earlier_swing, swing_of(first) / size[g]);
+        range = fmax(range, swing_of(last) / size[g]);
+        earlier_range = fmax(earlier_range, swing_of(first) / size[g]);
     }
-    return apart <= STILL_MEAN * swing && swing >= LASTING_SWING * earlier_swing;
-}
-
-static struct outlook gauges_until(const struct trend *trend, const struct question *question,
-                                   int end) {
-    struct outlook outlook = {0};
-    for (int g = 0; g < GAUGES; g++) {
-        if (!(question->size[g] > 0))
-            continue;
-        const struct track track = {trend, g, end};
-        const double drift = lasting_drift(track, question) / question->size[g];
-        const double swing = recent_swing(track, question->window) / question->size[g];
-        outlook.drift = fmax(outlook.drift, drift);
-        outlook.swing = fmax(outlook.swing, swing);
-    }
-    return outlook;
+    outlook->range = range;
+    outlook->range_fall = earlier_range / range;
+    outlook->circling = apart <= STILL_MEAN * range && range >= LASTING_SWING * earlier_range;
 }
 
 static double residual_fall(const struct trend *trend, int end) {
@@ -152,12 +140,17 @@ static double residual_fall(const struct trend *trend, int end) {
 struct outlook trend_outlook(const struct trend *trend, const struct question *question) {
     const int end = whole_periods(trend);
     if (end < LEAST_PERIODS)
-        return (struct outlook){INFINITY, INFINITY, false, NAN, NAN};
-    struct outlook outlook = gauges_until(trend, question, end);
-    const struct outlook earlier = gauges_until(trend, question, end / 2);
-    outlook.motion_fall = (earlier.drift + earlier.swing) / (outlook.drift + outlook.swing);
-    outlook.circling = circles(trend, question->size, end);
-    outlook.residual_fall = residual_fall(trend, end);
+        return (struct outlook){INFINITY, INFINITY, false, NAN, INFINITY, NAN};
+    struct outlook outlook = {.residual_fall = residual_fall(trend, end)};
+    for (int g = 0; g < GAUGES; g++) {
+        const struct track track = {trend, g, end};
+        const double size = question->size[g];
+        if (!(size > 0))
+            continue;
+        outlook.drift = fmax(outlook.drift, lasting_drift(track, question) / size);
+        outlook.swing = fmax(outlook.swing, recent_swing(track, question->window) / size);
+    }
+    compare_quarters(trend, question->size, end, &outlook);
     return outlook;
 }
 

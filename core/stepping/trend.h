@@ -50,7 +50,8 @@ struct outlook {
     /* It swings as much as before, about a mean that stands still. */
     bool circling;
     double residual_fall; /* the factor from the last quarter of the history but one to the last */
-    double motion_fall;   /* that of the drift and swing, since the middle of the history */
+    /* The swing over the last quarter, and the factor by which that fell in half of the history. */
+    double range, range_fall;
 };
 
 struct outlook trend_outlook(const struct trend *trend, const struct question *question);

@@ -75,6 +75,7 @@ static void a_steady_creep_neither_settles_nor_circles(void **state) {
     const struct outlook outlook = trend_outlook(&trend, &question);
     assert_true(outlook.swing < TOLERANCE / 5 && outlook.drift > 2 * TOLERANCE);
     assert_false(outlook.circling);
+    assert_true(fabs(outlook.range_fall - 1) < 1e-6);
 }
 
 /* The lift of a NACA 0012 at Mach 0.85 and 1 degree, as rodeo gave it at every tenth reading, in

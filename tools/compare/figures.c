@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-/* The terminal shows the first figures of each plugin or group, up to a number in all. */
+/* The terminal shows the first plugin's first figures, or those of its groups up to a number. */
 enum { LEADING_OF_EACH = 2, LEADING_IN_ALL = 4 };
 
 static bool has_column(const struct comparison *comparison, const char *name) {
@@ -31,7 +31,7 @@ static void add_column(struct comparison *comparison, const char *key, const cha
     }
     /* The first plugin's figures need no surname. */
     const bool first = comparison->figures == 0 || strcmp(comparison->figure[0].key, key) == 0;
-    const int tables = leading && has_room(comparison) ? WITH_EXACT | WITHOUT_EXACT : IN_REPORT;
+    const int tables = first && leading && has_room(comparison) ? WITH_EXACT | WITHOUT_EXACT : IN_REPORT;
     GROW(comparison->figure, comparison->figures);
     comparison->figure[comparison->figures++] =
         (struct column){.name = name,
