@@ -119,11 +119,6 @@ bool mesh_record_fits(const rodeo_snapshot *snapshot, const struct solver *solve
 /* Puts the checkpoint's rules into the solver's case. True if they may make another mesh. */
 bool mesh_record_adopt(const rodeo_snapshot *snapshot, const struct solver *solver);
 
-/* A number's name is `first` and `second` end to end; it is NaN if there is none. Not collective.
- */
-void add_number(struct snapshot *snapshot, const char *first, const char *second, double value);
-double number_in(const rodeo_snapshot *snapshot, const char *first, const char *second);
-
 /* records.c; not collective. What a checkpoint lacks starts afresh. False if it is damaged. */
 void trend_save(const struct solver *solver, struct snapshot *snapshot);
 bool trend_load(const rodeo_snapshot *snapshot, struct solver *solver);

@@ -45,10 +45,10 @@ BROKEN = [
     ("output", "life cycle", {FRAME: 'fclose(fopen("stray", "w"));'}),
     ("output", "write errors", {
         "instance->series = ": "if (0) ",
-        "output->row(instance->series, (double[]){peak, fast});":
-        'FILE *own = fopen("own", "w"); fprintf(own, "%g", peak); fclose(own);'}),
-    ("output", "threads", {FRAME: "extern int omp_get_max_threads(void);"
-                                  "fast = omp_get_max_threads();"}),
+        "instance->output->row(instance->series, value);":
+        'FILE *own = fopen("own", "w"); fprintf(own, "%g", value[PEAK]); fclose(own);'}),
+    ("output", "threads", {"value[FAST] = fast;": "extern int omp_get_max_threads(void);"
+                                                  "value[FAST] = omp_get_max_threads();"}),
 ]
 
 

@@ -33,8 +33,8 @@ def test_a_nozzle_stops_with_its_shock_in_place(rodeo, flow):
 
 @pytest.mark.slow
 def test_a_cascade_turns_the_flow(rodeo, flow):
-    summary = rodeo.summary(flow("cascade", output="flows"),
-                            {"mesh.near_shapes": {"size": 0.03, "growth": 1}, "time.steady.forces": 0.02})
+    summary = rodeo.summary(flow("cascade", output="flows"), {
+        "mesh.near_shapes": {"size": 0.03, "growth": 1}, "time.steady.forces": 0.02})
     assert summary["settling"]["rule"] == "forces"
     left, right = summary["flows"]["left"], summary["flows"]["right"]
     assert (left["angle"], right["angle"]) == pytest.approx((40, 23.9), abs=0.5)

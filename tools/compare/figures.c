@@ -31,7 +31,8 @@ static void add_column(struct comparison *comparison, const char *key, const cha
     }
     /* The first plugin's figures need no surname. */
     const bool first = comparison->figures == 0 || strcmp(comparison->figure[0].key, key) == 0;
-    const int tables = first && leading && has_room(comparison) ? WITH_EXACT | WITHOUT_EXACT : IN_REPORT;
+    const int tables =
+        first && leading && has_room(comparison) ? WITH_EXACT | WITHOUT_EXACT : IN_REPORT;
     GROW(comparison->figure, comparison->figures);
     comparison->figure[comparison->figures++] =
         (struct column){.name = name,
