@@ -135,6 +135,9 @@ static void gather(const struct limiting *limiting, const struct crossing *c,
             points->left[v][i] = c->work[0]->trace[segment_at(left, k)][v];
             points->right[v][i] = c->work[1]->trace[segment_at(right, k)][v];
         }
+        const double here = c->work[0]->mark[segment_at(left, k)];
+        const double there = c->work[1]->mark[segment_at(right, k)];
+        points->mark[i] = here > there ? here : there;
         points->nx[i] = limiting->links.normal[0][left->link];
         points->ny[i] = limiting->links.normal[1][left->link];
     }
@@ -143,7 +146,11 @@ static void gather(const struct limiting *limiting, const struct crossing *c,
 static void flush(struct limiting *limiting, const struct crossing *crossing, int count, int rung,
                   struct points *points) {
     const rodeo_flux_batch batch = points_batch(points);
-    limiting->subcell_ops->flux(limiting->plugin->self, rung, &batch);
+    const rodeo_subcell_ops *ops = limiting->subcell_ops;
+    if (RODEO_HAS(ops, rodeo_subcell_ops, marked_flux) && ops->marked_flux)
+        ops->marked_flux(limiting->plugin->self, rung, &batch, points->mark);
+    else
+        ops->flux(limiting->plugin->self, rung, &batch);
     int i = 0;
     for (const struct crossing *c = crossing; c < crossing + count; c++) {
         double flux[RODEO_MAX_DIVISIONS][4] = {{0}};

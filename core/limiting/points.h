@@ -6,7 +6,7 @@
 
 struct points {
     _Alignas(64) double left[4][BATCH_POINTS], right[4][BATCH_POINTS], flux[4][BATCH_POINTS];
-    double nx[BATCH_POINTS], ny[BATCH_POINTS];
+    double nx[BATCH_POINTS], ny[BATCH_POINTS], mark[BATCH_POINTS];
     int count;
 };
 
@@ -21,6 +21,7 @@ static inline rodeo_flux_batch points_batch(struct points *p) {
         }
         p->nx[count] = p->nx[0];
         p->ny[count] = p->ny[0];
+        p->mark[count] = 0;
     }
     return (rodeo_flux_batch){sizeof(rodeo_flux_batch),
                               count,

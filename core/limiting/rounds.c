@@ -11,13 +11,14 @@
 static void size_work(const struct limiting *limiting, struct work *work) {
     const int sources =
         limiting->physics->plain_source || limiting->reacts ? limiting->subcells : 0;
-    const int rows = 2 * work->segments + limiting->subcells + sources;
+    const int rows = 3 * work->segments + limiting->subcells + sources;
     if (rows > work->capacity) {
         free(work->trace);
         NEW(work->trace, work->capacity = rows);
     }
     work->outflow = work->trace + work->segments;
-    work->partial = work->outflow + work->segments;
+    work->mark = (double *)(work->outflow + work->segments);
+    work->partial = work->outflow + 2 * work->segments;
     work->source = sources ? work->partial + limiting->subcells : NULL;
 }
 
@@ -158,11 +159,13 @@ static rodeo_subcell_job job_of(const struct limiting *limiting, const struct wo
                                .trace = work->trace,
                                .partial = work->open && work->rung ? work->partial : NULL,
                                .outflow = work->outflow,
-                               .source = work->source};
+                               .source = work->source,
+                               .mark = work->mark};
 }
 
 static void begin(const struct limiting *limiting, struct work *work) {
     const rodeo_subcell_job job = job_of(limiting, work);
+    memset(work->mark, 0, work->segments * sizeof *work->mark);
     limiting->subcell_ops->begin(limiting->plugin->self, &job);
     if (!job.partial)
         return;

@@ -45,6 +45,7 @@ struct work {
     bool owes[MAX_PORTS];   /* the candidate has yet to take `change` */
     double change[MAX_PORTS][MAX_POINTS][4];
     double (*trace)[4], (*outflow)[4], (*partial)[4], (*source)[4]; /* one allocation */
+    double *mark;   /* by segment; in that allocation too */
     double gain[4]; /* of its sources, as scheme_sources_at gives it */
     struct held *result;
 };

@@ -82,6 +82,8 @@ typedef struct rodeo_subcell_job {
     /* For `finish`: */
     const double (*outflow)[4]; /* by segment of the outline: the flux out, times the length */
     const double (*source)[4];  /* by subcell, per unit of area and time; NULL if there is none */
+    /* For `begin` to set, by segment of the outline: a number for `marked_flux`. It starts as 0. */
+    double *mark;
 } rodeo_subcell_job;
 
 /* All but `setup` run on many threads at once, on different cells. Where one gives `subcells` and
@@ -102,6 +104,10 @@ typedef struct rodeo_subcell_ops {
      * fails the step. It may be called again with other fluxes, so it must keep `partial`. */
     int (*finish)(const void *self, const rodeo_subcell_job *job, double (*subcells)[4],
                   double (*modes)[4]);
+    /* Optional: takes the place of `flux` between two cells. At each point, `mark` is the larger
+     * of the two sides' marks, so a flux can depend on more of the flow than the traces show. */
+    void (*marked_flux)(const void *self, int32_t rung, const rodeo_flux_batch *batch,
+                        const double *mark);
 } rodeo_subcell_ops;
 
 #endif
