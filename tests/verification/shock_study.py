@@ -9,9 +9,12 @@ from PIL import Image
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 import conftest  # noqa: E402
+import forward_step  # noqa: E402
 import shocks  # noqa: E402
 
 MISSES = []
+FLUXES = ["rusanov", "hll", "hllc", "roe"]
+conftest.TIMEOUT = 3600
 
 
 def judged(what, value, limit, form=".2%"):
@@ -104,11 +107,39 @@ def bow(rodeo):
 
 def coarse(rodeo):
     """The pitot pressure on five coarse embedded meshes: the worst mean, and the worst sample."""
-    for flux in "rusanov", "hll", "hllc", "roe":
+    for flux in FLUXES:
         errors = [shocks.coarse_bow_shock(rodeo, mesh, {"flux": flux})
                   for mesh in shocks.BOW_MESHES]
         row(flux, judged(f"coarse, {flux}", max(abs(one.mean()) for one in errors), 0.02),
             f"{max(abs(one).max() for one in errors):.2%}")
+
+
+def step_row(rodeo, cells, flux, direction, pictures=()):
+    result, velocity, pressure, stem = forward_step.channel(rodeo, cells, flux, direction, pictures)
+    name = f"step, {cells}, {flux}, {direction}"
+    judged(f"{name}: backflow", -velocity, 0.15, ".3f")
+    judged(f"{name}: corner pressure", abs(pressure), 0.05)
+    judged(f"{name}: stem", abs(stem - forward_step.FACE), 0.03, ".3f")
+    row(*cells, flux, direction, f"{velocity:.3f}", f"{pressure:+.2%}", f"{stem:.3f}")
+    return result
+
+
+def step(rodeo):
+    """The forward step: the least floor velocity, the corner pressure's error, and the stem."""
+    for direction in forward_step.DIRECTIONS:
+        for flux in FLUXES:
+            step_row(rodeo, [60, 20], flux, direction)
+
+
+def fine_step(rodeo):
+    """The same on a finer mesh: each flux with both leans of the diagonals, in all directions."""
+    drawing = picture("density", "Forward step", width=900, contours=30)
+    for shift in 0, 1:
+        for i, flux in enumerate(FLUXES):
+            result = step_row(rodeo, [120, 40], flux, forward_step.DIRECTIONS[(i + shift) % 4],
+                              [drawing])
+            if i == shift == 0:
+                save_sheet(rodeo, "forward-step", [last_picture(result, "density")], 1)
 
 
 def mach(rodeo):
@@ -156,7 +187,8 @@ def vortex(rodeo):
 
 def main(folder, *names):
     Path(folder).mkdir(parents=True, exist_ok=True)
-    for part in tubes, blast, vacuum, closed, ramp, bow, coarse, mach, cylinder, vortex:
+    for part in (tubes, blast, vacuum, closed, ramp, bow, coarse, step, fine_step, mach, cylinder,
+                 vortex):
         if not names or part.__name__ in names:
             print(f"\n{part.__name__}: {part.__doc__}\n", flush=True)
             part(conftest.Rodeo(Path(folder).resolve()))

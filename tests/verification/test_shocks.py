@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import forward_step
 import shocks
 
 slow = pytest.mark.slow
@@ -166,6 +167,17 @@ def test_a_strong_shock_grows_no_carbuncle(rodeo, flux):
 def test_a_standing_shock_sheds_no_noise(rodeo):
     errors = shocks.coarse_bow_shock(rodeo, shocks.BOW_MESHES[0], {"flux": "hllc"})
     assert abs(errors).max() < 0.01
+
+
+@pytest.mark.parametrize("flux, direction, degree, mach", [
+    ("rusanov", "right", 1, 3), pytest.param("rusanov", "down", 1, 3, marks=slow),
+    pytest.param("hllc", "left", 2, 3, marks=slow), pytest.param("roe", "up", 1, 6, marks=slow)])
+def test_a_shock_sheds_no_vortex_where_it_meets_a_wall(rodeo, flux, direction, degree, mach):
+    """A stream along the front gives backflow and too low a pressure in the corner; with the
+    diagonals the other way, a jet and too high a one."""
+    velocity, pressure = forward_step.foot(rodeo, direction, {"flux": flux, "degree": degree}, mach)
+    assert velocity > -0.05
+    assert abs(pressure) < 0.025
 
 
 @slow

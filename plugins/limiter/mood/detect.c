@@ -59,7 +59,7 @@ RODEO_INLINE void bound_candidates(const struct mood *mood, const double (*c)[4]
             most[3][i] += peak * fabs(heat);
         }
     }
-    const double factor = mood->gamma - 1;
+    const double factor = RODEO_PRESSURE(mood->gamma, 1);
 #pragma omp simd
     for (int i = 0; i < RODEO_LANES; i++) {
         const double heat = c[0][3][i] - 0.5 * (u[i] * c[0][1][i] + v[i] * c[0][2][i]);

@@ -62,8 +62,7 @@ static rodeo_status setup_subcells(void *self, rodeo_subcell_host *subcell_host)
     mood->subcell_host = subcell_host;
     mood->modes = RODEO_MODES(mood->limiter->degree);
     mood->divisions = subcell_host->divisions = 2 * mood->limiter->degree + 1;
-    mood->keeps_contacts = flux_keeps_contacts(mood);
-    subcell_host->rungs = LAX_FRIEDRICHS - !mood->keeps_contacts;
+    subcell_host->rungs = LAX_FRIEDRICHS;
     grid_create(mood);
     mood->wall = host->allocate(host, cells, sizeof(const struct wall *));
     mood->mean = host->allocate(host, cells, sizeof *mood->mean);
@@ -85,7 +84,8 @@ static const rodeo_subcell_ops subcell_ops = {.size = sizeof subcell_ops,
                                               .start = mood_start,
                                               .begin = mood_begin,
                                               .flux = mood_flux,
-                                              .finish = mood_finish};
+                                              .finish = mood_finish,
+                                              .marked_flux = mood_marked_flux};
 
 static const void *ability(const char *name) {
     return strcmp(name, RODEO_SUBCELL_ABILITY) == 0 ? &subcell_ops : NULL;

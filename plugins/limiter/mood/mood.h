@@ -18,9 +18,7 @@
 #define WHOLE_VECTORS(count) (((count) + 7) & ~7)
 #define ALIGNED _Alignas(64)
 
-/* The ladder. A flux that keeps contacts sharp lets a strong shock break up into a carbuncle; only
- * with such a flux is there the second rung, from which on a flux of two waves takes its place. */
-enum rung { MUSCL = 1, MUSCL_TWO_WAVES, FIRST_ORDER, LAX_FRIEDRICHS };
+enum rung { MUSCL = 1, FIRST_ORDER, LAX_FRIEDRICHS };
 
 /* How a cell's polynomial and its subcells give each other. */
 struct transfer {
@@ -29,12 +27,16 @@ struct transfer {
     double moment[RODEO_MAX_MODES]; /* the mode's mean over the cell */
 };
 
-/* The slope of a group at a slip wall. Distances run along the wall's normal, from its centre. */
+/* The slopes of a group at a slip wall. Distances run along the wall's normal, from its centre. */
 struct ramp {
     int leader, inner; /* slots: its own, and that of a neighbour away from the wall */
     double x, y;       /* the centre */
     double nx, ny;     /* out of the fluid */
     double to_wall, to_inner;
+    /* The slots of the two nearest groups on the same wall, and how far along it they lie, to the
+     * left of the normal; 0 if there is none. */
+    int beside[2];
+    double to_beside[2];
 };
 
 /* A cell with a gap. Its subcells form groups with one state each. */
@@ -63,7 +65,6 @@ struct mood {
     const rodeo_mesh *mesh;
     double gamma;
     double absolute, relative, floor, smoothness, shock;
-    bool keeps_contacts; /* the case's flux does */
 
     int modes, divisions, subcells, slots, edge_slots, upright;
     int slot_of[MAX_SUBCELLS], subcell_at[SLOTS];
@@ -84,13 +85,12 @@ struct mood {
 
 RODEO_INLINE double larger(double a, double b) { return a > b ? a : b; }
 RODEO_INLINE double smaller(double a, double b) { return a < b ? a : b; }
+RODEO_INLINE double clamp(double a, double low, double high) {
+    return larger(low, smaller(a, high));
+}
 
 RODEO_INLINE double pressure_of(double gamma, double rho, double x, double y, double energy) {
     return RODEO_PRESSURE(gamma, energy - 0.5 * (x * x + y * y) / rho);
-}
-
-static inline enum rung scheme_on(const struct mood *mood, int32_t rung) {
-    return rung + (rung > MUSCL && !mood->keeps_contacts);
 }
 
 static inline double pressure(const struct mood *mood, const double u[4]) {
@@ -119,19 +119,17 @@ double cell_axes(const rodeo_mesh *mesh, int32_t cell, double axis[2][2]);
 /* groups.c */
 const struct wall *wall_create(const struct mood *mood, int32_t cell, const rodeo_gap *gap);
 
-/* ramps.c. Applies them to the flat states at the sides of the first `slots` slots, and at the
- * gap's outer segments. */
+/* ramps.c. They apply to the flat states at the sides of the first `slots` slots and at the gap's
+ * outer segments; and to those on the two sides of its inner ones, as [variable][segment]. */
 void ramps_create(const struct mood *mood, int32_t cell, struct wall *wall);
 void ramps_apply(const struct mood *mood, int32_t cell, const double (*u)[SLOTS], int slots,
                  double (*side)[4][SLOTS], double (*outer)[4]);
+void ramps_apply_between(const struct mood *mood, int32_t cell, const double (*u)[SLOTS],
+                         double *left, double *right, size_t stride);
 
 /* shocks.c: did the cell's subcells hold a shock before the step, or a neighbour's even its tail,
  * half as steep, along the shared edge? */
 bool is_at_shock(const struct mood *mood, int32_t cell);
-bool has_strong_shock(const struct mood *mood, const double (*u)[SLOTS]);
-
-/* fluxes.c */
-bool flux_keeps_contacts(const struct mood *mood);
 
 /* states.c; `u` is [variable][slot]. */
 void subcell_means(const struct mood *mood, int32_t cell, const double (*modes)[4],
@@ -152,11 +150,14 @@ void mood_limit(const void *self, const rodeo_limiter_batch *batch);
 int mood_start(const void *self, int32_t cell, double (*subcells)[4], double (*modes)[4]);
 void mood_begin(const void *self, const rodeo_subcell_job *job);
 void mood_flux(const void *self, int32_t rung, const rodeo_flux_batch *batch);
+void mood_marked_flux(const void *self, int32_t rung, const rodeo_flux_batch *batch,
+                      const double *shock);
 int mood_finish(const void *self, const rodeo_subcell_job *job, double (*subcells)[4],
                 double (*modes)[4]);
 
-/* muscl.c: the states at the middles of the sides, `lead` after `u`, in the first `slots` slots. */
+/* muscl.c: the states at the middles of the sides, `lead` after `u`, in the first `slots` slots;
+ * and how far each of those subcells is in a shock, from 0 to 1. */
 void reconstruct(const struct mood *mood, int32_t cell, const double (*u)[SLOTS], double lead,
-                 int slots, double (*side)[4][SLOTS]);
+                 int slots, double (*side)[4][SLOTS], double *shock);
 
 #endif

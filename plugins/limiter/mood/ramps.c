@@ -1,8 +1,10 @@
-/* The one slope of a subcell with a strip at a slip wall: that of the velocity towards the wall.
+/* The slopes of a subcell with a strip at a slip wall: those with which gas meets the wall and
+ * spreads along it.
  *
  * A strip can be as deep as a cell. Were its state flat, the wall would have to stop its whole
  * mean velocity u, and the strip's pressure would fall short of the wall's by density times u times
- * the speed of sound: by a tenth at a stagnation point. */
+ * the speed of sound: by a tenth at a stagnation point. Where gas spreads along the wall, jumps
+ * between flat strips would raise it instead: by 2.6% on a mesh of the coarse bow-shock study. */
 #include "mood.h"
 
 /* Walls whose normals cancel by more than this form a corner, which has no one direction. */
@@ -46,6 +48,10 @@ static double beyond_centre(const struct ramp *ramp, struct place at) {
     return (ramp->x - at.x) * ramp->nx + (ramp->y - at.y) * ramp->ny;
 }
 
+static double along_wall(const struct ramp *ramp, struct place at) {
+    return (at.y - ramp->y) * ramp->nx - (at.x - ramp->x) * ramp->ny;
+}
+
 /* False if the group has no slip wall in one direction. */
 static bool face_wall(const struct mood *mood, const struct wall *wall, struct ramp *ramp) {
     double length = 0, nx = 0, ny = 0;
@@ -86,6 +92,20 @@ static bool look_inward(const struct mood *mood, int32_t cell, const struct wall
     return ramp->to_inner > 0.25 * ramp->to_wall;
 }
 
+static void look_beside(const struct wall *wall, struct ramp *ramp) {
+    for (const struct ramp *other = wall->ramp; other < wall->ramp + wall->ramps; other++) {
+        const double distance = along_wall(ramp, (struct place){other->x, other->y});
+        if (other == ramp || ramp->nx * other->nx + ramp->ny * other->ny < LEAST_ALIGNMENT)
+            continue;
+        const double *known = ramp->to_beside;
+        const int i = known[0] != 0 && (known[1] == 0 || fabs(known[1]) > fabs(known[0]));
+        if (known[i] == 0 || fabs(distance) < fabs(known[i])) {
+            ramp->beside[i] = other->leader;
+            ramp->to_beside[i] = distance;
+        }
+    }
+}
+
 void ramps_create(const struct mood *mood, int32_t cell, struct wall *wall) {
     struct ramp found[3 * RODEO_MAX_DIVISIONS];
     for (int s = 0; mood->modes > 1 && s < mood->subcells; s++) {
@@ -99,41 +119,80 @@ void ramps_create(const struct mood *mood, int32_t cell, struct wall *wall) {
     wall->ramp = mood->host->allocate(mood->host, wall->ramps, sizeof *wall->ramp);
     for (int i = 0; i < wall->ramps; i++)
         wall->ramp[i] = found[i];
+    for (int i = 0; i < wall->ramps; i++)
+        look_beside(wall, &wall->ramp[i]);
 }
 
-/* The lesser of the slopes from the wall, where the velocity is 0, and to the inner neighbour. */
-static double slope_of(const struct ramp *ramp, const double (*u)[SLOTS]) {
-    const int a = ramp->leader, b = ramp->inner;
-    const double own = (u[1][a] * ramp->nx + u[2][a] * ramp->ny) / u[0][a];
-    const double inner = (u[1][b] * ramp->nx + u[2][b] * ramp->ny) / u[0][b];
-    const double outer_slope = own / ramp->to_wall, inner_slope = (inner - own) / ramp->to_inner;
-    return outer_slope > 0 ? larger(0, smaller(outer_slope, inner_slope))
-                           : smaller(0, larger(outer_slope, inner_slope));
+/* Of the velocity towards the wall, away from it; and of the velocity along the wall, along it. */
+struct slopes {
+    double normal, tangent;
+};
+
+static double gentler(double a, double b) { return clamp(b, smaller(a, 0), larger(a, 0)); }
+
+static rodeo_gas gas_in(const struct mood *mood, const struct ramp *ramp, const double (*u)[SLOTS],
+                        int slot) {
+    return rodeo_gas_at(mood->gamma, (const double *const[4]){u[0], u[1], u[2], u[3]}, slot,
+                        ramp->nx, ramp->ny);
+}
+
+/* Each is the gentler of two: from the wall, where the velocity is 0, and to the inner neighbour;
+ * and to the two groups beside it. */
+static struct slopes slopes_of(const struct mood *mood, const struct ramp *ramp,
+                               const double (*u)[SLOTS]) {
+    const rodeo_gas own = gas_in(mood, ramp, u, ramp->leader);
+    const double inward = gas_in(mood, ramp, u, ramp->inner).normal - own.normal;
+    double beside[2] = {0};
+    for (int i = 0; i < 2 && ramp->to_beside[i] != 0; i++)
+        beside[i] =
+            (gas_in(mood, ramp, u, ramp->beside[i]).tangent - own.tangent) / ramp->to_beside[i];
+    return (struct slopes){gentler(own.normal / ramp->to_wall, inward / ramp->to_inner),
+                           gentler(beside[0], beside[1])};
 }
 
 /* Changes the velocity of a state whose values are `stride` apart, and not its pressure. */
-static void tilt(const struct ramp *ramp, double slope, struct place at, double *state,
+static void tilt(const struct ramp *ramp, struct slopes slopes, struct place at, double *state,
                  size_t stride) {
-    const double reach = larger(-ramp->to_wall, smaller(beyond_centre(ramp, at), ramp->to_inner));
-    const double gain = slope * reach, push = state[0] * gain;
+    const double width = smaller(fabs(ramp->to_beside[0]), fabs(ramp->to_beside[1]));
+    const double normal =
+        slopes.normal * clamp(beyond_centre(ramp, at), -ramp->to_wall, ramp->to_inner);
+    const double tangent = slopes.tangent * clamp(along_wall(ramp, at), -width, width);
+    const double du = normal * ramp->nx - tangent * ramp->ny;
+    const double dv = normal * ramp->ny + tangent * ramp->nx;
     state[3 * stride] +=
-        gain * (state[stride] * ramp->nx + state[2 * stride] * ramp->ny + push / 2);
-    state[stride] += push * ramp->nx;
-    state[2 * stride] += push * ramp->ny;
+        du * (state[stride] + state[0] * du / 2) + dv * (state[2 * stride] + state[0] * dv / 2);
+    state[stride] += state[0] * du;
+    state[2 * stride] += state[0] * dv;
 }
 
 void ramps_apply(const struct mood *mood, int32_t cell, const double (*u)[SLOTS], int slots,
                  double (*side)[4][SLOTS], double (*outer)[4]) {
     const struct wall *wall = mood->wall[cell];
     for (const struct ramp *ramp = wall->ramp; ramp < wall->ramp + wall->ramps; ramp++) {
-        const double slope = slope_of(ramp, u);
+        const struct slopes slopes = slopes_of(mood, ramp, u);
         for (int s = 0; s < slots && s < mood->subcells; s++)
             for (int k = 0; wall->group[s] == ramp->leader && k < 3; k++)
-                tilt(ramp, slope, side_middle(mood, cell, s, k), (double *)side[k] + s, SLOTS);
+                tilt(ramp, slopes, side_middle(mood, cell, s, k), (double *)side[k] + s, SLOTS);
         for (int i = 0; i < wall->gap->outer; i++) {
             const rodeo_segment *at = &wall->gap->segment[i];
             if (wall->group[mood->slot_of[at->subcell]] == ramp->leader)
-                tilt(ramp, slope, (struct place){at->x, at->y}, outer[i], 1);
+                tilt(ramp, slopes, (struct place){at->x, at->y}, outer[i], 1);
+        }
+    }
+}
+
+void ramps_apply_between(const struct mood *mood, int32_t cell, const double (*u)[SLOTS],
+                         double *left, double *right, size_t stride) {
+    const struct wall *wall = mood->wall[cell];
+    const rodeo_segment *inner = wall->gap->segment + wall->gap->outer;
+    for (const struct ramp *ramp = wall->ramp; ramp < wall->ramp + wall->ramps; ramp++) {
+        const struct slopes slopes = slopes_of(mood, ramp, u);
+        for (int i = 0; i < wall->gap->segments - wall->gap->outer; i++) {
+            const struct place at = {inner[i].x, inner[i].y};
+            if (wall->group[mood->slot_of[inner[i].subcell]] == ramp->leader)
+                tilt(ramp, slopes, at, left + i, stride);
+            if (wall->group[mood->slot_of[inner[i].other]] == ramp->leader)
+                tilt(ramp, slopes, at, right + i, stride);
         }
     }
 }

@@ -7,9 +7,6 @@
  * fall of velocity. In a vortex, it is not. */
 #define LEAST_COMPRESSION 0.3
 
-/* A ratio of two subcells' pressures. */
-#define STRONG_SHOCK 1.7
-
 /* A troubled cell. */
 struct suspect {
     const double (*held)[4];
@@ -77,19 +74,5 @@ bool is_at_shock(const struct mood *mood, int32_t cell) {
             has_tail_at(mood, &suspect, across % 3))
             return true;
     }
-    return false;
-}
-
-bool has_strong_shock(const struct mood *mood, const double (*u)[SLOTS]) {
-    double p[SLOTS];
-#pragma omp simd
-    for (int s = 0; s < mood->slots; s++)
-        p[s] = pressure_of(mood->gamma, u[0][s], u[1][s], u[2][s], u[3][s]);
-    for (int s = mood->upright; s < mood->subcells; s++)
-        for (int k = 0; k < 3; k++) {
-            const double other = p[mood->beyond[k][s]];
-            if (larger(p[s], other) > STRONG_SHOCK * smaller(p[s], other))
-                return true;
-        }
     return false;
 }

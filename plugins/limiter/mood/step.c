@@ -8,37 +8,44 @@
 
 struct sides {
     ALIGNED double left[4][MAX_SIDES], right[4][MAX_SIDES], flux[4][MAX_SIDES];
-    double nx[MAX_SIDES], ny[MAX_SIDES];
+    double nx[MAX_SIDES], ny[MAX_SIDES], shock[MAX_SIDES];
 };
 
 #define FOUR(rows, first)                                                                          \
     { (rows)[0] + (first), (rows)[1] + (first), (rows)[2] + (first), (rows)[3] + (first) }
 
 static void give_traces(const struct mood *mood, const rodeo_subcell_job *job,
-                        const double (*side)[4][SLOTS]) {
+                        const double (*side)[4][SLOTS], const double *shock) {
     const int n = mood->divisions;
     for (int k = 0; k < 3; k++)
-        for (int part = 0; part < n; part++)
+        for (int part = 0; part < n; part++) {
+            const int s = mood->edge_slot[k][part];
+            job->mark[k * n + part] = shock[s];
 #pragma GCC unroll 4
             for (int v = 0; v < 4; v++)
-                job->trace[k * n + part][v] = side[k][v][mood->edge_slot[k][part]];
+                job->trace[k * n + part][v] = side[k][v][s];
+        }
 }
 
 static void give_gap_traces(const struct mood *mood, const rodeo_subcell_job *job,
-                            const double (*u)[SLOTS], int slots, double (*side)[4][SLOTS]) {
+                            const double (*u)[SLOTS], int slots, double (*side)[4][SLOTS],
+                            const double *shock) {
     const rodeo_gap *gap = mood->wall[job->cell]->gap;
     double(*outer)[4] = job->trace + 3 * mood->divisions;
-    for (int i = 0; i < gap->outer; i++)
+    for (int i = 0; i < gap->outer; i++) {
+        const int s = mood->slot_of[gap->segment[i].subcell];
+        job->mark[3 * mood->divisions + i] = shock[s];
         for (int v = 0; v < 4; v++)
-            outer[i][v] = u[v][mood->slot_of[gap->segment[i].subcell]];
-    if (scheme_on(mood, job->rung) < FIRST_ORDER)
+            outer[i][v] = u[v][s];
+    }
+    if (job->rung == MUSCL)
         ramps_apply(mood, job->cell, u, slots, side, outer);
 }
 
 /* Adds the fluxes through the inner sides parallel to edge k, each of which has an inverted
  * subcell on its right. */
 static void cross_sides(const struct mood *mood, const rodeo_subcell_job *job, int k,
-                        const double (*state)[SLOTS], double (*loss)[4]) {
+                        const double (*state)[SLOTS], const double *shock, double (*loss)[4]) {
     const double *a = mood->mesh->node[mood->mesh->corner[job->cell][k]];
     const double *b = mood->mesh->node[mood->mesh->corner[job->cell][(k + 1) % 3]];
     const double dx = b[0] - a[0], dy = b[1] - a[1], length = sqrt(dx * dx + dy * dy);
@@ -49,6 +56,7 @@ static void cross_sides(const struct mood *mood, const rodeo_subcell_job *job, i
     for (int i = 0; i < WHOLE_VECTORS(count); i++) {
         sides.nx[i] = nx;
         sides.ny[i] = ny;
+        sides.shock[i] = i < count ? larger(shock[left[i]], shock[first + i]) : 0;
 #pragma GCC unroll 4
         for (int v = 0; v < 4; v++)
             sides.left[v][i] = state[v][left[i]];
@@ -56,7 +64,7 @@ static void cross_sides(const struct mood *mood, const rodeo_subcell_job *job, i
     const rodeo_flux_batch batch = {
         sizeof batch, WHOLE_VECTORS(count), FOUR(sides.left, 0), FOUR(state, first), sides.nx,
         sides.ny,     FOUR(sides.flux, 0)};
-    mood_flux(mood, job->rung, &batch);
+    mood_marked_flux(mood, job->rung, &batch, sides.shock);
     for (int i = 0; i < count; i++) {
         const double flux[4] = {sides.flux[0][i], sides.flux[1][i], sides.flux[2][i],
                                 sides.flux[3][i]};
@@ -70,23 +78,28 @@ static void cross_sides(const struct mood *mood, const rodeo_subcell_job *job, i
 }
 
 static void cross_strips(const struct mood *mood, const rodeo_subcell_job *job,
-                         const double (*u)[SLOTS], double (*loss)[4]) {
+                         const double (*u)[SLOTS], const double *shock, double (*loss)[4]) {
     const rodeo_gap *gap = mood->wall[job->cell]->gap;
     const rodeo_segment *inner = gap->segment + gap->outer;
     const int count = gap->segments - gap->outer;
     struct sides sides = {0};
     for (int i = 0; i < count; i++) {
+        const int left = mood->slot_of[inner[i].subcell], right = mood->slot_of[inner[i].other];
         sides.nx[i] = inner[i].nx;
         sides.ny[i] = inner[i].ny;
+        sides.shock[i] = larger(shock[left], shock[right]);
         for (int v = 0; v < 4; v++) {
-            sides.left[v][i] = u[v][mood->slot_of[inner[i].subcell]];
-            sides.right[v][i] = u[v][mood->slot_of[inner[i].other]];
+            sides.left[v][i] = u[v][left];
+            sides.right[v][i] = u[v][right];
         }
     }
+    if (job->rung == MUSCL)
+        ramps_apply_between(mood, job->cell, u, (double *)sides.left, (double *)sides.right,
+                            MAX_SIDES);
     const rodeo_flux_batch batch = {sizeof batch,         count,    FOUR(sides.left, 0),
                                     FOUR(sides.right, 0), sides.nx, sides.ny,
                                     FOUR(sides.flux, 0)};
-    mood_flux(mood, job->rung, &batch);
+    mood_marked_flux(mood, job->rung, &batch, sides.shock);
     for (int i = 0; i < count; i++)
         for (int v = 0; v < 4; v++) {
             loss[mood->slot_of[inner[i].subcell]][v] += inner[i].length * sides.flux[v][i];
@@ -105,25 +118,25 @@ static double drain(const struct mood *mood, const rodeo_subcell_job *job) {
 void mood_begin(const void *self, const rodeo_subcell_job *job) {
     const struct mood *mood = self;
     const struct wall *wall = mood->wall[job->cell];
-    ALIGNED double u[4][SLOTS], side[3][4][SLOTS], loss[SLOTS][4];
+    ALIGNED double u[4][SLOTS], side[3][4][SLOTS], shock[SLOTS] = {0}, loss[SLOTS][4];
     struct range range;
     previous_states(mood, job->cell, u, &range);
     const int slots = job->partial ? mood->slots : mood->edge_slots;
-    if (scheme_on(mood, job->rung) < FIRST_ORDER)
-        reconstruct(mood, job->cell, u, job->lead, slots, side);
+    if (job->rung == MUSCL)
+        reconstruct(mood, job->cell, u, job->lead, slots, side, shock);
     else
         for (int k = 0; k < 3; k++)
             memcpy(side[k], u, sizeof u);
     if (wall)
-        give_gap_traces(mood, job, u, slots, side);
-    give_traces(mood, job, side);
+        give_gap_traces(mood, job, u, slots, side, shock);
+    give_traces(mood, job, side, shock);
     if (!job->partial)
         return;
     memset(loss, 0, mood->subcells * sizeof *loss);
     for (int k = 0; k < 3; k++)
-        cross_sides(mood, job, k, side[k], loss);
+        cross_sides(mood, job, k, side[k], shock, loss);
     if (wall)
-        cross_strips(mood, job, u, loss);
+        cross_strips(mood, job, u, shock, loss);
     const double scale = drain(mood, job);
     for (int s = 0; s < mood->subcells; s++) {
         const double area = !wall ? 1 : wall->group[s] == s ? wall->volume[s] : 0;
@@ -180,9 +193,7 @@ int mood_finish(const void *self, const rodeo_subcell_job *job, double (*subcell
             u[v][s] = content[s < mood->subcells ? s : 0][v];
     struct range range;
     if (!subcell_range(mood, u, &range) &&
-        !(scheme_on(mood, job->rung) == LAX_FRIEDRICHS && flatten(mood, job->cell, u)))
-        return 0;
-    if (mood->keeps_contacts && job->rung == MUSCL && has_strong_shock(mood, u))
+        !(job->rung == LAX_FRIEDRICHS && flatten(mood, job->cell, u)))
         return 0;
     give_states(mood, job->cell, u, subcells, modes);
     return 1;
