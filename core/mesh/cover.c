@@ -134,6 +134,7 @@ static bool cover_loop(const struct cover *cover, struct error *error) {
         struct rim *rim = side_rim(cover->draft, cover->side[i]);
         if (rim->boundary != RIM_CUT && place[i + 1] - place[i] != rim->to - rim->from)
             good = too_narrow(cover, side_middle(cover->draft, cover->side[i]), error);
+        rim->passed &= rim->from == place[i] && rim->to == place[i + 1];
         rim->loop = cover->loop;
         rim->from = place[i];
         rim->to = place[i + 1];

@@ -20,7 +20,8 @@ struct rim {
     int32_t loop;
     bool backward; /* against the shape's direction */
     double from, to;
-    bool cut; /* it was RIM_CUT until draft_cover gave it a boundary */
+    bool cut;    /* it was RIM_CUT until draft_cover gave it a boundary */
+    bool passed; /* draft_trim has found its cell sound with this stretch */
 };
 
 #define MAX_PERIODS 27

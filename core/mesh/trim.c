@@ -9,7 +9,7 @@
 
 struct verdict {
     bool *keep;
-    int32_t stiff; /* cells */
+    bool stiff; /* some cell is */
     double worst;
 };
 
@@ -33,25 +33,26 @@ static double cell_excess(const struct draft *draft, const struct mesh *faces, i
     return greater(merit.stiffness / MAX_STIFFNESS, MIN_MASS_RATIO / merit.mass_ratio);
 }
 
-/* The caller frees `keep`. */
-static struct verdict judge(const struct draft *draft, const struct outline *fluid) {
-    struct verdict verdict = {allocate(draft->cells, sizeof(bool)), 0, 0};
+/* Only cells whose gaps have changed are measured again. The caller frees `keep`. */
+static struct verdict judge(struct draft *draft, const struct outline *fluid) {
+    struct verdict verdict = {allocate(draft->cells, sizeof(bool)), false, 0};
     memset(verdict.keep, true, draft->cells * sizeof(bool));
     struct mesh *faces = mesh_create();
     mesh_make_faces(faces, draft, fluid);
+    double excess = 0;
     for (int32_t i = 0, last = -1; i < faces->public.faces; i++) {
         const rodeo_face *face = &faces->public.face[i];
-        if (!draft->spec->boundary[face->boundary].trimmed || face->cell == last)
+        if (!draft->spec->boundary[face->boundary].trimmed || draft->rim[i].passed)
             continue;
-        last = face->cell;
-        const double excess = cell_excess(draft, faces, face->cell);
+        if (face->cell != last)
+            excess = cell_excess(draft, faces, last = face->cell);
         verdict.worst = greater(verdict.worst, excess);
-        verdict.keep[face->cell] = excess <= 1;
-        verdict.stiff += excess > 1;
+        verdict.keep[face->cell] = draft->rim[i].passed = excess <= 1;
+        verdict.stiff |= excess > 1;
     }
     struct error ignored;
     if (!mesh_check_reach(faces, draft, &ignored))
-        verdict = (struct verdict){verdict.keep, 0, INFINITY};
+        verdict = (struct verdict){verdict.keep, false, INFINITY};
     mesh_free(&faces->public);
     return verdict;
 }
