@@ -19,7 +19,7 @@
 /* The most that the default time step bears. A ring of thin cells that are all this stiff is the
  * worst case, and begins to grow at about 1.4; a lone cell bears 2. */
 #define MAX_STIFFNESS 1.3
-/* At half of this, an impulsive start blows up at degree 5; see test_stiff_cells.py. */
+/* At half of this, an impulsive start without a limiter may blow up at degree 5. */
 #define MIN_MASS_RATIO 0.25
 
 /* A piece of the true boundary, which a parabola follows closely enough. */

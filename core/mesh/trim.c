@@ -16,11 +16,13 @@ struct verdict {
 /* Above 1 if the cell should go. The worst degree counts, so that a mesh serves for all. */
 static double cell_excess(const struct draft *draft, const struct mesh *faces, int32_t cell) {
     struct merged_outline outline = {0};
+    bool cut = false;
     for (int edge = 0; edge < 3; edge++) {
         const struct rim *rim = side_rim(draft, 3 * cell + edge);
         outline.corner[edge] = side_start(draft, 3 * cell + edge);
         if (!rim || !draft->spec->boundary[rim->boundary].trimmed)
             continue;
+        cut |= rim->cut;
         const rodeo_face *face = &faces->public.face[rim - draft->rim];
         const struct arc *first = faces->arc + face->first_arc;
         for (const struct arc *arc = first; arc < first + face->arcs; arc++)
@@ -30,7 +32,9 @@ static double cell_excess(const struct draft *draft, const struct mesh *faces, i
     }
     const struct merit merit = merged_merit(&outline, 0, RODEO_MAX_DEGREE);
     merged_outline_free(&outline);
-    return greater(merit.stiffness / MAX_STIFFNESS, MIN_MASS_RATIO / merit.mass_ratio);
+    /* On a conformal face the stiffness keeps the mass ratio above a tenth. Asking more there would
+     * drop the cells of ordinary coarse meshes, and treble the error of the supersonic vortex. */
+    return greater(merit.stiffness / MAX_STIFFNESS, cut ? MIN_MASS_RATIO / merit.mass_ratio : 0);
 }
 
 /* Only cells whose gaps have changed are measured again. The caller frees `keep`. */

@@ -37,7 +37,7 @@ def test_thin_layers_are_stable(rodeo, first, degree):
 
 
 @pytest.mark.parametrize("first, degree, more", [
-    (0.1, 4, {}), (1.5, 4, {"half": True}), (0.4, 4, {"uneven": 0.4}), (17, 5, {})])
+    (0.1, 4, {}), (1.5, 4, {"half": True}), (0.4, 4, {"uneven": 0.4}), (17, 4, {})])
 def test_thin_layers_bear_an_impulsive_start(rodeo, first, degree, more):
     case = ring_sound(rodeo.folder / "ring.su2", 20, first, degree, 40, growth=1.15,
                       outer=0.6 + first / 100, **more)

@@ -69,7 +69,7 @@ def shapes(program, folder, first=0, end=2000):
 def rings(program, folder):
     good, path = True, folder / "ring.su2"
     print("| First layer | Degree 1 | Degree 2 | Degree 3 | Degree 4 |")
-    for first in (0.1, 1, 5, 30):
+    for first in (0.1, 1, 5, 17, 30):
         row = []
         for degree in range(1, 5):
             case = ring_sound(path, 24, first, degree, 600, growth=1.15, outer=0.6 + first / 50,
