@@ -72,11 +72,12 @@ static struct fan fan_around(const struct draft *draft, int32_t start) {
     while (draft->neighbour[first] >= 0 && (first = side_after(draft->neighbour[first])) != start)
         continue;
     struct fan fan = {.open = draft->neighbour[first] < 0};
-    for (int32_t side = first; side >= 0 && (side != first || fan.count == 0);
-         side = draft->neighbour[side_before(side)]) {
+    int32_t side = first;
+    do {
         GROW(fan.side, fan.count)[fan.count] = side;
         fan.count++;
-    }
+        side = draft->neighbour[side_before(side)];
+    } while (side >= 0 && side != first);
     return fan;
 }
 

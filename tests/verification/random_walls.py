@@ -131,7 +131,8 @@ def ring_mesh(path, edges, first, growth=1.3, outer=1.5, flip=lambda i, j: False
     def node(i, j):
         return j * row + i % row
 
-    angles = [a + uneven / 2 * math.sin(2 * a) for a in (2 * math.pi * i / edges for i in range(row))]
+    even = [2 * math.pi * i / edges for i in range(row)]
+    angles = [a + uneven / 2 * math.sin(2 * a) for a in even]
     points = [(r * math.cos(a), r * math.sin(a)) for r in radii for a in angles]
     triangles = [triangle for j in range(layers) for i in range(columns) for triangle in
                  halves((node(i, j), node(i, j + 1), node(i + 1, j + 1), node(i + 1, j)),

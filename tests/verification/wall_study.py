@@ -28,7 +28,8 @@ def outline(shape):
         points = [cmath.rect(eval(shape["polar"]["radius"], names, {"theta": a}), a)
                   for a in angles]
     else:
-        corners = [complex(*p) for p in shape.get("polygon", {"points": [(0, 0), (1, 0)]})["points"]]
+        polygon = shape.get("polygon", {"points": [(0, 0), (1, 0)]})
+        corners = [complex(*point) for point in polygon["points"]]
         points = [a + (b - a) * i / 40 for a, b in zip(corners, corners[1:] + corners[:1])
                   for i in range(40)]
     turn = cmath.rect(shape["scale"], math.radians(shape["rotate"]))
@@ -67,6 +68,7 @@ def shapes(program, folder, first=0, end=2000):
 
 
 def rings(program, folder):
+    """The orders are `roe`'s, since `rusanov` loses half an order at degree 2 in slow flow."""
     good, path = True, folder / "ring.su2"
     print("| First layer | Degree 1 | Degree 2 | Degree 3 | Degree 4 |")
     for first in (0.1, 1, 5, 17, 30):
@@ -75,8 +77,9 @@ def rings(program, folder):
             case = ring_sound(path, 24, first, degree, 600, growth=1.15, outer=0.6 + first / 50,
                               flip=lambda i, j, degree=degree: degree % 2 and (i + j) % 2)
             found = faults(case, run_case(program, case))
-            runs = [run_case(program, ring_vortex(path, edges, first, degree, 0.05))
-                    for edges in (32, 64)]
+            case = ring_vortex(path, 32, first, degree, 0.05)
+            runs = [run_case(program, changed(case, flux="roe", mesh__refine=level))
+                    for level in (0, 1)]
             order = math.log2(error(runs[0]) / error(runs[1]))
             good = good and not found and order > degree + 0.7 and drift(runs[1]) <= 1e-12
             row.append(" ".join([f"{error(runs[1]):.1e} ({order:.1f})", *found]))
