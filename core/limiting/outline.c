@@ -94,7 +94,7 @@ static void cut_patch(struct tracing *tracing, const rodeo_patch *patch) {
 }
 
 /* The line between a face's vertex and the curve, at the start (0) or the end (1) of its patches.
- * Without a link, it is part of the boundary. */
+ * Without a link, it is part of the boundary; but a copy may just lack the cell beyond. */
 static void add_end(struct tracing *tracing, const rodeo_patch *patch, int end) {
     const struct limiting *limiting = tracing->limiting;
     const rodeo_face *face = &limiting->mesh->face[patch->face];
@@ -109,8 +109,9 @@ static void add_end(struct tracing *tracing, const rodeo_patch *patch, int end) 
         segment_between(from, to, rodeo_edge_subcell(n, face->edge, end ? n - 1 : 0), -1);
     if (link >= 0)
         gap->end[gap->ends++] = (struct port){link, !end, 3 * n + gap->view.segments, 1};
+    const bool inner = link >= 0 || tracing->cell >= limiting->mesh->owned;
     if (link >= 0 || side.length > 0)
-        add_segment(gap, side, (struct place){patch->face, link >= 0 ? -1 : patch->boundary});
+        add_segment(gap, side, (struct place){patch->face, inner ? -1 : patch->boundary});
 }
 
 /* Totals hold only if the strips add up to exactly what the scheme counts. */
