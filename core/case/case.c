@@ -67,10 +67,11 @@ static void read_heading(struct field root) {
     if (field_integer(version, 1, INT64_MAX) > FORMAT_VERSION)
         field_refuse(version, "this rodeo reads version %d of the case format; get a newer rodeo",
                      FORMAT_VERSION);
-    field_object(root, NAMES("mesh", "degree", "gamma", "flux", "treatment", "limiter", "predictor",
-                             "define", "free_stream", "exact", "initial", "source", "sources",
-                             "axisymmetric", "boundaries", "time", "output", "plugin_path", "title",
-                             "version", "versions", "$schema"));
+    field_object(root,
+                 NAMES("mesh", "degree", "gamma", "flux", "treatment", "limiter", "predictor",
+                       "define", "free_stream", "exact", "initial", "viscosity", "gas_constant",
+                       "source", "sources", "axisymmetric", "boundaries", "time", "output",
+                       "plugin_path", "title", "version", "versions", "$schema"));
     const struct field title = field_member(root, "title");
     field_expect(title, !title.json || json_is_string(title.json), "text");
     /* A summary's record of what ran it. */
@@ -118,6 +119,7 @@ static void read_case(struct field root, struct case_spec *spec) {
     read_heading(root);
     read_scheme(root, spec);
     read_flow(root, spec);
+    read_viscosity(root);
     read_mesh(field_member(root, "mesh"), &spec->mesh);
     read_boundaries(field_member(root, "boundaries"));
     read_time(field_member(root, "time"), &spec->time);
@@ -157,7 +159,7 @@ struct case_spec *case_read_text(const char *path, const char *text, const char 
 
 static bool is_closed(const struct mesh_spec *mesh) {
     for (int32_t i = 0; i < mesh->boundaries; i++)
-        if (mesh->boundary[i].condition != RODEO_SLIP_WALL &&
+        if (!rodeo_is_wall(mesh->boundary[i].condition) &&
             mesh->boundary[i].condition != RODEO_PERIODIC)
             return false;
     return true;

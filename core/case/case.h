@@ -44,12 +44,20 @@ struct time_spec {
     int start_degree; /* the first of the rising degrees; the default waits for case_settle */
 };
 
+struct viscosity_spec {
+    double mu; /* 0 if the flow is inviscid */
+    double prandtl;
+    double reference,
+        offset; /* Sutherland's temperature of that mu, or 0 if it is constant; his S */
+};
+
 struct case_spec {
     char *path;
     json_t *resolved; /* with settings applied and defaults filled in */
     char **plugin_path;
     size_t plugin_paths;
-    double gamma;
+    double gamma, gas_constant;
+    struct viscosity_spec viscosity;
     bool axisymmetric;
     int degree;
     enum predictor predictor;

@@ -60,9 +60,11 @@ struct expression *field_combine(struct field field, unsigned variables, char **
 struct expression *field_expression(struct field field, unsigned variables);
 /* A number or a constant expression. */
 double field_constant(struct field field);
+double field_positive_constant(struct field field);
 void field_point(struct field field, double point[2]);
 
 /* The parts of a case that have files of their own. */
+void read_viscosity(struct field root);
 void read_definitions(struct field field);
 void read_free_stream(struct field field);
 struct expression *read_state(struct field field);

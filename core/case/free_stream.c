@@ -6,12 +6,6 @@
 #include <math.h>
 #include <stdio.h>
 
-static double positive_constant(struct field field) {
-    const double value = field_constant(field);
-    field_expect(field, value > 0 && isfinite(value), "positive");
-    return value;
-}
-
 static void define(struct field field, const char *name, double value) {
     char text[32];
     struct error cause;
@@ -28,7 +22,7 @@ void read_free_stream(struct field field) {
     struct case_spec *spec = field.reading->spec;
     if (!field_expect(field, json_is_object(field.json),
                       "an object, as in {\"mach\": 0.5, \"alpha\": 2}") ||
-        !field_object(field, NAMES("mach", "alpha", "rho", "p", "length")))
+        !field_object(field, NAMES("mach", "alpha", "rho", "p", "length", "reynolds")))
         return;
     rodeo_free_stream *stream = NEW(spec->free_stream, 1);
     stream->size = sizeof *stream;
@@ -39,9 +33,9 @@ void read_free_stream(struct field field) {
     const struct field alpha = field_default(field, "alpha", json_integer(0));
     stream->alpha = field_constant(alpha);
     field_expect(alpha, isfinite(stream->alpha), "an angle in degrees");
-    stream->rho = positive_constant(field_default(field, "rho", json_string("gamma")));
-    stream->p = positive_constant(field_default(field, "p", json_integer(1)));
-    stream->length = positive_constant(field_default(field, "length", json_integer(1)));
+    stream->rho = field_positive_constant(field_default(field, "rho", json_string("gamma")));
+    stream->p = field_positive_constant(field_default(field, "p", json_integer(1)));
+    stream->length = field_positive_constant(field_default(field, "length", json_integer(1)));
 
     const double speed = stream->mach * sqrt(spec->gamma * stream->p / stream->rho);
     field_expect(field, isfinite(speed), "a flow of finite speed");

@@ -3,6 +3,7 @@
 #include "case/document.h"
 #include "case/field.h"
 
+#include <math.h>
 #include <string.h>
 
 /* muparser writes its messages into a fixed buffer. */
@@ -65,6 +66,12 @@ double field_constant(struct field field) {
     struct expression *expression = field_expression(field, 0);
     const double value = expression ? expression_value(expression, 0, 0) : 0;
     expression_free(expression);
+    return value;
+}
+
+double field_positive_constant(struct field field) {
+    const double value = field_constant(field);
+    field_expect(field, value > 0 && isfinite(value), "positive");
     return value;
 }
 

@@ -128,6 +128,8 @@ static struct instance *instantiate(const struct case_spec *spec, const rodeo_pl
         .axisymmetric = spec->axisymmetric,
         .expression = host_expression,
         .evaluate = option_evaluate,
+        .gas_constant = spec->gas_constant,
+        .viscous = spec->viscosity.mu > 0,
     };
     struct instance *instance = &hosted->instance;
     *instance = (struct instance){descriptor, NULL, &hosted->host};

@@ -143,6 +143,16 @@ static void gather(const struct limiting *limiting, const struct crossing *c,
     }
 }
 
+static void add_diffusion(const struct limiting *limiting, const struct crossing *c,
+                          double (*flux)[4]) {
+    const struct port *left = &c->work[0]->port[c->port[0]], *right = &c->work[1]->port[c->port[1]];
+    for (int k = 0; k < left->count; k++)
+        diffusion_cross(limiting, (const struct work *const[2]){c->work[0], c->work[1]},
+                        (int[]){segment_at(left, k), segment_at(right, k)},
+                        limiting->links.normal[0][left->link],
+                        limiting->links.normal[1][left->link], flux[k]);
+}
+
 static void flush(struct limiting *limiting, const struct crossing *crossing, int count, int rung,
                   struct points *points) {
     const rodeo_flux_batch batch = points_batch(points);
@@ -157,6 +167,8 @@ static void flush(struct limiting *limiting, const struct crossing *crossing, in
         for (int k = 0; k < c->work[0]->port[c->port[0]].count; k++, i++)
             for (int v = 0; v < 4; v++)
                 flux[k][v] = points->flux[v][i];
+        if (c->work[0]->brink)
+            add_diffusion(limiting, c, flux);
         book(limiting, c, flux);
     }
     points->count = 0;

@@ -106,6 +106,7 @@ struct limiting *limiting_create(const struct case_spec *spec, const struct doma
     *limiting = (struct limiting){.spec = spec,
                                   .domain = domain,
                                   .physics = physics,
+                                  .transport = transport_of(spec),
                                   .reacts = physics->sources || spec->axisymmetric,
                                   .mesh = domain->mesh,
                                   .threads = omp_get_max_threads(),

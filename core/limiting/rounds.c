@@ -9,9 +9,12 @@
 #define LINKS_PER_TASK 16
 
 static void size_work(const struct limiting *limiting, struct work *work) {
+    const bool viscous = limiting->transport.mu > 0;
     const int sources =
-        limiting->physics->plain_source || limiting->reacts ? limiting->subcells : 0;
-    const int rows = 3 * work->segments + limiting->subcells + sources;
+        limiting->physics->plain_source || limiting->reacts || viscous ? limiting->subcells : 0;
+    const int brink_rows = (sizeof(struct brink) + sizeof(double[4]) - 1) / sizeof(double[4]);
+    const int diffusion = viscous ? limiting->subcells + brink_rows * work->segments : 0;
+    const int rows = 3 * work->segments + limiting->subcells + sources + diffusion;
     if (rows > work->capacity) {
         free(work->trace);
         NEW(work->trace, work->capacity = rows);
@@ -20,6 +23,8 @@ static void size_work(const struct limiting *limiting, struct work *work) {
     work->mark = (double *)(work->outflow + work->segments);
     work->partial = work->outflow + 2 * work->segments;
     work->source = sources ? work->partial + limiting->subcells : NULL;
+    work->diffused = viscous ? work->source + sources : NULL;
+    work->brink = viscous ? (struct brink *)(work->diffused + limiting->subcells) : NULL;
 }
 
 /* Draws a cell into the rounds if it is not there yet, and returns its work's index. */
@@ -167,6 +172,8 @@ static void begin(const struct limiting *limiting, struct work *work) {
     const rodeo_subcell_job job = job_of(limiting, work);
     memset(work->mark, 0, work->segments * sizeof *work->mark);
     limiting->subcell_ops->begin(limiting->plugin->self, &job);
+    if (work->brink)
+        diffusion_begin(limiting, work, job.partial);
     if (!job.partial)
         return;
     take_boundary_fluxes(limiting, work, middle_time(limiting));

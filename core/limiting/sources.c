@@ -5,7 +5,7 @@
 #include <rodeo/gas.h>
 #include <string.h>
 
-static void subcell_centers(const struct limiting *limiting, int32_t cell, double *x, double *y) {
+void subcell_centers(const struct limiting *limiting, int32_t cell, double *x, double *y) {
     const rodeo_mesh *mesh = limiting->mesh;
     const int32_t *corner = mesh->corner[cell];
     const double *a = mesh->node[corner[0]], *b = mesh->node[corner[1]], *c = mesh->node[corner[2]];
@@ -18,8 +18,8 @@ static void subcell_centers(const struct limiting *limiting, int32_t cell, doubl
 }
 
 /* The subcells' states before the step; those of a polynomial only where they are a gas's. */
-static void previous_states(const struct limiting *limiting, int32_t cell, const double *x,
-                            const double *y, double *const state[4]) {
+void previous_states(const struct limiting *limiting, int32_t cell, const double *x,
+                     const double *y, double *const state[4]) {
     double mean[4];
     scheme_sample(limiting->scheme, cell, limiting->subcells, x, y, state);
     scheme_mean(limiting->scheme, cell, false, mean);
@@ -73,6 +73,9 @@ void take_sources(const struct limiting *limiting, struct work *work, double tim
     for (int s = 0; s < limiting->subcells; s++)
         for (int v = 0; v < 4; v++)
             work->source[s][v] = given ? plain[v][s] : 0;
+    for (int s = 0; work->diffused && s < limiting->subcells; s++)
+        for (int v = 0; v < 4; v++)
+            work->source[s][v] += work->diffused[s][v];
     if (limiting->reacts)
         add_reaction(limiting, work, x, y, time, result);
 }

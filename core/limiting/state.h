@@ -32,6 +32,12 @@ struct gap {
     int ends;
 };
 
+/* In a viscous flow: the subcell at a segment of the outline, before the step. */
+struct brink {
+    double gas[GRADED];
+    double offset[2]; /* of its centre from the segment's middle */
+};
+
 /* A cell that takes part in the rounds of one step. */
 struct work {
     int32_t cell;
@@ -47,6 +53,10 @@ struct work {
     double (*trace)[4], (*outflow)[4], (*partial)[4], (*source)[4]; /* one allocation */
     double *mark;   /* by segment; in that allocation too */
     double gain[4]; /* of its sources, as scheme_sources_at gives it */
+    /* In a viscous flow, in that allocation too: by segment, and the sources by subcell. */
+    struct brink *brink;
+    double (*diffused)[4];
+    double depth; /* the least distance of a subcell's centre from its sides */
     struct held *result;
 };
 
@@ -61,6 +71,7 @@ struct limiting {
     const struct domain *domain;
     const struct physics *physics;
     bool reacts; /* some source depends on the state */
+    struct transport transport;
     const rodeo_mesh *mesh;
     int threads;
     double seconds;
@@ -127,6 +138,19 @@ void take_sources(const struct limiting *limiting, struct work *work, double tim
 /* Gives a finished cell the totals that are due to it as a hoop; false if no gas has those. */
 bool balance_hoop(const struct limiting *limiting, const struct work *work, double (*subcells)[4],
                   double (*modes)[4]);
+
+/* The centres of a cell's subcells, and their states before the step, all physical. */
+void subcell_centers(const struct limiting *limiting, int32_t cell, double *x, double *y);
+void previous_states(const struct limiting *limiting, int32_t cell, const double *x,
+                     const double *y, double *const state[4]);
+
+/* diffusion.c: viscous flow on subcells. Fills the brinks, and if `whole` the sources. */
+void diffusion_begin(const struct limiting *limiting, struct work *work, bool whole);
+/* These add the viscous flux: between two cells' segments, and at point i of a boundary's batch. */
+void diffusion_cross(const struct limiting *limiting, const struct work *const work[2],
+                     const int segment[2], double nx, double ny, double flux[4]);
+void diffusion_at_wall(const struct limiting *limiting, const struct work *work, int segment,
+                       const rodeo_boundary_batch *batch, size_t i, double flux[4]);
 
 /* rounds.c: redoes the step of the flagged cells. */
 void rounds_run(struct limiting *limiting, int level);

@@ -73,9 +73,14 @@ static void take_flux(const struct limiting *limiting, struct work *work, struct
         const rodeo_flux_batch sides = points_batch(points);
         limiting->subcell_ops->flux(limiting->plugin->self, work->rung, &sides);
     }
-    for (int i = 0; i < points->count; i++)
+    for (int i = 0; i < points->count; i++) {
+        double flux[4] = {points->flux[0][i], points->flux[1][i], points->flux[2][i],
+                          points->flux[3][i]};
+        if (work->brink)
+            diffusion_at_wall(limiting, work, s->first + i, &batch, i, flux);
         for (int v = 0; v < 4; v++)
-            work->outflow[s->first + i][v] = s->length[i] * points->flux[v][i];
+            work->outflow[s->first + i][v] = s->length[i] * flux[v];
+    }
 }
 
 static void take_face(const struct limiting *limiting, struct work *work, int32_t index,

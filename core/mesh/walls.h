@@ -23,7 +23,7 @@ struct walls {
 /* A condition that the core does not know may be a wall. */
 static inline bool boundary_is_shaped_wall(const struct boundary_spec *boundary) {
     return boundary->shape &&
-           (boundary->condition == RODEO_SLIP_WALL || boundary->condition == RODEO_OTHER_CONDITION);
+           (rodeo_is_wall(boundary->condition) || boundary->condition == RODEO_OTHER_CONDITION);
 }
 
 /* NULL on failure. */

@@ -33,6 +33,12 @@ static void serve_exact(const rodeo_output *output, size_t count, const double *
     free(time);
 }
 
+static void serve_friction(const rodeo_output *output, int32_t face, int32_t boundary,
+                           const rodeo_wall_point *wall, double friction[3]) {
+    const struct solver *solver = solver_of(output);
+    scheme_wall_friction(solver->scheme, face, boundary, wall, solver->clock.time, friction);
+}
+
 static void serve_totals(const rodeo_output *output, double totals[4]) {
     scheme_totals(solver_of(output)->scheme, totals);
 }
@@ -132,6 +138,7 @@ void services_init(struct writer *writer) {
         .locate = serve_locate,
         .reduce = serve_reduce,
         .gather = serve_gather,
+        .friction = serve_friction,
         .boundary_data = serve_boundary_data,
         .boundary_number = serve_boundary_number,
     };

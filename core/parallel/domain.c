@@ -44,16 +44,22 @@ static void smooth_levels(const rodeo_mesh *mesh, unsigned char *level) {
         }
 }
 
+/* In proportion to the cell's step. */
+static double step_size(const rodeo_mesh *mesh, int32_t cell, double viscous_size) {
+    const double size = mesh_cell_size(mesh, cell);
+    return size / (1 + viscous_size / size);
+}
+
 /* Levels follow from the cells' sizes alone, so they hold for the whole run; the wave speeds then
  * set the length of all their steps together. */
-static void assign_levels(struct domain *domain) {
+static void assign_levels(struct domain *domain, double viscous_size) {
     const rodeo_mesh *mesh = domain->mesh;
     double smallest = INFINITY;
     for (int32_t cell = 0; cell < mesh->cells; cell++)
-        smallest = fmin(smallest, mesh_cell_size(mesh, cell));
+        smallest = fmin(smallest, step_size(mesh, cell, viscous_size));
     float *octaves = allocate(mesh->cells, sizeof *octaves);
     for (int32_t cell = 0; cell < mesh->cells; cell++)
-        octaves[cell] = (float)log2(mesh_cell_size(mesh, cell) / smallest);
+        octaves[cell] = (float)log2(step_size(mesh, cell, viscous_size) / smallest);
     const double shift = best_shift(octaves, mesh->cells);
     for (int32_t cell = 0; cell < mesh->cells; cell++)
         domain->level[cell] = level_for(octaves[cell] + shift);
@@ -132,7 +138,8 @@ static rodeo_mesh *build_whole(const struct case_spec *spec, struct error *error
                            error);
 }
 
-struct domain *domain_create(const struct case_spec *spec, struct error *error) {
+struct domain *domain_create(const struct case_spec *spec, viscous_size_of *viscous_size,
+                             struct error *error) {
     struct domain *domain = allocate(1, sizeof *domain);
     domain->mesh = build_whole(spec, error);
     bool ok = domain->mesh != NULL;
@@ -147,7 +154,7 @@ struct domain *domain_create(const struct case_spec *spec, struct error *error) 
     NEW(domain->level, domain->mesh->cells);
     domain->levels = 1;
     if (spec->time.stepping == STEPPING_LOCAL)
-        assign_levels(domain);
+        assign_levels(domain, viscous_size(spec, domain->mesh));
     if (ranks_count() > 1)
         keep_part(domain);
     else

@@ -15,8 +15,12 @@ struct domain {
     int levels;
 };
 
+/* The size of a cell whose step diffusion halves, on the whole mesh; 0 if the flow is inviscid. */
+typedef double viscous_size_of(const struct case_spec *spec, const rodeo_mesh *mesh);
+
 /* Collective. NULL on failure. */
-struct domain *domain_create(const struct case_spec *spec, struct error *error);
+struct domain *domain_create(const struct case_spec *spec, viscous_size_of *viscous_size,
+                             struct error *error);
 void domain_free(struct domain *domain);
 
 #endif

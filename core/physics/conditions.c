@@ -36,11 +36,16 @@ static bool set_up(struct condition *one, struct case_spec *spec, int32_t index,
     if (one->ops->setup &&
         !instance_check(one->instance, one->ops->setup(one->instance->self, &one->site), error))
         return false;
-    if (one->site.like < RODEO_DIRICHLET || one->site.like > RODEO_OTHER_CONDITION ||
+    if (one->site.like < RODEO_DIRICHLET || one->site.like > RODEO_NO_SLIP_WALL ||
         one->site.like == RODEO_PERIODIC)
         return bad_input(error, "%s: plugin \"%s\" is faulty: no condition can be `like` %d",
                          spec->condition[index].plugin.key, one->instance->plugin->name,
                          (int)one->site.like);
+    if (spec->viscosity.mu > 0 && !one->ops->viscous)
+        return bad_input(error,
+                         "%s: the condition \"%s\" says nothing of friction and heat, so it cannot "
+                         "serve a viscous flow; choose another, or give it the callback `viscous`",
+                         spec->condition[index].plugin.key, one->instance->plugin->name);
     boundary->condition = one->site.like;
     boundary->unsteady = one->site.unsteady || instance_uses_time(one->instance);
     return true;
@@ -136,6 +141,12 @@ const char *condition_doubt(const struct conditions *all, int32_t boundary, cons
     const struct condition *one = &all->of[boundary];
     return one->instance && one->ops->doubt ? one->ops->doubt(one->instance->self, state, nx, ny)
                                             : NULL;
+}
+
+void condition_rules(const struct conditions *all, int32_t boundary,
+                     const rodeo_condition_batch *batch, rodeo_viscous_rule *rule) {
+    const struct condition *one = &all->of[boundary];
+    one->ops->viscous(one->instance->self, batch, rule);
 }
 
 bool condition_amends(const struct conditions *all, int32_t boundary) {

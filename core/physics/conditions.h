@@ -27,6 +27,9 @@ void condition_ghost(const struct conditions *conditions, int32_t boundary,
 double condition_speed(const struct conditions *conditions, int32_t boundary, const double data[4]);
 const char *condition_doubt(const struct conditions *conditions, int32_t boundary,
                             const double state[4], double nx, double ny);
+/* In a viscous case. */
+void condition_rules(const struct conditions *conditions, int32_t boundary,
+                     const rodeo_condition_batch *batch, rodeo_viscous_rule *rule);
 /* But this one only if the first is true. */
 bool condition_amends(const struct conditions *conditions, int32_t boundary);
 void condition_amend(const struct conditions *conditions, int32_t boundary,

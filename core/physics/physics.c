@@ -4,6 +4,7 @@
 #include "host/expressions.h"
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
+#include "physics/wall_layer.h"
 
 #include <math.h>
 
@@ -12,6 +13,7 @@ bool physics_create(struct physics *physics, struct case_spec *spec, struct erro
     if (!physics->conditions)
         return false;
     case_settle(spec);
+    wall_layer_set_sizes(spec);
     NEW(physics->plain_fault, 1);
     /* About an axis, the totals are balanced with what each source adds at each radius. */
     const bool plain = spec->source && !expression_uses_state(spec->source) && !spec->axisymmetric;
@@ -45,6 +47,7 @@ static bool suits_the_axis(const rodeo_mesh *mesh, struct error *error) {
 bool physics_place(struct physics *physics, const struct case_spec *spec, const rodeo_mesh *mesh,
                    struct error *error) {
     conditions_measure(physics->conditions, mesh);
+    wall_layer_doubt(spec, mesh);
     return !spec->axisymmetric || ranks_agree(suits_the_axis(mesh, error), error);
 }
 

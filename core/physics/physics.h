@@ -4,6 +4,7 @@
 
 #include "physics/axis.h"
 #include "physics/conditions.h"
+#include "physics/friction.h"
 #include "physics/sources.h"
 
 struct physics {

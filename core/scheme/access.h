@@ -102,6 +102,15 @@ bool scheme_treatment_allows_troubled(const struct scheme *scheme, int32_t bound
 void scheme_classical_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                              double *const ghost[4]);
 
+/* In a viscous flow: what a boundary does to a gas at one of its points; `state` is that gas too.
+ */
+void scheme_friction_at(const struct scheme *scheme, int32_t boundary, const rodeo_wall_point *wall,
+                        double time, const double state[4], const double gas[GRADED],
+                        double penalty, double friction[FRICTION]);
+/* The penalty for a subcell whose centre is given: one over its distance from the wall. */
+double scheme_wall_penalty(const struct scheme *scheme, int32_t cell, const double center[2],
+                           const rodeo_wall_point *wall);
+
 /* The sources that depend on the state, at any points. It adds to `gain` the sum of weight times
  * radius times all of them but the axis's own. */
 void scheme_sources_at(const struct scheme *scheme, size_t count, const double *x, const double *y,

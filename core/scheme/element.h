@@ -5,6 +5,8 @@
 #include <rodeo/basis.h>
 
 #define MAX_POINTS (RODEO_MAX_DEGREE + 1) /* on a link */
+/* On a patch's curve. */
+#define MAX_CURVE_POINTS (MAX_POINTS * MAX_POINTS / 2)
 #define MAX_TIMES (RODEO_MAX_DEGREE + 1)
 #define MAX_WIDTH 8 /* of a vector */
 /* The Gauss times that integrate a flux to the order of the scheme. */

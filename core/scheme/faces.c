@@ -11,13 +11,6 @@
 
 enum { X, Y, NX, NY, WALL_X, WALL_Y, WALL_NX, WALL_NY, DATA, ARRAYS = DATA + 4 };
 
-/* A face, or a patch's curve. */
-struct segment {
-    const struct point_set *set;
-    double (*flux)[4];
-    double speed; /* of its fastest data at time 0 */
-};
-
 /* Segments with one treatment, one condition and one number of points. */
 struct batch {
     int32_t treated, boundary, points, times, count;
@@ -86,10 +79,14 @@ static void add_face(struct scheme *scheme, int level, int32_t f) {
             mesh->project(mesh, f, at.x, at.y, &wall);
         set_point(batch, p, at, wall);
     }
-    close_segment(
-        batch, f,
-        (struct segment){.set = &scheme->element.edge[face->edge],
-                         .flux = flux_record(scheme, scheme->links.first_face_record + f)});
+    const int32_t record = scheme->links.first_face_record + f;
+    struct segment segment = {.set = &scheme->element.edge[face->edge],
+                              .flux = flux_record(scheme, record)};
+    if (scheme->diffusion.kernels) {
+        segment.jump = jump_record(scheme, record);
+        segment.penalty = cell_penalty(scheme, face->cell, face->edge);
+    }
+    close_segment(batch, f, segment);
 }
 
 static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch) {
@@ -103,7 +100,10 @@ static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch
         const rodeo_wall_point at = {on->x[p], on->y[p], on->nx[p], on->ny[p], 0};
         set_point(batch, p, at, at);
     }
-    close_segment(batch, patch->face, (struct segment){.set = &on->set, .flux = curve->flux});
+    struct segment segment = {.set = &on->set, .flux = curve->flux, .jump = curve->jump};
+    if (scheme->diffusion.kernels)
+        segment.penalty = cell_penalty(scheme, scheme->mesh->face[patch->face].cell, PATCH_SIDE);
+    close_segment(batch, patch->face, segment);
 }
 
 /* Keeps the data at time 0, and their speeds. */
@@ -187,8 +187,9 @@ static void predict_segments(const struct scheme *scheme, const struct batch *ba
     }
 }
 
-static void find_ghosts(const struct scheme *scheme, const struct batch *batch, size_t count,
-                        struct workspace *work) {
+/* Returns the batch as plugins see it. */
+static rodeo_boundary_batch find_ghosts(const struct scheme *scheme, const struct batch *batch,
+                                        size_t count, struct workspace *work) {
     double(*array)[ROOM] = batch->array;
     if (scheme->mesh->boundary[batch->boundary].unsteady)
         condition_data(scheme->physics->conditions, batch->boundary, count, array[WALL_X],
@@ -217,17 +218,18 @@ static void find_ghosts(const struct scheme *scheme, const struct batch *batch, 
     const struct instance *treatment = scheme_treatment(scheme, batch->treated);
     if (!treatment) {
         scheme_classical_ghosts(scheme, &points, ghost);
-        return;
+        return points;
     }
     ((const rodeo_boundary_ops *)treatment->plugin->ops)->ghost(treatment->self, &points, ghost);
     amend_ghosts(scheme, &points, ghost);
+    return points;
 }
 
 static void batch_fluxes(const struct scheme *scheme, const struct batch *batch, double start) {
     struct workspace work;
     const size_t count = (size_t)batch->count * batch->times * batch->points;
     predict_segments(scheme, batch, start, &work);
-    find_ghosts(scheme, batch, count, &work);
+    const rodeo_boundary_batch points = find_ghosts(scheme, batch, count, &work);
     /* Whole vectors only: a plugin's scalar remainder loop might round differently. */
     for (size_t i = count; i < PADDED(count); i++)
         for (int v = 0; v < 4; v++)
@@ -240,6 +242,8 @@ static void batch_fluxes(const struct scheme *scheme, const struct batch *batch,
         scheme->kernels->average((const double *const[4])FOUR(work.flux),
                                  (size_t)i * batch->times * batch->points, batch->points,
                                  batch->times, batch->weight, batch->segment[i].flux);
+    for (int32_t i = 0; scheme->diffusion.kernels && i < batch->count; i++)
+        friction_add(scheme, &points, i, batch->time, batch->weight, &batch->segment[i]);
 }
 
 void faces_fluxes(const struct scheme *scheme, int level) {

@@ -10,8 +10,10 @@
 #define LEAST_TILE 32
 
 static int32_t tile_cells(const struct scheme *scheme, int32_t cells) {
+    const size_t viscous_rows = scheme->diffusion.kernels ? 8 * scheme->element.points : 0;
     const size_t cell_bytes =
-        32 * (3 * scheme->element.times * scheme->element.points + 2 * scheme->element.modes + 8);
+        32 * (viscous_rows + 3 * scheme->element.times * scheme->element.points +
+              2 * scheme->element.modes + 8);
     const int32_t most = TILE_BYTES / cell_bytes;
     /* A small cluster still gets a few tiles, for the threads. */
     const int32_t tiles = cells < 8 * most ? 8 : (cells + most - 1) / most;
@@ -90,6 +92,15 @@ static void fill_tile(struct scheme *scheme, struct tile *tile, const int32_t *c
     free(role);
 }
 
+size_t layout_tile_slots(const struct scheme *scheme) {
+    size_t most_blocks = 0;
+    for (const struct tile *tile = scheme->layout.tile;
+         tile < scheme->layout.tile + scheme->layout.tiles; tile++)
+        if ((size_t)(tile->blocks.end - tile->blocks.first) > most_blocks)
+            most_blocks = tile->blocks.end - tile->blocks.first;
+    return most_blocks * scheme->layout.width;
+}
+
 static void allocate_arrays(struct scheme *scheme) {
     const size_t slots = (size_t)scheme->layout.blocks * scheme->layout.width;
     NEW(scheme->layout.slot_of, scheme->mesh->cells);
@@ -106,15 +117,9 @@ static void allocate_arrays(struct scheme *scheme) {
     NEW(scheme->pacing.extremes, scheme->layout.blocks);
     NEW(scheme->solution.changed, scheme->layout.blocks);
 
-    size_t most_blocks = 0;
-    for (const struct tile *tile = scheme->layout.tile;
-         tile < scheme->layout.tile + scheme->layout.tiles; tile++)
-        if ((size_t)(tile->blocks.end - tile->blocks.first) > most_blocks)
-            most_blocks = tile->blocks.end - tile->blocks.first;
     NEW(scheme->links.tile_traces, scheme->threads);
     for (int i = 0; i < scheme->threads; i++)
-        NEW(scheme->links.tile_traces[i],
-            most_blocks * scheme->layout.width * 3 * trace_values(scheme));
+        NEW(scheme->links.tile_traces[i], layout_tile_slots(scheme) * 3 * trace_values(scheme));
 }
 
 int32_t *layout_create(struct scheme *scheme) {

@@ -9,6 +9,8 @@
 
 struct side {
     int32_t record;
+    int32_t link;
+    int of_link; /* 0 or 1 */
     struct quadrature at;
 };
 
@@ -36,6 +38,13 @@ struct merging {
 static const struct merged *merged_of(const struct scheme *scheme, int32_t cell) {
     const struct merging *all = scheme->merging;
     return all->index_of && all->index_of[cell] >= 0 ? &all->merged[all->index_of[cell]] : NULL;
+}
+
+const struct curve *merging_curves(const struct scheme *scheme, int32_t cell, int edge,
+                                   int32_t *count) {
+    const struct range curves = merged_of(scheme, cell)->curves[edge];
+    *count = curves.end - curves.first;
+    return scheme->merging->curve + curves.first;
 }
 
 const double *scheme_merged_moments(const struct scheme *scheme, int32_t cell) {
@@ -79,6 +88,8 @@ static void add_side(const struct scheme *scheme, struct merged *merged, int32_t
         return;
     struct side *added = &merged->side[merged->sides++];
     added->record = scheme->links.link[link].record[side];
+    added->link = link;
+    added->of_link = side;
     link_quadrature(scheme, link, side, &added->at);
 }
 
@@ -147,7 +158,8 @@ bool merging_create(struct scheme *scheme, struct error *error) {
     NEW(all->curve, all->curves);
     for (int32_t i = 0; i < all->curves; i++) {
         curve_quadrature(scheme, patch + i, &all->curve[i].at);
-        NEW(all->curve[i].flux, all->curve[i].at.set.count);
+        NEW(all->curve[i].flux, 2 * all->curve[i].at.set.count);
+        all->curve[i].jump = all->curve[i].flux + all->curve[i].at.set.count;
     }
     for (int level = 0; level < scheme->layout.levels; level++) {
         scheme->layout.cluster[level].merged.first = all->count;
@@ -262,6 +274,22 @@ static void add_patch_terms(const struct scheme *scheme, const struct merged *me
         reaction_integrate(scheme, merged->cell, &merged->gap.set, merged->places, sum);
 }
 
+static void add_viscous_terms(const struct scheme *scheme, const struct merged *merged,
+                              double (*sum)[4]) {
+    double metric[4];
+    cell_metric(scheme, merged->cell, metric);
+    scheme->diffusion.kernels->volume(scheme, kept_predictor(scheme, merged->cell),
+                                      &merged->gap.set, metric,
+                                      scheme_cell_step(scheme, merged->cell), sum);
+    for (int edge = 0; edge < 3; edge++)
+        for (int32_t i = merged->curves[edge].first; i < merged->curves[edge].end; i++)
+            diffusion_lift(scheme, merged->cell, &scheme->merging->curve[i].at,
+                           scheme->merging->curve[i].jump, -1, 0, sum);
+    for (const struct side *side = merged->side; side < merged->side + merged->sides; side++)
+        diffusion_lift(scheme, merged->cell, &side->at, jump_record(scheme, side->record),
+                       side->link, side->of_link, sum);
+}
+
 static void add_hoop_outflow(const struct quadrature *on, const double (*flux)[4],
                              double outflow[4]) {
     for (int p = 0; p < on->set.count; p++)
@@ -292,6 +320,8 @@ void merging_correct(const struct scheme *scheme, int level) {
             for (int v = 0; v < 4; v++)
                 integrals[i][v] -= modes[i][v];
         add_patch_terms(scheme, merged, scheme->layout.cluster[level].stride.start, integrals);
+        if (scheme->diffusion.kernels)
+            add_viscous_terms(scheme, merged, integrals);
         add_solved(scheme, merged->cell, integrals, modes);
         scheme_set_candidate(scheme, merged->cell, modes);
     }

@@ -34,6 +34,8 @@ void raise_speeds(const struct scheme *scheme, int level) {
             raise_speed(scheme, cell, store->held[cell]->speed);
     }
     reaction_shorten_steps(scheme, level);
+    if (scheme->diffusion.kernels)
+        diffusion_shorten_steps(scheme, level);
 }
 
 static double lesser(double a, double b) { return b < a ? b : a; }

@@ -39,11 +39,15 @@ void curve_quadrature(const struct scheme *scheme, const rodeo_patch *patch,
                       struct quadrature *out);
 /* From the end of a face's last curve to the face's end; false if that has no length. */
 bool patch_side(const struct scheme *scheme, int32_t face, double ends[2][2]);
+/* As mesh/stiffness.h defines it. */
+double merged_cell_stiffness(const struct scheme *scheme, int32_t cell);
 /* Shortens the steps of a cell that its patches make too stiff, and returns by what factor. */
 double pace_merged_cell(struct scheme *scheme, int32_t cell);
 
 /* layout.c: tiles, slots and the arrays that they index. Returns each cell's tile. */
 int32_t *layout_create(struct scheme *scheme);
+/* Of the largest tile. */
+size_t layout_tile_slots(const struct scheme *scheme);
 void layout_free(struct scheme *scheme);
 
 /* links.c */
@@ -58,8 +62,12 @@ void merging_free(struct scheme *scheme);
 struct curve {
     struct quadrature at;
     double (*flux)[4]; /* the mean over the latest step */
+    double (*jump)[4]; /* the same, in a viscous flow */
 };
 const struct curve *merging_curve(const struct scheme *scheme, const rodeo_patch *patch);
+/* Those beyond one edge of a merged cell. */
+const struct curve *merging_curves(const struct scheme *scheme, int32_t cell, int edge,
+                                   int32_t *count);
 /* Turns integrals against a cell's modes, over the triangle's area, into modes. */
 void merging_solve(const struct scheme *scheme, int32_t cell, double (*values)[4]);
 /* Widens the projections of "initial" on the triangles to their patches. */
@@ -72,11 +80,46 @@ void merging_add_hoop_outflow(const struct scheme *scheme, int32_t cell, bool cu
 void merging_correct(const struct scheme *scheme, int level);
 
 /* faces.c: the fluxes through the boundary. */
+/* A face, or a patch's curve. */
+struct segment {
+    const struct point_set *set;
+    double (*flux)[4];
+    double (*jump)[4]; /* in a viscous flow, like the flux */
+    double penalty;
+    double speed; /* of its fastest data at time 0 */
+};
+
 void faces_create(struct scheme *scheme);
 void faces_free(struct scheme *scheme);
 void faces_fluxes(const struct scheme *scheme, int level);
 /* Shortens the steps of cells whose boundary's data are faster than their own gas. */
 void faces_raise_speeds(const struct scheme *scheme, int level);
+
+/* diffusion.c: viscous flow between cells. */
+void diffusion_create(struct scheme *scheme);
+void diffusion_free(struct scheme *scheme);
+void cell_metric(const struct scheme *scheme, int32_t cell, double metric[4]);
+/* An edge's length over the cell's area. */
+double edge_share(const rodeo_mesh *mesh, int32_t cell, int edge);
+/* A cell's own penalty on an edge; with PATCH_SIDE, on the outline of its patches. */
+double cell_penalty(const struct scheme *scheme, int32_t cell, int edge);
+/* Fills the viscous trace that goes with a late trace, from the predictor at these times. */
+void diffusion_late_trace(const struct scheme *scheme, int32_t index, const double *tau);
+/* Adds a step's integral of jumps against the gradients of a cell's modes. They lie on one side of
+ * a link, or on a curve if `link` is -1. */
+void diffusion_lift(const struct scheme *scheme, int32_t cell, const struct quadrature *on,
+                    const double (*jump)[4], int32_t link, int side, double (*sum)[4]);
+
+/* diffusion_step.c: the time step in a viscous flow. */
+double diffusion_drag(const struct scheme *scheme, int32_t cell);
+void diffusion_shorten_steps(const struct scheme *scheme, int level);
+
+/* friction.c: viscous flow at the boundary. */
+bool friction_create(struct scheme *scheme, struct error *error);
+void friction_free(struct scheme *scheme);
+/* Adds the viscous part to the flux of a batch's i-th segment, and fills its jumps. */
+void friction_add(const struct scheme *scheme, const rodeo_boundary_batch *batch, int32_t i,
+                  const double *tau, const double *weight, const struct segment *segment);
 
 /* ghosts.c: lets the condition, and the axis, have the last word on a treatment's ghost states. */
 void amend_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
@@ -117,6 +160,8 @@ void hoops_mirror(const struct scheme *scheme, const rodeo_boundary_batch *batch
 /* solution.c */
 /* Writes a cell's modes into an array that is laid out like the solution. */
 void write_lane(const struct scheme *scheme, double *array, int32_t cell, const double (*modes)[4]);
+/* The subcell at a reference point, or one on the nearest side if that is outside. */
+int subcell_at(int n, const double reference[2]);
 const double (*kept_predictor(const struct scheme *scheme, int32_t cell))[4];
 /* Starts to send the owned cells of a level, or of all if it is -1, to the ranks that copy them. */
 void share_cells(struct scheme *scheme, int level);

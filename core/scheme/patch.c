@@ -176,7 +176,7 @@ static vec curve_at_wall(const rodeo_mesh *mesh, const rodeo_patch *patch, doubl
     return vec_of(at);
 }
 
-static double cell_stiffness(const struct scheme *scheme, int32_t cell) {
+double merged_cell_stiffness(const struct scheme *scheme, int32_t cell) {
     const rodeo_mesh *mesh = scheme->mesh;
     struct merged_outline outline = {0};
     for (int edge = 0; edge < 3; edge++) {
@@ -199,7 +199,7 @@ static double cell_stiffness(const struct scheme *scheme, int32_t cell) {
  * a treatment that does not ask for that, and on the mesh of an old checkpoint. */
 double pace_merged_cell(struct scheme *scheme, int32_t cell) {
     /* The parabolas may miss that a mass matrix is definite, if it only just is. */
-    const double excess = fmin(cell_stiffness(scheme, cell) / MAX_STIFFNESS, 1000);
+    const double excess = fmin(merged_cell_stiffness(scheme, cell) / MAX_STIFFNESS, 1000);
     if (excess > 1)
         scheme->layout
             .geometry[lane_offset(scheme, cell, GEOMETRY_FIELDS) + SIZE * scheme->layout.width] /=

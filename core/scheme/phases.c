@@ -36,31 +36,64 @@ static void add_forcing(const struct scheme *scheme, const struct tile *tile) {
         to[i] += scheme->solution.forcing[i];
 }
 
+static void predict_block(const struct scheme *scheme, const struct tile *tile, int32_t block,
+                          double *traces, double *viscous_traces) {
+    const size_t first = (size_t)(block - tile->blocks.first) * 3 * scheme->layout.width;
+    struct block_source source;
+    struct block_reaction reaction;
+    struct block_task task = {.traces = traces + first * trace_values(scheme)};
+    if (viscous_traces)
+        task.viscous_traces = viscous_traces + first * viscous_trace_values(scheme);
+    if (scheme->source) {
+        source = source_of_block(scheme, tile->level, block);
+        task.source = &source;
+    }
+    if (scheme->reaction) {
+        reaction = reaction_of_block(scheme, tile->level, block);
+        task.reaction = &reaction;
+    }
+    scheme->kernels->predict(scheme, tile->level, block, &task);
+}
+
+static void export_traces(const struct scheme *scheme, const struct tile *tile, size_t record,
+                          const double *from, double *to) {
+    const struct export *export = scheme->links.export;
+    for (int32_t i = tile->exports.first; i < tile->exports.end; i++)
+        memcpy(to + export[i].to * record, from + export[i].from * record, record * sizeof *from);
+}
+
+static void link_fluxes(const struct scheme *scheme, struct range links, const double *traces,
+                        const double *viscous_traces) {
+    scheme->kernels->fluxes(scheme, links, traces);
+    if (viscous_traces)
+        scheme->diffusion.kernels->fluxes(scheme, links, viscous_traces);
+}
+
+static void correct_block(const struct scheme *scheme, int level, int32_t block) {
+    if (scheme->diffusion.kernels)
+        scheme->diffusion.kernels->lift_jumps(scheme, level, block);
+    scheme->kernels->correct(scheme, level, block);
+}
+
 /* Takes a tile as far as it can go alone, while it is in the cache. */
 static void sweep_tile(const struct scheme *scheme, const struct tile *tile, bool owned) {
-    const struct kernels *kernels = scheme->kernels;
-    const size_t record = trace_values(scheme);
-    double *traces = scheme->links.tile_traces[omp_get_thread_num()];
+    const int thread = omp_get_thread_num();
+    double *traces = scheme->links.tile_traces[thread];
+    double *viscous_traces =
+        scheme->diffusion.kernels ? scheme->diffusion.tile_traces[thread] : NULL;
     for (int32_t block = tile->blocks.first; block < tile->blocks.end; block++) {
         fetch_links(scheme, tile, block);
-        struct block_source source;
-        if (scheme->source)
-            source = source_of_block(scheme, tile->level, block);
-        struct block_reaction reaction;
-        if (scheme->reaction)
-            reaction = reaction_of_block(scheme, tile->level, block);
-        kernels->predict(scheme, tile->level, block, scheme->source ? &source : NULL,
-                         scheme->reaction ? &reaction : NULL,
-                         traces + (block - tile->blocks.first) * record * 3 * scheme->layout.width);
+        predict_block(scheme, tile, block, traces, viscous_traces);
     }
     if (scheme->solution.forcing)
         add_forcing(scheme, tile);
-    for (int32_t i = tile->exports.first; i < tile->exports.end; i++)
-        memcpy(scheme->links.seam_traces + scheme->links.export[i].to * record,
-               traces + scheme->links.export[i].from * record, record * sizeof *traces);
-    kernels->fluxes(scheme, tile->links, traces);
+    export_traces(scheme, tile, trace_values(scheme), traces, scheme->links.seam_traces);
+    if (viscous_traces)
+        export_traces(scheme, tile, viscous_trace_values(scheme), viscous_traces,
+                      scheme->diffusion.seam_traces);
+    link_fluxes(scheme, tile->links, traces, viscous_traces);
     for (int32_t block = tile->blocks.first; owned && block < tile->first_border; block++)
-        kernels->correct(scheme, tile->level, block);
+        correct_block(scheme, tile->level, block);
 }
 
 static int32_t cells_in(const struct scheme *scheme, struct range tiles) {
@@ -90,15 +123,17 @@ static void seam_fluxes(const struct scheme *scheme, int level) {
             const struct late_trace *late = &scheme->links.late[i];
             const int32_t cell = scheme->links.link[late->link].cell[late->side];
             const size_t record = scheme->links.trace_of[late->link][late->side];
-            scheme->kernels->trace(kept_predictor(scheme, cell), late->modes,
-                                   level_of(scheme, cell) > level ? half_time
-                                                                  : scheme->element.time,
+            const double *tau = level_of(scheme, cell) > level ? half_time : scheme->element.time;
+            scheme->kernels->trace(kept_predictor(scheme, cell), late->modes, tau,
                                    scheme->links.seam_traces + record * trace_values(scheme));
+            if (scheme->diffusion.kernels)
+                diffusion_late_trace(scheme, i, tau);
         }
 #pragma omp for nowait
         for (int32_t first = seams.first; first < seams.end; first += SEAM_CHUNK) {
             const int32_t end = first + SEAM_CHUNK < seams.end ? first + SEAM_CHUNK : seams.end;
-            scheme->kernels->fluxes(scheme, (struct range){first, end}, scheme->links.seam_traces);
+            link_fluxes(scheme, (struct range){first, end}, scheme->links.seam_traces,
+                        scheme->diffusion.seam_traces);
         }
     }
 }
@@ -133,7 +168,7 @@ static void correct_borders(const struct scheme *scheme, int level) {
             const double *modes = candidate(scheme, level) + block * block_values(scheme);
             for (size_t i = 0; i < block_values(scheme); i += 8)
                 __builtin_prefetch(modes + i, 1);
-            scheme->kernels->correct(scheme, level, block);
+            correct_block(scheme, level, block);
         }
 }
 
@@ -144,6 +179,13 @@ void scheme_correct(struct scheme *scheme, int level) {
     scheme->boundary_seconds += seconds_now() - began;
 }
 
+static void pass_up(const struct scheme *scheme, int half, const double (*fine)[4],
+                    double (*coarse)[4]) {
+    for (int p = 0; p < scheme->element.points; p++)
+        for (int v = 0; v < 4; v++)
+            coarse[p][v] = half ? (coarse[p][v] + fine[p][v]) / 2 : fine[p][v];
+}
+
 /* A coarser neighbour takes the mean of the fluxes of its two half steps. */
 static void pass_fluxes_up(const struct scheme *scheme, int level) {
     const struct cluster *cluster = &scheme->layout.cluster[level];
@@ -152,10 +194,11 @@ static void pass_fluxes_up(const struct scheme *scheme, int level) {
         const int32_t record = scheme->links.link[link].record[scheme->links.late[i].side];
         if (record == link)
             continue;
-        double(*fine)[4] = flux_record(scheme, link), (*coarse)[4] = flux_record(scheme, record);
-        for (int p = 0; p < scheme->element.points; p++)
-            for (int v = 0; v < 4; v++)
-                coarse[p][v] = cluster->stride.half ? (coarse[p][v] + fine[p][v]) / 2 : fine[p][v];
+        pass_up(scheme, cluster->stride.half, flux_record(scheme, link),
+                flux_record(scheme, record));
+        if (scheme->diffusion.kernels)
+            pass_up(scheme, cluster->stride.half, jump_record(scheme, link),
+                    jump_record(scheme, record));
     }
 }
 

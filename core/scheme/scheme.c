@@ -24,8 +24,9 @@ static bool create_parts(struct scheme *scheme, struct error *error) {
     if (!merging_create(scheme, error))
         return false;
     hoops_create(scheme);
+    diffusion_create(scheme);
     faces_create(scheme);
-    return physics_is_sound(scheme->physics, error);
+    return friction_create(scheme, error) && physics_is_sound(scheme->physics, error);
 }
 
 struct scheme *scheme_create(const struct case_spec *spec, const struct domain *domain,
@@ -39,10 +40,13 @@ struct scheme *scheme_create(const struct case_spec *spec, const struct domain *
         .mesh = domain->mesh,
         .threads = omp_get_max_threads(),
         .model = {.gamma = spec->gamma,
+                  .transport = transport_of(spec),
                   .steady = spec->time.stepping == STEPPING_STEADY,
                   .picard = spec->predictor == PREDICTOR_PICARD},
         .layout = {.width = kernels->width, .levels = domain->levels, .level = domain->level},
         .pacing = {.cfl = spec->time.cfl > 0 ? spec->time.cfl : default_cfl(degree)},
+        .diffusion = {.kernels = spec->viscosity.mu > 0 ? viscous_kernels_for(degree, isa_chosen())
+                                                        : NULL},
         .kernels = kernels};
     NEW(scheme->layout.keeps_predictor, scheme->mesh->cells);
     element_init(&scheme->element, degree);
@@ -57,7 +61,9 @@ void scheme_free(struct scheme *scheme) {
         return;
     halo_finish(scheme->domain->halo);
     store_free(scheme->store);
+    friction_free(scheme);
     faces_free(scheme);
+    diffusion_free(scheme);
     hoops_free(scheme);
     reaction_free(scheme);
     merging_free(scheme);
@@ -84,7 +90,10 @@ static double bytes_held(const struct scheme *scheme) {
         slots * (solutions * 4 * scheme->element.modes + GEOMETRY_FIELDS + 5) +
         scheme->links.count * (4.0 * scheme->element.points + 6) +
         2.0 * (scheme->links.count - scheme->links.first_seam) * trace_values(scheme);
-    return values * sizeof(double);
+    const double viscous =
+        slots * 1.5 + scheme->links.count * (4.0 * scheme->element.points + 1) +
+        2.0 * (scheme->links.count - scheme->links.first_seam) * viscous_trace_values(scheme);
+    return (values + (scheme->diffusion.kernels ? viscous : 0)) * sizeof(double);
 }
 
 struct scheme_facts scheme_facts(const struct scheme *scheme) {

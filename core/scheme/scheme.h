@@ -56,6 +56,12 @@ void scheme_minimum(const struct scheme *scheme, double minimum[2]);
 /* The root mean square over cells of the mean density's rate of change in the last step. */
 double scheme_residual(const struct scheme *scheme);
 
+/* As rodeo_output's `friction`. */
+void scheme_wall_friction(const struct scheme *scheme, int32_t face, int32_t boundary,
+                          const rodeo_wall_point *wall, double time, double friction[3]);
+/* For domain_create, from the initial state. */
+double scheme_viscous_size(const struct case_spec *spec, const rodeo_mesh *mesh);
+
 struct scheme_facts {
     double cfl;
     int clusters; /* of local time steps; otherwise 1 */

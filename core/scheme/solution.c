@@ -100,8 +100,7 @@ void scheme_put(struct scheme *scheme, int32_t cell, const double (*modes)[4],
         store_copy(scheme->store, cell, subcells);
 }
 
-/* The subcell at a reference point, or one on the nearest side if that is outside. */
-static int subcell_at(int n, const double reference[2]) {
+int subcell_at(int n, const double reference[2]) {
     double xi = fmax(reference[0], 0), eta = fmax(reference[1], 0);
     const double scale = n * (1 - 1e-12) / fmax(1, xi + eta);
     xi *= scale;

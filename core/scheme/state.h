@@ -7,6 +7,7 @@
 #define CORE_SCHEME_STATE_H
 
 #include "parallel/levels.h"
+#include "physics/transport.h"
 #include "scheme/element.h"
 #include "scheme/link.h"
 
@@ -108,9 +109,30 @@ struct pacing {
     double slowness; /* if not 0, a steady step takes this times a cell's size for its pace */
 };
 
+/* A viscous trace holds means over a step: of u, v and e, of their three fluxes out of the cell, of
+ * the density's slope out of the cell, and of the cell's density. */
+enum { TRACE_FLUX = 3, TRACE_SLOPE = 6, TRACE_DENSITY, VISCOUS_VALUES };
+/* A record of jumps holds mu times side 0's u, v and e less the link's, and then this: the flux out
+ * of either side that smooths a kink in the density. */
+enum { KINK = 3 };
+
+/* What a viscous flow adds. Its records and traces are numbered like those of the links. */
+struct diffusion {
+    const struct viscous_kernels *kernels; /* NULL if the flow is inviscid */
+    double *penalty;                       /* by link */
+    double *jumps;                         /* [record][point][4] */
+    double *seam_traces;                   /* [record][point][value] */
+    double **tile_traces;                  /* by thread */
+    struct quadrature *late;               /* by late trace */
+    struct carried **carried; /* by face, or NULL if the rule holds on the face itself */
+    float *stiffness;         /* by cell: 1, unless patches make it more */
+    double *drag;             /* by slot: what diffusion adds to 1 / pace, over nu */
+};
+
 /* What the kernels need of the case, so that they do not depend on its reader. */
 struct model {
     double gamma;
+    struct transport transport;
     bool steady, picard;
     const rodeo_flux_ops *flux;
     const void *flux_self;
@@ -129,6 +151,7 @@ struct scheme {
     struct solution solution;
     struct links links;
     struct pacing pacing;
+    struct diffusion diffusion;
 
     const struct kernels *kernels;
     struct instance *flux;
@@ -179,6 +202,14 @@ static inline int32_t *record_slot(const struct scheme *scheme, int32_t cell, in
 
 static inline double (*flux_record(const struct scheme *scheme, int32_t record))[4] {
     return (double(*)[4])scheme->links.fluxes + (size_t)record * scheme->element.points;
+}
+
+static inline double (*jump_record(const struct scheme *scheme, int32_t record))[4] {
+    return (double(*)[4])scheme->diffusion.jumps + (size_t)record * scheme->element.points;
+}
+
+static inline size_t viscous_trace_values(const struct scheme *scheme) {
+    return (size_t)scheme->element.points * VISCOUS_VALUES;
 }
 
 static inline void numerical_flux(const struct scheme *scheme, const rodeo_flux_batch *batch) {

@@ -17,8 +17,8 @@
 
 /* The middle of a piece of the true wall. */
 struct tap {
-    int32_t cell;
-    double x, y;
+    int32_t cell, face, boundary;
+    rodeo_wall_point at;
     double normal[2]; /* as long as the piece's chord, or as the ring's area */
 };
 
@@ -29,14 +29,18 @@ struct gauges {
     size_t taps;
 };
 
-static void add_tap(struct gauges *gauges, int32_t cell, int32_t arc, int piece) {
+static void add_tap(struct gauges *gauges, int32_t face, int32_t arc, int piece) {
     rodeo_wall_point at[3];
     for (int i = 0; i < 3; i++)
         gauges->mesh->arc_point(gauges->mesh, arc, (piece + i / 2.0) / TAPS_PER_ARC, &at[i]);
     const double girth = gauges->spec->axisymmetric ? 2 * M_PI * at[1].y : 1;
     GROW(gauges->tap, gauges->taps);
-    gauges->tap[gauges->taps++] = (struct tap){
-        cell, at[1].x, at[1].y, {girth * (at[2].y - at[0].y), girth * (at[0].x - at[2].x)}};
+    gauges->tap[gauges->taps++] =
+        (struct tap){gauges->mesh->face[face].cell,
+                     face,
+                     gauges->mesh->arc_boundary[arc],
+                     at[1],
+                     {girth * (at[2].y - at[0].y), girth * (at[0].x - at[2].x)}};
 }
 
 struct gauges *gauges_create(const rodeo_mesh *mesh, const struct case_spec *spec) {
@@ -45,9 +49,9 @@ struct gauges *gauges_create(const rodeo_mesh *mesh, const struct case_spec *spe
     for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
         for (int32_t arc = face->first_arc; arc < face->first_arc + face->arcs; arc++)
             if (face->cell < mesh->owned &&
-                mesh->boundary[mesh->arc_boundary[arc]].condition == RODEO_SLIP_WALL)
+                rodeo_is_wall(mesh->boundary[mesh->arc_boundary[arc]].condition))
                 for (int piece = 0; piece < TAPS_PER_ARC; piece++)
-                    add_tap(gauges, face->cell, arc, piece);
+                    add_tap(gauges, (int32_t)(face - mesh->face), arc, piece);
     return gauges;
 }
 
@@ -83,18 +87,22 @@ static void read_state(const struct gauges *gauges, const struct scheme *scheme,
 }
 
 /* The force on a wall that is not closed is mostly the ambient pressure's, which would make any
- * change look small. So its size is at most the load: the integral of |p - ambient|. */
+ * change look small. So its size is at most the load: the integral of |p - ambient| and of
+ * the friction. */
 static double read_force(const struct gauges *gauges, const struct scheme *scheme, double ambient,
                          double force[2]) {
     double sum[3] = {0};
     for (const struct tap *tap = gauges->tap; tap < gauges->tap + gauges->taps; tap++) {
         double state[4];
-        scheme_sample(scheme, tap->cell, 1, &tap->x, &tap->y,
+        scheme_sample(scheme, tap->cell, 1, &tap->at.x, &tap->at.y,
                       (double *const[4]){state, state + 1, state + 2, state + 3});
         const double p = rodeo_pressure(gauges->spec->gamma, state);
-        sum[0] += p * tap->normal[0];
-        sum[1] += p * tap->normal[1];
-        sum[2] += fabs(p - ambient) * hypot(tap->normal[0], tap->normal[1]);
+        const double length = hypot(tap->normal[0], tap->normal[1]);
+        double friction[3];
+        scheme_wall_friction(scheme, tap->face, tap->boundary, &tap->at, 0, friction);
+        for (int d = 0; d < 2; d++)
+            sum[d] += p * tap->normal[d] + friction[d] * length;
+        sum[2] += (fabs(p - ambient) + hypot(friction[0], friction[1])) * length;
     }
     ranks_reduce(REDUCE_SUM, sum, 3);
     force[0] = sum[0];

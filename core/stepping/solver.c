@@ -59,7 +59,7 @@ static bool start(struct solver *solver, struct error *error) {
 }
 
 static bool set_up(struct solver *solver, struct error *error) {
-    solver->domain = domain_create(solver->spec, error);
+    solver->domain = domain_create(solver->spec, scheme_viscous_size, error);
     if (!solver->domain)
         return false;
     solver->mesh = solver->domain->mesh;

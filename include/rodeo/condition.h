@@ -8,7 +8,7 @@
 #define RODEO_CONDITION_H
 
 #include <rodeo/host.h>
-#include <rodeo/mesh.h>
+#include <rodeo/viscous.h>
 
 /* An instance's boundary; valid until `destroy`. */
 typedef struct rodeo_condition_site {
@@ -56,6 +56,8 @@ typedef struct rodeo_condition_ops {
      * condition does not suit it: a finding, then a comma or semicolon, then the remedy. The host
      * puts the place after the finding. The text must outlive the call. */
     const char *(*doubt)(const void *self, const double state[4], double nx, double ny);
+    /* Required in a viscous case. Fills a rule for each point. */
+    void (*viscous)(const void *self, const rodeo_condition_batch *batch, rodeo_viscous_rule *rule);
 } rodeo_condition_ops;
 
 #endif

@@ -47,6 +47,9 @@ struct rodeo_host {
      * The host reports a value that the option may not have. Any thread. */
     void (*evaluate)(const rodeo_expression *expression, size_t count, const double *x,
                      const double *y, const double *t, double *const out[]);
+
+    double gas_constant; /* R in p = rho R T */
+    int32_t viscous;     /* the gas has friction and conducts heat; see viscous.h */
 };
 
 #endif

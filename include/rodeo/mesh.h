@@ -7,14 +7,19 @@
 
 /* The comments list the four values of a boundary's data. */
 typedef enum rodeo_condition {
-    RODEO_DIRICHLET = 1,      /* the state */
-    RODEO_SLIP_WALL = 2,      /* none */
-    RODEO_FAR_FIELD = 3,      /* the state */
-    RODEO_INFLOW = 4,         /* total p, total p / rho, direction in radians, Mach number or 0 */
-    RODEO_OUTFLOW = 5,        /* the pressure, or 0 if none is given; three unused */
-    RODEO_PERIODIC = 6,       /* has no faces: the cells on its two sides are neighbours */
-    RODEO_OTHER_CONDITION = 7 /* whatever its plugin of condition.h gives */
+    RODEO_DIRICHLET = 1,       /* the state */
+    RODEO_SLIP_WALL = 2,       /* none */
+    RODEO_FAR_FIELD = 3,       /* the state */
+    RODEO_INFLOW = 4,          /* total p, total p / rho, direction in radians, Mach number or 0 */
+    RODEO_OUTFLOW = 5,         /* the pressure, or 0 if none is given; three unused */
+    RODEO_PERIODIC = 6,        /* has no faces: the cells on its two sides are neighbours */
+    RODEO_OTHER_CONDITION = 7, /* whatever its plugin of condition.h gives */
+    RODEO_NO_SLIP_WALL = 8     /* u and v; p / rho, or 0 if it has none; the heat flux */
 } rodeo_condition;
+
+static inline int rodeo_is_wall(rodeo_condition condition) {
+    return condition == RODEO_SLIP_WALL || condition == RODEO_NO_SLIP_WALL;
+}
 
 /* One entry of the case's "boundaries". */
 typedef struct rodeo_boundary_info {

@@ -119,6 +119,12 @@ typedef struct rodeo_output {
     /* An option of its condition, as rodeo_host.number gives it. */
     double (*boundary_number)(const struct rodeo_output *output, int32_t boundary,
                               const char *path);
+
+    /* At a point of one of an owned face's arcs, on that `boundary`: the viscous force on the wall
+     * in x and y, and the heat that enters the gas, all per unit of area. They are 0 in an inviscid
+     * flow. As the measures, but not collective; not in the first hosts. */
+    void (*friction)(const struct rodeo_output *output, int32_t face, int32_t boundary,
+                     const rodeo_wall_point *wall, double friction[3]);
 } rodeo_output;
 
 typedef struct rodeo_output_ops {

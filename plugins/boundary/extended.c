@@ -1,6 +1,7 @@
 /* Continues each boundary cell over the gap to the true boundary, and applies the classical
  * condition there. This file only describes the gaps; the host integrates over them. */
 #include <rodeo/boundary.h>
+#include <rodeo/viscous.h>
 
 #include <float.h>
 #include <math.h>
@@ -110,6 +111,9 @@ static const rodeo_boundary_ops ops = {.size = sizeof ops, .setup = setup, .ghos
 
 static const void *ability(const char *name) {
     static const rodeo_merging_ops merging = {sizeof merging};
+    static const rodeo_viscous_ops viscous = {.size = sizeof viscous};
+    if (strcmp(name, RODEO_VISCOUS_ABILITY) == 0)
+        return &viscous;
     return strcmp(name, RODEO_MERGING_ABILITY) == 0 ? &merging : NULL;
 }
 

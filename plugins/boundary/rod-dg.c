@@ -25,4 +25,5 @@ const rodeo_plugin rodeo_plugin_entry = {
     .options = options,
     .create = corrector_create,
     .ops = &(const rodeo_boundary_ops)CORRECTOR_OPS(setup),
+    .ability = corrector_ability,
 };

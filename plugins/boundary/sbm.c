@@ -1,13 +1,23 @@
 /* The shifted-boundary correction: ghost = U(face) + boundary state - U(projection). */
 #include "rod/corrector.h"
 
+static void add_face(struct corrector *corrector, int32_t face) {
+    const struct site *site = corrector_add(corrector, face, NULL);
+    double normal[2];
+    face_normal(corrector->boundary->mesh, face, normal);
+    for (int p = 0; site->carry && p < corrector->points; p++) {
+        site->carry->value[p][p] = 1;
+        site->carry->flux[p][p] = normal[0] * site->nx[p] + normal[1] * site->ny[p];
+    }
+}
+
 static rodeo_status setup(void *self, rodeo_boundary *boundary) {
     struct corrector *corrector = self;
     const rodeo_boundary_info *info = &boundary->mesh->boundary[boundary->index];
     corrector_start(corrector, boundary, WALL_NORMAL, boundary->times);
     for (int32_t face = 0; face < boundary->mesh->faces; face++)
         if (corrector_serves(corrector, face))
-            corrector_add(corrector, face, NULL);
+            add_face(corrector, face);
     if (info->embedded && boundary->degree > 0)
         corrector_warn(corrector, "when embedded it blows up above degree 0");
     else if (corrector->wall != NOT_A_WALL && boundary->degree >= 3)
@@ -23,4 +33,5 @@ const rodeo_plugin rodeo_plugin_entry = {
     .summary = "Shifted boundary: moves the mismatch on the true boundary to the mesh face",
     .create = corrector_create,
     .ops = &(const rodeo_boundary_ops)CORRECTOR_OPS(setup),
+    .ability = corrector_ability,
 };

@@ -15,13 +15,23 @@ static void ghost(const void *self, const rodeo_condition_batch *batch, double *
         memcpy(out[v], batch->data[v], batch->count * sizeof(double));
 }
 
+static void viscous(const void *self, const rodeo_condition_batch *batch,
+                    rodeo_viscous_rule *rule) {
+    for (size_t i = 0; i < batch->count; i++)
+        rule[i] = given_rule(self, batch, i);
+}
+
 static const rodeo_option options[] = {
     {"state", RODEO_STATE, .help = "The state on the boundary", .flags = RODEO_REQUIRED},
     {0},
 };
 
-static const rodeo_condition_ops ops = {
-    .size = sizeof ops, .setup = setup, .data = given_data, .ghost = ghost, .speed = given_speed};
+static const rodeo_condition_ops ops = {.size = sizeof ops,
+                                        .setup = setup,
+                                        .data = given_data,
+                                        .ghost = ghost,
+                                        .speed = given_speed,
+                                        .viscous = viscous};
 
 const rodeo_plugin rodeo_plugin_entry = {
     RODEO_PLUGIN_HEAD,          .kind = RODEO_CONDITION,

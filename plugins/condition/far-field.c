@@ -2,6 +2,9 @@
  * tangential velocity come from upstream. */
 #include "given.h"
 
+/* Round-off must not decide whether a stream along the boundary leaves. */
+#define GRAZING 1e-9
+
 static rodeo_status setup(void *self, rodeo_condition_site *site) {
     (void)self;
     site->like = RODEO_FAR_FIELD;
@@ -32,13 +35,28 @@ static void ghost(const void *self, const rodeo_condition_batch *batch, double *
     }
 }
 
+/* A wake must be free to leave. */
+static void viscous(const void *self, const rodeo_condition_batch *batch,
+                    rodeo_viscous_rule *rule) {
+    for (size_t i = 0; i < batch->count; i++) {
+        rule[i] = given_rule(self, batch, i);
+        if (rule[i].given[RODEO_ACROSS] > GRAZING * fabs(rule[i].given[RODEO_ALONG]))
+            rule[i] =
+                (rodeo_viscous_rule){.hold = {RODEO_NO_SLOPE, RODEO_NO_SLOPE, RODEO_NO_SLOPE}};
+    }
+}
+
 static const rodeo_option options[] = {
     {"state", RODEO_STATE, "free_stream", .help = "The state far away"},
     {0},
 };
 
-static const rodeo_condition_ops ops = {
-    .size = sizeof ops, .setup = setup, .data = given_data, .ghost = ghost, .speed = given_speed};
+static const rodeo_condition_ops ops = {.size = sizeof ops,
+                                        .setup = setup,
+                                        .data = given_data,
+                                        .ghost = ghost,
+                                        .speed = given_speed,
+                                        .viscous = viscous};
 
 const rodeo_plugin rodeo_plugin_entry = {
     RODEO_PLUGIN_HEAD,

@@ -28,4 +28,13 @@ static double given_speed(const void *self, const double data[4]) {
     return hypot(gas.normal, gas.tangent) + rodeo_sound_speed(gamma, gas);
 }
 
+/* Holds the gas at point i to the given state. */
+static rodeo_viscous_rule given_rule(const void *self, const rodeo_condition_batch *batch,
+                                     size_t i) {
+    const double gamma = ((const struct given *)self)->host->gamma;
+    const rodeo_gas gas = rodeo_gas_at(gamma, batch->data, i, batch->nx[i], batch->ny[i]);
+    return (rodeo_viscous_rule){{RODEO_GIVEN_VALUE, RODEO_GIVEN_VALUE, RODEO_GIVEN_VALUE},
+                                {gas.normal, gas.tangent, gas.p / gas.rho}};
+}
+
 #endif

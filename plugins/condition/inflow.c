@@ -71,9 +71,10 @@ static void data(const void *self, size_t count, const double *x, const double *
         out[0][i] /= inflow->site->area;
 
     host->evaluate(inflow->temperature, count, x, y, t, out + 1);
-    host->evaluate(inflow->gas_constant, count, x, y, t, &spare);
+    if (inflow->gas_constant)
+        host->evaluate(inflow->gas_constant, count, x, y, t, &spare);
     for (size_t i = 0; i < count; i++)
-        out[1][i] *= spare[i];
+        out[1][i] *= inflow->gas_constant ? spare[i] : host->gas_constant;
 
     host->evaluate(inflow->direction[0], count, x, y, t, out + 2);
     if (inflow->direction[1])
@@ -125,17 +126,31 @@ static struct stream by_mass_flow(double gamma, rodeo_gas inside, const double d
     return (struct stream){speed, rho, rho * (total_c2 - k * speed * speed) / gamma};
 }
 
+static rodeo_gas entering(const struct inflow *inflow, const rodeo_condition_batch *batch,
+                          size_t i) {
+    const double gamma = inflow->host->gamma, *const *given = batch->data;
+    const double nx = batch->nx[i], ny = batch->ny[i];
+    const double dx = cos(given[2][i]), dy = sin(given[2][i]), cosine = dx * nx + dy * ny;
+    const struct stream in = (inflow->by_mass_flow ? by_mass_flow : by_total_pressure)(
+        gamma, rodeo_gas_at(gamma, batch->inside, i, nx, ny),
+        (double[]){given[0][i], given[1][i], given[2][i], given[3][i]}, cosine);
+    return (rodeo_gas){in.rho, in.speed * cosine, in.speed * (dy * nx - dx * ny), in.p};
+}
+
 static void ghost(const void *self, const rodeo_condition_batch *batch, double *const out[4]) {
     const struct inflow *inflow = self;
-    const double gamma = inflow->host->gamma, *const *given = batch->data;
+    for (size_t i = 0; i < batch->count; i++)
+        rodeo_gas_put(inflow->host->gamma, entering(inflow, batch, i), batch->nx[i], batch->ny[i],
+                      out, i);
+}
+
+/* The speed is the flow's own to settle. */
+static void viscous(const void *self, const rodeo_condition_batch *batch,
+                    rodeo_viscous_rule *rule) {
     for (size_t i = 0; i < batch->count; i++) {
-        const double nx = batch->nx[i], ny = batch->ny[i];
-        const double dx = cos(given[2][i]), dy = sin(given[2][i]), cosine = dx * nx + dy * ny;
-        const struct stream in = (inflow->by_mass_flow ? by_mass_flow : by_total_pressure)(
-            gamma, rodeo_gas_at(gamma, batch->inside, i, nx, ny),
-            (double[]){given[0][i], given[1][i], given[2][i], given[3][i]}, cosine);
-        const rodeo_gas gas = {in.rho, in.speed * cosine, in.speed * (dy * nx - dx * ny), in.p};
-        rodeo_gas_put(gamma, gas, nx, ny, out, i);
+        const rodeo_gas gas = entering(self, batch, i);
+        rule[i] = (rodeo_viscous_rule){{RODEO_NO_SLOPE, RODEO_GIVEN_VALUE, RODEO_GIVEN_VALUE},
+                                       {0, gas.tangent, gas.p / gas.rho}};
     }
 }
 
@@ -155,14 +170,19 @@ static const rodeo_option options[] = {
     {"T0", RODEO_EXPRESSION, .help = "Short for total_temperature", POSITIVE},
     {"direction", RODEO_EXPRESSION, .help = "[dx, dy], or an angle in degrees",
      .flags = RODEO_REQUIRED | RODEO_LIST},
-    {"gas_constant", RODEO_EXPRESSION, "1", "R in p = rho R T", POSITIVE},
+    {"gas_constant", RODEO_EXPRESSION, .help = "R in p = rho R T, in place of the case's",
+     POSITIVE},
     {"mach", RODEO_EXPRESSION, .help = "Imposes the whole state, as above 1 it must be",
      .max = INFINITY},
     {0},
 };
 
-static const rodeo_condition_ops ops = {
-    .size = sizeof ops, .setup = setup, .data = data, .ghost = ghost, .speed = speed};
+static const rodeo_condition_ops ops = {.size = sizeof ops,
+                                        .setup = setup,
+                                        .data = data,
+                                        .ghost = ghost,
+                                        .speed = speed,
+                                        .viscous = viscous};
 
 const rodeo_plugin rodeo_plugin_entry = {
     RODEO_PLUGIN_HEAD,

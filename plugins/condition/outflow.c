@@ -74,6 +74,13 @@ static const char *doubt(const void *self, const double state[4], double nx, dou
     return NULL;
 }
 
+static void viscous(const void *self, const rodeo_condition_batch *batch,
+                    rodeo_viscous_rule *rule) {
+    (void)self;
+    for (size_t i = 0; i < batch->count; i++)
+        rule[i] = (rodeo_viscous_rule){.hold = {RODEO_NO_SLOPE, RODEO_NO_SLOPE, RODEO_NO_SLOPE}};
+}
+
 static const rodeo_option options[] = {
     {"p", RODEO_EXPRESSION, .help = "The pressure outside; without it nothing is imposed",
      .max = INFINITY},
@@ -85,7 +92,8 @@ static const rodeo_condition_ops ops = {.size = sizeof ops,
                                         .data = data,
                                         .ghost = ghost,
                                         .amend = amend,
-                                        .doubt = doubt};
+                                        .doubt = doubt,
+                                        .viscous = viscous};
 
 const rodeo_plugin rodeo_plugin_entry = {
     RODEO_PLUGIN_HEAD,

@@ -1,5 +1,5 @@
-/* A wall without friction: the gas inside, mirrored. The build makes "symmetry" of it too. */
-#include <rodeo/condition.h>
+/* A wall without friction or heat flux. The build makes "symmetry" of it too. */
+#include "mirror.h"
 
 #ifndef NAME
 #define NAME "slip-wall"
@@ -11,20 +11,16 @@ static rodeo_status setup(void *self, rodeo_condition_site *site) {
     return RODEO_OK;
 }
 
-static void mirror(const void *self, const rodeo_condition_batch *batch, double *const ghost[4]) {
+static void viscous(const void *self, const rodeo_condition_batch *batch,
+                    rodeo_viscous_rule *rule) {
     (void)self;
-    const double *const *inside = batch->inside, *nx = batch->nx, *ny = batch->ny;
-#pragma omp simd
-    for (size_t i = 0; i < batch->count; i++) {
-        const double twice = 2 * (inside[1][i] * nx[i] + inside[2][i] * ny[i]);
-        ghost[0][i] = inside[0][i];
-        ghost[1][i] = inside[1][i] - twice * nx[i];
-        ghost[2][i] = inside[2][i] - twice * ny[i];
-        ghost[3][i] = inside[3][i];
-    }
+    for (size_t i = 0; i < batch->count; i++)
+        rule[i] =
+            (rodeo_viscous_rule){.hold = {RODEO_GIVEN_VALUE, RODEO_GIVEN_FLUX, RODEO_GIVEN_FLUX}};
 }
 
-static const rodeo_condition_ops ops = {.size = sizeof ops, .setup = setup, .ghost = mirror};
+static const rodeo_condition_ops ops = {
+    .size = sizeof ops, .setup = setup, .ghost = mirror, .viscous = viscous};
 
 const rodeo_plugin rodeo_plugin_entry = {
     RODEO_PLUGIN_HEAD,

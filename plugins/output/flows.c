@@ -57,7 +57,7 @@ static double find_gas_constant(const rodeo_host *host, const rodeo_output *outp
     double constant = host->number(host, "gas_constant");
     for (int32_t b = 0; b < output->mesh->boundaries && isnan(constant); b++)
         constant = output->boundary_number(output, b, "gas_constant");
-    return isnan(constant) ? 1 : constant;
+    return isnan(constant) ? host->gas_constant : constant;
 }
 
 static rodeo_status setup(void *self, rodeo_output *output) {
@@ -170,8 +170,9 @@ static const void *ability(const char *name) {
 static const rodeo_option options[] = {
     {"boundary", RODEO_TEXT, NULL, "The boundaries to report on; all open ones if none is given",
      .flags = RODEO_LIST},
-    {"gas_constant", RODEO_NUMBER, NULL, "R in p = rho R T; by default the first inflow's, or 1",
-     .min = DBL_MIN, .max = INFINITY},
+    {"gas_constant", RODEO_NUMBER, NULL,
+     "R in p = rho R T; by default the first inflow's, or the case's", .min = DBL_MIN,
+     .max = INFINITY},
     {0},
 };
 

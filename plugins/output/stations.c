@@ -65,6 +65,7 @@ static void place(const rodeo_output *output, const bool *chosen, struct buffer 
         if (face->cell >= mesh->owned)
             continue;
         struct station station = {.cell = face->cell,
+                                  .own_face = f,
                                   .face = shared_number(mesh, face),
                                   .next = shared_number(mesh, &mesh->face[face->next])};
         bool counts = chosen[face->boundary];

@@ -8,15 +8,15 @@
 struct station {
     double at[2];
     double normal[2]; /* out of the fluid, and as long as the wall that the point stands for */
-    double pressure;
-    int32_t cell;
+    double pressure, friction[3]; /* as rodeo_output gives it */
+    int32_t cell, own_face;
     int32_t boundary;   /* -1 in a station of no weight */
     int64_t face, next; /* its face and the one after, by numbers that all ranks share */
     int32_t place;      /* among its face's stations */
 };
 
 static inline bool is_wall(const rodeo_boundary_info *boundary) {
-    return boundary->condition == RODEO_SLIP_WALL;
+    return rodeo_is_wall(boundary->condition);
 }
 
 /* Marks the boundaries that the option "boundary" names, or else all walls, or all that are open.

@@ -52,12 +52,14 @@ def test_a_condition_works_under_every_treatment(rodeo, blowing, treatment):
             "time": {"end": 0.3}, "plugin_path": str(blowing), "treatment": treatment,
             "boundaries": {name: {**porous, "shape": boundary["shape"]}
                            for name, boundary in case["boundaries"].items()}}
-    length = sum(one["length"] for one in rodeo.check(case, {}, "--json").json["boundaries"].values())
+    boundaries = rodeo.check(case, {}, "--json").json["boundaries"]
+    length = sum(one["length"] for one in boundaries.values())
     assert gained(rodeo.summary(case)) == pytest.approx(0.1 * 0.3 ** 3 / 3 * length, rel=0.03)
 
 
 def test_the_guides_wall_passes_its_checks(rodeo, blowing):
-    found = verdicts(rodeo("plugin", "check", blowing / "blowing.so", "--set", "mass_flux=0.1").stdout)
+    report = rodeo("plugin", "check", blowing / "blowing.so", "--set", "mass_flux=0.1")
+    found = verdicts(report.stdout)
     assert len(found) == 6 and all(found.values())
 
 
@@ -96,7 +98,8 @@ def test_an_inflow_brings_its_mass_flow(rodeo, axisymmetric, angle, mach):
     inflow = {"condition": "inflow", "mass_flow": 0.2, "T0": 1.1, "direction": angle}
     sides = WALL if axisymmetric else {"condition": "periodic", "with": "top"}
     case = {"mesh": {"box": {"min": [0, 0], "max": [1, 0.5], "cells": [4, 2]}}, "degree": 1,
-            "axisymmetric": axisymmetric, "initial": {**STILL, "p": 0.01, "u": 1} if mach else STILL,
+            "axisymmetric": axisymmetric,
+            "initial": {**STILL, "p": 0.01, "u": 1} if mach else STILL,
             "boundaries": {"left": {**inflow, "mach": mach} if mach else inflow, "bottom": sides,
                            "right": {"condition": "outflow", "p": 0.01 if mach else 1}, "*": WALL},
             "time": {"steady": {"tolerance": 1e-9, "start_degree": 0 if mach else 1}}}
@@ -126,7 +129,7 @@ def test_the_summarys_case_runs_again_and_follows_its_definitions(rodeo):
     inflow = {"condition": "inflow", "p0": "ratio", "T0": 1, "direction": 0}
     first = rodeo.run({**BOX, "define": {"ratio": 1.1}, "boundaries": {"left": inflow, "*": WALL},
                        "output": {"plugin": "probes", "points": ["ratio - 1", 0]}})
-    assert first.summary["case"]["boundaries"]["left"] == {**inflow, "gas_constant": 1}
+    assert first.summary["case"]["boundaries"]["left"] == inflow
     again = rodeo.run(first.out / "summary.json", {"define.ratio": 1.5})
     assert gained(again.summary) > 2 * gained(first.summary)
     assert ",0.5," in (again.out / "probes.csv").read_text()

@@ -26,7 +26,7 @@ static const struct command *const commands[] = {
 
 static void show_help(FILE *stream) {
     fputs("Usage: rodeo COMMAND [ARGUMENT]...\n"
-          "Solves the 2D Euler equations to high order, on curved and embedded boundaries.\n\n",
+          "Solves 2D compressible flow to high order, on curved and embedded boundaries.\n\n",
           stream);
     for (size_t i = 0; i < LENGTH(commands); i++)
         fprintf(stream, "  %-10s %s\n", commands[i]->name, commands[i]->summary);

@@ -4,14 +4,6 @@
 
 #include "scheme/kernel/predictor.h"
 
-INLINE const lanes *block_geometry(const struct scheme *scheme, int32_t block) {
-    return (const lanes *)scheme->layout.geometry + (size_t)block * GEOMETRY_FIELDS;
-}
-
-INLINE lanes *block_modes(const double *solution, int32_t block) {
-    return (lanes *)solution + (size_t)block * MODES * 4;
-}
-
 /* The candidate without its face terms. */
 INLINE void write_candidate(const struct prediction *q, lanes *restrict out) {
     lanes mean[FIELDS][MODES];
@@ -63,12 +55,14 @@ static void keep_predictor(const struct prediction *q, double *to) {
 }
 
 static void predict(const struct scheme *scheme, int level, int32_t block,
-                    const struct block_source *source, const struct block_reaction *reaction,
-                    double *traces) {
+                    const struct block_task *task) {
     struct prediction q;
     q.gamma = scheme->model.gamma;
-    q.source = source;
-    q.reaction = reaction;
+    q.model = &scheme->model;
+    q.geometry = block_geometry(scheme, block);
+    q.viscous = scheme->diffusion.kernels;
+    q.source = task->source;
+    q.reaction = task->reaction;
     q.wanted[0] = (const char *)block_modes(accepted(scheme, level), block + 1);
     q.wanted[1] = (const char *)block_modes(candidate(scheme, level), block);
     q.step = splat(scheme->layout.cluster[level].stride.step);
@@ -89,13 +83,15 @@ static void predict(const struct scheme *scheme, int level, int32_t block,
 
     if (DEGREE > 0 && scheme->model.picard)
         predict_picard(&q);
-    else if (DEGREE > 0)
+    else if (DEGREE > 0 || q.viscous)
         predict_series(&q);
 
     write_candidate(&q, block_modes(candidate(scheme, level), block));
-    if (reaction)
+    if (q.reaction)
         correct_reaction(&q, &scheme->element, block_modes(candidate(scheme, level), block));
-    write_traces(&q, scheme->element.time, traces);
+    write_traces(&q, scheme->element.time, task->traces);
+    if (q.viscous)
+        q.viscous->write_traces(&q, task->viscous_traces);
     if (scheme->layout.predictor_of[block] >= 0)
         keep_predictor(&q, scheme->solution.predictors +
                                (size_t)scheme->layout.predictor_of[block] * WIDTH * TERMS * 4);

@@ -3,25 +3,7 @@
 #define CORE_KERNEL_CELLS_H
 
 #include "scheme/kernel/predictor.h"
-
-INLINE void modes_at_time(const double (*terms)[4], double tau, row mode[MODES]) {
-    const row *term = (const row *)terms;
-    FOR_UNROLLED (int i = 0; i < MODES; i++)
-        AT_TIME(mode[i], term, i, tau);
-}
-
-/* The state at one vector of a set's points. */
-INLINE void state_at_points(const row mode[MODES], const struct point_set *set, int first,
-                            lanes state[4]) {
-    const double(*coefficient)[4] = (const double(*)[4])mode;
-    FOR_UNROLLED (int v = 0; v < 4; v++)
-        state[v] = splat(coefficient[0][v]);
-    FOR_UNROLLED (int i = 1; i < MODES; i++) {
-        const lanes value = *(const lanes *)(set->modes + i * PADDED(set->count) + first);
-        FOR_UNROLLED (int v = 0; v < 4; v++)
-            state[v] += coefficient[i][v] * value;
-    }
-}
+#include "scheme/kernel/rows.h"
 
 static void evaluate(const double (*terms)[4], const struct point_set *set, int times,
                      const double *tau, double *const out[4], size_t at) {
@@ -31,7 +13,7 @@ static void evaluate(const double (*terms)[4], const struct point_set *set, int 
     for (int g = 0; g < times; g++, at += set->count)
         for (int p = 0; p < set->count; p += WIDTH) {
             lanes state[4];
-            state_at_points(mode[g], set, p, state);
+            state_at_points(MODES, mode[g], set, p, state);
             FOR_UNROLLED (int v = 0; v < 4; v++)
                 *(unaligned_lanes *)(out[v] + at + p) = state[v];
         }
@@ -91,7 +73,7 @@ INLINE void mean_fluxes(const struct scheme *scheme, row mode[TIMES][MODES],
         mean[f] = EMPTY_SUM;
     FOR_UNROLLED (int g = 0; g < TIMES; g++) {
         lanes field[FIELDS];
-        state_at_points(mode[g], set, first, field);
+        state_at_points(MODES, mode[g], set, first, field);
         euler_fluxes(field, scheme->model.gamma);
         FOR_UNROLLED (int f = MX; f < FIELDS; f++)
             mean[f] += scheme->element.time_weight[g] * field[f];
@@ -108,33 +90,17 @@ INLINE void mean_fluxes(const struct scheme *scheme, row mode[TIMES][MODES],
 
 static void volume(const struct scheme *scheme, const double (*terms)[4],
                    const struct point_set *set, const double metric[4], double (*sum)[4]) {
-    enum { LOWER = RODEO_MODES(DEGREE - 1) };
-    _Alignas(32) row mode[TIMES][MODES], a[MODES], b[MODES];
+    _Alignas(32) row mode[TIMES][MODES];
+    struct directed moments = {0};
     FOR_ROLLED (int g = 0; g < TIMES; g++)
         modes_at_time(terms, scheme->element.time[g], mode[g]);
-    FOR_UNROLLED (int i = 0; i < LOWER; i++)
-        a[i] = b[i] = (row){0};
-    const int stride = PADDED(set->count);
     for (int first = 0; first < set->count; first += WIDTH) {
         _Alignas(32) row flux[2][WIDTH];
         mean_fluxes(scheme, mode, set, first, metric, flux);
-        FOR_ROLLED (int p = 0; p < WIDTH; p++) {
-            FOR_UNROLLED (int i = 0; i < LOWER; i++) {
-                a[i] += set->modes[i * stride + first + p] * flux[0][p];
-                b[i] += set->modes[i * stride + first + p] * flux[1][p];
-            }
-        }
+        FOR_ROLLED (int p = 0; p < WIDTH; p++)
+            add_moments(set, first + p, &flux[0][p], &flux[1][p], &moments);
     }
-    FOR_UNROLLED (int j = 1; j < MODES; j++) {
-        row total = ((row *)sum)[j];
-        FOR_UNROLLED (int i = 0; i < LOWER; i++) {
-            if (DERIVATIVE_A[i][j] != 0)
-                total += DERIVATIVE_A[i][j] * a[i];
-            if (DERIVATIVE_B[i][j] != 0)
-                total += DERIVATIVE_B[i][j] * b[i];
-        }
-        ((row *)sum)[j] = total;
-    }
+    add_against_gradients(&moments, sum);
 }
 
 static void multiply(const double *matrix, const double (*in)[4], double (*out)[4]) {

@@ -2,7 +2,7 @@
  * of them, as under a linter, this is the portable set of degree 3. */
 #ifndef DEGREE
 #define DEGREE 3
-#define KERNELS kernels_portable_3
+#define KERNELS kernel_portable_3
 #endif
 
 #include "scheme/kernel/blocks.h"

@@ -23,14 +23,19 @@ struct block_reaction {
     int32_t block;
 };
 
+struct block_task {
+    const struct block_source *source;     /* or NULL */
+    const struct block_reaction *reaction; /* or NULL */
+    double *traces;                        /* [lane][edge][time][point][variable] */
+    double *viscous_traces;                /* [lane][edge][point][value], in a viscous flow */
+};
+
 struct kernels {
     int width;
 
-    /* Runs a block's predictor. Writes its traces as [lane][edge][time][point][variable], and the
-     * candidate with all but the fluxes. `source` and `reaction` may be NULL. */
+    /* Runs a block's predictor. Writes its traces, and the candidate with all but the fluxes. */
     void (*predict)(const struct scheme *scheme, int level, int32_t block,
-                    const struct block_source *source, const struct block_reaction *reaction,
-                    double *traces);
+                    const struct block_task *task);
     /* Fills the flux records of a range of links, which starts and ends on a whole vector. */
     void (*fluxes)(const struct scheme *scheme, struct range links, const double *traces);
     /* Adds the fluxes to a block's candidate, and measures that. */
@@ -58,6 +63,43 @@ struct kernels {
     void (*multiply)(const double *matrix, const double (*in)[4], double (*out)[4]);
 };
 
+struct prediction;
+
+/* The time step heeds a point's diffusivity up to this many times the cell's mean. A polynomial may
+ * come near a vacuum that the gas does not. */
+#define MOST_DIFFUSIVITY 10
+
+/* viscous.c is compiled in the same way. A `metric` is A_X to B_Y. */
+struct viscous_kernels {
+    /* Takes power k of the viscous fluxes from that of the predictor's fluxes. `at_points` is the
+     * state's powers up to k at the points of the pass, or NULL. */
+    void (*pass)(struct prediction *q, int k, void *at_points);
+    void (*write_traces)(const struct prediction *q, double *traces);
+    /* Adds the viscous part to the flux records of a range of links, and fills their jumps. */
+    void (*fluxes)(const struct scheme *scheme, struct range links, const double *traces);
+    /* Adds the jumps on its edges to a block's candidate. That leaves the means alone. */
+    void (*lift_jumps)(const struct scheme *scheme, int level, int32_t block);
+    /* Gives the greatest on each cell's edges, from a block's modes. */
+    void (*diffusivity)(const struct scheme *scheme, const double *modes, double *nu);
+
+    /* For one cell: its predictor's gas at points and one time. */
+    void (*sample)(const double (*terms)[4], double tau, const double metric[4],
+                   const struct point_set *set, double (*out)[GRADED]);
+    /* Its viscous trace on an edge with this normal out of it, from the predictor at these times.
+     */
+    void (*trace)(const struct scheme *scheme, const double (*terms)[4], const double *tau,
+                  const struct point_set *set, const double metric[4], const double normal[2],
+                  double (*out)[VISCOUS_VALUES]);
+    /* Adds `scale` times the integral of fluxes in x and y against each mode's gradient. */
+    void (*integrate)(const struct point_set *set, const double (*flux)[2][4],
+                      const double metric[4], double scale, double (*sum)[4]);
+    /* Adds the viscous volume term of a step over a quadrature. */
+    void (*volume)(const struct scheme *scheme, const double (*terms)[4],
+                   const struct point_set *set, const double metric[4], double step,
+                   double (*sum)[4]);
+};
+
 const struct kernels *kernels_for(int degree, rodeo_isa isa);
+const struct viscous_kernels *viscous_kernels_for(int degree, rodeo_isa isa);
 
 #endif

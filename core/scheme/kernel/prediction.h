@@ -14,9 +14,23 @@ struct prediction {
     lanes metric[4];            /* times the step */
     lanes step;
     double gamma;
+    const struct model *model;
+    const lanes *geometry;
+    /* In a viscous flow: u, v and e; the viscous tensor; and that without Sutherland's viscosity.
+     */
+    const struct viscous_kernels *viscous;
+    lanes gas[3][TERMS], tensor[TENSOR][TERMS], strain[TENSOR][TERMS];
     const struct block_source *source;
     const struct block_reaction *reaction;
     const char *wanted[2]; /* blocks of the solution arrays that will be needed next */
 };
+
+INLINE const lanes *block_geometry(const struct scheme *scheme, int32_t block) {
+    return (const lanes *)scheme->layout.geometry + (size_t)block * GEOMETRY_FIELDS;
+}
+
+INLINE lanes *block_modes(const double *solution, int32_t block) {
+    return (lanes *)solution + (size_t)block * MODES * 4;
+}
 
 #endif

@@ -101,6 +101,8 @@ INLINE void series_pass(struct prediction *q, int k) {
     FOR_ROLLED (int f = FXX; f < FIELDS; f++)
         to_modes(rule.point, rule.points, modes, flux[f - FXX],
                  q->field[f] + first_term(DEGREE, k));
+    if (q->viscous)
+        q->viscous->pass(q, k, state);
     if (k < DEGREE)
         integrate_power(q, k);
 }
@@ -148,6 +150,8 @@ static void project_fluxes(struct prediction *q) {
                     sum += PICARD_FIT[top][k][g] * at[g][f][i];
                 q->field[f][first_term(DEGREE, k) + i] = sum;
             }
+    for (int k = 0; q->viscous && k <= DEGREE; k++)
+        q->viscous->pass(q, k, NULL);
 }
 
 /* The paper's Picard iteration on the local weak form. With projected fluxes, the solution of each

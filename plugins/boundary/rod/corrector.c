@@ -1,6 +1,7 @@
 /* Tabulates, once, what a corrector needs of each face. */
 #include "corrector.h"
 
+#include <math.h>
 #include <string.h>
 
 rodeo_status corrector_create(const rodeo_host *host, void **self) {
@@ -16,7 +17,10 @@ void corrector_start(struct corrector *corrector, rodeo_boundary *boundary, enum
     const rodeo_boundary_info *info = &boundary->mesh->boundary[boundary->index];
     double weight[MAX_POINTS];
     corrector->boundary = boundary;
-    corrector->wall = info->condition == RODEO_SLIP_WALL ? wall : NOT_A_WALL;
+    /* The mixed wall's conditions on the slopes do not hold in a viscous layer. */
+    corrector->wall = !rodeo_is_wall(info->condition) ? NOT_A_WALL
+                      : host->viscous                 ? WALL_NORMAL
+                                                      : wall;
     corrector->unsteady = info->unsteady;
     corrector->points = boundary->degree + 1;
     corrector->nodes = nodes;
@@ -45,6 +49,15 @@ void face_point(const rodeo_mesh *mesh, int32_t face, double along, double point
     const double *from = mesh->node[corner[edge]], *to = mesh->node[corner[(edge + 1) % 3]];
     for (int d = 0; d < 2; d++)
         point[d] = from[d] + along * (to[d] - from[d]);
+}
+
+void face_normal(const rodeo_mesh *mesh, int32_t face, double normal[2]) {
+    double from[2], to[2];
+    face_point(mesh, face, 0, from);
+    face_point(mesh, face, 1, to);
+    const double length = hypot(to[0] - from[0], to[1] - from[1]);
+    normal[0] = (to[1] - from[1]) / length;
+    normal[1] = (from[0] - to[0]) / length;
 }
 
 void corrector_points(const struct corrector *corrector, int32_t face, double (*point)[2],
@@ -136,8 +149,20 @@ struct site *corrector_add(struct corrector *corrector, int32_t face,
     corrector_points(corrector, face, point, wall);
     struct site *site = corrector->site[face] = allocate_site(corrector);
     site->stencil = stencil;
+    if (corrector->host->viscous)
+        site->carry = corrector->host->allocate(corrector->host, 1, sizeof *site->carry);
     int32_t cell = corrector->boundary->mesh->face[face].cell;
     for (int p = 0; p < corrector->points; p++)
         tabulate_point(corrector, site, cell, p, point[p], &wall[p]);
     return site;
+}
+
+static rodeo_status give_carry(void *self, int32_t face, rodeo_carry *carry) {
+    *carry = *((const struct corrector *)self)->site[face]->carry;
+    return RODEO_OK;
+}
+
+const void *corrector_ability(const char *name) {
+    static const rodeo_viscous_ops viscous = {sizeof viscous, give_carry};
+    return strcmp(name, RODEO_VISCOUS_ABILITY) == 0 ? &viscous : NULL;
 }

@@ -5,6 +5,7 @@
 #define BOUNDARY_CORRECTOR_H
 
 #include <rodeo/boundary.h>
+#include <rodeo/viscous.h>
 
 #include <stdbool.h>
 
@@ -35,6 +36,7 @@ struct site {
     double *at_wall, *slope, *at_face;
     double *nx, *ny, *curvature, *data[4]; /* at the wall points */
     const double *gain[4];                 /* [input][output] for each variable */
+    rodeo_carry *carry;                    /* in a viscous flow; the plugin fills it */
 };
 
 struct corrector {
@@ -63,6 +65,8 @@ void corrector_warn(const struct corrector *corrector, const char *risk);
 bool corrector_serves(const struct corrector *corrector, int32_t face);
 /* The point at a fraction of a face. */
 void face_point(const rodeo_mesh *mesh, int32_t face, double along, double point[2]);
+/* Its unit normal, out of the fluid. */
+void face_normal(const rodeo_mesh *mesh, int32_t face, double normal[2]);
 /* The Gauss points of a face and their projections. */
 void corrector_points(const struct corrector *corrector, int32_t face, double (*point)[2],
                       rodeo_wall_point *wall);
@@ -74,6 +78,8 @@ struct site *corrector_add(struct corrector *corrector, int32_t face,
 void corrector_ghost(const void *self, const rodeo_boundary_batch *batch, double *const ghost[4]);
 int corrector_subcell_flux(const void *self, const rodeo_boundary_batch *batch,
                            double *const flux[4]);
+/* The `ability` of the descriptor. */
+const void *corrector_ability(const char *name);
 #define CORRECTOR_OPS(own_setup)                                                                   \
     {                                                                                              \
         .size = sizeof(rodeo_boundary_ops), .setup = (own_setup), .ghost = corrector_ghost,        \

@@ -21,6 +21,7 @@ struct problem {
     int32_t cell;
     const double *basis;
     int time_degree, functions;
+    int top; /* the constraints' degree */
     double point[MAX_POINTS][2];
     rodeo_wall_point wall[MAX_POINTS];
 };
@@ -117,7 +118,6 @@ static void assemble(const struct problem *problem, enum constraint constraint,
     double along[MAX_POINTS], weight[MAX_POINTS], time[MAX_POINTS], time_weight[MAX_POINTS];
     problem->boundary->basis->gauss(points, along, weight);
     problem->boundary->basis->gauss(nodes, time, time_weight);
-    int top = problem->boundary->degree;
     for (int sample = 0; sample < nodes * points; sample++) {
         int g = sample / points, p = sample % points, c = 0;
         const rodeo_wall_point *wall = &problem->wall[p];
@@ -125,7 +125,7 @@ static void assemble(const struct problem *problem, enum constraint constraint,
         functions(problem, (double[2]){wall->x, wall->y}, time[g],
                   constraint_operator(constraint, wall), row);
         for (int k = 0; k < nodes; k++)
-            for (int j = 0; j + k <= top; j++, c++) {
+            for (int j = 0; j + k <= problem->top; j++, c++) {
                 double moment =
                     time_weight[g] * legendre(k, time[g]) * weight[p] * legendre(j, along[p]);
                 system->change[sample][c] = moment;
@@ -152,8 +152,8 @@ static const double *tabulate(const struct problem *problem, const struct system
     return gain;
 }
 
-const double *gain_create(const struct rod *rod, int32_t face, const double *basis,
-                          enum constraint constraint) {
+static struct problem problem_of(const struct rod *rod, int32_t face, const double *basis,
+                                 bool space_time) {
     const rodeo_boundary *boundary = rod->corrector->boundary;
     int degree = boundary->degree;
     struct problem problem = {
@@ -161,18 +161,58 @@ const double *gain_create(const struct rod *rod, int32_t face, const double *bas
         .boundary = boundary,
         .cell = boundary->mesh->face[face].cell,
         .basis = basis,
-        .time_degree = rod->space_time ? degree : 0,
-        .functions = rod->space_time ? RODEO_TERMS(degree) : RODEO_MODES(degree),
+        .time_degree = space_time ? degree : 0,
+        .functions = space_time ? RODEO_TERMS(degree) : RODEO_MODES(degree),
+        .top = degree,
     };
     corrector_points(rod->corrector, face, problem.point, problem.wall);
-    struct system system = {0};
-    assemble(&problem, constraint, &system);
+    return problem;
+}
+
+/* `system` is zero on entry. */
+static bool solve(const struct problem *problem, enum constraint constraint,
+                  struct system *system) {
+    assemble(problem, constraint, system);
     double singular[MAX_CONSTRAINTS];
     lapack_int rank;
-    if (system.constraints > 0 &&
-        LAPACKE_dgelss(LAPACK_COL_MAJOR, system.constraints, problem.functions,
-                       rod->corrector->inputs, *system.matrix, MAX_CONSTRAINTS, *system.change,
-                       RODEO_MAX_TERMS, singular, RANK_TOLERANCE, &rank) != 0)
-        return NULL;
-    return tabulate(&problem, &system);
+    return system->constraints == 0 ||
+           LAPACKE_dgelss(LAPACK_COL_MAJOR, system->constraints, problem->functions,
+                          (problem->time_degree + 1) * (problem->boundary->degree + 1),
+                          *system->matrix, MAX_CONSTRAINTS, *system->change, RODEO_MAX_TERMS,
+                          singular, RANK_TOLERANCE, &rank) == 0;
+}
+
+const double *gain_create(const struct rod *rod, int32_t face, const double *basis,
+                          enum constraint constraint) {
+    const struct problem problem = problem_of(rod, face, basis, rod->space_time);
+    struct system system = {0};
+    return solve(&problem, constraint, &system) ? tabulate(&problem, &system) : NULL;
+}
+
+/* What `op` makes of the change at each of the face's points, for a mismatch at each wall point. */
+static bool carry_one(const struct problem *problem, enum constraint constraint, struct robin op,
+                      double (*gain)[MAX_POINTS]) {
+    struct system system = {0};
+    if (!solve(problem, constraint, &system))
+        return false;
+    for (int p = 0; p <= problem->boundary->degree; p++) {
+        double value[RODEO_MAX_TERMS] = {0};
+        functions(problem, problem->point[p], 0.5, op, value);
+        for (int w = 0; w <= problem->boundary->degree; w++)
+            for (int f = 0; f < problem->functions; f++)
+                gain[p][w] += value[f] * system.change[w][f];
+    }
+    return true;
+}
+
+bool gain_carry(const struct rod *rod, int32_t face, const double *basis, rodeo_carry *carry) {
+    struct problem problem = problem_of(rod, face, basis, false);
+    double normal[2];
+    face_normal(problem.boundary->mesh, face, normal);
+    if (!carry_one(&problem, DIRICHLET, (struct robin){.alpha = 1}, carry->value))
+        return false;
+    problem.top--; /* a slope has one degree less; at degree 0 there is none to constrain */
+    if (problem.top < 0)
+        carry->flux[0][0] = 1;
+    return carry_one(&problem, NEUMANN, (struct robin){0, normal[0], normal[1]}, carry->flux);
 }

@@ -27,7 +27,8 @@ static bool set_gains(const struct rod *rod, int32_t face, const double *basis, 
         gain[1] = gain[2] = gain_create(rod, face, basis, NEUMANN);
         gain[3] = gain_create(rod, face, basis, ROBIN);
     }
-    return gain[0] && gain[1] && gain[3];
+    return gain[0] && gain[1] && gain[3] &&
+           (!site->carry || gain_carry(rod, face, basis, site->carry));
 }
 
 static bool add_face(const struct rod *rod, int32_t face) {

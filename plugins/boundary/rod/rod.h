@@ -35,6 +35,10 @@ enum constraint { DIRICHLET, NEUMANN, ROBIN /* alpha = -curvature, beta = 1 */ }
 const double *gain_create(const struct rod *rod, int32_t face, const double *basis,
                           enum constraint constraint);
 
+/* The same for friction and heat, in space at each time: a given value is a Dirichlet constraint,
+ * and a given flux a Neumann one. False if LAPACK fails. */
+bool gain_carry(const struct rod *rod, int32_t face, const double *basis, rodeo_carry *carry);
+
 /* Options that the variants share. */
 #define ROD_WALL_OPTION                                                                            \
     {                                                                                              \

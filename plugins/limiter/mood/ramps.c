@@ -59,7 +59,7 @@ static bool face_wall(const struct mood *mood, const struct wall *wall, struct r
     for (const rodeo_segment *at = wall->gap->segment; at < wall->gap->segment + wall->gap->outer;
          at++) {
         if (at->boundary < 0 || wall->group[mood->slot_of[at->subcell]] != ramp->leader ||
-            mood->mesh->boundary[at->boundary].condition != RODEO_SLIP_WALL)
+            !rodeo_is_wall(mood->mesh->boundary[at->boundary].condition))
             continue;
         length += at->length;
         nx += at->length * at->nx;

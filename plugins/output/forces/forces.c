@@ -1,8 +1,10 @@
-/* The pressure force and moment on walls. */
+/* The force and moment on walls. */
 #include "forces.h"
 
 #include <float.h>
 #include <rodeo/figures.h>
+
+#define FRICTION_COLUMNS "fx_friction,fy_friction,cl_friction,cd_friction,cm_friction"
 
 struct forces {
     const rodeo_host *host;
@@ -39,7 +41,9 @@ static rodeo_status setup(void *self, rodeo_output *output) {
     const rodeo_host *host = forces->host;
     const char *surface = host->text(host, "surface");
     forces->output = output;
-    forces->series = output->series(output, "forces.csv", "fx,fy,cl,cd,cm");
+    forces->series =
+        output->series(output, "forces.csv",
+                       host->viscous ? "fx,fy,cl,cd,cm," FRICTION_COLUMNS : "fx,fy,cl,cd,cm");
     forces->surface_frames = strcmp(surface, "frames") == 0;
     if (strcmp(surface, "none") != 0)
         forces->surface =
@@ -51,43 +55,66 @@ static rodeo_status setup(void *self, rodeo_output *output) {
     return stations_choose(host, output, true, chosen, &forces->stations);
 }
 
-/* The force, and the clockwise moment. */
-static void integrate(const struct forces *forces, double load[3]) {
+/* Adds a force at a station to the load: the force, and the clockwise moment. */
+static void add_load(const struct forces *forces, const struct station *here, double scale,
+                     const double force[2], double load[3]) {
+    if (forces->host->axisymmetric) { /* round a hoop, only the axial force is left */
+        load[0] += 2 * M_PI * here->at[1] * scale * force[0];
+        return;
+    }
+    load[0] += scale * force[0];
+    load[1] += scale * force[1];
+    load[2] += scale * ((here->at[1] - forces->center[1]) * force[0] -
+                        (here->at[0] - forces->center[0]) * force[1]);
+}
+
+static void add_friction(const struct forces *forces, struct station *here, double load[3]) {
+    const double length = hypot(here->normal[0], here->normal[1]);
+    if (here->boundary < 0 || length == 0)
+        return;
+    const rodeo_wall_point wall = {here->at[0], here->at[1], here->normal[0] / length,
+                                   here->normal[1] / length, 0};
+    forces->output->friction(forces->output, here->own_face, here->boundary, &wall, here->friction);
+    add_load(forces, here, length, here->friction, load);
+}
+
+/* The whole load, and then its part from friction. */
+static void integrate(const struct forces *forces, double load[2][3]) {
     struct station *station = (struct station *)forces->stations.bytes;
-    load[0] = load[1] = load[2] = 0;
+    memset(load, 0, 2 * sizeof *load);
     for (size_t i = 0; i < forces->stations.length / sizeof *station; i++) {
         struct station *here = &station[i];
         double state[4];
         sample_point(forces->output, here->cell, here->at, state);
         here->pressure = rodeo_pressure(forces->host->gamma, state);
-        const double excess = here->pressure - forces->reference.pressure;
-        if (forces->host->axisymmetric) { /* round a hoop, only the axial force is left */
-            load[0] += 2 * M_PI * here->at[1] * excess * here->normal[0];
-            continue;
-        }
-        load[0] += excess * here->normal[0];
-        load[1] += excess * here->normal[1];
-        load[2] += excess * ((here->at[1] - forces->center[1]) * here->normal[0] -
-                             (here->at[0] - forces->center[0]) * here->normal[1]);
+        add_load(forces, here, here->pressure - forces->reference.pressure, here->normal, load[0]);
+        if (forces->host->viscous)
+            add_friction(forces, here, load[1]);
     }
-    forces->output->reduce(forces->output, RODEO_SUM, load, 3);
+    forces->output->reduce(forces->output, RODEO_SUM, (double *)load, 6);
+    for (int i = 0; i < 3; i++)
+        load[0][i] += load[1][i];
 }
 
-/* In the order of the series. */
-enum { FX, FY, CL, CD, CM, FIGURES };
+/* In the order of the series, which goes on with the same from friction alone. */
+enum { FX, FY, CL, CD, CM, KINDS, FIGURES = 2 * KINDS };
 
-static void measure(const struct forces *forces, double figure[FIGURES]) {
+static void measure(const struct forces *forces, double figures[FIGURES]) {
     const struct reference *reference = &forces->reference;
     const double area =
         reference->length * (forces->host->axisymmetric ? M_PI / 4 * reference->length : 1);
     const double *along = reference->along, unit = reference->dynamic_pressure * area;
-    double load[3];
-    integrate(forces, load);
-    figure[FX] = load[0];
-    figure[FY] = load[1];
-    figure[CL] = (load[1] * along[0] - load[0] * along[1]) / unit;
-    figure[CD] = (load[0] * along[0] + load[1] * along[1]) / unit;
-    figure[CM] = load[2] / (unit * reference->length);
+    double loads[2][3];
+    integrate(forces, loads);
+    for (int part = 0; part < 2; part++) {
+        const double *load = loads[part];
+        double *figure = figures + part * KINDS;
+        figure[FX] = load[0];
+        figure[FY] = load[1];
+        figure[CL] = (load[1] * along[0] - load[0] * along[1]) / unit;
+        figure[CD] = (load[0] * along[0] + load[1] * along[1]) / unit;
+        figure[CM] = load[2] / (unit * reference->length);
+    }
 }
 
 static rodeo_status write_row(void *self, const rodeo_frame *frame) {
@@ -102,21 +129,29 @@ static rodeo_status write_row(void *self, const rodeo_frame *frame) {
     size_t length = 0;
     struct station *all =
         output->gather(output, forces->stations.bytes, forces->stations.length, &length);
-    if (output->rank == 0 && !surface_write(output->open(forces->surface), all,
-                                            length / sizeof *all, output->mesh, reference))
+    if (output->rank == 0 &&
+        !surface_write(output->open(forces->surface), all, length / sizeof *all, output->mesh,
+                       reference, forces->host->viscous))
         return forces->host->fail(forces->host, RODEO_FAILED, "out of memory");
     return RODEO_OK;
 }
 
 static void report(void *self, const rodeo_frame *frame, const rodeo_figures *figures) {
     (void)frame;
+    static const struct {
+        const char *name[2];
+        int kind;
+    } order[KINDS] = {{{"cl", "cl_friction"}, CL},
+                      {{"cd", "cd_friction"}, CD},
+                      {{"cm", "cm_friction"}, CM},
+                      {{"fx", "fx_friction"}, FX},
+                      {{"fy", "fy_friction"}, FY}};
+    const struct forces *forces = self;
     double figure[FIGURES];
-    measure(self, figure);
-    figures->add(figures, NULL, "cl", figure[CL]);
-    figures->add(figures, NULL, "cd", figure[CD]);
-    figures->add(figures, NULL, "cm", figure[CM]);
-    figures->add(figures, NULL, "fx", figure[FX]);
-    figures->add(figures, NULL, "fy", figure[FY]);
+    measure(forces, figure);
+    for (int part = 0; part <= forces->host->viscous; part++)
+        for (int i = 0; i < KINDS; i++)
+            figures->add(figures, NULL, order[i].name[part], figure[part * KINDS + order[i].kind]);
 }
 
 static const void *ability(const char *name) {
@@ -134,7 +169,7 @@ static const rodeo_option reference_options[] = {
 };
 
 static const rodeo_option options[] = {
-    {"boundary", RODEO_TEXT, NULL, "The boundaries to sum over; all slip walls if none is given",
+    {"boundary", RODEO_TEXT, NULL, "The boundaries to sum over; all walls if none is given",
      .flags = RODEO_LIST},
     {"reference", RODEO_OBJECT, "free_stream", "The free stream that makes the coefficients",
      .members = reference_options},

@@ -14,6 +14,6 @@ void reference_check(const rodeo_host *host, const rodeo_output *output);
 /* Writes all ranks' stations in order along the walls, which reorders them. False if memory has
  * run out. */
 bool surface_write(FILE *stream, struct station *station, size_t count, const rodeo_mesh *mesh,
-                   const struct reference *reference);
+                   const struct reference *reference, bool viscous);
 
 #endif

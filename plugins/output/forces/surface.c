@@ -47,8 +47,19 @@ static void write_name(FILE *stream, const char *name) {
     fputs(quote, stream);
 }
 
+/* The skin friction is positive where it pulls the wall downstream. */
+static void write_friction(FILE *stream, const struct station *here, double length,
+                           const struct reference *reference) {
+    const double tx = -here->normal[1] / length, ty = here->normal[0] / length,
+                 *tau = here->friction;
+    const double sense = tx * reference->along[0] + ty * reference->along[1] < 0 ? -1 : 1;
+    fprintf(stream, ",%.15g,%.15g,%.15g,%.15g",
+            sense * (tau[0] * tx + tau[1] * ty) / reference->dynamic_pressure, tau[2], tau[0],
+            tau[1]);
+}
+
 static void write_wall(FILE *stream, struct stretch *stretch, const rodeo_mesh *mesh,
-                       const struct reference *reference) {
+                       const struct reference *reference, bool viscous) {
     double distance = 0;
     for (; stretch && !stretch->written; stretch = stretch->next) {
         stretch->written = true;
@@ -57,10 +68,13 @@ static void write_wall(FILE *stream, struct stretch *stretch, const rodeo_mesh *
             if (here->boundary < 0 || length == 0)
                 continue;
             write_name(stream, mesh->boundary[here->boundary].name);
-            fprintf(stream, ",%.15g,%.15g,%.15g,%.15g,%.15g,%.15g,%.15g,%.15g\n",
+            fprintf(stream, ",%.15g,%.15g,%.15g,%.15g,%.15g,%.15g,%.15g,%.15g",
                     distance + length / 2, here->at[0], here->at[1], here->normal[0] / length,
                     here->normal[1] / length, length, here->pressure,
                     (here->pressure - reference->pressure) / reference->dynamic_pressure);
+            if (viscous)
+                write_friction(stream, here, length, reference);
+            fputc('\n', stream);
             distance += length;
         }
     }
@@ -84,20 +98,20 @@ static struct stretch *start_of_loop(struct stretch *any, size_t most, const dou
 }
 
 bool surface_write(FILE *stream, struct station *station, size_t count, const rodeo_mesh *mesh,
-                   const struct reference *reference) {
+                   const struct reference *reference, bool viscous) {
     struct stretch *stretch = calloc(count + 1, sizeof *stretch);
     if (!stretch)
         return false;
     qsort(station, count, sizeof *station, compare_stations);
     const size_t stretches = link_stretches(station, count, stretch);
-    fputs("boundary,s,x,y,nx,ny,ds,p,cp\n", stream);
+    fprintf(stream, "boundary,s,x,y,nx,ny,ds,p,cp%s\n", viscous ? ",cf,heat_flux,tau_x,tau_y" : "");
     for (size_t i = 0; i < stretches; i++)
         if (!stretch[i].follows)
-            write_wall(stream, &stretch[i], mesh, reference);
+            write_wall(stream, &stretch[i], mesh, reference, viscous);
     for (size_t i = 0; i < stretches; i++)
         if (!stretch[i].written && stretch[i].next)
             write_wall(stream, start_of_loop(&stretch[i], stretches, reference->along), mesh,
-                       reference);
+                       reference, viscous);
     free(stretch);
     return true;
 }

@@ -117,8 +117,7 @@ static void sample(const struct png *png, const struct field *field, const rodeo
     for (size_t i = 0; i < pixel_count(png); i++)
         png->pixels[i] = NO_FLUID;
     for (size_t i = 0; i < png->spans.length / sizeof *span; i++)
-        field_sample(field, png->output, frame, png->host->gamma, &png->figure.view, span[i],
-                     png->pixels);
+        field_sample(field, png->output, frame, png->host, &png->figure.view, span[i], png->pixels);
     for (size_t i = 0; i < pixel_count(png); i++)
         if (!png->fluid[i])
             png->pixels[i] = NO_FLUID;

@@ -3,7 +3,7 @@
 #define PNG_PLUGIN_H
 
 #include "../buffer.h"
-#include "../flow.h"
+#include "../slopes.h"
 
 #include <cairo.h>
 
@@ -31,10 +31,10 @@ enum colors { COLORS_SPECTRUM, COLORS_GRAY, COLORS_DIVERGING, COLORS_SCHLIEREN, 
 
 /* What is known at a pixel. */
 struct spot {
-    double gamma;
+    double gamma, gas_constant;
     double state[4];
-    double dx[4], dy[4]; /* if the field needs slopes */
-    double exact;        /* the density, if the field needs it */
+    struct slopes slopes; /* if the field needs them */
+    double exact;         /* the density, if the field needs it */
     bool troubled;
 };
 
@@ -52,7 +52,8 @@ struct span {
 };
 /* Raises each of the span's pixels to the field's value there. */
 void field_sample(const struct field *field, const rodeo_output *output, const rodeo_frame *frame,
-                  double gamma, const struct view *view, struct span span, double *pixels);
+                  const rodeo_host *host, const struct view *view, struct span span,
+                  double *pixels);
 
 /* raster.c. Adds this rank's spans, and to `cover` the signed number of times that they cover each
  * pixel. Its sum over the ranks is 1 in the true fluid and 0 elsewhere. */

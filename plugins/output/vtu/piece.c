@@ -23,6 +23,8 @@ void piece_init(struct piece *piece) {
         [ENTROPY] = {"entropy", "Float64", .components = 1},
         [MOMENTUM] = {"momentum", "Float64", .components = 3},
         [ENERGY] = {"energy", "Float64", .components = 1},
+        [TEMPERATURE] = {"temperature", "Float64", .components = 1},
+        [VORTICITY] = {"vorticity", "Float64", .components = 1},
         [TROUBLED] = {"troubled", "UInt8", .components = 1},
         [CELL] = {"cell", "Int32", .components = 1},
         [POINTS] = {"points", "Float64", .components = 3},
@@ -84,6 +86,12 @@ static void add_point(struct piece *piece, int32_t cell, const double reference[
         add_values(piece, ENTROPY, entropy_of(state, piece->gamma), 0);
     add_values(piece, MOMENTUM, state[1], state[2]);
     add_values(piece, ENERGY, state[3], 0);
+    add_values(piece, TEMPERATURE,
+               rodeo_pressure(piece->gamma, state) / (state[0] * piece->gas_constant), 0);
+    if (piece->wanted[VORTICITY]) {
+        const struct slopes slopes = slopes_at(piece->output, piece->frame, cell, at[0], at[1]);
+        add_values(piece, VORTICITY, vorticity_of(state, &slopes), 0);
+    }
     piece->points++;
 }
 
@@ -139,6 +147,7 @@ void piece_fill(struct piece *piece, const rodeo_frame *frame) {
     const rodeo_output *output = piece->output;
     struct lattice lattice = {0};
     make_lattice(piece, frame->degree, &lattice);
+    piece->frame = frame;
     piece->points = piece->cells = piece->corners = 0;
     for (int32_t cell = 0; cell < output->mesh->owned; cell++) {
         const double(*subcells)[4] = output->subcells(output, cell);

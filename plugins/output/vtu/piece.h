@@ -2,18 +2,30 @@
 #ifndef VTU_PIECE_H
 #define VTU_PIECE_H
 
-#include "../flow.h"
+#include "../slopes.h"
 #include "array.h"
 
 #define MAX_SUBDIVISIONS 16
-#define FIELD_NAMES "density|velocity|pressure|mach|entropy|momentum|energy"
+#define FIELD_NAMES "density|velocity|pressure|mach|entropy|momentum|energy|temperature|vorticity"
 
-enum { DENSITY, VELOCITY, PRESSURE, MACH, ENTROPY, MOMENTUM, ENERGY, FIELDS };
+enum {
+    DENSITY,
+    VELOCITY,
+    PRESSURE,
+    MACH,
+    ENTROPY,
+    MOMENTUM,
+    ENERGY,
+    TEMPERATURE,
+    VORTICITY,
+    FIELDS
+};
 enum { TROUBLED = FIELDS, CELL, POINTS, CONNECTIVITY, OFFSETS, TYPES, ARRAYS };
 
 struct piece {
     const rodeo_output *output;
-    double gamma;
+    const rodeo_frame *frame; /* while it is filled */
+    double gamma, gas_constant;
     bool wanted[ARRAYS];
     bool linear;
     int order; /* the parts of an edge */

@@ -30,6 +30,7 @@ static rodeo_status create(const rodeo_host *host, void **self) {
     vtu->host = host;
     piece_init(&vtu->piece);
     vtu->piece.gamma = host->gamma;
+    vtu->piece.gas_constant = host->gas_constant;
     vtu->piece.linear = host->number(host, "linear") != 0;
     if (!vtu->piece.linear && host->count(host, "subdivisions"))
         return host->fail(host, RODEO_BAD_INPUT,
