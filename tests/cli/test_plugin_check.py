@@ -12,6 +12,9 @@ BUNDLED = sorted((BUILD / "plugins" / ".libs").glob("*.so"))
 MESHES = SOURCE / "tests" / "fixtures" / "meshes"
 SAMPLES = {"gmsh": "plain-41.msh", "su2": "channel.su2", "geo": "channel.geo",
            "gzip": "channel.su2.gz", "xz": "plain-22.msh.xz", "cgns": "../cgns/channel.cgns"}
+# For those that no sample of their required options suits.
+OPTIONS = {"inflow": ["p0=1.1", "T0=1", 'direction=["-x", "-y"]'],
+           "gravity": ["g=[0, -1]"], "flows": ["boundary=rim"]}
 
 # Places in the templates.
 FLUX_START = "const struct instance *instance = self;"
@@ -34,7 +37,7 @@ BROKEN = [
                             "double left[4], right[4]; if (batch->left[0][i] < 0) return;"}),
     ("flux", "threads", {FLUX_SUM: f"({BY_THREAD} + left[v] + right[v] -"}),
     ("boundary", "uniform flow", {GHOST: GHOST + "1e-6 + "}),
-    ("boundary", "uniform flow", {"= boundary;\n    return RODEO_OK": "= 0; return 2"}),
+    ("boundary", "uniform flow", {"->boundary = boundary;": "->boundary = 0; return 2;"}),
     ("boundary", "threads", {GHOST: GHOST + BY_THREAD + " + "}),
     ("limiter", "positivity", {"instance->degree == 0": "1"}),
     ("limiter", "conservation", {LIMITED: "m == 0 ? 1.000001 * batch->mean[v][lane] : 0"}),
@@ -67,7 +70,8 @@ def test_bundled_plugins_pass(rodeo, path):
     if path.stem == "geo" and not shutil.which("gmsh"):
         pytest.skip("gmsh is not installed")
     sample = ["--mesh", MESHES / SAMPLES[path.stem], "--timeout", 6] if path.stem in SAMPLES else []
-    report = check(rodeo, path, *sample)
+    settings = [word for setting in OPTIONS.get(path.stem, []) for word in ("--set", setting)]
+    report = check(rodeo, path, *sample, *settings)
     assert len(verdicts(report)) >= 4 and all(verdicts(report).values())
     if path.stem == "extended":
         assert len(orders(report)) == 4 and min(orders(report).values()) > 3.4

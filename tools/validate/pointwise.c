@@ -76,7 +76,7 @@ static bool on_bench(const struct subject *subject, struct error *finding,
     struct bench bench = {0};
     bool ok =
         trial_start(&bench.trial, subject,
-                    BOX_OF("2") ", 'degree': 0, 'time': {'end': 1}, " PULSE ", " WALLS, finding);
+                    BOX_OF("2") ", 'degree': 1, 'time': {'end': 1}, " PULSE ", " WALLS, finding);
     if (ok) {
         draw(&bench.sample, bench.trial.spec->gamma);
         call(&bench.trial, &bench.sample, 0, POINTS, bench.whole);

@@ -40,10 +40,11 @@ static json_t *sample_value(const rodeo_option *option) {
     }
 }
 
+/* A place without a default counts as required too: it may be one of several ways to give one. */
 static json_t *required_options(const rodeo_option *declared) {
     json_t *options = json_object();
     for (const rodeo_option *option = declared; option && option->name; option++)
-        if (option->flags & RODEO_REQUIRED)
+        if (option->flags & RODEO_REQUIRED || (option->type == RODEO_POINT && !option->fallback))
             json_object_set_new(options, option->name, sample_value(option));
     return options;
 }
@@ -58,6 +59,10 @@ static void add_subject(json_t *root, const struct subject *subject) {
     } else if (subject->plugin->kind == RODEO_SOURCE) {
         json_object_set_new(root, "sources", json_pack("[o]", use));
     } else if (subject->plugin->kind == RODEO_CONDITION) {
+        const rodeo_condition_ops *ops = subject->plugin->ops;
+        json_object_set_new(root, "free_stream", json_pack("{sisi}", "mach", 0, "rho", 1));
+        if (RODEO_HAS(ops, rodeo_condition_ops, viscous) && ops->viscous)
+            json_object_set_new(root, "viscosity", json_pack("{sf}", "mu", 1e-3));
         json_object_set_new(
             json_object_iter_value(json_object_iter(json_object_get(root, "boundaries"))),
             "condition", use);
