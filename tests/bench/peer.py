@@ -1,5 +1,6 @@
 """rodeo against an installed PyFR 3.1 on the periodic vortex: same mesh, one thread each."""
 
+import csv
 import math
 import os
 import shlex
@@ -7,24 +8,32 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Callable, NamedTuple
 
 from flops import flops_per_cell_and_step
-from timing import BUILD, VORTEX, medians, print_head, print_row, run
+from timing import BUILD, VORTEX, Summary, medians, print_head, print_row, run
 
 END = 2.0
-DEGREES = ("2", "3", "4")
+DEGREES = ("2", "3", "4", "viscous")
 SIDES = (64, 128)
+MU = 0.01
+# The viscous vortex is compared at these, round its centre at the end.
+POINTS = [(END + 0.15 * k ** 0.5 * math.cos(2.4 * k), END + 0.15 * k ** 0.5 * math.sin(2.4 * k))
+          for k in range(1, 401)]
+COLUMNS = ("Degree", "Mesh", "PyFR steps", "PyFR error", "PyFR s", "rodeo steps", "rodeo error",
+           "rodeo s", "Times as fast")
 
 CONFIG = """
 [backend]
 precision = double
 [constants]
 gamma = 1.4
+mu = {mu}
+Pr = 0.72
 [solver]
-system = euler
+system = {system}
 order = {degree}
 [solver-time-integrator]
 scheme = rk45
@@ -34,6 +43,8 @@ tend = {end}
 dt = {step!r}
 [solver-interfaces]
 riemann-solver = rusanov
+ldg-beta = 0.5
+ldg-tau = 0.1
 [solver-interfaces-line]
 flux-pts = gauss-legendre
 [solver-elements-tri]
@@ -45,6 +56,7 @@ quad-deg = {quadrature}
 quad-pts-tri = witherden-vincent
 norm = 2
 int-error = rho - pow({moved_temperature}, 2.5)
+{more}
 [soln-ics]
 rho = pow({temperature}, 2.5)
 u = 1 - y*{swirl}
@@ -104,12 +116,16 @@ class PyFR:
             stdin=subprocess.PIPE, stdout=subprocess.PIPE,
             env={**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
 
-    def run(self, degree: int, side: int, courant: float) -> Result:
+    def run(self, degree: int, side: int, courant: float, mu: float = 0) -> Result:
         """`courant` is the step over the side of a square."""
         steps = math.ceil(END / (courant * 20 / side))
         config, errors = self.folder / "vortex.ini", self.folder / "errors.csv"
         errors.unlink(missing_ok=True)
+        samples = self.folder / "samples.csv"
+        samples.unlink(missing_ok=True)
+        sampler = f"[soln-plugin-sampler]\nnsteps = {steps}\nsamp-pts = {POINTS}\nfile = {samples}"
         config.write_text(CONFIG.format(
+            mu=mu, system="navier-stokes" if mu else "euler", more=sampler if mu else "",
             degree=degree, end=END, step=END / steps, steps=steps, errors=errors,
             quadrature=2 * degree + 4, swirl=swirl("x", "y"), temperature=temperature("x", "y"),
             moved_temperature=temperature("(x - t)", "(y - t)")))
@@ -119,13 +135,45 @@ class PyFR:
         if not answer:
             sys.exit("PyFR stopped; it needs a recent shared libxsmm (PYFR_XSMM_LIBRARY_PATH)")
         error = float(errors.read_text().splitlines()[-1].split(",")[1])
-        return Result(steps, float(answer) * steps, error)
+        return Result(steps, float(answer) * steps, viscous_error(samples) if mu else error)
 
 
 def run_rodeo(degree: int, side: int, cfl: float) -> Result:
     summary = run(VORTEX, {"degree": degree, "mesh.box.cells": [side, side], "time.cfl": cfl})
     error = summary["errors"]["rho"] if summary["status"] == "finished" else math.nan
     return Result(summary["steps"], summary["seconds"]["stepping"], error)
+
+
+def densities(path: Path) -> list[float]:
+    """At POINTS, from the last rows of a CSV file."""
+    with path.open() as file:
+        return [float(row["rho"]) for row in csv.DictReader(file)][-len(POINTS):]
+
+
+def run_viscous(degree: int, side: int, cfl: float, out: str) -> Summary:
+    return run(VORTEX, {"degree": degree, "mesh.box.cells": [side, side], "time.cfl": cfl,
+                        "viscosity.mu": MU,
+                        "output": {"plugin": "probes", "points": POINTS, "every": END}}, out=out)
+
+
+@cache
+def reference() -> list[float]:
+    """There is no exact solution. A fault in this one would show as PyFR's error."""
+    with tempfile.TemporaryDirectory() as out:
+        run_viscous(5, SIDES[0], 0.42, out)
+        return densities(Path(out, "probes.csv"))
+
+
+def viscous_error(samples: Path) -> float:
+    return math.dist(densities(samples), reference()) / math.sqrt(len(POINTS))
+
+
+def run_rodeo_viscous(degree: int, side: int, cfl: float) -> Result:
+    with tempfile.TemporaryDirectory() as out:
+        summary = run_viscous(degree, side, cfl, out)
+        finished = summary["status"] == "finished"
+        return Result(summary["steps"], summary["seconds"]["stepping"],
+                      viscous_error(Path(out, "probes.csv")) if finished else math.nan)
 
 
 def stable_step(solve: Callable[[float], Result], safe: float) -> float:
@@ -157,6 +205,24 @@ def compare(pyfr: PyFR, degree: int, peak: float) -> None:
                   f"{rate / peak:.0%}")
 
 
+def compare_viscous(pyfr: PyFR, degree: int = 3, side: int = SIDES[0]) -> None:
+    """Time goes with h^-3 and the error with h^(degree + 1), which gives the last column."""
+    solvers = [partial(pyfr.run, degree, side, mu=MU), partial(run_rodeo_viscous, degree, side)]
+    steps = [0.9 * stable_step(solve, safe) for solve, safe in zip(solvers, (0.015, 0.4))]
+    latest: dict[int, Result] = {}
+
+    def seconds(which: int) -> float:
+        latest[which] = solvers[which](steps[which])
+        return latest[which].seconds
+
+    theirs, ours = medians([partial(seconds, 0), partial(seconds, 1)])
+    accuracy = (latest[0].error / latest[1].error) ** (3 / (degree + 1))
+    print_head(f"With mu = {MU}", *COLUMNS, "At the same error")
+    print_row(degree, f"{side}²", latest[0].steps, f"{latest[0].error:.3e}", f"{theirs:.2f}",
+              latest[1].steps, f"{latest[1].error:.3e}", f"{ours:.2f}", f"{theirs / ours:.2f}",
+              f"{accuracy * theirs / ours:.2f}")
+
+
 def main() -> None:
     program = shutil.which("pyfr")
     if not program:
@@ -164,11 +230,13 @@ def main() -> None:
     peak = float(subprocess.check_output([BUILD / "tests" / "bench" / "fma_peak"]))
     with tempfile.TemporaryDirectory() as folder:
         pyfr = PyFR(program, Path(folder))
-        print_head(f"To t = {END:g} at 90% of the stable step; FMA peak {peak} GFLOP/s", "Degree",
-                   "Mesh", "PyFR steps", "PyFR error", "PyFR s", "rodeo steps", "rodeo error",
-                   "rodeo s", "Times as fast", "Share of peak")
-        for degree in map(int, sys.argv[1:] or DEGREES):
-            compare(pyfr, degree, peak)
+        print_head(f"To t = {END:g} at 90% of the stable step; FMA peak {peak} GFLOP/s", *COLUMNS,
+                   "Share of peak")
+        chosen = sys.argv[1:] or DEGREES
+        for degree in filter(str.isdigit, chosen):
+            compare(pyfr, int(degree), peak)
+        if "viscous" in chosen:
+            compare_viscous(pyfr)
         pyfr.server.communicate()
 
 

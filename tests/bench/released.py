@@ -35,7 +35,7 @@ def difference(old: Summary, new: Summary) -> float:
     """The largest change of a total, over the largest total."""
     before, after = old["totals"]["final"], new["totals"]["final"]
     return float(max(abs(after[name] - before[name]) for name in before) /
-                 max(map(abs, before.values())))
+                 max(abs(total) for total in before.values()))
 
 
 def compare(case: Path, released: Path, scratch: Path) -> bool:

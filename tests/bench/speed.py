@@ -57,6 +57,18 @@ def size() -> None:
                   f"{single / double:.2f}", f"{summary['memory']['peak'] / summary['cells']:,.0f}")
 
 
+def viscous() -> None:
+    print_head("A viscous step over an inviscid one, 8,192 cells", "Degree", "Constant",
+               "Sutherland", "Peak bytes per cell, of 131,072")
+    laws = (None, {"mu": 1e-3}, {"mu": 1e-3, "sutherland": {"T0": 1, "S": 0.4}})
+    for degree, steps in enumerate((300, 150, 80, 40, 20), 1):
+        plain, *costs = medians([
+            partial(vortex_cost, {**vortex(64, degree, steps), "viscosity": law}) for law in laws])
+        summary = run(VORTEX, {**vortex(256, degree, 1), "viscosity": laws[1]})
+        print_row(degree, *(f"{ns / plain:.2f}" for ns in costs),
+                  f"{summary['memory']['peak'] / summary['cells']:,.0f}")
+
+
 def setup() -> None:
     print_head("The whole set-up round an embedded spline, degree 3", "Cells", "µs per cell",
                "Peak bytes per cell")
@@ -94,6 +106,6 @@ def local() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (kernels, options, size, setup, local)}
+    tables = {table.__name__: table for table in (kernels, options, size, viscous, setup, local)}
     for chosen in sys.argv[1:] or tables:
         tables[chosen]()
