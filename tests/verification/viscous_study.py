@@ -111,7 +111,7 @@ def bodies(run, _):
 def tube(run, _):
     yield ["Mesh", "Drift", "Greatest wall density", "At x", "Mean change of the wall density"]
     before = None
-    for cells in (10, 20, 40):
+    for cells in (20, 40, 60):
         summary = run(shock_tube(2, cells))
         wall = [(float(row["rho"]), float(row["x"])) for row in summary["files"]["probes"][-350:]]
         change = before and sum(abs(a[0] - b[0]) for a, b in zip(wall, before)) / len(wall)
