@@ -94,11 +94,6 @@ static void flux_between(const struct transport *transport, const double near[GR
     TENSOR_ALONG(flux, tensor, nx, ny);
 }
 
-/* Half the least distance of two plain subcells' centres, across the side between them. */
-static double least_depth(const struct limiting *limiting, int32_t cell) {
-    return mesh_cell_size(limiting->mesh, cell) / (3 * limiting->divisions);
-}
-
 static void exchange(const struct limiting *limiting, struct work *work, const struct lattice *l,
                      const rodeo_segment *side, double least) {
     const int a = side->subcell, b = side->other;
@@ -137,7 +132,7 @@ static void diffuse_within(const struct limiting *limiting, struct work *work,
                            const struct lattice *l) {
     const rodeo_mesh *mesh = limiting->mesh;
     const struct gap *gap = limiting->gap[work->cell];
-    const double least = 2 * least_depth(limiting, work->cell);
+    const double least = 2 * scheme_subcell_depth(limiting->scheme, work->cell);
     memset(work->diffused, 0, limiting->subcells * sizeof *work->diffused);
     for (int k = 0; k < 3; k++) {
         const double *a = mesh->node[mesh->corner[work->cell][k]];
@@ -180,7 +175,7 @@ void diffusion_begin(const struct limiting *limiting, struct work *work, bool wh
         brink->offset[0] = l.x[side.subcell] - side.x;
         brink->offset[1] = l.y[side.subcell] - side.y;
     }
-    work->depth = least_depth(limiting, work->cell);
+    work->depth = scheme_subcell_depth(limiting->scheme, work->cell);
     if (whole)
         diffuse_within(limiting, work, &l);
 }

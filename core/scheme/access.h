@@ -107,6 +107,8 @@ void scheme_classical_ghosts(const struct scheme *scheme, const rodeo_boundary_b
 void scheme_friction_at(const struct scheme *scheme, int32_t boundary, const rodeo_wall_point *wall,
                         double time, const double state[4], const double gas[GRADED],
                         double penalty, double friction[FRICTION]);
+/* The least distance of a plain subcell's centre from its sides. */
+double scheme_subcell_depth(const struct scheme *scheme, int32_t cell);
 /* The penalty for a subcell whose centre is given: one over its distance from the wall. */
 double scheme_wall_penalty(const struct scheme *scheme, int32_t cell, const double center[2],
                            const rodeo_wall_point *wall);

@@ -124,11 +124,15 @@ void friction_add(const struct scheme *scheme, const rodeo_boundary_batch *batch
     }
 }
 
+double scheme_subcell_depth(const struct scheme *scheme, int32_t cell) {
+    return mesh_cell_size(scheme->mesh, cell) / (3 * scheme_divisions(scheme));
+}
+
 double scheme_wall_penalty(const struct scheme *scheme, int32_t cell, const double center[2],
                            const rodeo_wall_point *wall) {
     /* No nearer than a plain subcell's centre is to its own sides, or the step would be unstable.
      */
-    const double least = mesh_cell_size(scheme->mesh, cell) / (3 * scheme_divisions(scheme));
+    const double least = scheme_subcell_depth(scheme, cell);
     return 1 / fmax((wall->x - center[0]) * wall->nx + (wall->y - center[1]) * wall->ny, least);
 }
 
