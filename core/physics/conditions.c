@@ -46,8 +46,10 @@ static bool set_up(struct condition *one, struct case_spec *spec, int32_t index,
                          "%s: the condition \"%s\" says nothing of friction and heat, so it cannot "
                          "serve a viscous flow; choose another, or give it the callback `viscous`",
                          spec->condition[index].plugin.key, one->instance->plugin->name);
+    one->site.follows_load = one->site.follows_load && one->ops->follow;
     boundary->condition = one->site.like;
-    boundary->unsteady = one->site.unsteady || instance_uses_time(one->instance);
+    boundary->unsteady =
+        one->site.unsteady || one->site.follows_load || instance_uses_time(one->instance);
     return true;
 }
 
@@ -103,6 +105,48 @@ bool conditions_are_sound(const struct conditions *all, struct error *error) {
         if (all->of[b].instance && !instance_is_sound(all->of[b].instance, error))
             return false;
     return true;
+}
+
+/* The first boundary that follows the load, or -1. */
+static int32_t first_follower(const struct conditions *all) {
+    for (int32_t b = 0; b < all->spec->mesh.boundaries; b++)
+        if (all->of[b].site.follows_load)
+            return b;
+    return -1;
+}
+
+bool conditions_follow_load(const struct conditions *all) { return first_follower(all) >= 0; }
+
+/* Why the load on this rank's walls is not that of bodies alone in a plane stream; or NULL. */
+static const char *against_load(const struct case_spec *spec, const rodeo_mesh *mesh) {
+    if (spec->axisymmetric)
+        return "an axisymmetric flow has no lift";
+    for (int32_t b = 0; b < mesh->boundaries; b++)
+        if (mesh->boundary[b].condition == RODEO_PERIODIC)
+            return "a periodic pair makes a row of bodies";
+    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
+        if (face->cell < mesh->owned &&
+            rodeo_is_wall(mesh->boundary[face->boundary].condition) !=
+                rodeo_is_wall(mesh->boundary[mesh->face[face->next].boundary].condition))
+            return "a wall or a plane of symmetry meets an open boundary";
+    return NULL;
+}
+
+bool conditions_suit_walls(const struct conditions *all, const rodeo_mesh *mesh,
+                           struct error *error) {
+    const int32_t b = first_follower(all);
+    const char *reason = b < 0 ? NULL : against_load(all->spec, mesh);
+    return ranks_agree(!reason || bad_input(error,
+                                            "%s: it follows the lift of closed bodies in an open "
+                                            "stream, but %s; on a far field, leave out \"vortex\"",
+                                            all->spec->condition[b].plugin.key, reason),
+                       error);
+}
+
+void conditions_tell_load(const struct conditions *all, const rodeo_load *load) {
+    for (int32_t b = 0; b < all->spec->mesh.boundaries; b++)
+        if (all->of[b].site.follows_load)
+            all->of[b].ops->follow(all->of[b].instance->self, load);
 }
 
 double condition_number(const struct conditions *all, int32_t boundary, const char *path) {

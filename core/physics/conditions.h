@@ -16,6 +16,14 @@ void conditions_free(struct conditions *conditions);
 /* As physics_is_sound. */
 bool conditions_are_sound(const struct conditions *conditions, struct error *error);
 
+/* Whether one of them follows the load on the walls. */
+bool conditions_follow_load(const struct conditions *conditions);
+/* False if one does, and the walls are not closed bodies. Collective. */
+bool conditions_suit_walls(const struct conditions *conditions, const rodeo_mesh *mesh,
+                           struct error *error);
+/* Main thread. */
+void conditions_tell_load(const struct conditions *conditions, const rodeo_load *load);
+
 /* An option as rodeo_host.number gives it; NaN for a periodic pair. */
 double condition_number(const struct conditions *conditions, int32_t boundary, const char *path);
 

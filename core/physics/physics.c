@@ -48,7 +48,8 @@ bool physics_place(struct physics *physics, const struct case_spec *spec, const 
                    struct error *error) {
     conditions_measure(physics->conditions, mesh);
     wall_layer_doubt(spec, mesh);
-    return !spec->axisymmetric || ranks_agree(suits_the_axis(mesh, error), error);
+    return conditions_suit_walls(physics->conditions, mesh, error) &&
+           (!spec->axisymmetric || ranks_agree(suits_the_axis(mesh, error), error));
 }
 
 void physics_free(struct physics *physics) {

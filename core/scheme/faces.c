@@ -23,6 +23,7 @@ struct batch {
 struct faces {
     struct batch *batch;
     int32_t count;
+    struct taps taps;
 };
 
 /* A batch of the cluster being built that has room for such a segment. */
@@ -147,8 +148,18 @@ void faces_create(struct scheme *scheme) {
         }
         scheme->layout.cluster[level].batches.end = all->count;
     }
+    if (conditions_follow_load(scheme->physics->conditions)) {
+        all->taps = taps_place(mesh, scheme->element.points);
+        /* The data's speeds must not depend on what came before, or a restart would differ. */
+        conditions_tell_load(scheme->physics->conditions,
+                             &(rodeo_load){.size = sizeof(rodeo_load)});
+    }
     for (int32_t i = 0; i < all->count; i++)
         load_data(scheme, &all->batch[i]);
+}
+
+struct taps faces_taps(const struct scheme *scheme) {
+    return scheme->faces->taps;
 }
 
 void faces_free(struct scheme *scheme) {
@@ -161,6 +172,7 @@ void faces_free(struct scheme *scheme) {
         free(all->batch[i].array);
     }
     free(all->batch);
+    free(all->taps.tap);
     free(all);
 }
 

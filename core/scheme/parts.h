@@ -9,6 +9,7 @@
 #include "scheme/access.h"
 #include "scheme/kernel/kernels.h"
 #include "scheme/projection.h"
+#include "scheme/taps.h"
 
 /* scheme.c */
 double default_cfl(int degree);
@@ -92,6 +93,8 @@ struct segment {
 void faces_create(struct scheme *scheme);
 void faces_free(struct scheme *scheme);
 void faces_fluxes(const struct scheme *scheme, int level);
+/* None unless a condition follows the load on the walls. */
+struct taps faces_taps(const struct scheme *scheme);
 /* Shortens the steps of cells whose boundary's data are faster than their own gas. */
 void faces_raise_speeds(const struct scheme *scheme, int level);
 

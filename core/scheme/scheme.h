@@ -22,6 +22,8 @@ int scheme_degree(const struct scheme *scheme);
 bool scheme_project_initial(struct scheme *scheme, struct error *error);
 void scheme_inherit(struct scheme *scheme, const struct scheme *lower);
 void scheme_restored(struct scheme *scheme);
+/* Gives the solution's load on the walls to the conditions that follow it. Collective. */
+void scheme_tell_loads(const struct scheme *scheme);
 /* Warns if the solution is one that a boundary's condition cannot serve. Collective. */
 void scheme_doubt_boundaries(const struct scheme *scheme);
 

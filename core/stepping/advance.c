@@ -38,6 +38,7 @@ static bool advance(struct solver *solver, double stop, struct error *error) {
 
     int retries = spec->limiter.name || spec->time.stepping == STEPPING_LOCAL ? RETRIES : 0;
     const double start = solver_is_steady(solver) ? 0 : clock->time;
+    scheme_tell_loads(solver->scheme);
     while (!step_advance(solver->scheme, solver->limiting, start, step, error)) {
         if (retries-- == 0)
             return blow_up(solver, error);

@@ -22,7 +22,18 @@ typedef struct rodeo_condition_site {
     rodeo_condition like;
     /* For `setup` to set if `data` uses the time itself. The host sees to it for options. */
     int32_t unsteady;
+    /* For `setup` to set if `follow` is to be called; not in the first hosts. The boundary then
+     * counts as unsteady, and the case's walls must be closed bodies in a plane flow. */
+    int32_t follows_load;
 } rodeo_condition_site;
+
+/* What the pressure does to all walls together. */
+typedef struct rodeo_load {
+    size_t size;
+    double center[2]; /* the mean point of the walls */
+    double force[2];
+    double moment; /* about the centre, counter-clockwise */
+} rodeo_load;
 
 /* Arrays of `count` values each. Outputs overlap nothing. */
 typedef struct rodeo_condition_batch {
@@ -33,8 +44,9 @@ typedef struct rodeo_condition_batch {
     const double *nx, *ny; /* the unit normal, out of the fluid */
 } rodeo_condition_batch;
 
-/* Only `ghost` is required. All but `setup` run on many threads at once, so they must not change
- * the instance. A state inside may be non-physical: give NaN or any number there, and carry on. */
+/* Only `ghost` is required. All but `setup` and `follow` run on many threads at once, so they must
+ * not change the instance. A state inside may be non-physical: give NaN or any number there, and
+ * carry on. */
 typedef struct rodeo_condition_ops {
     size_t size;
     /* Main thread, once, after `create`. */
@@ -58,6 +70,9 @@ typedef struct rodeo_condition_ops {
     const char *(*doubt)(const void *self, const double state[4], double nx, double ny);
     /* Required in a viscous case. Fills a rule for each point. */
     void (*viscous)(const void *self, const rodeo_condition_batch *batch, rodeo_viscous_rule *rule);
+    /* Main thread, before each step: the load of the present solution, for `data` to use. Keep
+     * nothing of earlier ones, since a restart does not repeat them. */
+    void (*follow)(void *self, const rodeo_load *load);
 } rodeo_condition_ops;
 
 #endif

@@ -3,6 +3,12 @@
 
 #include <string.h>
 
+static rodeo_status create(const rodeo_host *host, void **self) {
+    struct given *given = *self = host->allocate(host, 1, sizeof *given);
+    *given = given_option(host);
+    return RODEO_OK;
+}
+
 static rodeo_status setup(void *self, rodeo_condition_site *site) {
     (void)self;
     site->like = RODEO_DIRICHLET;
@@ -37,5 +43,5 @@ const rodeo_plugin rodeo_plugin_entry = {
     RODEO_PLUGIN_HEAD,          .kind = RODEO_CONDITION,
     .name = "dirichlet",        .version = PACKAGE_VERSION,
     .summary = "A given state", .options = options,
-    .create = given_create,     .ops = &ops,
+    .create = create,           .ops = &ops,
 };

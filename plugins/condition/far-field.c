@@ -5,10 +5,58 @@
 /* Round-off must not decide whether a stream along the boundary leaves. */
 #define GRAZING 1e-9
 
-static rodeo_status setup(void *self, rodeo_condition_site *site) {
-    (void)self;
-    site->like = RODEO_FAR_FIELD;
+struct far_field {
+    struct given given; /* first, for the callbacks of given.h */
+    rodeo_load load;    /* zero without "vortex" */
+};
+
+static rodeo_status create(const rodeo_host *host, void **self) {
+    struct far_field *far = *self = host->allocate(host, 1, sizeof *far);
+    far->given = given_option(host);
     return RODEO_OK;
+}
+
+static rodeo_status setup(void *self, rodeo_condition_site *site) {
+    const rodeo_host *host = ((const struct given *)self)->host;
+    site->like = RODEO_FAR_FIELD;
+    site->follows_load = host->number(host, "vortex") != 0;
+    return RODEO_OK;
+}
+
+static void follow(void *self, const rodeo_load *load) { ((struct far_field *)self)->load = *load; }
+
+/* The stream at a point, with the Prandtl-Glauert flow of a vortex that carries the lift. A doublet
+ * moves the vortex from the walls' centre to where the lift acts. Entropy and total enthalpy stay
+ * the stream's. Nothing runs ahead of a body in a supersonic stream, so that stays as it is. */
+static rodeo_gas with_vortex(double gamma, rodeo_gas stream, const rodeo_load *load, double px,
+                             double py) {
+    const double speed = hypot(stream.normal, stream.tangent);
+    const double c = rodeo_sound_speed(gamma, stream), beta2 = 1 - speed * speed / (c * c);
+    if (!(speed > 0 && beta2 > 0))
+        return stream;
+    const double ex = stream.normal / speed, ey = stream.tangent / speed;
+    const double dx = px - load->center[0], dy = py - load->center[1];
+    const double x = dx * ex + dy * ey, y = dy * ex - dx * ey, r2 = x * x + beta2 * y * y;
+    const double lift = load->force[1] * ex - load->force[0] * ey;
+    const double scale = sqrt(beta2) / (2 * M_PI * stream.rho * speed * r2);
+    const double along = speed + scale * (lift * y + load->moment * 2 * x * y / r2);
+    const double across = -scale * (lift * x + load->moment * (x * x - beta2 * y * y) / r2);
+    const double heat =
+        1 + (gamma - 1) / 2 * (speed * speed - along * along - across * across) / (c * c);
+    const double density = pow(heat, 1 / (gamma - 1));
+    return (rodeo_gas){stream.rho * density, along * ex - across * ey, along * ey + across * ex,
+                       stream.p * density * heat};
+}
+
+static void data(const void *self, size_t count, const double *x, const double *y, const double *t,
+                 double *const out[4]) {
+    const struct far_field *far = self;
+    const double gamma = far->given.host->gamma;
+    given_data(self, count, x, y, t, out);
+    for (size_t i = 0; i < count && (far->load.force[0] != 0 || far->load.force[1] != 0); i++) {
+        const rodeo_gas stream = rodeo_gas_at(gamma, (const double *const *)out, i, 1, 0);
+        rodeo_gas_put(gamma, with_vortex(gamma, stream, &far->load, x[i], y[i]), 1, 0, out, i);
+    }
 }
 
 static rodeo_gas far_field(double gamma, rodeo_gas inside, rodeo_gas far) {
@@ -48,15 +96,17 @@ static void viscous(const void *self, const rodeo_condition_batch *batch,
 
 static const rodeo_option options[] = {
     {"state", RODEO_STATE, "free_stream", .help = "The state far away"},
+    {"vortex", RODEO_BOOLEAN, "false", .help = "Adds the flow that the walls' lift induces"},
     {0},
 };
 
 static const rodeo_condition_ops ops = {.size = sizeof ops,
                                         .setup = setup,
-                                        .data = given_data,
+                                        .data = data,
                                         .ghost = ghost,
                                         .speed = given_speed,
-                                        .viscous = viscous};
+                                        .viscous = viscous,
+                                        .follow = follow};
 
 const rodeo_plugin rodeo_plugin_entry = {
     RODEO_PLUGIN_HEAD,
@@ -65,6 +115,6 @@ const rodeo_plugin rodeo_plugin_entry = {
     .version = PACKAGE_VERSION,
     .summary = "An open boundary that lets waves out and a given stream in",
     .options = options,
-    .create = given_create,
+    .create = create,
     .ops = &ops,
 };

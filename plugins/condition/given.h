@@ -10,10 +10,8 @@ struct given {
     const rodeo_expression *state;
 };
 
-static rodeo_status given_create(const rodeo_host *host, void **self) {
-    struct given *given = *self = host->allocate(host, 1, sizeof *given);
-    *given = (struct given){host, host->expression(host, "state")};
-    return RODEO_OK;
+static struct given given_option(const rodeo_host *host) {
+    return (struct given){host, host->expression(host, "state")};
 }
 
 static void given_data(const void *self, size_t count, const double *x, const double *y,

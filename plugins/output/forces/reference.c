@@ -19,8 +19,9 @@ static void far_field_range(const rodeo_output *output, double gamma, double low
     }
     for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++) {
         const rodeo_boundary_info *boundary = &mesh->boundary[face->boundary];
+        /* A vortex makes it unsteady, but has no strength yet. */
         if (face->cell >= mesh->owned || boundary->condition != RODEO_FAR_FIELD ||
-            boundary->unsteady)
+            (boundary->unsteady && output->boundary_number(output, face->boundary, "vortex") != 1))
             continue;
         rodeo_wall_point at;
         double state[4];
