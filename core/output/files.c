@@ -1,4 +1,5 @@
 /* The files of output plugins: their names, and how they reach the folder. */
+#include "base/text.h"
 #include "output/series.h"
 #include "output/staged.h"
 #include "output/state.h"
@@ -88,6 +89,18 @@ double file_written(rodeo_file *file, int64_t frame) {
     const struct folder *folder = file->writer->outputs->folder;
     const json_t *entry = folder ? json_object_get(folder->files, file_name(file, frame, 0)) : NULL;
     return entry ? json_number_value(json_object_get(entry, "time")) : NAN;
+}
+
+const void *file_read(rodeo_file *file, int64_t frame, size_t *length) {
+    struct writer *writer = file->writer;
+    if (isnan(file_written(file, frame)))
+        return NULL;
+    struct error unused;
+    char *path = format_text("%s/%s", writer->outputs->folder->path, file_name(file, frame, 0));
+    free(writer->gathered);
+    writer->gathered = text_read_bytes(path, INT32_MAX, length, &unused);
+    free(path);
+    return writer->gathered;
 }
 
 static bool finish(struct writer *writer, struct error *error) {

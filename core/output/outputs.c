@@ -286,6 +286,16 @@ static bool write_checkpoints(struct outputs *outputs, enum outcome outcome, str
     return true;
 }
 
+static bool finish_writers(struct outputs *outputs, struct error *error) {
+    EACH_WRITER (writer, outputs) {
+        const rodeo_frame frame = frame_for(writer, outputs->solver->outcome);
+        if (ops_of(writer)->finish &&
+            !files_commit(writer, ops_of(writer)->finish(writer->instance->self, &frame), error))
+            return false;
+    }
+    return true;
+}
+
 /* A checkpoint comes after the frames that an unbroken run has too, and before those that only a
  * stop calls for. So it is saved soon after a signal, and a restart takes the latter back. */
 bool outputs_dispatch(struct outputs *outputs, struct error *error) {
@@ -302,7 +312,8 @@ bool outputs_dispatch(struct outputs *outputs, struct error *error) {
         return false;
     }
     return write_checkpoints(outputs, outcome, error) &&
-           (outcome == OUTCOME_RUNNING || write_results(outputs, true, error));
+           (outcome == OUTCOME_RUNNING ||
+            (write_results(outputs, true, error) && finish_writers(outputs, error)));
 }
 
 bool outputs_write_file(struct outputs *outputs, const char *name, const char *text,

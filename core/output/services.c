@@ -127,6 +127,7 @@ void services_init(struct writer *writer) {
         .row = file_row,
         .name = file_name,
         .written = file_written,
+        .read = file_read,
         .sample = serve_sample,
         .modes = serve_modes,
         .subcells = serve_subcells,

@@ -90,6 +90,7 @@ FILE *file_open(rodeo_file *file);
 void file_row(rodeo_file *file, const double *values);
 const char *file_name(rodeo_file *file, int64_t frame, int32_t rank);
 double file_written(rodeo_file *file, int64_t frame);
+const void *file_read(rodeo_file *file, int64_t frame, size_t *length);
 /* Ends a callback: publishes what it wrote if all ranks returned RODEO_OK, and else drops that. */
 bool files_commit(struct writer *writer, rodeo_status status, struct error *error);
 /* Not collective. Puts the series on the disk, so that no checkpoint is ahead of them. */

@@ -70,9 +70,9 @@ typedef struct rodeo_output {
      * and then `columns`, such as "lift,drag". */
     rodeo_file *(*series)(const struct rodeo_output *output, const char *name, const char *columns);
 
-    /* From `start` and `write` only. What is written reaches the folder, whole, once the callback
-     * has returned RODEO_OK on all ranks; the host finds and reports a failure to write. Only what
-     * rank 0 writes is kept, unless the file is in pieces. */
+    /* From `start`, `write` and `finish` only. What is written reaches the folder, whole, once the
+     * callback has returned RODEO_OK on all ranks; the host finds and reports a failure to write.
+     * Only what rank 0 writes is kept, unless the file is in pieces. */
     /* A stream for a file's whole new content. It is never NULL; do not close it, nor seek. */
     FILE *(*open)(rodeo_file *file);
     /* Adds a row to a series: one value for each of `columns`. */
@@ -125,6 +125,11 @@ typedef struct rodeo_output {
      * flow. As the measures, but not collective; not in the first hosts. */
     void (*friction)(const struct rodeo_output *output, int32_t face, int32_t boundary,
                      const rodeo_wall_point *wall, double friction[3]);
+
+    /* What the folder holds of a file for that frame, from before a restart too; or NULL. It lasts
+     * until the next `read` or `gather`, or the callback's end. On rank 0, wherever `open` may be
+     * called; not in the first hosts. */
+    const void *(*read)(rodeo_file *file, int64_t frame, size_t *length);
 } rodeo_output;
 
 typedef struct rodeo_output_ops {
@@ -137,6 +142,10 @@ typedef struct rodeo_output_ops {
     rodeo_status (*write)(void *self, const rodeo_frame *frame);
     /* Optional. Once, when the folder is ready; frame->number is not 0 after some restarts. */
     rodeo_status (*start)(void *self, const rodeo_frame *frame);
+    /* Optional; the first hosts do not call it. Whenever the run ends or stops, after the last
+     * frame has reached the folder: frame->number counts them all. It may write files as `start`
+     * may. */
+    rodeo_status (*finish)(void *self, const rodeo_frame *frame);
 } rodeo_output_ops;
 
 #endif

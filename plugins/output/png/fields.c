@@ -38,6 +38,14 @@ static const struct field fields[] = {
     {"error", "density minus the exact density", density_error, COLORS_DIVERGING, NEEDS_EXACT},
 };
 
+static double sound_speed(const struct spot *spot) {
+    return sqrt(spot->gamma * pressure(spot) / density(spot));
+}
+static double mach_x(const struct spot *spot) { return velocity_x(spot) / sound_speed(spot); }
+static double mach_y(const struct spot *spot) { return velocity_y(spot) / sound_speed(spot); }
+
+const struct field mach_components[2] = {{.value = mach_x}, {.value = mach_y}};
+
 const struct field *field_named(const char *name) {
     const struct field *field = fields;
     while (strcmp(field->name, name) != 0) /* the host has checked the name */

@@ -2,8 +2,6 @@
 #include "png.h"
 
 #define STOPS 7
-/* A field that varies by less than this share of its size shows only round-off. */
-#define UNIFORM 1e-11
 #define SCHLIEREN_CONTRAST 12
 #define CONTOUR_SHADE 0.6
 
@@ -17,33 +15,9 @@ static const uint32_t ramps[][STOPS] = {
 };
 static const double body_color[3] = {0.80, 0.80, 0.81}, no_number_color[3] = {1, 0, 1};
 
-void scale_fit(struct scale *scale, const double *pixels, size_t count) {
-    double low = INFINITY, high = -INFINITY;
-    for (size_t i = 0; i < count; i++)
-        if (isfinite(pixels[i])) {
-            low = pixels[i] < low ? pixels[i] : low;
-            high = pixels[i] > high ? pixels[i] : high;
-        }
-    if (scale->colors == COLORS_FLAG || low > high) {
-        low = 0;
-        high = 1;
-    } else if (scale->colors == COLORS_SCHLIEREN) {
-        low = 0;
-    } else if (scale->colors == COLORS_DIVERGING) {
-        high = fmax(high, -low);
-        low = -high;
-    }
-    const double size = fmax(fabs(low), fabs(high));
-    const double pad = high - low > UNIFORM * size ? 0 : size > 0 ? size / 100 : 1;
-    scale->low = scale->colors == COLORS_SCHLIEREN ? low : low - pad;
-    scale->high = high + pad;
-    if (pad > 0)
-        scale->contours = 0;
-}
-
 void scale_color(const struct scale *scale, double fraction, double color[3]) {
     fraction = fraction > 1 ? 1 : fraction > 0 ? fraction : 0;
-    if (scale->colors == COLORS_SCHLIEREN)
+    if (scale->colors == COLORS_SCHLIEREN && !scale->logarithmic)
         fraction = 1 - exp(-SCHLIEREN_CONTRAST * fraction);
     else if (scale->colors == COLORS_FLAG)
         fraction = round(fraction);
@@ -59,15 +33,14 @@ void scale_color(const struct scale *scale, double fraction, double color[3]) {
 static double contour_cover(const struct view *view, const struct scale *scale,
                             const double *pixels, int column, int row) {
     const double *pixel = pixels + (size_t)row * view->width + column;
-    const double levels = scale->contours / (scale->high - scale->low);
-    const double here = (*pixel - scale->low) * levels - 0.5;
+    const double here = *pixel * scale->contours - 0.5;
     const double beside[4] = {column > 0 ? pixel[-1] : NO_FLUID,
                               column + 1 < view->width ? pixel[1] : NO_FLUID,
                               row > 0 ? pixel[-view->width] : NO_FLUID,
                               row + 1 < view->height ? pixel[view->width] : NO_FLUID};
     double nearness[2] = {0, 0}; /* 1 over the distance to a crossing, along each axis */
     for (int k = 0; k < 4; k++) {
-        const double there = (beside[k] - scale->low) * levels - 0.5;
+        const double there = beside[k] * scale->contours - 0.5;
         const double contour =
             there > here ? fmax(floor(here) + 1, 0) : fmin(floor(here), scale->contours - 1);
         const double over = (there - here) / (contour - here);
@@ -85,7 +58,7 @@ static uint32_t pixel_color(const struct view *view, const struct scale *scale,
     if (!isfinite(value)) {
         memcpy(color, value == NO_FLUID ? body_color : no_number_color, sizeof color);
     } else {
-        scale_color(scale, (value - scale->low) / (scale->high - scale->low), color);
+        scale_color(scale, value, color);
         if (scale->contours > 0)
             shade = 1 - CONTOUR_SHADE * contour_cover(view, scale, pixels, column, row);
     }
@@ -96,7 +69,7 @@ static uint32_t pixel_color(const struct view *view, const struct scale *scale,
 }
 
 cairo_surface_t *paint_pixels(const struct view *view, const struct scale *scale,
-                              const double *pixels) {
+                              const double *fractions) {
     cairo_surface_t *image =
         cairo_image_surface_create(CAIRO_FORMAT_RGB24, view->width, view->height);
     unsigned char *bytes = cairo_image_surface_get_data(image);
@@ -104,7 +77,7 @@ cairo_surface_t *paint_pixels(const struct view *view, const struct scale *scale
     for (int row = 0; bytes && row < view->height; row++)
         for (int column = 0; column < view->width; column++)
             ((uint32_t *)(bytes + row * stride))[column] =
-                pixel_color(view, scale, pixels, column, row);
+                pixel_color(view, scale, fractions, column, row);
     cairo_surface_mark_dirty(image);
     return image;
 }

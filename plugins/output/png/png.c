@@ -1,9 +1,15 @@
 /* Pictures of the solution. */
 #include "png.h"
 
+#include <rodeo/checkpoint.h>
+
+/* Between the frames of an animation whose case gives no schedule. */
+#define ANIMATION_STEPS 50
+
 struct picture {
     const struct field *field;
-    rodeo_file *file;
+    rodeo_file *file, *animation; /* the latter may be NULL */
+    double range[2];              /* of the values in this frame; in an animation, in all so far */
 };
 
 struct png {
@@ -11,12 +17,10 @@ struct png {
     const rodeo_output *output;
     struct picture *picture;
     size_t pictures;
+    int streamlines;
     struct figure figure;
-    /* What all frames share, made for the first. */
-    double *pixels;
-    bool *fluid;
-    struct buffer spans;
-    cairo_surface_t *lines;
+    double *pixels, *velocity[2]; /* room for a frame's work */
+    struct canvas canvas;         /* made when a frame needs it */
 };
 
 static rodeo_status create(const rodeo_host *host, void **self) {
@@ -29,11 +33,7 @@ static rodeo_status create(const rodeo_host *host, void **self) {
     return RODEO_OK;
 }
 
-static void destroy(void *self) {
-    struct png *png = self;
-    free(png->spans.bytes);
-    cairo_surface_destroy(png->lines);
-}
+static void destroy(void *self) { canvas_free(&((struct png *)self)->canvas); }
 
 static rodeo_status choose_view(struct png *png) {
     const rodeo_host *host = png->host;
@@ -60,6 +60,7 @@ static rodeo_status choose_view(struct png *png) {
 static rodeo_status setup(void *self, rodeo_output *output) {
     struct png *png = self;
     const rodeo_host *host = png->host;
+    const bool animated = host->number(host, "animation") != 0;
     png->output = output;
     png->pictures = host->count(host, "fields");
     png->picture = host->allocate(host, png->pictures, sizeof *png->picture);
@@ -71,63 +72,42 @@ static rodeo_status setup(void *self, rodeo_output *output) {
             return host->fail(host, RODEO_BAD_INPUT, "%s: \"%s\" needs the case's \"exact\" state",
                               text, field->name);
         snprintf(text, sizeof text, "%s.png", field->name);
-        png->picture[i] = (struct picture){field, output->file(output, text, RODEO_NUMBERED)};
+        png->picture[i] = (struct picture){
+            field, output->file(output, text, RODEO_NUMBERED), NULL, {INFINITY, -INFINITY}};
+        snprintf(text, sizeof text, "%s.apng", field->name);
+        if (animated)
+            png->picture[i].animation = output->file(output, text, 0);
     }
+    output->every_steps = animated ? ANIMATION_STEPS : 0;
+    png->streamlines = (int)host->number(host, "streamlines");
     return choose_view(png);
 }
 
-static size_t pixel_count(const struct png *png) {
-    return (size_t)png->figure.view.width * png->figure.view.height;
-}
-
-/* Collective, as are the next two. */
-static bool draw_lines(struct png *png) {
-    const rodeo_host *host = png->host;
-    const struct view *view = &png->figure.view;
-    png->lines = cairo_image_surface_create(CAIRO_FORMAT_ARGB32, view->width, view->height);
-    cairo_t *cairo = cairo_create(png->lines);
-    bool ok = true;
-    cairo_set_source_rgba(cairo, 0, 0, 0, 0.55);
-    cairo_set_line_width(cairo, png->figure.text / 20);
-    if (host->number(host, "mesh") != 0)
-        ok = draw_edges(png->output, view, cairo);
-    cairo_set_source_rgb(cairo, 0.1, 0.1, 0.1);
-    cairo_set_line_width(cairo, fmax(png->figure.text / 10, 1.3));
-    cairo_set_line_cap(cairo, CAIRO_LINE_CAP_SQUARE);
-    if (host->number(host, "shape") != 0)
-        ok &= draw_boundary(png->output, view, cairo);
-    cairo_destroy(cairo);
-    return ok;
-}
-
+/* Collective. */
 static bool prepare(struct png *png) {
     const rodeo_host *host = png->host;
-    const rodeo_output *output = png->output;
-    png->pixels = host->allocate(host, pixel_count(png), sizeof *png->pixels);
-    png->fluid = host->allocate(host, pixel_count(png), sizeof *png->fluid);
-    raster_cells(output->mesh, &png->figure.view, &png->spans, png->pixels);
-    output->reduce(output, RODEO_SUM, png->pixels, pixel_count(png));
-    for (size_t i = 0; i < pixel_count(png); i++)
-        png->fluid[i] = png->pixels[i] > 0;
-    return draw_lines(png) && !png->spans.failed;
+    const size_t count = view_pixels(&png->figure.view);
+    if (!png->pixels) {
+        png->pixels = host->allocate(host, count, sizeof(double));
+        for (int d = 0; d < 2 && png->streamlines; d++)
+            png->velocity[d] = host->allocate(host, count, sizeof(double));
+    }
+    return png->canvas.output ||
+           canvas_make(&png->canvas, host, png->output, &png->figure, png->pixels);
 }
 
-static void sample(const struct png *png, const struct field *field, const rodeo_frame *frame) {
-    const struct span *span = (const struct span *)png->spans.bytes;
-    for (size_t i = 0; i < pixel_count(png); i++)
-        png->pixels[i] = NO_FLUID;
-    for (size_t i = 0; i < png->spans.length / sizeof *span; i++)
-        field_sample(field, png->output, frame, png->host, &png->figure.view, span[i], png->pixels);
-    for (size_t i = 0; i < pixel_count(png); i++)
-        if (!png->fluid[i])
-            png->pixels[i] = NO_FLUID;
-    png->output->reduce(png->output, RODEO_MAX, png->pixels, pixel_count(png));
-}
-
-static struct scale choose_scale(const struct png *png, const struct field *field) {
+static struct scale choose_scale(const struct png *png, struct picture *picture) {
     const rodeo_host *host = png->host;
+    const struct field *field = picture->field;
     const char *colors = host->text(host, "colors");
-    struct scale scale = {.colors = field->colors};
+    struct scale scale = {.colors = field->colors,
+                          .logarithmic = field->colors != COLORS_FLAG &&
+                                         strcmp(host->text(host, "scale"), "log") == 0};
+    if (!picture->animation) {
+        picture->range[0] = INFINITY;
+        picture->range[1] = -INFINITY;
+    }
+    range_cover(picture->range, png->pixels, view_pixels(&png->figure.view));
     /* Schlieren and flags have their own colours, and no use for contours. */
     const bool plain = field->colors <= COLORS_DIVERGING;
     if (plain && colors)
@@ -140,23 +120,54 @@ static struct scale choose_scale(const struct png *png, const struct field *fiel
         scale.low = host->number(host, "range.0");
         scale.high = host->number(host, "range.1");
     } else {
-        scale_fit(&scale, png->pixels, pixel_count(png));
+        scale_fit(&scale, picture->range);
     }
     return scale;
 }
 
-static cairo_status_t draw(const struct png *png, const struct picture *picture,
-                           const rodeo_frame *frame) {
+/* A mask that serves all the fields; NULL if memory has run out. */
+static cairo_surface_t *trace_streamlines(const struct png *png) {
+    const struct view *view = &png->figure.view;
+    cairo_surface_t *mask = cairo_image_surface_create(CAIRO_FORMAT_A8, view->width, view->height);
+    cairo_t *cairo = cairo_create(mask);
+    cairo_set_line_width(cairo, fmax(png->figure.text / 14, 1));
+    const bool ok = draw_streamlines(view, png->velocity, png->streamlines, cairo) &&
+                    cairo_status(cairo) == CAIRO_STATUS_SUCCESS;
+    cairo_destroy(cairo);
+    if (ok)
+        return mask;
+    cairo_surface_destroy(mask);
+    return NULL;
+}
+
+/* White tells them from the contours, but would be lost on the scales that are mostly pale. */
+static void add_streamlines(cairo_surface_t *image, cairo_surface_t *mask, enum colors colors) {
+    cairo_t *cairo = cairo_create(image);
+    if (colors == COLORS_SPECTRUM)
+        cairo_set_source_rgb(cairo, 1, 1, 1);
+    else if (colors == COLORS_GRAY)
+        cairo_set_source_rgb(cairo, 0.9, 0.35, 0.1);
+    else
+        cairo_set_source_rgb(cairo, 0.1, 0.35, 0.25);
+    cairo_mask_surface(cairo, mask, 0, 0);
+    cairo_destroy(cairo);
+}
+
+static cairo_status_t draw(const struct png *png, struct picture *picture, const rodeo_frame *frame,
+                           cairo_surface_t *streamlines) {
     const char *title = png->host->text(png->host, "title");
     char moment[48];
     if (png->output->steady)
         snprintf(moment, sizeof moment, "step %lld", (long long)frame->steps);
     else
         snprintf(moment, sizeof moment, "t = %.6g", frame->time);
-    const struct scale scale = choose_scale(png, picture->field);
+    const struct scale scale = choose_scale(png, picture);
+    scale_place(&scale, png->pixels, view_pixels(&png->figure.view));
     cairo_surface_t *image = paint_pixels(&png->figure.view, &scale, png->pixels);
+    if (streamlines)
+        add_streamlines(image, streamlines, scale.colors);
     const cairo_status_t status =
-        figure_write(&png->figure, image, png->lines, &scale,
+        figure_write(&png->figure, image, png->canvas.lines, &scale,
                      (const char *[]){title ? title : "", moment, picture->field->label},
                      png->output->open(picture->file));
     cairo_surface_destroy(image);
@@ -165,17 +176,69 @@ static cairo_status_t draw(const struct png *png, const struct picture *picture,
 
 static rodeo_status write_frame(void *self, const rodeo_frame *frame) {
     struct png *png = self;
-    cairo_status_t status =
-        png->pixels || prepare(png) ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_NO_MEMORY;
+    const bool paints = png->output->rank == 0;
+    bool has_memory = prepare(png);
+    cairo_surface_t *streamlines = NULL;
+    for (int d = 0; d < 2 && png->streamlines; d++)
+        canvas_sample(&png->canvas, &mach_components[d], frame, png->velocity[d]);
+    if (paints && has_memory && png->streamlines)
+        has_memory = (streamlines = trace_streamlines(png));
+    cairo_status_t status = has_memory ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_NO_MEMORY;
     for (size_t i = 0; i < png->pictures; i++) {
-        sample(png, png->picture[i].field, frame);
-        if (png->output->rank == 0 && status == CAIRO_STATUS_SUCCESS)
-            status = draw(png, &png->picture[i], frame);
+        canvas_sample(&png->canvas, png->picture[i].field, frame, png->pixels);
+        if (paints && status == CAIRO_STATUS_SUCCESS)
+            status = draw(png, &png->picture[i], frame, streamlines);
     }
+    cairo_surface_destroy(streamlines);
     return status == CAIRO_STATUS_SUCCESS
                ? RODEO_OK
                : png->host->fail(png->host, RODEO_FAILED, "cannot draw the picture: %s",
                                  cairo_status_to_string(status));
+}
+
+static rodeo_status finish(void *self, const rodeo_frame *frame) {
+    const struct png *png = self;
+    const rodeo_host *host = png->host;
+    for (size_t i = 0; i < png->pictures && png->output->rank == 0; i++) {
+        const struct picture *picture = &png->picture[i];
+        if (picture->animation &&
+            !animation_write(png->output, &png->figure, picture->file, frame->number,
+                             (int)host->number(host, "frame_rate"), picture->animation))
+            return host->fail(host, RODEO_FAILED, "cannot join the pictures of %s",
+                              picture->field->name);
+    }
+    return RODEO_OK;
+}
+
+/* A line for each animation: its field, and the range that its colours have reached. */
+static rodeo_status save(void *self, FILE *stream) {
+    const struct png *png = self;
+    for (const struct picture *one = png->picture; one < png->picture + png->pictures; one++)
+        if (one->animation)
+            fprintf(stream, "%s %a %a\n", one->field->name, one->range[0], one->range[1]);
+    return RODEO_OK;
+}
+
+static rodeo_status load(void *self, const void *bytes, size_t length) {
+    const struct png *png = self;
+    char *text = png->host->allocate(png->host, length + 1, 1), *rest = NULL;
+    if (length > 0)
+        memcpy(text, bytes, length);
+    for (char *line = strtok_r(text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+        for (struct picture *one = png->picture; one < png->picture + png->pictures; one++) {
+            const size_t name = strlen(one->field->name);
+            if (strncmp(line, one->field->name, name) != 0 || line[name] != ' ')
+                continue;
+            char *number = line + name;
+            for (int i = 0; i < 2; i++)
+                one->range[i] = strtod(number, &number);
+        }
+    return RODEO_OK;
+}
+
+static const void *ability(const char *name) {
+    static const rodeo_state_ops state = {.size = sizeof state, .save = save, .load = load};
+    return strcmp(name, RODEO_STATE_ABILITY) == 0 ? &state : NULL;
 }
 
 static const rodeo_option window_options[] = {
@@ -191,6 +254,12 @@ static const rodeo_option options[] = {
      .flags = RODEO_LIST},
     {"colors", RODEO_TEXT, NULL, "The colour scale; the field's own if absent",
      .choices = COLOR_NAMES},
+    {"scale", RODEO_TEXT, "linear", "How values are spaced on the colour bar",
+     .choices = "linear|log"},
+    {"streamlines", RODEO_INTEGER, "0", "About how many fit across the picture's longer side",
+     .min = 0, .max = 500},
+    {"animation", RODEO_BOOLEAN, "false", .help = "Join the frames in FIELD.apng"},
+    {"frame_rate", RODEO_INTEGER, "15", "Of the animation, a second", .min = 1, .max = 60},
     {"window", RODEO_OBJECT, NULL, "The part of the plane to show; all of the fluid if absent",
      .members = window_options},
     {"mesh", RODEO_BOOLEAN, "false", .help = "Draw the cells' edges"},
@@ -200,16 +269,18 @@ static const rodeo_option options[] = {
     {0},
 };
 
-static const rodeo_output_ops ops = {.size = sizeof ops, .setup = setup, .write = write_frame};
+static const rodeo_output_ops ops = {
+    .size = sizeof ops, .setup = setup, .write = write_frame, .finish = finish};
 
 const rodeo_plugin rodeo_plugin_entry = {
     RODEO_PLUGIN_HEAD,
     .kind = RODEO_OUTPUT,
     .name = "png",
     .version = PACKAGE_VERSION,
-    .summary = "Pictures with contours and the true shape, in FIELD-NNNN.png",
+    .summary = "Pictures and animations with contours and the true shape, in FIELD-NNNN.png",
     .options = options,
     .create = create,
     .destroy = destroy,
     .ops = &ops,
+    .ability = ability,
 };
