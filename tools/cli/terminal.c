@@ -11,9 +11,11 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#define BAR_CELLS 20
-/* In a narrow window the bar shrinks and goes, and then the label is cut. */
+/* The bar takes an eighth of the window, whatever stands beside it, so that it keeps still. */
+#define MOST_CELLS 20
 #define FEWEST_CELLS 5
+/* A label is cut to this before any of the text is dropped. */
+#define SHORT_LABEL 22
 #define FIRST_BAR_SECONDS 0.2
 /* Lines in a log start this far apart, and thin out to the longest gap as a run goes on. */
 #define FIRST_LINE_SECONDS 2.0
@@ -100,22 +102,46 @@ static void describe_time_left(double now, double fraction, char *text, size_t s
                  floor(fmod(left, 3600) / 60));
 }
 
-/* A line that wraps cannot be redrawn. Without a fraction there is no bar. */
-static void draw_line(const char *label, double fraction, const char *text) {
+/* A line that wraps cannot be redrawn. */
+static int line_width(void) {
     struct winsize window = {0};
     const bool known = ioctl(STDERR_FILENO, TIOCGWINSZ, &window) == 0 && window.ws_col > 0;
-    const int width = (known ? window.ws_col : 80) - 1, room = width - (int)strlen(text) - 1;
-    int shown = (int)fmax(fmin((double)strlen(label), room), 0);
+    return (known ? window.ws_col : 80) - 1;
+}
+
+/* Empty without a fraction, or in a very narrow window. */
+static void make_bar(double fraction, int width, char bar[MOST_CELLS + 4]) {
+    const int cells = (int)fmin((width + 1) / 8.0, MOST_CELLS);
+    bar[0] = '\0';
+    if (isnan(fraction) || cells < FEWEST_CELLS)
+        return;
+    snprintf(bar, MOST_CELLS + 4, " [%*s]", cells, "");
+    for (int i = 0; i < cells; i++)
+        bar[2 + i] = i < (int)(fraction * cells) ? '#' : '-';
+}
+
+/* A detail's last clauses say most, such as the residual, so the first ones go. */
+static const char *clauses_within(const char *detail, int room) {
+    while (*detail && (int)strlen(detail) > room) {
+        const char *next = strstr(detail + 1, ", ");
+        detail = next ? next : "";
+    }
+    return detail;
+}
+
+/* `lead` always stays. Each clause of `detail` starts with a comma. */
+static void draw_line(const char *label, double fraction, const char *lead, const char *detail) {
+    const int width = line_width(), whole = (int)strlen(label);
+    char bar[MOST_CELLS + 4], line[512];
+    make_bar(fraction, width, bar);
+    const int room = width - (int)(strlen(bar) + 1 + strlen(lead));
+    detail = clauses_within(detail, room - (int)fmin(whole, SHORT_LABEL));
+    const int label_room = room - (int)strlen(detail);
+    int shown = whole <= label_room ? whole : (int)fmax(label_room - 2, 0);
     while ((label[shown] & 0xc0) == 0x80) /* inside a character */
         shown--;
-    const int cells = (int)fmin(room - shown - 3, BAR_CELLS);
-    char bar[BAR_CELLS + 4] = "", line[512];
-    if (!isnan(fraction) && cells >= FEWEST_CELLS) {
-        snprintf(bar, sizeof bar, " [%*s]", cells, "");
-        for (int i = 0; i < cells; i++)
-            bar[2 + i] = i < (int)(fraction * cells) ? '#' : '-';
-    }
-    snprintf(line, sizeof line, "%.*s%s %s", shown, label, bar, text);
+    snprintf(line, sizeof line, "%.*s%s%s %s%s", shown, label,
+             shown > 0 && shown < whole ? ".." : "", bar, lead, detail);
     flockfile(stderr);
     fprintf(stderr, "\r%.*s\033[K", width, line);
     progress.drawn = true;
@@ -123,15 +149,16 @@ static void draw_line(const char *label, double fraction, const char *text) {
 }
 
 /* Returns when to be called next. */
-static double show(const char *label, double start, double fraction, const char *text) {
+static double show(const char *label, double start, double fraction, const char *lead,
+                   const char *detail) {
     const double now = seconds_now(), elapsed = now - start;
     if (on_terminal()) {
-        draw_line(label, fraction, text);
+        draw_line(label, fraction, lead, detail);
         return now;
     }
     if (elapsed < FIRST_LINE_SECONDS)
         return start + FIRST_LINE_SECONDS;
-    char *line = format_text("%s: %s", label, text);
+    char *line = format_text("%s: %s%s", label, lead, detail);
     write_line(LOG_ALL, "", line);
     free(line);
     return now + fmin(fmax(elapsed / 2, FIRST_LINE_SECONDS), LONGEST_GAP_SECONDS);
@@ -144,7 +171,7 @@ void terminal_waiting(struct waiting *waiting, const char *stage) {
         return;
     char text[128];
     snprintf(text, sizeof text, "%s, %.0f s so far", stage, now - waiting->start);
-    waiting->next = show(waiting->label, waiting->start, NAN, text);
+    waiting->next = show(waiting->label, waiting->start, NAN, text, "");
 }
 
 void terminal_progress(void *context, double fraction, const char *detail) {
@@ -157,10 +184,11 @@ void terminal_progress(void *context, double fraction, const char *detail) {
         progress.first_fraction = fraction;
         progress.first_time = now;
     }
-    char left[48], text[320];
+    char left[48], lead[64], clauses[256];
     describe_time_left(now, fraction, left, sizeof left);
-    snprintf(text, sizeof text, "%.0f%%%s, %s", floor(100 * fraction), left, detail);
-    progress.next = show(progress.label, progress.start, fraction, text);
+    snprintf(lead, sizeof lead, "%.0f%%%s", floor(100 * fraction), left);
+    snprintf(clauses, sizeof clauses, ", %s", detail);
+    progress.next = show(progress.label, progress.start, fraction, lead, clauses);
 }
 
 void progress_end(void) {
