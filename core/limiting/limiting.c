@@ -96,7 +96,8 @@ static bool set_up(struct limiting *limiting, struct error *error) {
     scheme_lower_cfl(limiting->scheme, limiting->view.cfl);
     examine_prepare(limiting);
     limiting->subcell_ops = instance_ability(limiting->plugin, RODEO_SUBCELL_ABILITY);
-    return !limiting->subcell_ops || set_up_subcells(limiting, error);
+    return viscosity_create(limiting, error) &&
+           (!limiting->subcell_ops || set_up_subcells(limiting, error));
 }
 
 struct limiting *limiting_create(const struct case_spec *spec, const struct domain *domain,
@@ -127,6 +128,7 @@ void limiting_free(struct limiting *limiting) {
         instance_free(limiting->plugin);
     rounds_free(limiting);
     gaps_free(limiting);
+    viscosity_free(limiting);
     for (int level = 0; level < MAX_LEVELS; level++) {
         free(limiting->own_blocks[level].item);
         free(limiting->near_blocks[level].item);
@@ -165,11 +167,13 @@ void limiting_apply(struct limiting *limiting, int level) {
         return;
     const double began = seconds_now();
     halo_finish(limiting->domain->halo);
+    if (limiting->viscosity)
+        viscosity_diffuse(limiting, level, false);
     examine_level(limiting, level, false);
     if (limiting->subcell_ops)
         rounds_run(limiting, level);
     else
-        limiting->count[level] = limiting->flagged.count;
+        limiting->count[level] = limiting->flagged.count + viscosity_count(limiting, level);
     limiting->seconds += seconds_now() - began;
 }
 

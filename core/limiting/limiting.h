@@ -23,6 +23,12 @@ void limiting_start(struct limiting *limiting, bool inherited);
 /* Limits the candidates of a cluster's owned cells, which the scheme then accepts. Collective. */
 void limiting_apply(struct limiting *limiting, int level);
 
+/* Whether it is a term of the equations, with a derivative: an artificial viscosity. */
+bool limiting_is_smooth(const struct limiting *limiting);
+/* Adds that term to each owned cell's candidate: the cell's step times the rate at which it changes
+ * the accepted modes. That depends on the cell alone. */
+void limiting_add_diffusion(const struct limiting *limiting);
+
 /* The cells that a limiter without subcells changed in their last step. Collective. */
 int64_t limiting_changed_cells(const struct limiting *limiting);
 /* The time spent since the last call. */

@@ -91,6 +91,8 @@ struct limiting {
     struct list flagged;       /* cells that the latest examination found troubled */
     int64_t count[MAX_LEVELS]; /* of those, for a limiter without subcells */
 
+    struct viscosity *viscosity; /* NULL unless the plugin gives one */
+
     /* The rest is for subcells; `divisions` is 0 without them. */
     const rodeo_subcell_ops *subcell_ops;
     rodeo_subcell_host subcell_view;
@@ -113,6 +115,14 @@ struct limiting {
 void examine_prepare(struct limiting *limiting);
 void examine_level(struct limiting *limiting, int level, bool initial);
 void examine_cells(struct limiting *limiting, const struct list *cells);
+
+/* viscosity.c: the ability of rodeo/viscous_limiter.h. */
+bool viscosity_create(struct limiting *limiting, struct error *error);
+void viscosity_free(struct limiting *limiting);
+/* Diffuses a level's candidates for their step: implicitly, or at the accepted modes' rate. */
+void viscosity_diffuse(const struct limiting *limiting, int level, bool is_explicit);
+/* The cells that it has just changed, but for those in `flagged`. */
+int64_t viscosity_count(const struct limiting *limiting, int level);
 
 /* outline.c */
 void gaps_create(struct limiting *limiting);

@@ -92,6 +92,9 @@ void patch_point(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, dou
 /* The integrals of a cell's modes over it and its patches, over the triangle's area; NULL if it
  * has no patch. */
 const double *scheme_merged_moments(const struct scheme *scheme, int32_t cell);
+/* The upper triangular matrix, by rows, that takes its modes to a basis which is orthonormal over
+ * it and its patches; NULL if it has no patch. The caller frees it. */
+double *scheme_merged_factor(const struct scheme *scheme, int32_t cell);
 
 /* The plugin of a boundary with a shape, or NULL. */
 const struct instance *scheme_treatment(const struct scheme *scheme, int32_t boundary);

@@ -57,11 +57,11 @@ const struct curve *merging_curve(const struct scheme *scheme, const rodeo_patch
     return &scheme->merging->curve[patch - treatment_patches(scheme, &count)];
 }
 
-static bool invert_mass_matrix(const struct scheme *scheme, struct merged *merged) {
+static double *mass_matrix(const struct scheme *scheme, int32_t cell) {
     const int n = scheme->element.modes;
-    double *matrix = NEW(merged->inverse, n * n);
+    double *matrix = allocate((size_t)n * n, sizeof *matrix);
     struct quadrature gap;
-    gap_quadrature(scheme, merged->cell, true, &gap);
+    gap_quadrature(scheme, cell, true, &gap);
     const int stride = PADDED(gap.set.count);
     for (int i = 0; i < n; i++)
         for (int j = 0; j <= i; j++) {
@@ -72,6 +72,23 @@ static bool invert_mass_matrix(const struct scheme *scheme, struct merged *merge
             matrix[i * n + j] = matrix[j * n + i] = sum;
         }
     quadrature_free(&gap);
+    return matrix;
+}
+
+double *scheme_merged_factor(const struct scheme *scheme, int32_t cell) {
+    if (!merged_of(scheme, cell))
+        return NULL;
+    const int n = scheme->element.modes;
+    double *matrix = mass_matrix(scheme, cell);
+    LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'L', n, matrix, n); /* set-up has found it definite */
+    for (int i = n * n - 1; i >= 0; i--)
+        matrix[i] /= matrix[0];
+    return matrix;
+}
+
+static bool invert_mass_matrix(const struct scheme *scheme, struct merged *merged) {
+    const int n = scheme->element.modes;
+    double *matrix = merged->inverse = mass_matrix(scheme, merged->cell);
     memcpy(NEW(merged->moments, n), matrix, n * sizeof *matrix);
     if (LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', n, matrix, n) != 0 ||
         LAPACKE_dpotri(LAPACK_COL_MAJOR, 'U', n, matrix, n) != 0)

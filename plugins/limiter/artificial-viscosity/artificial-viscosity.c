@@ -1,0 +1,124 @@
+/* A smooth artificial viscosity, from the roughness of each cell's own polynomial. */
+#include "guard.h"
+
+#include <math.h>
+#include <rodeo/gas.h>
+#include <rodeo/simd.h>
+#include <rodeo/viscous_limiter.h>
+#include <string.h>
+
+/* The weight of the velocity's square, in units of the sound speed, against those of density and
+ * pressure. At high Mach numbers it is the velocity's wiggles that empty the pressure. */
+#define VELOCITY_WEIGHT 0.25
+
+static const rodeo_option options[] = {
+    {.name = "strength",
+     .type = RODEO_NUMBER,
+     .fallback = "0.3",
+     .help = "the viscosity of a rough cell, over its roughness, its width and its wave speed",
+     .max = 1e6},
+    {.name = "threshold",
+     .type = RODEO_NUMBER,
+     .fallback = "0.02",
+     .help = "the roughness below which a cell has no viscosity",
+     .max = 1e6},
+    {0}};
+
+struct instance {
+    const rodeo_host *host;
+    double strength, threshold;
+    int modes;
+    double weight[RODEO_MAX_MODES]; /* of each mode's square */
+    struct guard guard;
+};
+
+static rodeo_status create(const rodeo_host *host, void **self) {
+    struct instance *instance = *self = host->allocate(host, 1, sizeof *instance);
+    instance->host = host;
+    instance->strength = host->number(host, "strength");
+    instance->threshold = host->number(host, "threshold");
+    return RODEO_OK;
+}
+
+/* The highest modes tell a shock from a steep smooth flow. But they may all be small by chance, and
+ * they are 0 in a solution that a lower degree has handed on; so the others count too. */
+static rodeo_status setup(void *self, rodeo_limiter *limiter) {
+    struct instance *instance = self;
+    instance->modes = RODEO_MODES(limiter->degree);
+    for (int n = 1; n <= limiter->degree; n++)
+        for (int i = RODEO_MODES(n - 1); i < RODEO_MODES(n); i++)
+            instance->weight[i] = pow((double)(n * n * n) / limiter->degree, 2);
+    guard_create(&instance->guard, instance->host, limiter);
+    return RODEO_OK;
+}
+
+RODEO_INLINE void find_viscosity(const struct instance *instance,
+                                 const rodeo_viscosity_batch *batch) {
+    const double gamma = instance->host->gamma;
+    const double(*mean)[RODEO_LANES] = batch->spectrum[0];
+    double u[RODEO_LANES], v[RODEO_LANES], p[RODEO_LANES];
+    double density[RODEO_LANES] = {0}, momentum[RODEO_LANES] = {0}, pressure[RODEO_LANES] = {0};
+#pragma omp simd
+    for (int l = 0; l < RODEO_LANES; l++) {
+        u[l] = mean[1][l] / mean[0][l];
+        v[l] = mean[2][l] / mean[0][l];
+        p[l] = RODEO_PRESSURE(gamma, mean[3][l] - 0.5 * (u[l] * mean[1][l] + v[l] * mean[2][l]));
+    }
+    for (int i = 1; i < instance->modes; i++) {
+        const double(*mode)[RODEO_LANES] = batch->spectrum[i], weight = instance->weight[i];
+#pragma omp simd
+        for (int l = 0; l < RODEO_LANES; l++) {
+            const double x = mode[1][l] - u[l] * mode[0][l], y = mode[2][l] - v[l] * mode[0][l];
+            const double kinetic = 0.5 * (u[l] * (mode[1][l] + x) + v[l] * (mode[2][l] + y));
+            const double change = RODEO_PRESSURE(gamma, mode[3][l] - kinetic);
+            density[l] += weight * mode[0][l] * mode[0][l];
+            momentum[l] += weight * (x * x + y * y);
+            pressure[l] += weight * change * change;
+        }
+    }
+#pragma omp simd
+    for (int l = 0; l < RODEO_LANES; l++) {
+        const double rho = mean[0][l];
+        const double roughness = sqrt(density[l] / (rho * rho) + pressure[l] / (p[l] * p[l]) +
+                                      VELOCITY_WEIGHT * momentum[l] / (gamma * p[l] * rho));
+        const double excess = roughness - instance->threshold, onset = excess / roughness;
+        const double speed = sqrt(u[l] * u[l] + v[l] * v[l] + gamma * p[l] / rho);
+        const double viscosity =
+            instance->strength * speed * batch->width[l] * excess * onset * onset;
+        batch->viscosity[l] = excess > 0 ? viscosity : 0;
+    }
+}
+
+RODEO_VARIANTS(find_viscosity,
+               (const struct instance *instance, const rodeo_viscosity_batch *batch),
+               (instance, batch));
+
+static void viscosity(const void *self, const rodeo_viscosity_batch *batch) {
+    const struct instance *instance = self;
+    find_viscosity_variants[instance->host->isa](instance, batch);
+}
+
+static void limit(const void *self, const rodeo_limiter_batch *batch) {
+    const struct instance *instance = self;
+    guard_limit(&instance->guard, batch);
+}
+
+static const rodeo_limiter_ops ops = {.size = sizeof ops, .setup = setup, .limit = limit};
+static const rodeo_viscosity_ops viscosity_ops = {.size = sizeof viscosity_ops,
+                                                  .viscosity = viscosity};
+
+static const void *ability(const char *name) {
+    return strcmp(name, RODEO_VISCOSITY_ABILITY) == 0 ? &viscosity_ops : NULL;
+}
+
+const rodeo_plugin rodeo_plugin_entry = {
+    RODEO_PLUGIN_HEAD,
+    .kind = RODEO_LIMITER,
+    .name = "artificial-viscosity",
+    .version = PACKAGE_VERSION,
+    .summary = "Diffuses rough cells, smoothly enough for Newton's method",
+    .options = options,
+    .create = create,
+    .ops = &ops,
+    .ability = ability,
+};

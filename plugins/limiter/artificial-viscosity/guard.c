@@ -1,0 +1,174 @@
+/* Zhang and Shu's way: a polynomial that falls too low is drawn towards its mean. */
+#include "guard.h"
+
+#include <rodeo/gas.h>
+#include <rodeo/simd.h>
+#include <stdbool.h>
+
+/* The least share of their means that density and pressure keep. The next step's predictor moves on
+ * from there and must stay physical too (test_strong_waves_stay_physical). */
+#define FLOOR 0.2
+
+static void watch_create(const struct guard *guard, struct watch *watch, int count) {
+    watch->count = count;
+    watch->modes = guard->host->allocate(guard->host, (size_t)count * guard->modes, sizeof(double));
+}
+
+static void watch_put(const struct guard *guard, struct watch *watch, int point,
+                      const double *value) {
+    double square = 0;
+    for (int i = 0; i < guard->modes; i++) {
+        watch->modes[i * watch->count + point] = value[i];
+        square += i ? value[i] * value[i] : 0;
+    }
+    watch->reach = fmax(watch->reach, sqrt(square));
+}
+
+/* A lattice with this many steps along an edge or an arc. */
+static int steps_for(int degree) { return 2 * degree + 1; }
+
+static void watch_triangle(struct guard *guard, const rodeo_limiter *limiter) {
+    const int n = steps_for(limiter->degree);
+    watch_create(guard, &guard->inside, (n + 1) * (n + 2) / 2);
+    for (int i = 0, point = 0; i <= n; i++)
+        for (int j = 0; i + j <= n; j++) {
+            double value[RODEO_MAX_MODES];
+            limiter->basis->reference_modes(limiter->degree, (double)i / n, (double)j / n, value);
+            watch_put(guard, &guard->inside, point++, value);
+        }
+}
+
+/* Puts the points of a cell's arcs into `watch`, if that is there, and returns their number. */
+static int watch_arcs(const struct guard *guard, const rodeo_limiter *limiter, int32_t cell,
+                      struct watch *watch) {
+    const rodeo_mesh *mesh = limiter->mesh;
+    const int n = steps_for(limiter->degree);
+    int count = 0;
+    for (int edge = 0; edge < 3; edge++) {
+        const int32_t across = mesh->neighbour[cell][edge];
+        const rodeo_face *face = across < 0 ? &mesh->face[-1 - across] : NULL;
+        if (!face || !mesh->boundary[face->boundary].shaped)
+            continue;
+        for (int k = 0; watch && k < face->arcs * (n + 1); k++) {
+            double value[RODEO_MAX_MODES];
+            rodeo_wall_point at;
+            mesh->arc_point(mesh, face->first_arc + k / (n + 1), (double)(k % (n + 1)) / n, &at);
+            limiter->basis->modes(mesh, cell, limiter->degree, at.x, at.y, value, NULL, NULL);
+            watch_put(guard, watch, count + k, value);
+        }
+        count += face->arcs * (n + 1);
+    }
+    return count;
+}
+
+void guard_create(struct guard *guard, const rodeo_host *host, const rodeo_limiter *limiter) {
+    guard->host = host;
+    guard->modes = RODEO_MODES(limiter->degree);
+    watch_triangle(guard, limiter);
+    guard->wall = host->allocate(host, limiter->mesh->owned, sizeof(struct watch *));
+    for (int32_t cell = 0; cell < limiter->mesh->owned; cell++) {
+        const int count = watch_arcs(guard, limiter, cell, NULL);
+        if (count == 0)
+            continue;
+        guard->wall[cell] = host->allocate(host, 1, sizeof(struct watch));
+        watch_create(guard, guard->wall[cell], count);
+        watch_arcs(guard, limiter, cell, guard->wall[cell]);
+    }
+}
+
+/* Clears most cells by a bound from the norms of their modes. Seen from the mean flow, the bound is
+ * as tight at any Mach number. */
+RODEO_INLINE void find_safe(const struct guard *guard, const rodeo_limiter_batch *batch,
+                            const double *reach, double *margin) {
+    const double(*first)[RODEO_LANES] = batch->modes[0], (*mean)[RODEO_LANES] = batch->mean;
+    double u[RODEO_LANES], v[RODEO_LANES];
+    double density[RODEO_LANES] = {0}, momentum[RODEO_LANES] = {0}, energy[RODEO_LANES] = {0};
+#pragma omp simd
+    for (int l = 0; l < RODEO_LANES; l++) {
+        u[l] = first[1][l] / first[0][l];
+        v[l] = first[2][l] / first[0][l];
+    }
+    for (int i = 1; i < guard->modes; i++) {
+        const double(*mode)[RODEO_LANES] = batch->modes[i];
+#pragma omp simd
+        for (int l = 0; l < RODEO_LANES; l++) {
+            const double x = mode[1][l] - u[l] * mode[0][l], y = mode[2][l] - v[l] * mode[0][l];
+            const double e = mode[3][l] - 0.5 * (u[l] * (mode[1][l] + x) + v[l] * (mode[2][l] + y));
+            density[l] += mode[0][l] * mode[0][l];
+            momentum[l] += x * x + y * y;
+            energy[l] += e * e;
+        }
+    }
+#pragma omp simd
+    for (int l = 0; l < RODEO_LANES; l++) {
+        const double rho = first[0][l] - reach[l] * sqrt(density[l]);
+        const double internal = first[3][l] - 0.5 * (u[l] * first[1][l] + v[l] * first[2][l]) -
+                                reach[l] * (sqrt(energy[l]) + 0.5 * reach[l] * momentum[l] / rho);
+        const double of_mean =
+            mean[3][l] - 0.5 * (mean[1][l] * mean[1][l] + mean[2][l] * mean[2][l]) / mean[0][l];
+        margin[l] = rho > FLOOR * mean[0][l] ? internal - FLOOR * of_mean : -1;
+    }
+}
+
+RODEO_VARIANTS(find_safe,
+               (const struct guard *guard, const rodeo_limiter_batch *batch, const double *reach,
+                double *margin),
+               (guard, batch, reach, margin));
+
+/* The share of the way from the mean to a state over which both stay above their floors. The
+ * pressure is concave, so its chord is a safe guide. */
+static double safe_share(double gamma, const double mean[4], const double state[4]) {
+    const double fall = mean[0] - state[0], room = (1 - FLOOR) * mean[0];
+    const double share = fall <= room ? 1 : room / fall;
+    double drawn[4];
+    for (int v = 0; v < 4; v++)
+        drawn[v] = mean[v] + share * (state[v] - mean[v]);
+    const double p = rodeo_pressure(gamma, mean), drop = p - rodeo_pressure(gamma, drawn);
+    return drop <= (1 - FLOOR) * p ? share : share * (1 - FLOOR) * p / drop;
+}
+
+static double least_share(const struct guard *guard, const struct watch *watch,
+                          const double (*modes)[4], const double mean[4]) {
+    double least = 1;
+    for (int p = 0; watch && p < watch->count; p++) {
+        double state[4] = {0};
+        for (int i = 0; i < guard->modes; i++)
+            for (int v = 0; v < 4; v++)
+                state[v] += watch->modes[i * watch->count + p] * modes[i][v];
+        const double share = safe_share(guard->host->gamma, mean, state);
+        if (!(share >= least))
+            least = share > 0 ? share : 0;
+    }
+    return least;
+}
+
+static bool squeeze(const struct guard *guard, const rodeo_limiter_batch *batch, int lane) {
+    double modes[RODEO_MAX_MODES][4], mean[4];
+    for (int v = 0; v < 4; v++) {
+        mean[v] = batch->mean[v][lane];
+        for (int i = 0; i < guard->modes; i++)
+            modes[i][v] = batch->modes[i][v][lane];
+    }
+    const double share = fmin(least_share(guard, &guard->inside, modes, mean),
+                              least_share(guard, guard->wall[batch->cell[lane]], modes, mean));
+    if (share == 1)
+        return false;
+    for (int v = 0; v < 4; v++)
+        for (int i = 0; i < guard->modes; i++) {
+            const double flat = i ? 0 : mean[v];
+            batch->modes[i][v][lane] = share > 0 ? flat + share * (modes[i][v] - flat) : flat;
+        }
+    return true;
+}
+
+void guard_limit(const struct guard *guard, const rodeo_limiter_batch *batch) {
+    double reach[RODEO_LANES], margin[RODEO_LANES];
+    for (int lane = 0; lane < RODEO_LANES; lane++) {
+        const struct watch *wall = batch->cell[lane] < 0 ? NULL : guard->wall[batch->cell[lane]];
+        reach[lane] = wall && wall->reach > guard->inside.reach ? wall->reach : guard->inside.reach;
+    }
+    find_safe_variants[guard->host->isa](guard, batch, reach, margin);
+    for (int lane = 0; lane < RODEO_LANES; lane++)
+        if (batch->cell[lane] >= 0 && !(margin[lane] > 0))
+            batch->troubled[lane] = squeeze(guard, batch, lane);
+}
