@@ -10,6 +10,7 @@
 #include <errno.h>
 #include <ftw.h>
 #include <omp.h>
+#include <rodeo/viscous_limiter.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -23,6 +24,7 @@
 struct report {
     bool complete, passed;
     rodeo_kind kind;
+    bool gives_viscosity;
     struct error finding;
 };
 
@@ -51,7 +53,11 @@ static _Noreturn void be_child(struct session *session, const struct check *chec
     omp_set_num_threads(1);
     session->subject.plugin = module_load(session->subject.validation->file, &report->finding);
     if (session->subject.plugin) {
-        report->kind = session->subject.plugin->kind;
+        const rodeo_plugin *plugin = session->subject.plugin;
+        report->kind = plugin->kind;
+        report->gives_viscosity = plugin->kind == RODEO_LIMITER &&
+                                  RODEO_HAS(plugin, rodeo_plugin, ability) && plugin->ability &&
+                                  plugin->ability(RODEO_VISCOSITY_ABILITY);
         report->passed = check->run(&session->subject, &report->finding);
     }
     report->complete = true;
@@ -108,6 +114,11 @@ static void print_result(struct session *session, const struct check *check, boo
     *(ok ? &session->passed : &session->failed) += 1;
 }
 
+static void run_all(struct session *session, const struct check *checks) {
+    for (const struct check *check = checks; check->name && !session->stopped; check++)
+        print_result(session, check, run_in_child(session, check));
+}
+
 static bool run_checks(struct session *session, struct error *error) {
     static const struct check loading = {"loading", check_loading};
     static const struct check *const of_kind[] = {
@@ -118,9 +129,9 @@ static bool run_checks(struct session *session, struct error *error) {
         return bad_input(error, "%s", session->report->finding.message);
     print_result(session, &loading, loaded);
     if (loaded)
-        for (const struct check *check = of_kind[session->report->kind - RODEO_FLUX];
-             check->name && !session->stopped; check++)
-            print_result(session, check, run_in_child(session, check));
+        run_all(session, of_kind[session->report->kind - RODEO_FLUX]);
+    if (loaded && session->report->gives_viscosity)
+        run_all(session, viscosity_checks);
     printf("%d passed, %d failed\n", session->passed, session->failed);
     fflush(stdout);
     return session->failed == 0 ||
