@@ -9,10 +9,6 @@
 
 /* One triangle refined once more than this has over MESH_MAX_CELLS. */
 #define MAX_REFINE 13
-/* The rise of the cells' size with the distance from a shape. "auto" starts from much smaller cells
- * at a few points, and can afford more. */
-#define GROWTH 0.25
-#define AUTO_GROWTH 0.5
 
 static void read_box(struct field box, struct mesh_spec *mesh) {
     if (!field_object(box, NAMES("min", "max", "cells")))

@@ -8,6 +8,12 @@
 
 /* Also after refinement and grading. */
 #define MESH_MAX_CELLS 100000000
+/* The smallest cells are then still far larger than the distance at which points coincide. */
+#define MAX_ADAPT_LEVELS 16
+/* The rise of the cells' size with the distance from a shape. "auto" starts from much smaller cells
+ * at a few points, and can afford more. */
+#define GROWTH 0.25
+#define AUTO_GROWTH 0.5
 
 struct boundary_spec {
     char *name;               /* a mesh boundary's name or number, a new name if embedded, or "*" */

@@ -49,17 +49,19 @@ static uint64_t mix(uint64_t hash, double value) {
     return hash ^ hash >> 32;
 }
 
+uint64_t fingerprint_with(uint64_t hash, vec point) { return mix(mix(hash, point[0]), point[1]); }
+
 static void gather_facts(struct mesh *mesh) {
     const rodeo_mesh *public = &mesh->public;
     struct box box = box_empty();
     long double area = 0;
-    uint64_t hash = 0xcbf29ce484222325U;
+    uint64_t hash = FINGERPRINT_SEED;
     for (int32_t cell = 0; cell < public->cells; cell++) {
         area += mesh_cell_area(public, cell);
         for (int corner = 0; corner < 3; corner++) {
             const vec point = mesh_corner(public, cell, corner);
             box = box_with(box, point);
-            hash = mix(mix(hash, point[0]), point[1]);
+            hash = fingerprint_with(hash, point);
         }
     }
     for (int32_t arc = 0; arc < mesh->arcs; arc++)
@@ -104,24 +106,43 @@ static bool fit_faces(struct mesh *mesh, struct draft *draft, const struct outli
     return mesh_check_reach(mesh, draft, error);
 }
 
-static bool make(struct mesh *mesh, struct draft *draft, struct outline *fluid,
-                 struct error *error) {
+struct walls *draft_lay_out(struct draft *draft, struct error *error) {
     if (!draft_start(draft, error) || !draft_label(draft, error))
-        return false;
-    const struct walls *walls = mesh->walls = walls_create(draft, error);
+        return NULL;
+    struct walls *walls = walls_create(draft, error);
     if (!walls || !draft_conform(draft, walls, error) || !draft_grade(draft, walls, error) ||
-        !draft_refine(draft, walls, error))
-        return false;
-    draft_join_layers(draft, walls);
-    if (!draft_embed(draft, walls, fluid, error))
-        return false;
-    if (!fit_faces(mesh, draft, fluid, error)) {
-        explain_wedge(fluid, error);
-        return false;
+        !draft_refine(draft, walls, error)) {
+        walls_release(walls);
+        return NULL;
     }
-    warn_of_coarse_features(draft, fluid);
-    take_cells(mesh, draft);
-    return true;
+    draft_join_layers(draft, walls);
+    return walls;
+}
+
+static bool cut(struct mesh *mesh, struct draft *draft, struct outline *fluid,
+                struct error *error) {
+    if (!draft_embed(draft, mesh->walls, fluid, error))
+        return false;
+    if (fit_faces(mesh, draft, fluid, error))
+        return true;
+    explain_wedge(fluid, error);
+    return false;
+}
+
+rodeo_mesh *mesh_finish(struct draft *draft, struct walls *walls, bool warn, struct error *error) {
+    struct mesh *mesh = mesh_create();
+    mesh->walls = walls_share(walls);
+    struct outline fluid = {0};
+    const bool good = cut(mesh, draft, &fluid, error);
+    if (good && warn)
+        warn_of_coarse_features(draft, &fluid);
+    if (good)
+        take_cells(mesh, draft);
+    outline_free(&fluid);
+    if (good)
+        return &mesh->public;
+    mesh_free(&mesh->public);
+    return NULL;
 }
 
 rodeo_mesh *mesh_build(const struct mesh_spec *spec, int ranks, struct error *error) {
@@ -130,14 +151,10 @@ rodeo_mesh *mesh_build(const struct mesh_spec *spec, int ranks, struct error *er
 
 rodeo_mesh *mesh_build_from(const struct mesh_spec *spec, const struct raw_mesh *raw, int ranks,
                             double memory, struct error *error) {
-    struct mesh *mesh = mesh_create();
     struct draft draft = {.spec = spec, .raw = *raw, .ranks = ranks, .memory = memory};
-    struct outline fluid = {0};
-    const bool made = make(mesh, &draft, &fluid, error);
-    outline_free(&fluid);
+    struct walls *walls = draft_lay_out(&draft, error);
+    rodeo_mesh *mesh = walls ? mesh_finish(&draft, walls, true, error) : NULL;
+    walls_release(walls);
     draft_free(&draft);
-    if (made)
-        return &mesh->public;
-    mesh_free(&mesh->public);
-    return NULL;
+    return mesh;
 }

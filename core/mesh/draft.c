@@ -11,6 +11,7 @@ void draft_free(struct draft *draft) {
     free(draft->corner);
     free(draft->neighbour);
     free(draft->rim);
+    free(draft->leaf);
 }
 
 struct draft draft_copy(const struct draft *draft) {
@@ -22,6 +23,8 @@ struct draft draft_copy(const struct draft *draft) {
     memcpy(NEW(copy.node, draft->nodes), draft->node, draft->nodes * sizeof *copy.node);
     memcpy(NEW(copy.corner, sides), draft->corner, sides * sizeof *copy.corner);
     memcpy(NEW(copy.neighbour, sides), draft->neighbour, sides * sizeof *copy.neighbour);
+    if (draft->leaf)
+        memcpy(NEW(copy.leaf, draft->cells), draft->leaf, draft->cells * sizeof *copy.leaf);
     copy.rim = NULL;
     copy.rims = 0;
     for (int32_t rim = 0; rim < draft->rims; rim++)
@@ -90,6 +93,9 @@ void draft_compact(struct draft *draft, const bool *keep) {
         else
             draft->neighbour[moved] = 3 * number[other / 3] + other % 3;
     }
+    for (int32_t cell = 0; draft->leaf && cell < draft->cells; cell++)
+        if (number[cell] >= 0)
+            draft->leaf[number[cell]] = draft->leaf[cell];
     draft->cells = cells;
     free(old);
     free(number);

@@ -46,6 +46,7 @@ struct draft {
     int32_t *corner;    /* the node at which each side starts */
     int32_t *neighbour; /* of each side: the other side, or -1 - rim */
     struct rim *rim;
+    int32_t *leaf; /* of each cell, while the leaves of a forest are being cut; or NULL */
     struct periods periods;
     struct box box;   /* of the mesh as it was given */
     double tolerance; /* points nearer than this coincide */
@@ -103,6 +104,8 @@ void draft_free(struct draft *draft);
 /* Without `raw`, which only the labels need. */
 struct draft draft_copy(const struct draft *draft);
 
+/* What a run needs on each rank, for each cell of the whole mesh. */
+double draft_bytes_per_cell(const struct draft *draft);
 /* Refuses a number of cells that is above the limit or the machine's memory. `key` is the part of
  * the case that asks for them. */
 bool draft_may_have(const struct draft *draft, double cells, const char *key, struct error *error);

@@ -61,13 +61,20 @@ static void project(const rodeo_mesh *public, int32_t index, double x, double y,
 
 struct mesh *mesh_create(void) {
     struct mesh *mesh = allocate(1, sizeof *mesh);
+    mesh->users = 1;
     mesh->public =
         (rodeo_mesh){.size = sizeof(rodeo_mesh), .arc_point = arc_point, .project = project};
     return mesh;
 }
 
+rodeo_mesh *mesh_share(const rodeo_mesh *mesh) {
+    struct mesh *self = (struct mesh *)mesh;
+    self->users++;
+    return &self->public;
+}
+
 void mesh_free(rodeo_mesh *mesh) {
-    if (!mesh)
+    if (!mesh || --((struct mesh *)mesh)->users > 0)
         return;
     const void *const arrays[] = {mesh->node,     mesh->corner,       mesh->neighbour,   mesh->id,
                                   mesh->vertex,   mesh->ring_first,   mesh->ring,        mesh->face,

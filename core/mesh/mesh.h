@@ -15,6 +15,8 @@ rodeo_mesh *mesh_build(const struct mesh_spec *spec, int ranks, struct error *er
 struct raw_mesh;
 rodeo_mesh *mesh_build_from(const struct mesh_spec *spec, const struct raw_mesh *raw, int ranks,
                             double memory, struct error *error);
+/* Keeps the mesh alive for one more mesh_free. */
+rodeo_mesh *mesh_share(const rodeo_mesh *mesh);
 void mesh_free(rodeo_mesh *mesh);
 
 /* The cells with owner[cell] == part, then the other cells that share a vertex with them, each

@@ -7,6 +7,7 @@
 
 struct mesh {
     rodeo_mesh public; /* first, so that a pointer to it is a pointer to this */
+    int users;
     struct mesh_facts facts;
     struct periods periods;
     double tolerance;
@@ -29,11 +30,20 @@ static inline vec mesh_face_end(const rodeo_mesh *mesh, int32_t face, int end) {
     return mesh_corner(mesh, mesh->face[face].cell, mesh->face[face].edge + end);
 }
 
+#define FINGERPRINT_SEED 0xcbf29ce484222325U
+uint64_t fingerprint_with(uint64_t hash, vec point);
+
 /* An empty mesh, with its callbacks. */
 struct mesh *mesh_create(void);
 /* Fills the rings, given the corners, ids and vertices. `by_id` lists the cells in the order of
  * their ids, or is NULL if they are in that order. */
 void mesh_make_rings(rodeo_mesh *mesh, const int32_t *by_id);
+
+/* build.c: the two halves of mesh_build. The first takes a draft as draft_start does, and gives it
+ * all its cells, those in embedded bodies too. The second cuts those out, and takes the rest from
+ * the draft. Both return NULL on failure. */
+struct walls *draft_lay_out(struct draft *draft, struct error *error);
+rodeo_mesh *mesh_finish(struct draft *draft, struct walls *walls, bool warn, struct error *error);
 
 /* faces.c: fills the faces and arcs, given rims that cover the true boundary. */
 void mesh_make_faces(struct mesh *mesh, const struct draft *draft, const struct outline *fluid);

@@ -23,58 +23,6 @@ static bool check_child(const struct draft *draft, int32_t cell, double parent_a
                                                : "");
 }
 
-/* The sharpest corner in the middle of a rim's stretch, or NaN. */
-static double corner_place(const struct outline *outline, const struct rim *rim, vec start,
-                           vec along) {
-    double best = NAN, sharpest = 0.1;
-    const int32_t first = (int32_t)floor(lesser(rim->from, rim->to)) + 1;
-    for (int32_t place = first; place < greater(rim->from, rim->to); place++) {
-        const struct arc_point after = outline_at(outline, rim->loop, place);
-        const vec before = outline_at(outline, rim->loop, place - 1e-6).tangent;
-        const double turn = fabs(angle_between(before, after.tangent));
-        if (turn > sharpest &&
-            fabs(nearest_fraction(start, start + along, after.point) - 0.5) < 0.3) {
-            sharpest = turn;
-            best = place;
-        }
-    }
-    return best;
-}
-
-/* Where a rim's stretch has a corner, or else where it is above the middle of the edge. */
-static double middle_place(const struct outline *outline, const struct rim *rim, vec start,
-                           vec along) {
-    const double corner = corner_place(outline, rim, start, along);
-    if (!isnan(corner))
-        return corner;
-    double early = rim->from, late = rim->to;
-    for (int i = 0; i < 50; i++) {
-        const double place = 0.5 * (early + late);
-        const vec point = outline_at(outline, rim->loop, place).point;
-        *(dot(point - start - 0.5 * along, along) < 0 ? &early : &late) = place;
-    }
-    return early;
-}
-
-/* Adds the node that splits a side. A rim keeps its first half, and `second` gets the neighbour
- * value of the other. */
-static int32_t split_side(struct draft *draft, const struct walls *walls, int32_t side,
-                          int32_t *second) {
-    struct rim *rim = side_rim(draft, side);
-    vec middle = side_middle(draft, side);
-    if (rim) {
-        const struct outline *outline = walls_outline(walls, rim);
-        struct rim rest = *rim;
-        if (outline) {
-            rim->to = rest.from =
-                middle_place(outline, rim, side_start(draft, side), side_vector(draft, side));
-            middle = outline_at(outline, rim->loop, rim->to).point;
-        }
-        *second = draft_add_rim(draft, rest);
-    }
-    return draft_add_node(draft, middle);
-}
-
 /* Cell c becomes cells 4c to 4c + 2 at its corners, and 4c + 3 between them. */
 static int32_t first_half(int32_t side) { return 3 * (4 * (side / 3) + side % 3); }
 static int32_t second_half(int32_t side) { return first_half(side_after(side)) + 2; }
@@ -88,8 +36,8 @@ static void quarter_side(struct draft *draft, const struct walls *walls, int32_t
     if (other >= 0)
         neighbour[second] = first_half(other);
     const bool shared = other >= 0 && other < side && !side_is_wrapped(draft, side);
-    const int32_t node =
-        shared ? corner[middle_side(other)] : split_side(draft, walls, side, &neighbour[second]);
+    const int32_t node = shared ? corner[middle_side(other)]
+                                : draft_split_side(draft, walls, side, &neighbour[second]);
     corner[first] = draft->corner[side];
     corner[first + 1] = corner[second] = corner[middle_side(side)] = node;
     neighbour[second - 1] = middle_side(side);
@@ -182,43 +130,17 @@ bool draft_refine(struct draft *draft, const struct walls *walls, struct error *
     return good;
 }
 
-/* Cuts a cell from a node on one side to the opposite corner. The side keeps its first half.
- * Returns the second, which has no neighbour yet, or -1 if a half is folded. */
-static int32_t halve_cell(struct draft *draft, int32_t side, int32_t node, const char *key,
-                          struct error *error) {
-    const double area = draft_cell_area(draft, side / 3);
-    const int32_t after = side_after(side), added = 3 * draft->cells++;
-    draft->corner[added] = node;
-    draft->corner[added + 1] = draft->corner[after];
-    draft->corner[added + 2] = draft->corner[side_before(side)];
-    draft->corner[after] = node;
-    draft_link(draft, added + 1, draft->neighbour[after]);
-    draft_link(draft, added + 2, after);
-    const bool good = check_child(draft, side / 3, area, key, error) &&
-                      check_child(draft, added / 3, area, key, error);
-    return good ? added : -1;
-}
-
-static bool bisect_edge(struct draft *draft, const struct sizes *sizes, int32_t side,
-                        struct error *error) {
-    const struct walls *walls = sizes->walls;
-    draft_reserve(draft, draft->nodes + 2, draft->cells + 2);
-    const int32_t other = draft->neighbour[side];
-    int32_t beyond = 0;
-    const int32_t node = split_side(draft, walls, side, &beyond);
-    const int32_t image =
-        side_is_wrapped(draft, side) ? split_side(draft, walls, other, &beyond) : node;
-    const int32_t second = halve_cell(draft, side, node, sizes->key, error);
-    if (second < 0)
-        return false;
-    if (other >= 0) {
-        const int32_t other_second = halve_cell(draft, other, image, sizes->key, error);
-        if (other_second < 0)
+static bool bisect_checked(struct draft *draft, const struct sizes *sizes, int32_t side,
+                           struct error *error) {
+    const int32_t other = draft->neighbour[side], added = draft->cells;
+    const int32_t cell[2] = {side / 3, other / 3};
+    const double area[2] = {draft_cell_area(draft, cell[0]),
+                            other < 0 ? 0 : draft_cell_area(draft, cell[1])};
+    draft_bisect(draft, sizes->walls, side);
+    for (int i = 0; added + i < draft->cells; i++)
+        if (!check_child(draft, cell[i], area[i], sizes->key, error) ||
+            !check_child(draft, added + i, area[i], sizes->key, error))
             return false;
-        draft_link(draft, side, other_second);
-        beyond = other;
-    }
-    draft_link(draft, second, beyond);
     return true;
 }
 
@@ -245,7 +167,7 @@ static bool grade(struct draft *draft, const struct sizes *sizes, struct error *
             return false;
         if (!too_large)
             cell++;
-        else if (!bisect_edge(draft, sizes, terminal_side(draft, cell), error))
+        else if (!bisect_checked(draft, sizes, terminal_side(draft, cell), error))
             return false;
         if (draft->cells > checked + 65536) {
             checked = draft->cells;

@@ -6,11 +6,15 @@
 #define RUN_BYTES 2048.0
 #define BUILD_BYTES 150.0
 
+double draft_bytes_per_cell(const struct draft *draft) {
+    return greater(RUN_BYTES / draft->ranks, BUILD_BYTES);
+}
+
 bool draft_may_have(const struct draft *draft, double cells, const char *key, struct error *error) {
     if (!(cells <= MESH_MAX_CELLS))
         return bad_input(error, "%s: this makes %.3g cells, and the limit is %d; ask for fewer",
                          key, cells, MESH_MAX_CELLS);
-    const double needed = cells * greater(RUN_BYTES / draft->ranks, BUILD_BYTES);
+    const double needed = cells * draft_bytes_per_cell(draft);
     const double usable = draft->memory;
     if (needed > usable)
         return bad_input(error,

@@ -42,6 +42,17 @@ bool draft_conform(struct draft *draft, const struct walls *walls, struct error 
  * rim, or -1 on a wrap. */
 void draft_border(const struct draft *draft, const struct walls *walls, struct outline *border);
 
+/* bisect.c: where a side is split, and that point's place on its conformal shape, or NaN. */
+vec draft_split_point(const struct draft *draft, const struct walls *walls, int32_t side,
+                      double *place);
+/* Adds that node. A rim keeps its first half, and `second` gets the neighbour value of the other.
+ */
+int32_t draft_split_side(struct draft *draft, const struct walls *walls, int32_t side,
+                         int32_t *second);
+/* Halves the side's cell, and then the one beyond it. Each keeps its number for the half at the
+ * start of its side. The other half is added, with the new node as its corner 0. */
+void draft_bisect(struct draft *draft, const struct walls *walls, int32_t side);
+
 /* refine.c: the case's sizes, and its "refine". */
 bool draft_grade(struct draft *draft, const struct walls *walls, struct error *error);
 bool draft_refine(struct draft *draft, const struct walls *walls, struct error *error);

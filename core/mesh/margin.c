@@ -1,0 +1,119 @@
+/* Spreads the cells' wishes over their margins, and into the leaves that the walls have cut. */
+#include "base/list.h"
+#include "mesh/growth.h"
+
+/* The disc round a wishing cell that reaches deepest into a leaf. */
+struct disc {
+    vec center;
+    double radius, overlap;
+    float depth;
+    int round; /* in which it was set */
+};
+
+struct flood {
+    const struct draft *leaves;
+    struct disc *disc; /* by leaf */
+    struct list queue;
+};
+
+static vec leaf_center(const struct draft *leaves, int32_t leaf) {
+    return (side_start(leaves, 3 * leaf) + 2 * side_middle(leaves, 3 * leaf + 1)) / 3;
+}
+
+static void offer(struct flood *flood, int32_t leaf, struct disc disc) {
+    struct disc *held = &flood->disc[leaf];
+    if (disc.overlap <= 0 || (held->round == disc.round && held->overlap >= disc.overlap))
+        return;
+    *held = disc;
+    list_add(&flood->queue, leaf);
+}
+
+static void pass_on(struct flood *flood, int32_t leaf) {
+    const struct draft *leaves = flood->leaves;
+    for (int32_t side = 3 * leaf; side < 3 * leaf + 3; side++) {
+        const int32_t other = leaves->neighbour[side];
+        if (other < 0)
+            continue;
+        struct disc disc = flood->disc[leaf];
+        const vec start = side_start(leaves, side), end = side_end(leaves, side);
+        /* It only shrinks on its way, so the flood ends. */
+        disc.overlap =
+            lesser(disc.overlap, disc.radius - segment_distance(start, end, disc.center));
+        disc.center += side_end(leaves, other) - start; /* across a periodic pair */
+        offer(flood, other / 3, disc);
+    }
+}
+
+/* Floods from the cells that wish for exactly this depth. */
+static void flood_depth(struct flood *flood, const struct forest *forest, const struct wish *wish,
+                        const struct list *cells, int round, float *depth) {
+    const struct draft *leaves = flood->leaves;
+    flood->queue.count = 0;
+    for (int32_t i = 0; i < cells->count; i++) {
+        const struct wish own = wish[cells->item[i]];
+        const int32_t leaf = forest->leaf[cells->item[i]];
+        const vec center = leaf_center(leaves, leaf);
+        const double radius =
+            own.reach + 0.5 * side_length(leaves, draft_longest_side(leaves, leaf));
+        offer(flood, leaf, (struct disc){center, radius, radius, own.depth, round});
+    }
+    for (int32_t i = 0; i < flood->queue.count; i++) {
+        const int32_t leaf = flood->queue.item[i];
+        depth[leaf] = fmaxf(depth[leaf], flood->disc[leaf].depth);
+        pass_on(flood, leaf);
+    }
+}
+
+static void add_margins(const struct forest *forest, const struct wish *wish, float *depth) {
+    const int deepest = forest->stock->limits.depth;
+    struct list *cells = allocate(deepest + 1, sizeof *cells);
+    for (int32_t id = 0; id < forest->cells; id++)
+        if (wish[id].reach > 0 && wish[id].depth > 0)
+            list_add(&cells[(int)lesser(ceilf(wish[id].depth), deepest)], id);
+    struct flood flood = {.leaves = &forest->leaves};
+    NEW(flood.disc, forest->leaves.cells);
+    for (int round = deepest; round >= 0; round--) {
+        /* A cell within a finer margin leaves the rest of its own to the cells at that one's edge.
+         */
+        int32_t kept = 0;
+        for (int32_t i = 0; i < cells[round].count; i++)
+            if (flood.disc[forest->leaf[cells[round].item[i]]].round == 0)
+                cells[round].item[kept++] = cells[round].item[i];
+        cells[round].count = kept;
+        flood_depth(&flood, forest, wish, &cells[round], round + 1, depth);
+        free(cells[round].item);
+    }
+    free(cells);
+    free(flood.disc);
+    free(flood.queue.item);
+}
+
+/* A wall is resolved only if the leaves that it cuts are as fine as the cells beside them. */
+static void deepen_cut_leaves(const struct forest *forest, float *depth) {
+    const struct draft *leaves = &forest->leaves;
+    float *at_node = allocate(leaves->nodes, sizeof *at_node);
+    for (int32_t side = 0; side < 3 * forest->cells; side++) {
+        const int32_t leaf = forest->leaf[side / 3], node = leaves->corner[3 * leaf + side % 3];
+        at_node[node] = fmaxf(at_node[node], depth[leaf]);
+    }
+    for (int32_t leaf = 0, id = 0; leaf < leaves->cells; leaf++) {
+        if (id < forest->cells && forest->leaf[id] == leaf) {
+            id++;
+            continue;
+        }
+        depth[leaf] = 0;
+        for (int32_t side = 3 * leaf; side < 3 * leaf + 3; side++)
+            depth[leaf] = fmaxf(depth[leaf], at_node[leaves->corner[side]]);
+    }
+    free(at_node);
+}
+
+float *forest_spread(const struct forest *forest, const struct wish *wish) {
+    float *depth = allocate(forest->leaves.cells, sizeof *depth);
+    for (int32_t id = 0; id < forest->cells; id++)
+        depth[forest->leaf[id]] = wish[id].depth;
+    add_margins(forest, wish, depth);
+    if (forest->cells < forest->leaves.cells)
+        deepen_cut_leaves(forest, depth);
+    return depth;
+}
