@@ -11,6 +11,7 @@ struct context {
     rodeo_setup caller;  /* only its handlers */
     struct ranks *ranks; /* NULL for one */
     double next_progress;
+    int repeats; /* see log_repeating */
 };
 
 /* Never NULL: outside context_call it is one that drops all messages. */

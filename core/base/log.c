@@ -13,7 +13,7 @@ double seconds_now(void) {
 }
 
 void log_to(const struct context *context, rodeo_level level, const char *text) {
-    if (context->caller.message)
+    if (context->caller.message && context->repeats == 0)
         context->caller.message(context->caller.context, level, text);
 }
 
@@ -44,6 +44,8 @@ void log_warning(const char *format, ...) {
     write_line(RODEO_WARNING, format, arguments);
     va_end(arguments);
 }
+
+void log_repeating(bool repeating) { context_current()->repeats += repeating ? 1 : -1; }
 
 bool progress_due(void) {
     const struct context *context = context_current();

@@ -12,6 +12,9 @@ void log_warning(const char *format, ...) RODEO_PRINTF(1);
 /* Any thread. */
 void log_to(const struct context *context, rodeo_level level, const char *text);
 
+/* Drops all messages between a call with true and one with false, for work that is done again. */
+void log_repeating(bool repeating);
+
 /* As vsnprintf in the "C" locale, for threads that have no context. */
 void format_plainly(char *text, size_t size, const char *format, va_list arguments);
 

@@ -43,8 +43,9 @@ static void read_unsteady(struct field time, struct time_spec *spec) {
     const struct field end = field_member(time, "end");
     spec->end = json_number_value(end.json);
     field_expect(end, json_is_number(end.json) && spec->end >= 0, "the end time, 0 or more");
-    spec->stepping = field_choice(field_default(time, "stepping", json_string("global")),
-                                  NAMES("global", "local"));
+    const char *usual = time.reading->spec->adapt.on ? "local" : "global";
+    spec->stepping =
+        field_choice(field_default(time, "stepping", json_string(usual)), NAMES("global", "local"));
 }
 
 static void read_time(struct field time, struct time_spec *spec) {
@@ -70,7 +71,7 @@ static void read_heading(struct field root) {
     field_object(root,
                  NAMES("mesh", "degree", "gamma", "flux", "treatment", "limiter", "predictor",
                        "define", "free_stream", "exact", "initial", "viscosity", "gas_constant",
-                       "source", "sources", "axisymmetric", "boundaries", "time", "output",
+                       "source", "sources", "axisymmetric", "boundaries", "adapt", "time", "output",
                        "plugin_path", "title", "version", "versions", "$schema"));
     const struct field title = field_member(root, "title");
     field_expect(title, !title.json || json_is_string(title.json), "text");
@@ -104,7 +105,7 @@ static void read_flow(struct field root, struct case_spec *spec) {
         field_default(root, "initial", json_string("free_stream"));
     }
     spec->exact = exact.json ? read_state(exact) : NULL;
-    spec->initial = read_state(field_member(root, "initial"));
+    read_initial(field_member(root, "initial"));
     spec->source = source.json ? read_source(source) : NULL;
     read_sources(root);
     const struct field axisymmetric = field_member(root, "axisymmetric");
@@ -122,6 +123,7 @@ static void read_case(struct field root, struct case_spec *spec) {
     read_viscosity(root);
     read_mesh(field_member(root, "mesh"), &spec->mesh);
     read_boundaries(field_member(root, "boundaries"));
+    read_adapt(root);
     read_time(field_member(root, "time"), &spec->time);
     read_outputs(root);
 
@@ -165,12 +167,13 @@ static bool is_closed(const struct mesh_spec *mesh) {
     return true;
 }
 
-/* Nothing from outside makes up for what low degrees dissipate in a closed vessel. */
+/* Nothing from outside makes up for what low degrees dissipate in a closed vessel, and they would
+ * throw away what a checkpoint brings. */
 void case_settle(struct case_spec *spec) {
     json_t *steady = json_object_get(json_object_get(spec->resolved, "time"), "steady");
     if (!steady || json_object_get(steady, "start_degree"))
         return;
-    spec->time.start_degree = is_closed(&spec->mesh) ? spec->degree : 0;
+    spec->time.start_degree = is_closed(&spec->mesh) || spec->initial_checkpoint ? spec->degree : 0;
     json_object_set_new(steady, "start_degree", json_integer(spec->time.start_degree));
 }
 
@@ -192,6 +195,8 @@ void case_free(struct case_spec *spec) {
     expression_free(spec->mesh.size);
     expression_free(spec->exact);
     expression_free(spec->initial);
+    expression_free(spec->adapt.indicator);
+    free(spec->initial_checkpoint);
     expression_free(spec->source);
     definitions_free(spec->definitions);
     json_decref(spec->resolved);

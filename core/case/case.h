@@ -51,6 +51,14 @@ struct viscosity_spec {
         offset; /* Sutherland's temperature of that mu, or 0 if it is constant; his S */
 };
 
+struct adapt_spec {
+    bool on;
+    bool by_goal; /* an estimate of the error steers it, and not the flow's features */
+    int levels;
+    int32_t max_cells;
+    struct expression *indicator; /* or NULL */
+};
+
 struct case_spec {
     char *path;
     json_t *resolved; /* with settings applied and defaults filled in */
@@ -73,6 +81,8 @@ struct case_spec {
     struct expression *source;      /* four, or NULL */
     struct plugin_spec *source_plugin;
     size_t sources;
+    char *initial_checkpoint; /* or NULL; with it, `initial` is only a typical state */
+    struct adapt_spec adapt;
     struct time_spec time;
     struct output_spec *output;
     size_t outputs;

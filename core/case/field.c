@@ -188,7 +188,7 @@ static void make_absolute(struct field field, const char *path) {
     free(folder);
 }
 
-char *field_path(struct field field) {
+static char *find_path(struct field field, bool needed) {
     if (!field_expect(field, json_string_length(field.json) > 0, "a path"))
         return NULL;
     const char *text = json_string_value(field.json);
@@ -200,10 +200,13 @@ char *field_path(struct field field) {
         path = format_text("%s", text);
     } else if (problem && strpbrk(text, "\b\f\n\r\t")) {
         field_refuse(field, "JSON read a backslash in this path as an escape; write / instead");
-    } else if (problem) {
+    } else if (problem && needed) {
         field_refuse(field, "cannot find %s: %s%s", path, strerror(problem),
                      *text == '/' ? "" : "; paths are relative to the case file");
     }
     make_absolute(field, path);
     return path;
 }
+
+char *field_path(struct field field) { return find_path(field, true); }
+char *field_place(struct field field) { return find_path(field, false); }

@@ -49,6 +49,8 @@ const char *field_text(struct field field);
 int field_choice(struct field field, const char *const *names);
 /* An existing file or folder, as a path that can be opened, which the caller frees. */
 char *field_path(struct field field);
+/* The same for one that may be gone by the time of a restart. */
+char *field_place(struct field field);
 
 /* A number or a valid expression in `variables`, as text that the caller frees. */
 char *field_formula(struct field field, unsigned variables);
@@ -64,6 +66,8 @@ double field_positive_constant(struct field field);
 void field_point(struct field field, double point[2]);
 
 /* The parts of a case that have files of their own. */
+void read_adapt(struct field root);
+void read_initial(struct field initial);
 void read_viscosity(struct field root);
 void read_definitions(struct field field);
 void read_free_stream(struct field field);

@@ -8,6 +8,7 @@
 #include <rodeo/condition.h>
 #include <rodeo/figures.h>
 #include <rodeo/flux.h>
+#include <rodeo/follow.h>
 #include <rodeo/reader.h>
 #include <rodeo/source.h>
 #include <rodeo/subcell_limiter.h>
@@ -29,6 +30,7 @@ struct adopted {
     rodeo_state_ops state;
     rodeo_checkpoint_ops checkpoint;
     rodeo_figures_ops figures;
+    rodeo_follow_ops follow;
     rodeo_advice_ops advice;
 };
 
@@ -86,6 +88,8 @@ static const char *adopt_restart(struct adopted *copy) {
         REQUIRE(copy->checkpoint, read_snapshot);
         REQUIRE(copy->checkpoint, read_solution);
     }
+    if (copy_ability(copy, RODEO_FOLLOW_ABILITY, &copy->follow, sizeof copy->follow))
+        REQUIRE(copy->follow, follow);
     return NULL;
 }
 
@@ -194,6 +198,8 @@ const void *descriptor_ability(const rodeo_plugin *adopted, const char *name) {
         return copy->checkpoint.size ? &copy->checkpoint : NULL;
     if (strcmp(name, RODEO_FIGURES_ABILITY) == 0)
         return copy->figures.size ? &copy->figures : NULL;
+    if (strcmp(name, RODEO_FOLLOW_ABILITY) == 0)
+        return copy->follow.size ? &copy->follow : NULL;
     if (strcmp(name, RODEO_ADVICE_ABILITY) == 0)
         return copy->advice.size ? &copy->advice : NULL;
     return adopted->ability ? adopted->ability(name) : NULL;

@@ -1,9 +1,11 @@
-/* The event loop: choose a step, advance, see what that changes, dispatch what is due. */
+/* The event loop: let the mesh follow, choose a step, advance, see what that changes, dispatch what
+ * is due. */
 #include "base/log.h"
 #include "base/memory.h"
 #include "loop/simulation.h"
 #include "output/outputs.h"
 #include "parallel/ranks.h"
+#include "stepping/adapt.h"
 #include "stepping/steady.h"
 
 #include <inttypes.h>
@@ -14,7 +16,15 @@ static double next_stop(const struct simulation *simulation, struct goal goal) {
     if (solver_is_steady(simulation->solver))
         return INFINITY;
     return fmin(fmin(simulation->solver->spec->time.end, goal.time),
-                outputs_next_time(simulation->outputs));
+                fmin(outputs_next_time(simulation->outputs), adapt_next_time(simulation->solver)));
+}
+
+static bool advance(struct simulation *simulation, struct goal goal) {
+    struct solver *solver = simulation->solver;
+    struct error *cause = &simulation->cause;
+    return adapt_before_step(solver, cause) &&
+           solver_step(solver, next_stop(simulation, goal), cause) &&
+           adapt_after_step(solver, cause);
 }
 
 static enum outcome judge(struct simulation *simulation) {
@@ -69,7 +79,7 @@ void simulation_advance(struct simulation *simulation, struct goal goal) {
     dispatch(simulation);
     while (solver->outcome == OUTCOME_RUNNING && goal.steps-- > 0 &&
            solver->clock.time < goal.time) {
-        if (!solver_step(solver, next_stop(simulation, goal), &simulation->cause))
+        if (!advance(simulation, goal))
             solver->outcome = OUTCOME_FAILED;
         if (solver->outcome == OUTCOME_RUNNING)
             solver->outcome = judge(simulation);

@@ -74,9 +74,12 @@ static bool create(rodeo_simulation *handle, void *argument, struct error *error
             error->status == RODEO_BAD_INPUT)
             handle->simulation = create_by_first_rules(handle->spec);
     }
-    if (!handle->simulation && error->status == RODEO_BAD_INPUT && setup->path)
+    const bool ready =
+        handle->simulation &&
+        (setup->restart || simulation_start(handle->simulation, setup->folder, error));
+    if (!ready && error->status == RODEO_BAD_INPUT && setup->path)
         error_prefix(error, "%s", path);
-    return handle->simulation && open_results(handle, setup, error);
+    return ready && open_results(handle, setup, error);
 }
 
 rodeo_status rodeo_create(const rodeo_setup *given, rodeo_simulation **simulation) {

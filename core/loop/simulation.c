@@ -3,6 +3,8 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "output/outputs.h"
+#include "stepping/adapt.h"
+#include "transfer/donors.h"
 
 struct simulation *simulation_create(struct case_spec *spec, struct error *error) {
     const double began = seconds_now();
@@ -16,6 +18,18 @@ struct simulation *simulation_create(struct case_spec *spec, struct error *error
     }
     simulation->seconds.setup = seconds_now() - began;
     return simulation;
+}
+
+bool simulation_start(struct simulation *simulation, const char *folder, struct error *error) {
+    const double began = seconds_now();
+    struct solver *solver = simulation->solver;
+    struct donors donors = {0}, *given = solver->spec->initial_checkpoint ? &donors : NULL;
+    const bool ok = (!given || (outputs_read_initial(simulation->outputs, folder, given, error) &&
+                                solver_start(solver, given, error))) &&
+                    adapt_start(solver, given, error);
+    free(donors.bytes);
+    simulation->seconds.setup += seconds_now() - began;
+    return ok;
 }
 
 void simulation_free(struct simulation *simulation) {

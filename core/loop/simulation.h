@@ -16,6 +16,9 @@ struct simulation {
 /* Builds the solver and the output plugins, and writes nothing. `spec` must outlive it. NULL on
  * failure. */
 struct simulation *simulation_create(struct case_spec *spec, struct error *error);
+/* For a run that is no restart: reads its initial checkpoint, and lets the mesh adapt to its
+ * initial state. `folder` is where the results will go, or NULL. */
+bool simulation_start(struct simulation *simulation, const char *folder, struct error *error);
 void simulation_free(struct simulation *simulation);
 
 /* How far to go, unless the case ends first. */

@@ -86,6 +86,14 @@ static void add_solution(json_t *summary, const struct simulation *simulation) {
     }
 }
 
+static void add_adaptation(json_t *summary, const struct solver *solver) {
+    json_t *adapt = add_object(summary, "adapt");
+    set_integer(adapt, "cycles", solver->clock.adaptations);
+    set_integer(adapt, "most_cells", solver->clock.most_cells);
+    set_integer(adapt, "rationed", solver->clock.rationed);
+    set_integer(adapt, "refused", solver->clock.refused);
+}
+
 /* getrusage is the fallback only: it may report the peak of the process that started us. */
 static double peak_bytes(void) {
     double kilobytes = 0;
@@ -109,13 +117,17 @@ json_t *summary_memory(const struct simulation *simulation) {
 }
 
 static void add_cost(json_t *summary, const struct simulation *simulation) {
-    double times[] = {simulation->seconds.setup, simulation->solver->seconds.stepping,
-                      simulation->solver->seconds.boundary, simulation->solver->seconds.limiter,
-                      simulation->seconds.output};
-    const char *const names[LENGTH(times)] = {"setup", "stepping", "boundary", "limiter", "output"};
+    double times[] = {simulation->seconds.setup,
+                      simulation->solver->seconds.stepping,
+                      simulation->solver->seconds.boundary,
+                      simulation->solver->seconds.limiter,
+                      simulation->seconds.output,
+                      simulation->solver->seconds.adaptation};
+    const char *const names[LENGTH(times)] = {"setup",   "stepping", "boundary",
+                                              "limiter", "output",   "adaptation"};
     ranks_reduce(REDUCE_MAX, times, LENGTH(times));
     json_t *seconds = add_object(summary, "seconds");
-    for (size_t i = 0; i < LENGTH(times); i++)
+    for (size_t i = 0; i < LENGTH(times) - !simulation->solver->spec->adapt.on; i++)
         set_number(seconds, names[i], round(times[i] * 1e9) / 1e9);
 
     const struct scheme_facts facts = simulation->solver->facts;
@@ -154,6 +166,8 @@ json_t *summary_make(const struct simulation *simulation) {
     set_number(summary, "h", mesh->h);
     set_number(summary, "area", mesh->area);
     add_solution(summary, simulation);
+    if (simulation->solver->spec->adapt.on)
+        add_adaptation(summary, simulation->solver);
     add_cost(summary, simulation);
     outputs_add_figures(simulation->outputs, summary);
     json_object_set_new(summary, "case", summary_case(simulation));

@@ -29,7 +29,7 @@ static struct report report_of(const struct writer *writer) {
     struct report report = {0};
     const rodeo_figures figures = {.size = sizeof figures, .internal = &report, .add = add_figure};
     const rodeo_frame frame = frame_for(writer, writer->outputs->solver->outcome);
-    if (writer->figures)
+    if (writer->figures && writer->services.mesh == writer->outputs->solver->mesh)
         writer->figures->report(writer->instance->self, &frame, &figures);
     return report;
 }

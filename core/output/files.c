@@ -31,6 +31,8 @@ static bool is_taken(const struct outputs *outputs, rodeo_file *wanted) {
 
 rodeo_file *file_reserve(const rodeo_output *output, const char *name, uint32_t flags) {
     struct writer *writer = output->internal;
+    if (writer->unclaimed > 0)
+        return writer->file[writer->files - writer->unclaimed--];
     const char *dot = strrchr(name, '.');
     const int stem = (int)(dot ? (size_t)(dot - name) : strlen(name));
     rodeo_file *file = allocate(1, sizeof *file);
@@ -55,7 +57,8 @@ rodeo_file *file_reserve(const rodeo_output *output, const char *name, uint32_t 
 
 rodeo_file *file_reserve_series(const rodeo_output *output, const char *name, const char *columns) {
     rodeo_file *file = file_reserve(output, name, 0);
-    file->series = series_create(columns);
+    if (!file->series)
+        file->series = series_create(columns);
     if (!columns[0] || strpbrk(columns, "\r\n"))
         error_set(&file->writer->misuse, RODEO_BAD_INPUT,
                   "the columns of %s must be one line that is not empty", name);

@@ -1,10 +1,12 @@
 /* What a checkpoint says about its mesh: a fingerprint, and the rules that made it from the case.
  * Rules change, as faults are mended and with the treatment, but a run keeps those of its start. A
  * checkpoint without them is from before they existed. The names are part of its format. */
-#include "mesh/mesh.h"
 #include "output/state.h"
+#include "parallel/domain.h"
+#include "stepping/remesh.h"
 
 #include <math.h>
+#include <string.h>
 
 /* All shapes of a case have the same. */
 static int edition_of(const struct mesh_spec *spec) {
@@ -12,6 +14,11 @@ static int edition_of(const struct mesh_spec *spec) {
         if (spec->boundary[i].shape)
             return spec->boundary[i].shape->edition;
     return SHAPE_EDITION;
+}
+
+/* It fits a double. */
+static double roots_hash(const struct forest *forest) {
+    return (double)(forest_fingerprint(forest) >> 12);
 }
 
 void mesh_record_add(struct snapshot *snapshot, const struct solver *solver) {
@@ -26,6 +33,34 @@ void mesh_record_add(struct snapshot *snapshot, const struct solver *solver) {
         if (spec->boundary[i].shape)
             add_number(snapshot, "mesh.trimmed.", spec->boundary[i].name,
                        spec->boundary[i].trimmed);
+    const struct forest *forest = solver->domain->forest;
+    if (!forest)
+        return;
+    int32_t leaves = 0;
+    const unsigned char *depths = forest_depths(forest, &leaves);
+    add_state(snapshot, DEPTHS_STATE, memcpy(allocate(leaves, 1), depths, leaves), leaves);
+    add_number(snapshot, "mesh.", "roots", roots_hash(forest));
+}
+
+bool mesh_record_has_forest(const rodeo_snapshot *snapshot, const struct solver *solver) {
+    return solver->domain->forest && state_in(snapshot, DEPTHS_STATE) &&
+           number_in(snapshot, "mesh.", "roots") == roots_hash(solver->domain->forest);
+}
+
+bool mesh_record_replant(const rodeo_snapshot *snapshot, struct solver *solver,
+                         struct error *error) {
+    const rodeo_named_bytes *depths = state_in(snapshot, DEPTHS_STATE);
+    struct error other;
+    if (mesh_record_fits(snapshot, solver, &other) && !(depths && solver->domain->forest))
+        return true;
+    if (depths && !solver->domain->forest)
+        return bad_input(error,
+                         "its mesh has adapted, but the case has no \"adapt\"; give that, or "
+                         "start a new run from it with \"initial\": {\"checkpoint\": ...}");
+    if (mesh_record_has_forest(snapshot, solver))
+        return solver_replant(solver, depths->bytes, depths->length, error);
+    /* A run may begin to adapt at a restart. Any other difference is for mesh_record_fits. */
+    return depths || !solver->domain->forest || solver_replant(solver, NULL, 0, error);
 }
 
 bool mesh_record_fits(const rodeo_snapshot *snapshot, const struct solver *solver,

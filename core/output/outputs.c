@@ -30,7 +30,7 @@ static void warn_of_many_frames(const struct writer *writer, const struct output
     bool numbered = false;
     for (size_t i = 0; i < writer->files; i++)
         numbered |= writer->file[i]->flags & RODEO_NUMBERED;
-    if (numbered && frames >= MANY_FRAMES)
+    if (numbered && frames >= MANY_FRAMES && isfinite(frames))
         log_warning("%s (%s) %s about %.0f frames, each with files of its own; raise its \"%s\" if "
                     "that is not meant",
                     wanted->plugin.key, wanted->plugin.name,
@@ -52,7 +52,9 @@ static bool add_writer(struct outputs *outputs, const struct output_spec *wanted
     }
     struct writer *writer = &outputs->writer[outputs->writers];
     *writer = (struct writer){.outputs = outputs,
+                              .plugin = wanted->plugin.entry ? &wanted->plugin : NULL,
                               .instance = instance,
+                              .follow = instance_ability(instance, RODEO_FOLLOW_ABILITY),
                               .state = instance_ability(instance, RODEO_STATE_ABILITY),
                               .checkpoint = instance_ability(instance, RODEO_CHECKPOINT_ABILITY),
                               .figures = instance_ability(instance, RODEO_FIGURES_ABILITY),
@@ -72,6 +74,7 @@ static bool add_writer(struct outputs *outputs, const struct output_spec *wanted
 
 static void free_writer(struct writer *writer) {
     instance_free(writer->instance);
+    mesh_free((rodeo_mesh *)writer->services.mesh);
     files_free(writer);
     free(writer->tally.span);
     free(writer->label);
@@ -172,6 +175,10 @@ bool outputs_open(struct outputs *outputs, const char *folder, const char *check
     char digest[16] = "";
     if (checkpoint && !snapshot_restore(outputs, checkpoint, digest, error))
         return false;
+    EACH_WRITER (writer, outputs) {
+        if (!writer_follow(writer, error))
+            return false;
+    }
     outputs->first_step = outputs->tallied_step = outputs->solver->clock.steps;
     if (!ranks_begin_stage(0, "starting", error))
         return false;
@@ -222,7 +229,8 @@ static bool write_frame(struct writer *writer, enum outcome outcome, const rodeo
                         struct error *error) {
     rodeo_frame frame = frame_for(writer, outcome);
     frame.snapshot = snapshot;
-    if (!files_commit(writer, ops_of(writer)->write(writer->instance->self, &frame), error))
+    if (!writer_follow(writer, error) ||
+        !files_commit(writer, ops_of(writer)->write(writer->instance->self, &frame), error))
         return false;
     writer->frames++;
     writer->last_step = frame.steps;
@@ -290,7 +298,8 @@ static bool finish_writers(struct outputs *outputs, struct error *error) {
     EACH_WRITER (writer, outputs) {
         const rodeo_frame frame = frame_for(writer, outputs->solver->outcome);
         if (ops_of(writer)->finish &&
-            !files_commit(writer, ops_of(writer)->finish(writer->instance->self, &frame), error))
+            !(writer_follow(writer, error) &&
+              files_commit(writer, ops_of(writer)->finish(writer->instance->self, &frame), error)))
             return false;
     }
     return true;
@@ -302,6 +311,10 @@ bool outputs_dispatch(struct outputs *outputs, struct error *error) {
     const enum outcome outcome = outputs->solver->outcome;
     const bool complete =
         outcome == OUTCOME_FINISHED || outcome == OUTCOME_CONVERGED || outcome == OUTCOME_STALLED;
+    EACH_WRITER (writer, outputs) {
+        if (writer->figures && !writer_follow(writer, error))
+            return false;
+    }
     figures_tally(outputs);
     if (!outputs->folder)
         return true;

@@ -8,6 +8,11 @@
 struct outputs *outputs_create(struct solver *solver, struct error *error);
 void outputs_free(struct outputs *outputs);
 
+/* Reads the case's initial checkpoint, which must not lie in the folder. If the case adapts and has
+ * the roots of its mesh, the solver takes that mesh too. */
+bool outputs_read_initial(struct outputs *outputs, const char *folder, struct donors *donors,
+                          struct error *error);
+
 /* Readies the folder for a new run, or, given a checkpoint, loads that into the solver and
  * readies the folder to continue from it. With a NULL folder the plugins never start or write. */
 bool outputs_open(struct outputs *outputs, const char *folder, const char *checkpoint,

@@ -2,7 +2,7 @@
 #include "host/expressions.h"
 #include "mesh/mesh.h"
 #include "output/state.h"
-#include "scheme/scheme.h"
+#include "stepping/remesh.h"
 
 #include <math.h>
 
@@ -105,6 +105,10 @@ static double serve_boundary_number(const rodeo_output *output, int32_t boundary
     return condition_number(solver_of(output)->physics.conditions, boundary, path);
 }
 
+static double serve_level(const rodeo_output *output, int32_t cell) {
+    return 0.5 * solver_cell_depth(solver_of(output), cell);
+}
+
 void services_init(struct writer *writer) {
     const struct solver *solver = writer->outputs->solver;
     const struct case_spec *spec = solver->spec;
@@ -112,7 +116,7 @@ void services_init(struct writer *writer) {
     writer->services = (rodeo_output){
         .size = sizeof(rodeo_output),
         .internal = writer,
-        .mesh = solver->mesh,
+        .mesh = mesh_share(solver->mesh),
         .basis = &scheme_basis,
         .degree = spec->degree,
         .steady = spec->time.stepping == STEPPING_STEADY,
@@ -142,5 +146,6 @@ void services_init(struct writer *writer) {
         .friction = serve_friction,
         .boundary_data = serve_boundary_data,
         .boundary_number = serve_boundary_number,
+        .level = spec->adapt.on ? serve_level : NULL,
     };
 }

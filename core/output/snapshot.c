@@ -37,6 +37,13 @@ static const struct {
     CLOCK_NUMBER("first_residual", first_residual),
     CLOCK_NUMBER("stage_start", stage_start),
     CLOCK_NUMBER("stall_start", stall_start),
+    CLOCK_NUMBER("adaptations", adaptations),
+    CLOCK_NUMBER("most_cells", most_cells),
+    CLOCK_NUMBER("rationed", rationed),
+    CLOCK_NUMBER("refused", refused),
+    CLOCK_NUMBER("adapted_step", adapted_step),
+    CLOCK_NUMBER("adapted_trouble", adapted_trouble),
+    CLOCK_NUMBER("adapt_due", adapt_due),
 };
 _Static_assert(LENGTH(clock_numbers) * sizeof(double) == sizeof(struct clock),
                "a checkpoint must hold every member of the clock");
@@ -85,8 +92,7 @@ void add_number(struct snapshot *snapshot, const char *first, const char *second
     snapshot->view.number = snapshot->number;
 }
 
-/* Takes over the bytes. */
-static void add_state(struct snapshot *snapshot, const char *name, void *bytes, size_t length) {
+void add_state(struct snapshot *snapshot, const char *name, void *bytes, size_t length) {
     GROW(snapshot->state, snapshot->view.states);
     snapshot->state[snapshot->view.states++] =
         (rodeo_named_bytes){format_text("%s", name), bytes, length};
@@ -100,6 +106,8 @@ static bool add_writer(struct snapshot *snapshot, struct writer *writer, struct 
     tally_save(writer, snapshot);
     if (!writer->state)
         return true;
+    if (!writer_follow(writer, error))
+        return false;
     char *bytes = NULL;
     size_t length = 0;
     FILE *stream = open_memstream(&bytes, &length);
@@ -115,6 +123,7 @@ bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, str
     spell_digest(digest, snapshot->digest);
     snapshot->view.size = sizeof snapshot->view;
     mesh_record_add(snapshot, solver);
+    cell_record_add(snapshot, solver->mesh);
     add_number(snapshot, "case.", "degree", solver->spec->degree);
     add_number(snapshot, "case.", "gamma", solver->spec->gamma);
     add_number(snapshot, "case.", "steady", solver->spec->time.stepping == STEPPING_STEADY);
@@ -162,8 +171,7 @@ double number_in(const rodeo_snapshot *snapshot, const char *first, const char *
     return NAN;
 }
 
-/* NULL if there is none. */
-static const rodeo_named_bytes *state_in(const rodeo_snapshot *snapshot, const char *name) {
+const rodeo_named_bytes *state_in(const rodeo_snapshot *snapshot, const char *name) {
     for (size_t i = 0; i < snapshot->states; i++)
         if (strcmp(snapshot->state[i].name, name) == 0)
             return &snapshot->state[i];
@@ -214,22 +222,30 @@ static bool read_clock(const rodeo_snapshot *snapshot, struct clock *clock, stru
     return true;
 }
 
+bool snapshot_solution(const rodeo_snapshot *snapshot, rodeo_restore *restore,
+                       struct error *error) {
+    const double degree = number_in(snapshot, "solution.", "degree");
+    const double divisions = number_in(snapshot, "solution.", "divisions");
+    if (!is_count(degree, RODEO_MAX_DEGREE) || !is_count(divisions, RODEO_MAX_DIVISIONS))
+        return damaged("solution", error);
+    restore->degree = (int32_t)degree;
+    restore->divisions = (int32_t)divisions;
+    return true;
+}
+
 static bool read_numbers(const rodeo_snapshot *snapshot, struct solver *solver,
                          rodeo_restore *restore, char digest[16], struct error *error) {
     const struct case_spec *spec = solver->spec;
     if (!mesh_record_fits(snapshot, solver, error) || !fits_case(snapshot, spec, error)) {
-        error_append(error, "; restart with the case and the settings that wrote it");
+        error_append(error, "; restart with the case and the settings that wrote it, or start a "
+                            "new run from it with \"initial\": {\"checkpoint\": ...}");
         return false;
     }
     const bool steady = spec->time.stepping == STEPPING_STEADY;
-    const double degree = number_in(snapshot, "solution.", "degree");
-    const double divisions = number_in(snapshot, "solution.", "divisions");
     const double hash = number_in(snapshot, "solution.", "digest");
-    if (!is_count(degree, spec->degree) || (!steady && degree != spec->degree) ||
-        !is_count(divisions, RODEO_MAX_DIVISIONS) || !is_count(hash, LARGEST_COUNT))
+    if (!snapshot_solution(snapshot, restore, error) || restore->degree > spec->degree ||
+        (!steady && restore->degree != spec->degree) || !is_count(hash, LARGEST_COUNT))
         return damaged("solution", error);
-    restore->degree = (int32_t)degree;
-    restore->divisions = (int32_t)divisions;
     spell_digest(hash, digest);
     if (!read_clock(snapshot, &solver->clock, error))
         return false;
@@ -301,41 +317,48 @@ static bool restore_writer(const rodeo_snapshot *snapshot, struct writer *writer
         writer, writer->state->load(writer->instance->self, state->bytes, state->length), error);
 }
 
-static bool restore_with(struct writer *reader, const char *path, char digest[16],
+static bool restore_with(struct writer *reader, const rodeo_snapshot *snapshot, char digest[16],
                          struct error *error) {
     struct outputs *outputs = reader->outputs;
     struct destination to = {.solver = outputs->solver};
     rodeo_restore restore = {.size = sizeof restore, .internal = &to, .put = put_cell};
-    const rodeo_snapshot *snapshot = NULL;
-    if (!files_commit(reader,
-                      reader->checkpoint->read_snapshot(reader->instance->self, path, &snapshot),
-                      error))
-        return false;
+    const bool replanted = mesh_record_replant(snapshot, to.solver, error);
     outputs->other_mesh = mesh_record_adopt(snapshot, to.solver);
     if (outputs->other_mesh)
         return bad_input(error, "its mesh was made by other rules");
+    if (!replanted)
+        return false;
     report_changes(to.solver->spec, state_in(snapshot, CASE_STATE));
     if (!ranks_agree(read_numbers(snapshot, to.solver, &restore, digest, error), error) ||
         !read_solution(reader, &restore, error))
         return false;
     EACH_WRITER (writer, outputs) {
-        if (!restore_writer(snapshot, writer, error))
+        if ((writer != reader && !writer_follow(writer, error)) ||
+            !restore_writer(snapshot, writer, error))
             return false;
     }
     return true;
 }
 
+struct writer *snapshot_open(struct outputs *outputs, const char *path,
+                             const rodeo_snapshot **snapshot, struct error *error) {
+    EACH_WRITER (writer, outputs) {
+        if (!writer->checkpoint)
+            continue;
+        const rodeo_status status =
+            writer->checkpoint->read_snapshot(writer->instance->self, path, snapshot);
+        return files_commit(writer, status, error) ? writer : NULL;
+    }
+    *error = outputs->no_checkpoints;
+    return NULL;
+}
+
 bool snapshot_restore(struct outputs *outputs, const char *path, char digest[16],
                       struct error *error) {
-    struct writer *reader = NULL;
-    EACH_WRITER (writer, outputs) {
-        if (writer->checkpoint && !reader)
-            reader = writer;
-    }
-    if (reader && restore_with(reader, path, digest, error))
+    const rodeo_snapshot *snapshot = NULL;
+    struct writer *reader = snapshot_open(outputs, path, &snapshot, error);
+    if (reader && restore_with(reader, snapshot, digest, error))
         return true;
-    if (!reader)
-        *error = outputs->no_checkpoints;
     error_prefix(error, "cannot restart from %s", path);
     return false;
 }

@@ -8,11 +8,15 @@
 #include "output/outputs.h"
 #include "output/schedule.h"
 #include "parallel/ranks.h"
+#include "transfer/donors.h"
 
 #include <rodeo/checkpoint.h>
 #include <rodeo/figures.h>
+#include <rodeo/follow.h>
 
 #define SUMMARY_NAME "summary.json"
+/* The state of a checkpoint that holds an adaptive run's forest. */
+#define DEPTHS_STATE "mesh.depths"
 /* NOLINTBEGIN(bugprone-macro-parentheses): `one` is declared */
 #define EACH_WRITER(one, outputs)                                                                  \
     for (struct writer *one = (outputs)->writer; one < (outputs)->writer + (outputs)->writers;     \
@@ -39,7 +43,9 @@ struct tally {
 /* An instance of an output plugin. */
 struct writer {
     struct outputs *outputs;
+    const struct plugin_spec *plugin; /* NULL if it is unlisted */
     struct instance *instance;
+    const rodeo_follow_ops *follow;         /* or NULL */
     const rodeo_state_ops *state;           /* or NULL */
     const rodeo_checkpoint_ops *checkpoint; /* or NULL */
     const rodeo_figures_ops *figures;       /* or NULL */
@@ -54,9 +60,11 @@ struct writer {
     double last_time;
     bool restored;    /* the three above are from a checkpoint */
     bool has_written; /* in this process */
+    bool lost_state;  /* at an adaptation, and has said so */
 
     rodeo_file **file;
     size_t files;
+    size_t unclaimed; /* the last so many of them, while a new instance takes them over */
     void *gathered;
     struct error misuse; /* of a service, in the callback under way; or RODEO_OK */
 };
@@ -76,10 +84,15 @@ struct outputs {
 /* outputs.c */
 rodeo_frame frame_for(const struct writer *writer, enum outcome outcome);
 
+/* follow.c: brings an instance to the solver's mesh, if that has changed. Call it before the
+ * instance looks at the solution. */
+bool writer_follow(struct writer *writer, struct error *error);
+
 /* figures.c; after each step */
 void figures_tally(struct outputs *outputs);
 
 /* services.c */
+/* They share the mesh, which the caller frees. */
 void services_init(struct writer *writer);
 double last_residual(const struct outputs *outputs);
 
@@ -112,6 +125,14 @@ bool snapshot_restore(struct outputs *outputs, const char *path, char digest[16]
 /* A number's name is `first` and `second` end to end. One that is absent reads as NaN. */
 void add_number(struct snapshot *snapshot, const char *first, const char *second, double value);
 double number_in(const rodeo_snapshot *snapshot, const char *first, const char *second);
+/* Takes over the bytes. One that is absent reads as NULL. */
+void add_state(struct snapshot *snapshot, const char *name, void *bytes, size_t length);
+const rodeo_named_bytes *state_in(const rodeo_snapshot *snapshot, const char *name);
+/* Opens a checkpoint with the instance that keeps them. NULL on failure. */
+struct writer *snapshot_open(struct outputs *outputs, const char *path,
+                             const rodeo_snapshot **snapshot, struct error *error);
+/* Fills in the degree and the divisions of its solution. */
+bool snapshot_solution(const rodeo_snapshot *snapshot, rodeo_restore *restore, struct error *error);
 
 /* mesh_record.c */
 void mesh_record_add(struct snapshot *snapshot, const struct solver *solver);
@@ -119,6 +140,24 @@ bool mesh_record_fits(const rodeo_snapshot *snapshot, const struct solver *solve
                       struct error *error);
 /* Puts the checkpoint's rules into the solver's case. True if they may make another mesh. */
 bool mesh_record_adopt(const rodeo_snapshot *snapshot, const struct solver *solver);
+
+/* Whether it is of an adaptive run on the solver's roots. Not collective. */
+bool mesh_record_has_forest(const rodeo_snapshot *snapshot, const struct solver *solver);
+/* Gives an adaptive solver the checkpoint's mesh, with no solution. */
+bool mesh_record_replant(const rodeo_snapshot *snapshot, struct solver *solver,
+                         struct error *error);
+
+/* cell_record.c: the shapes of a checkpoint's cells. Only rank 0 adds them. */
+void cell_record_add(struct snapshot *snapshot, const rodeo_mesh *mesh);
+/* Reads them in order; start from zeros and the snapshot, and free `shard`. Not collective. */
+struct cell_reader {
+    const rodeo_snapshot *snapshot;
+    int32_t next;
+    const unsigned char *at, *end;
+    struct shard *shard;
+};
+/* False if the record is damaged, or has ended. */
+bool cell_record_next(struct cell_reader *reader, struct donor *head);
 
 /* records.c; not collective. What a checkpoint lacks starts afresh. False if it is damaged. */
 void trend_save(const struct solver *solver, struct snapshot *snapshot);

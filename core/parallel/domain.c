@@ -2,7 +2,7 @@
 
 #include "base/machine.h"
 #include "base/memory.h"
-#include "mesh/mesh.h"
+#include "mesh/forest.h"
 #include "mesh/raw.h"
 #include "parallel/partition.h"
 #include "parallel/ranks.h"
@@ -50,9 +50,10 @@ static double step_size(const rodeo_mesh *mesh, int32_t cell, double viscous_siz
     return size / (1 + viscous_size / size);
 }
 
-/* Levels follow from the cells' sizes alone, so they hold for the whole run; the wave speeds then
+/* Levels follow from the cells' sizes alone, so they hold as long as the mesh; the wave speeds then
  * set the length of all their steps together. */
-static void assign_levels(struct domain *domain, double viscous_size) {
+static void assign_levels(struct domain *domain) {
+    const double viscous_size = domain->viscous_size;
     const rodeo_mesh *mesh = domain->mesh;
     double smallest = INFINITY;
     for (int32_t cell = 0; cell < mesh->cells; cell++)
@@ -71,10 +72,10 @@ static void assign_levels(struct domain *domain, double viscous_size) {
 }
 
 /* Replaces the whole mesh by this rank's part. */
-static void keep_part(struct domain *domain) {
-    int32_t *owner = allocate(domain->mesh->cells, sizeof *owner);
+static void keep_part(struct domain *domain, const double *troubled) {
+    int32_t *owner = NEW(domain->owner, domain->mesh->cells);
     if (ranks_index() == 0)
-        partition(domain, ranks_count(), owner);
+        partition(domain, troubled, ranks_count(), owner);
     ranks_broadcast(owner, domain->mesh->cells * sizeof *owner, 0);
     rodeo_mesh *part = mesh_extract(domain->mesh, owner, ranks_index());
     unsigned char *level = allocate(part->cells, 1);
@@ -82,8 +83,18 @@ static void keep_part(struct domain *domain) {
         level[cell] = domain->level[part->id[cell]];
     mesh_free(domain->mesh);
     free(domain->level);
-    *domain = (struct domain){part, halo_create(part, owner), level, domain->levels};
-    free(owner);
+    domain->mesh = part;
+    domain->level = level;
+}
+
+static void share_out(struct domain *domain, const struct case_spec *spec, const double *troubled) {
+    NEW(domain->level, domain->mesh->cells);
+    domain->levels = 1;
+    if (spec->time.stepping == STEPPING_LOCAL)
+        assign_levels(domain);
+    if (ranks_count() > 1)
+        keep_part(domain, troubled);
+    domain->halo = halo_create(domain->mesh, domain->owner);
 }
 
 /* Rank 0's array, or a copy of it. */
@@ -126,7 +137,8 @@ static bool is_alike_everywhere(const rodeo_mesh *mesh, struct error *error) {
         error);
 }
 
-static rodeo_mesh *build_whole(const struct case_spec *spec, struct error *error) {
+static rodeo_mesh *build_whole(const struct case_spec *spec, struct forest **forest,
+                               struct error *error) {
     struct raw_mesh raw = {0};
     if ((spec->mesh.file && (!ranks_begin_stage(NAN, "reading the mesh", error) ||
                              !read_for_all(spec, &raw, error))) ||
@@ -134,14 +146,20 @@ static rodeo_mesh *build_whole(const struct case_spec *spec, struct error *error
         raw_mesh_free(&raw);
         return NULL;
     }
-    return mesh_build_from(&spec->mesh, &raw, ranks_count(), machine_memory(ranks_on_machine()),
-                           error);
+    double memory = machine_memory(ranks_on_machine());
+    if (!spec->adapt.on)
+        return mesh_build_from(&spec->mesh, &raw, ranks_count(), memory, error);
+    ranks_reduce(REDUCE_MIN, &memory, 1); /* since all must come to the same meshes */
+    rodeo_mesh *mesh = NULL;
+    const struct forest_limits limits = {2 * spec->adapt.levels, spec->adapt.max_cells, false};
+    *forest = forest_plant(&spec->mesh, &raw, ranks_count(), memory, limits, &mesh, error);
+    return mesh;
 }
 
 struct domain *domain_create(const struct case_spec *spec, viscous_size_of *viscous_size,
                              struct error *error) {
     struct domain *domain = allocate(1, sizeof *domain);
-    domain->mesh = build_whole(spec, error);
+    domain->mesh = build_whole(spec, &domain->forest, error);
     bool ok = domain->mesh != NULL;
     if (ok && domain->mesh->cells < ranks_count())
         ok = bad_input(error, "mesh: its %d cells cannot be shared by %d ranks; start fewer",
@@ -151,14 +169,18 @@ struct domain *domain_create(const struct case_spec *spec, viscous_size_of *visc
         domain_free(domain);
         return NULL;
     }
-    NEW(domain->level, domain->mesh->cells);
-    domain->levels = 1;
     if (spec->time.stepping == STEPPING_LOCAL)
-        assign_levels(domain, viscous_size(spec, domain->mesh));
-    if (ranks_count() > 1)
-        keep_part(domain);
-    else
-        domain->halo = halo_create(domain->mesh, NULL);
+        domain->viscous_size = viscous_size(spec, domain->mesh);
+    share_out(domain, spec, NULL);
+    return domain;
+}
+
+struct domain *domain_after(const struct domain *before, const struct case_spec *spec,
+                            struct forest *forest, rodeo_mesh *whole, const double *troubled) {
+    struct domain *domain = allocate(1, sizeof *domain);
+    *domain =
+        (struct domain){.mesh = whole, .forest = forest, .viscous_size = before->viscous_size};
+    share_out(domain, spec, troubled);
     return domain;
 }
 
@@ -168,6 +190,8 @@ void domain_free(struct domain *domain) {
     halo_free(domain->halo);
     if (domain->mesh)
         mesh_free(domain->mesh);
+    forest_free(domain->forest);
     free(domain->level);
+    free(domain->owner);
     free(domain);
 }

@@ -8,8 +8,8 @@
 #endif
 
 /* Of one update, in cells: a face costs about one more, and one with a shape about four. */
-static int update_cost(const rodeo_mesh *mesh, int32_t cell) {
-    int cost = 1;
+static int update_cost(const rodeo_mesh *mesh, const double *troubled, int32_t cell) {
+    int cost = troubled && troubled[cell] != 0 ? TROUBLED_COST : 1;
     for (int edge = 0; edge < 3; edge++) {
         const int32_t across = mesh->neighbour[cell][edge];
         if (across < 0)
@@ -18,23 +18,24 @@ static int update_cost(const rodeo_mesh *mesh, int32_t cell) {
     return cost;
 }
 
-static double step_cost(const struct domain *whole, int32_t cell) {
-    return update_cost(whole->mesh, cell) << (whole->levels - 1 - whole->level[cell]);
+static double step_cost(const struct domain *whole, const double *troubled, int32_t cell) {
+    return update_cost(whole->mesh, troubled, cell) << (whole->levels - 1 - whole->level[cell]);
 }
 
 /* Cuts an order in space into runs of equal cost. */
-static void by_coordinates(const struct domain *whole, int parts, int32_t *owner) {
+static void by_coordinates(const struct domain *whole, const double *troubled, int parts,
+                           int32_t *owner) {
     const int32_t cells = whole->mesh->cells;
     int32_t *order = allocate(cells, sizeof *order);
     double total = 0, so_far = 0;
     for (int32_t cell = 0; cell < cells; cell++) {
         order[cell] = cell;
-        total += step_cost(whole, cell);
+        total += step_cost(whole, troubled, cell);
     }
     order_in_space(whole->mesh, order, cells, 1);
     for (int32_t i = 0, part = 0; i < cells; i++) {
         owner[order[i]] = part;
-        so_far += step_cost(whole, order[i]);
+        so_far += step_cost(whole, troubled, order[i]);
         const int later_parts = parts - 1 - part;
         if (later_parts > 0 &&
             (so_far >= total * (part + 1) / parts || cells - 1 - i == later_parts))
@@ -64,7 +65,8 @@ static idx_t group_levels(const struct domain *whole, int parts, int group[MAX_L
     return last + 1;
 }
 
-static bool by_metis(const struct domain *whole, idx_t parts, int32_t *owner) {
+static bool by_metis(const struct domain *whole, const double *troubled, idx_t parts,
+                     int32_t *owner) {
     const rodeo_mesh *mesh = whole->mesh;
     int group[MAX_LEVELS] = {0}, coarsest[MAX_LEVELS] = {0};
     idx_t cells = mesh->cells, groups = group_levels(whole, parts, group), cut = 0;
@@ -74,7 +76,7 @@ static bool by_metis(const struct domain *whole, idx_t parts, int32_t *owner) {
     idx_t *weight = allocate(cells, groups * sizeof *weight), *part = allocate(cells, sizeof *part);
     for (int32_t cell = 0; cell < cells; cell++) {
         const int level = whole->level[cell];
-        weight[(size_t)cell * groups + group[level]] = update_cost(mesh, cell)
+        weight[(size_t)cell * groups + group[level]] = update_cost(mesh, troubled, cell)
                                                        << (coarsest[group[level]] - level);
         first[cell + 1] = first[cell];
         for (int edge = 0; edge < 3; edge++) {
@@ -108,11 +110,11 @@ static bool by_metis(const struct domain *whole, idx_t parts, int32_t *owner) {
 
 #endif
 
-void partition(const struct domain *whole, int parts, int32_t *owner) {
+void partition(const struct domain *whole, const double *troubled, int parts, int32_t *owner) {
 #ifdef HAVE_METIS
     /* METIS leaves parts of tiny meshes empty, and says so on standard output. */
-    if (parts > 1 && whole->mesh->cells / parts >= 16 && by_metis(whole, parts, owner))
+    if (parts > 1 && whole->mesh->cells / parts >= 16 && by_metis(whole, troubled, parts, owner))
         return;
 #endif
-    by_coordinates(whole, parts, owner);
+    by_coordinates(whole, troubled, parts, owner);
 }

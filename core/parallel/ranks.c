@@ -4,7 +4,29 @@
 #include "base/memory.h"
 #include "parallel/transport.h"
 
+#include <math.h>
 #include <string.h>
+
+/* Each term is cut into whole numbers of two quanta, whose sums stay exact up to 2^28 terms. */
+void ranks_sum_rows(const double (*row)[4], size_t count, double sum[4]) {
+    const double range = 1 << 25;
+    double most[4] = {0}, quantum[4], parts[2][4] = {{0}};
+    for (size_t i = 0; i < count; i++)
+        for (int v = 0; v < 4; v++)
+            most[v] = fabs(row[i][v]) > most[v] ? fabs(row[i][v]) : most[v];
+    ranks_reduce(REDUCE_MAX, most, 4);
+    for (int v = 0; v < 4; v++)
+        quantum[v] = most[v] > 1e-290 ? ldexp(2 / range, ilogb(most[v])) : 1;
+    for (size_t i = 0; i < count; i++)
+        for (int v = 0; v < 4; v++) {
+            const double scaled = row[i][v] / quantum[v], whole = rint(scaled);
+            parts[0][v] += whole;
+            parts[1][v] += rint((scaled - whole) * range);
+        }
+    ranks_reduce(REDUCE_SUM, parts[0], 8);
+    for (int v = 0; v < 4; v++)
+        sum[v] = quantum[v] * (parts[0][v] + parts[1][v] / range);
+}
 
 bool ranks_agree(bool ok, struct error *error) {
     double first = ok ? ranks_count() : ranks_index();
@@ -42,4 +64,22 @@ void *ranks_gather(const void *bytes, size_t length, size_t *total) {
     }
     free(lengths);
     return all;
+}
+
+/* In each turn every rank has one partner, and the lower of the two speaks first. */
+void ranks_exchange(const struct parcel *out, struct parcel *in) {
+    const int ranks = ranks_count(), own = ranks_index();
+    for (int turn = 0; turn < ranks; turn++) {
+        const int other = (turn - own + ranks) % ranks;
+        for (int half = 0; half < 2 && other != own; half++) {
+            if (half == (own > other)) {
+                transport_send(&out[other].length, sizeof out->length, other);
+                transport_send(out[other].bytes, out[other].length, other);
+            } else {
+                transport_receive(&in[other].length, sizeof in->length, other);
+                in[other].bytes = allocate(in[other].length, 1);
+                transport_receive(in[other].bytes, in[other].length, other);
+            }
+        }
+    }
 }

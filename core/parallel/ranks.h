@@ -17,6 +17,9 @@ enum reduction { REDUCE_SUM, REDUCE_MIN, REDUCE_MAX };
 /* In place; every rank gets the same result. */
 void ranks_reduce(enum reduction reduction, double *values, size_t count);
 
+/* The sums of all ranks' rows, whose bits depend neither on their order nor on who holds them. */
+void ranks_sum_rows(const double (*row)[4], size_t count, double sum[4]);
+
 /* True if `ok` holds everywhere. Otherwise every rank gets the error of the first that failed. */
 bool ranks_agree(bool ok, struct error *error);
 
@@ -27,5 +30,12 @@ bool ranks_begin_stage(double fraction, const char *stage, struct error *error);
 /* Rank 0 gets all ranks' bytes end to end, and frees them; the others get NULL. */
 void *ranks_gather(const void *bytes, size_t length, size_t *total);
 void ranks_broadcast(void *bytes, size_t length, int root);
+
+struct parcel {
+    void *bytes;
+    size_t length;
+};
+/* Sends one to each other rank, and gets one from each, whose bytes the caller frees. */
+void ranks_exchange(const struct parcel *out, struct parcel *in);
 
 #endif

@@ -46,7 +46,7 @@ static double initial_mass_flux(const struct case_spec *spec, const rodeo_mesh *
 }
 
 void wall_layer_doubt(const struct case_spec *spec, const rodeo_mesh *mesh) {
-    if (spec->viscosity.mu == 0)
+    if (spec->viscosity.mu == 0 || spec->adapt.by_goal)
         return;
     struct {
         double length, area; /* of its faces, and of their cells */

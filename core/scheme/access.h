@@ -45,6 +45,9 @@ struct stride scheme_stride(const struct scheme *scheme, int level);
 
 /* Between steps: the mean over a cell and its patches, now or before the last step. */
 void scheme_mean(const struct scheme *scheme, int32_t cell, bool before_step, double mean[4]);
+/* An owned cell's share of scheme_totals, and what that would be of a density of 1. */
+void scheme_cell_totals(const struct scheme *scheme, int32_t cell, double totals[4]);
+double scheme_cell_volume(const struct scheme *scheme, int32_t cell);
 /* Integrals against the modes that every step adds to a cell. Clear them first, on the main thread.
  */
 void scheme_clear_forcing(struct scheme *scheme);

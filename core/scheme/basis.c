@@ -3,6 +3,7 @@
 #include "scheme/quadrature.h"
 
 #include <math.h>
+#include <rodeo/subcells.h>
 
 /* A value with its derivatives in xi and eta. */
 struct jet {
@@ -115,4 +116,22 @@ void edge_point(int edge, double along, double reference[2]) {
     const double xi[3] = {along, 1 - along, 0}, eta[3] = {0, along, 1 - along};
     reference[0] = xi[edge];
     reference[1] = eta[edge];
+}
+
+void modes_sum(int count, const double (*modes)[4], const double *value, double state[4]) {
+    double sum[4] = {0};
+    for (int i = 0; i < count; i++)
+        for (int v = 0; v < 4; v++)
+            sum[v] += value[i] * modes[i][v];
+    for (int v = 0; v < 4; v++)
+        state[v] = sum[v];
+}
+
+int subcell_at(int n, const double reference[2]) {
+    double xi = fmax(reference[0], 0), eta = fmax(reference[1], 0);
+    const double scale = n * (1 - 1e-12) / fmax(1, xi + eta);
+    xi *= scale;
+    eta *= scale;
+    const int i = (int)xi, j = (int)eta;
+    return rodeo_subcell(n, i, j, xi - i + eta - j > 1);
 }

@@ -9,6 +9,8 @@
 void basis_reference(int degree, double xi, double eta, double *value, double *d_xi, double *d_eta);
 void basis_modes(const rodeo_mesh *mesh, int32_t cell, int degree, double x, double y,
                  double *value, double *dx, double *dy);
+/* The sum of `count` modes with the given values. */
+void modes_sum(int count, const double (*modes)[4], const double *value, double state[4]);
 /* fit[k][g] maps values at `count` Gauss times to the coefficient of tau^k in their L2 projection
  * on the polynomials of a degree. */
 void basis_time_fit(int degree, int count, double fit[][RODEO_MAX_DEGREE + 1]);
@@ -24,5 +26,7 @@ void frame_to_world(const struct frame *frame, double xi, double eta, double *x,
 void frame_to_reference(const struct frame *frame, double x, double y, double reference[2]);
 /* The reference point at `along`, from 0 to 1, of an edge. */
 void edge_point(int edge, double along, double reference[2]);
+/* The subcell, of n * n, that is nearest to a reference point. */
+int subcell_at(int n, const double reference[2]);
 
 #endif

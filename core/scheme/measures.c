@@ -42,18 +42,36 @@ static void reduce_cells(const struct measure *measure, enum reduction reduction
     ranks_reduce(reduction, result, 4);
 }
 
-static void add_totals(const struct measure *measure, int32_t cell, double result[4]) {
-    const struct scheme *scheme = measure->scheme;
-    const double *moments = scheme_merged_moments(scheme, cell);
-    double modes[RODEO_MAX_MODES][4];
-    scheme_get(scheme, cell, modes);
+static void totals_of(const struct scheme *scheme, int32_t cell, const double (*modes)[4],
+                      double totals[4]) {
+    const double *moments = scheme_merged_moments(scheme, cell), whole = 1;
     if (scheme->hoops)
-        scheme_hoop_totals(scheme, cell, modes, modes[0]);
-    else if (moments)
-        modes_sum(scheme->element.modes, modes, moments, modes[0]);
+        scheme_hoop_totals(scheme, cell, modes, totals);
+    else
+        modes_sum(moments ? scheme->element.modes : 1, modes, moments ? moments : &whole, totals);
     const double area = mesh_cell_area(scheme->mesh, cell) * (scheme->hoops ? 2 * M_PI : 1);
     for (int v = 0; v < 4; v++)
-        result[v] += area * modes[0][v];
+        totals[v] *= area;
+}
+
+void scheme_cell_totals(const struct scheme *scheme, int32_t cell, double totals[4]) {
+    double modes[RODEO_MAX_MODES][4];
+    scheme_get(scheme, cell, modes);
+    totals_of(scheme, cell, modes, totals);
+}
+
+double scheme_cell_volume(const struct scheme *scheme, int32_t cell) {
+    static const double one[RODEO_MAX_MODES][4] = {{1}};
+    double totals[4];
+    totals_of(scheme, cell, one, totals);
+    return totals[0];
+}
+
+static void add_totals(const struct measure *measure, int32_t cell, double result[4]) {
+    double totals[4];
+    scheme_cell_totals(measure->scheme, cell, totals);
+    for (int v = 0; v < 4; v++)
+        result[v] += totals[v];
 }
 
 void scheme_totals(const struct scheme *scheme, double totals[4]) {

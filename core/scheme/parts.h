@@ -164,7 +164,6 @@ void hoops_mirror(const struct scheme *scheme, const rodeo_boundary_batch *batch
 /* Writes a cell's modes into an array that is laid out like the solution. */
 void write_lane(const struct scheme *scheme, double *array, int32_t cell, const double (*modes)[4]);
 /* The subcell at a reference point, or one on the nearest side if that is outside. */
-int subcell_at(int n, const double reference[2]);
 const double (*kept_predictor(const struct scheme *scheme, int32_t cell))[4];
 /* Starts to send the owned cells of a level, or of all if it is -1, to the ranks that copy them. */
 void share_cells(struct scheme *scheme, int level);

@@ -28,12 +28,3 @@ void cell_rule_project(const struct cell_rule *rule, const struct cell_values *v
         }
     }
 }
-
-void modes_sum(int count, const double (*modes)[4], const double *value, double state[4]) {
-    double sum[4] = {0};
-    for (int i = 0; i < count; i++)
-        for (int v = 0; v < 4; v++)
-            sum[v] += value[i] * modes[i][v];
-    for (int v = 0; v < 4; v++)
-        state[v] = sum[v];
-}

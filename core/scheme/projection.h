@@ -29,7 +29,5 @@ void cell_rule_place(const struct cell_rule *rule, const rodeo_mesh *mesh, int32
 /* The L2 projection on the triangle; a constant gives exact zeros above mode 0. */
 void cell_rule_project(const struct cell_rule *rule, const struct cell_values *values,
                        double (*modes)[4]);
-/* The sum of `count` modes with the given values. */
-void modes_sum(int count, const double (*modes)[4], const double *value, double state[4]);
 
 #endif

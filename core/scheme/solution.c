@@ -2,7 +2,6 @@
 #include "scheme/parts.h"
 
 #include <math.h>
-#include <rodeo/subcells.h>
 #include <string.h>
 
 static void read_lane(const struct scheme *scheme, const double *array, int32_t cell,
@@ -98,15 +97,6 @@ void scheme_put(struct scheme *scheme, int32_t cell, const double (*modes)[4],
     scheme_set(scheme, cell, modes);
     if (scheme->store)
         store_copy(scheme->store, cell, subcells);
-}
-
-int subcell_at(int n, const double reference[2]) {
-    double xi = fmax(reference[0], 0), eta = fmax(reference[1], 0);
-    const double scale = n * (1 - 1e-12) / fmax(1, xi + eta);
-    xi *= scale;
-    eta *= scale;
-    const int i = (int)xi, j = (int)eta;
-    return rodeo_subcell(n, i, j, xi - i + eta - j > 1);
 }
 
 void scheme_sample(const struct scheme *scheme, int32_t cell, size_t count, const double *x,

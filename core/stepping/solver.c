@@ -1,11 +1,15 @@
 #include "stepping/solver.h"
 
+#include "base/log.h"
 #include "base/memory.h"
 #include "limiting/limiting.h"
 #include "parallel/domain.h"
 #include "parallel/ranks.h"
 #include "stepping/multigrid.h"
 #include "stepping/steady.h"
+#include "transfer/transfer.h"
+
+#include <inttypes.h>
 
 bool solver_set_degree(struct solver *solver, int degree, struct error *error) {
     const struct case_spec *spec = solver->spec;
@@ -31,48 +35,76 @@ bool solver_set_degree(struct solver *solver, int degree, struct error *error) {
     return true;
 }
 
-static bool set_up_steady(struct solver *solver, struct error *error) {
+bool solver_equip(struct solver *solver, int degree, struct error *error) {
     const struct case_spec *spec = solver->spec;
+    solver->mesh = solver->domain->mesh;
+    solver->scheme = NULL;
+    solver->limiting = NULL;
+    solver->steady = NULL;
+    solver->multigrid = NULL;
+    if (!solver_set_degree(solver, degree, error))
+        return false;
+    if (degree == spec->degree)
+        solver->facts = scheme_facts(solver->scheme);
+    if (!solver_is_steady(solver))
+        return true;
     solver->steady = steady_create(solver);
-    if (spec->time.multigrid && spec->degree > 0) {
-        solver->multigrid = multigrid_create(spec, solver->domain, &solver->physics, error);
-        if (!solver->multigrid)
-            return false;
+    if (!spec->time.multigrid || spec->degree == 0)
+        return true;
+    solver->multigrid = multigrid_create(spec, solver->domain, &solver->physics, error);
+    if (solver->multigrid && degree == spec->degree)
         solver->facts.bytes += multigrid_bytes(solver->multigrid);
-    }
-    return spec->time.start_degree == spec->degree ||
-           solver_set_degree(solver, spec->time.start_degree, error);
+    return solver->multigrid != NULL;
 }
 
-static bool start(struct solver *solver, struct error *error) {
-    if (!scheme_project_initial(solver->scheme, error))
+void solver_unequip(struct solver *solver) {
+    limiting_free(solver->limiting);
+    scheme_free(solver->scheme);
+    steady_free(solver->steady);
+    multigrid_free(solver->multigrid);
+    domain_free(solver->domain);
+}
+
+static void take_donors(struct solver *solver, struct donors *donors) {
+    const int64_t beyond =
+        transfer_project(donors, (struct site){solver->spec, solver->domain, solver->scheme}, NULL);
+    if (beyond > 0)
+        log_warning("initial.checkpoint: its fluid lacks the ground of %" PRId64 " of these %d "
+                    "cells, which take the nearest state that it has",
+                    beyond, mesh_facts(solver->mesh)->cells);
+}
+
+bool solver_start(struct solver *solver, struct donors *donors, struct error *error) {
+    if (donors)
+        take_donors(solver, donors);
+    else if (!scheme_project_initial(solver->scheme, error))
         return false;
     if (solver->limiting)
-        limiting_start(solver->limiting, false);
+        limiting_start(solver->limiting, donors != NULL);
     scheme_restored(solver->scheme);
     scheme_doubt_boundaries(solver->scheme);
     scheme_totals(solver->scheme, solver->clock.initial_totals);
     scheme_minimum(solver->scheme, solver->clock.minimum);
+    solver->clock.troubled_most = 0;
     solver_note_extremes(solver);
     solver_seek_advice(solver);
     return true;
 }
 
 static bool set_up(struct solver *solver, struct error *error) {
-    solver->domain = domain_create(solver->spec, scheme_viscous_size, error);
-    if (!solver->domain)
-        return false;
-    solver->mesh = solver->domain->mesh;
-    if (!physics_place(&solver->physics, solver->spec, solver->mesh, error))
-        return false;
-
+    const struct case_spec *spec = solver->spec;
+    solver->domain = domain_create(spec, scheme_viscous_size, error);
     /* The case's own degree comes first, so that what it refuses is refused before any work. */
-    if (!solver_set_degree(solver, solver->spec->degree, error))
+    if (!solver->domain || !physics_place(&solver->physics, spec, solver->domain->mesh, error) ||
+        !solver_equip(solver, spec->degree, error))
         return false;
-    solver->facts = scheme_facts(solver->scheme);
+    solver->clock.most_cells = mesh_facts(solver->mesh)->cells;
     if (solver->limiting)
         limiting_doubt_treatments(solver->limiting);
-    return (!solver_is_steady(solver) || set_up_steady(solver, error)) && start(solver, error);
+    if (solver_is_steady(solver) && spec->time.start_degree != spec->degree &&
+        !solver_set_degree(solver, spec->time.start_degree, error))
+        return false;
+    return spec->initial_checkpoint || solver_start(solver, NULL, error);
 }
 
 struct solver *solver_create(struct case_spec *spec, struct error *error) {
@@ -87,11 +119,7 @@ struct solver *solver_create(struct case_spec *spec, struct error *error) {
 void solver_free(struct solver *solver) {
     if (!solver)
         return;
-    limiting_free(solver->limiting);
-    scheme_free(solver->scheme);
-    steady_free(solver->steady);
-    multigrid_free(solver->multigrid);
-    domain_free(solver->domain);
+    solver_unequip(solver);
     physics_free(&solver->physics);
     free(solver);
 }

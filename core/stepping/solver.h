@@ -29,6 +29,11 @@ struct clock {
     double residual, first_residual; /* the latest, and the greatest so far */
     int64_t stage_start;             /* the step at which the present degree began */
     int64_t stall_start;             /* the step since which it looks stalled, or 0 */
+    /* With "adapt": */
+    int64_t adaptations, most_cells;
+    int64_t rationed, refused;             /* meshes that had too many cells, or another fault */
+    int64_t adapted_step, adapted_trouble; /* `steps` and `troubled_last` at the latest */
+    double adapt_due;                      /* the time until which the mesh's margins last */
 };
 
 struct solver {
@@ -45,13 +50,22 @@ struct solver {
     enum outcome outcome;
     bool advised; /* the flux has warned that it does not suit the flow */
     struct {
-        double stepping, boundary, limiter;
+        double stepping, boundary, limiter, adaptation;
     } seconds;
 };
 
-/* Builds the mesh, the scheme and the initial solution. `spec` must outlive it. NULL on failure. */
+/* Builds the mesh, the scheme and the initial solution, unless that is a checkpoint's. `spec` must
+ * outlive it. NULL on failure. */
 struct solver *solver_create(struct case_spec *spec, struct error *error);
 void solver_free(struct solver *solver);
+
+/* Gives a solver with a new domain all that belongs to it, with no solution, and frees all that,
+ * the domain too, even after a failure. */
+bool solver_equip(struct solver *solver, int degree, struct error *error);
+void solver_unequip(struct solver *solver);
+/* Sets the solution at time 0: from donors, or else from the case's "initial". */
+struct donors;
+bool solver_start(struct solver *solver, struct donors *donors, struct error *error);
 
 /* Replaces the scheme by one of another degree, which inherits the solution if that is higher. */
 bool solver_set_degree(struct solver *solver, int degree, struct error *error);

@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "mesh/mesh.h"
+#include "stepping/adapt.h"
 #include "stepping/multigrid.h"
 
 #include <inttypes.h>
@@ -207,6 +208,8 @@ static void end_run(struct solver *solver, enum rule rule) {
     solver->steady->trial_steps = clock->steps - clock->stall_start;
     solver->outcome = rule == RULE_STALL ? OUTCOME_STALLED : OUTCOME_CONVERGED;
     clock->stall_start = 0;
+    if (adapt_has_cycles_left(solver))
+        return;
     if (rule == RULE_STALL) {
         char *message = stall_message(solver, &outlook);
         log_warning("%s", message);

@@ -46,7 +46,8 @@ enum {
 
 typedef enum rodeo_reduction { RODEO_SUM = 0, RODEO_MIN = 1, RODEO_MAX = 2 } rodeo_reduction;
 
-/* An instance's mesh and services; valid until `destroy`. Main thread, unless one says "any". */
+/* An instance's mesh and services; valid until `destroy`. Main thread, unless one says "any". If
+ * the mesh adapts, see follow.h. */
 typedef struct rodeo_output {
     size_t size;
     void *internal; /* the host's own */
@@ -130,6 +131,10 @@ typedef struct rodeo_output {
      * until the next `read` or `gather`, or the callback's end. On rank 0, wherever `open` may be
      * called; not in the first hosts. */
     const void *(*read)(rodeo_file *file, int64_t frame, size_t *length);
+
+    /* How often adaptation has halved a cell's size, in steps of a half. From `write` only; any
+     * thread. NULL unless the case has "adapt"; not in the first hosts. */
+    double (*level)(const struct rodeo_output *output, int32_t cell);
 } rodeo_output;
 
 typedef struct rodeo_output_ops {

@@ -2,6 +2,7 @@
 #include "format.h"
 
 #include <errno.h>
+#include <rodeo/follow.h>
 #include <sys/stat.h>
 
 /* Cells are gathered a section at a time, so that no rank ever holds the whole solution. */
@@ -119,7 +120,16 @@ static rodeo_status restore_solution(void *self, const rodeo_restore *restore) {
     return ok ? RODEO_OK : refuse(checkpoint, reader->problem);
 }
 
+/* It keeps nothing of the mesh. */
+static rodeo_status follow(void *self) {
+    (void)self;
+    return RODEO_OK;
+}
+
 static const void *ability(const char *name) {
+    static const rodeo_follow_ops follows = {.size = sizeof follows, .follow = follow};
+    if (strcmp(name, RODEO_FOLLOW_ABILITY) == 0)
+        return &follows;
     static const rodeo_checkpoint_ops table = {
         .size = sizeof table, .read_snapshot = open_checkpoint, .read_solution = restore_solution};
     return strcmp(name, RODEO_CHECKPOINT_ABILITY) == 0 ? &table : NULL;

@@ -11,6 +11,7 @@ static double schlieren(const struct spot *spot) {
     return hypot(spot->slopes.dx[0], spot->slopes.dy[0]);
 }
 static double troubled(const struct spot *spot) { return spot->troubled; }
+static double level(const struct spot *spot) { return spot->level; }
 static double speed(const struct spot *spot) { return speed_of(spot->state); }
 static double velocity_x(const struct spot *spot) { return spot->state[1] / spot->state[0]; }
 static double velocity_y(const struct spot *spot) { return spot->state[2] / spot->state[0]; }
@@ -36,6 +37,7 @@ static const struct field fields[] = {
     {"temperature", "temperature", temperature, COLORS_SPECTRUM, NEEDS_STATE},
     {"vorticity", "vorticity", vorticity, COLORS_DIVERGING, NEEDS_SLOPES},
     {"error", "density minus the exact density", density_error, COLORS_DIVERGING, NEEDS_EXACT},
+    {"level", "level of adaptation", level, COLORS_SPECTRUM, NEEDS_STATE},
 };
 
 static double sound_speed(const struct spot *spot) {
@@ -75,6 +77,7 @@ void field_sample(const struct field *field, const rodeo_output *output, const r
                                 .gas_constant = host->gas_constant,
                                 .state = {state[0][p], state[1][p], state[2][p], state[3][p]},
                                 .exact = field->needs == NEEDS_EXACT ? exact[0][p] : 0,
+                                .level = output->level ? output->level(output, span.cell) : 0,
                                 .troubled = subcells != NULL};
             if (field->needs == NEEDS_SLOPES)
                 spot.slopes = slopes_at(output, frame, span.cell, x[p], y[p]);

@@ -2,6 +2,7 @@
 #include "png.h"
 
 #include <rodeo/checkpoint.h>
+#include <rodeo/follow.h>
 
 /* Between the frames of an animation whose case gives no schedule. */
 #define ANIMATION_STEPS 50
@@ -236,7 +237,15 @@ static rodeo_status load(void *self, const void *bytes, size_t length) {
     return RODEO_OK;
 }
 
+static rodeo_status follow(void *self) {
+    canvas_free(&((struct png *)self)->canvas);
+    return RODEO_OK;
+}
+
 static const void *ability(const char *name) {
+    static const rodeo_follow_ops follows = {.size = sizeof follows, .follow = follow};
+    if (strcmp(name, RODEO_FOLLOW_ABILITY) == 0)
+        return &follows;
     static const rodeo_state_ops state = {.size = sizeof state, .save = save, .load = load};
     return strcmp(name, RODEO_STATE_ABILITY) == 0 ? &state : NULL;
 }

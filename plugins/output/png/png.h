@@ -31,7 +31,7 @@ enum colors { COLORS_SPECTRUM, COLORS_GRAY, COLORS_DIVERGING, COLORS_SCHLIEREN, 
 
 /* fields.c */
 #define FIELD_NAMES                                                                                \
-    "density|pressure|mach|entropy|schlieren|troubled|speed|u|v|temperature|vorticity|error"
+    "density|pressure|mach|entropy|schlieren|troubled|speed|u|v|temperature|vorticity|error|level"
 
 /* What is known at a pixel. */
 struct spot {
@@ -39,6 +39,7 @@ struct spot {
     double state[4];
     struct slopes slopes; /* if the field needs them */
     double exact;         /* the density, if the field needs it */
+    double level;
     bool troubled;
 };
 

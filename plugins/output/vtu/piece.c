@@ -27,6 +27,7 @@ void piece_init(struct piece *piece) {
         [VORTICITY] = {"vorticity", "Float64", .components = 1},
         [TROUBLED] = {"troubled", "UInt8", .components = 1},
         [CELL] = {"cell", "Int32", .components = 1},
+        [LEVEL] = {"level", "Float64", .components = 1},
         [POINTS] = {"points", "Float64", .components = 3},
         [CONNECTIVITY] = {"connectivity", "Int64", .components = 1},
         [OFFSETS] = {"offsets", "Int64", .components = 1},
@@ -35,7 +36,7 @@ void piece_init(struct piece *piece) {
     for (int a = 0; a < ARRAYS; a++) {
         piece->array[a] = named[a];
         piece->array[a].varied = a < FIELDS;
-        piece->wanted[a] = a >= FIELDS;
+        piece->wanted[a] = a >= FIELDS && a != LEVEL;
     }
 }
 
@@ -109,6 +110,7 @@ static void add_cell(struct piece *piece, int32_t cell, uint8_t type, int64_t fi
     array_add(&piece->array[TYPES], &type, 1);
     array_add(&piece->array[TROUBLED], &troubled, 1);
     array_add(&piece->array[CELL], &output->mesh->id[cell], sizeof(int32_t));
+    add_values(piece, LEVEL, output->level ? output->level(output, cell) : 0, 0);
 }
 
 static void add_polynomial(struct piece *piece, const struct lattice *lattice, int32_t cell,

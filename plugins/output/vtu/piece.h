@@ -6,7 +6,8 @@
 #include "array.h"
 
 #define MAX_SUBDIVISIONS 16
-#define FIELD_NAMES "density|velocity|pressure|mach|entropy|momentum|energy|temperature|vorticity"
+#define FIELD_NAMES                                                                                \
+    "density|velocity|pressure|mach|entropy|momentum|energy|temperature|vorticity|level"
 
 enum {
     DENSITY,
@@ -20,7 +21,7 @@ enum {
     VORTICITY,
     FIELDS
 };
-enum { TROUBLED = FIELDS, CELL, POINTS, CONNECTIVITY, OFFSETS, TYPES, ARRAYS };
+enum { TROUBLED = FIELDS, CELL, LEVEL, POINTS, CONNECTIVITY, OFFSETS, TYPES, ARRAYS };
 
 struct piece {
     const rodeo_output *output;

@@ -38,7 +38,7 @@ static rodeo_status create(const rodeo_host *host, void **self) {
     for (size_t i = 0; i < host->count(host, "fields"); i++) {
         char path[32];
         snprintf(path, sizeof path, "fields.%zu", i);
-        for (int a = 0; a < FIELDS; a++)
+        for (int a = 0; a < POINTS; a++)
             vtu->piece.wanted[a] |= strcmp(host->text(host, path), vtu->piece.array[a].name) == 0;
     }
     return RODEO_OK;
@@ -49,6 +49,7 @@ static rodeo_status setup(void *self, rodeo_output *output) {
     const double subdivisions = vtu->host->number(vtu->host, "subdivisions");
     vtu->output = vtu->piece.output = output;
     vtu->piece.order = (int)(isnan(subdivisions) ? fmax(output->degree, 1) : subdivisions);
+    vtu->piece.wanted[LEVEL] |= output->level != NULL;
     vtu->whole = output->file(output, "solution.vtu", RODEO_NUMBERED);
     vtu->pieces = output->file(output, "solution.vtu", RODEO_NUMBERED | RODEO_PIECES);
     vtu->index = output->file(output, "solution.pvtu", RODEO_NUMBERED);

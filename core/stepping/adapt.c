@@ -1,0 +1,181 @@
+#include "stepping/adapt.h"
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "parallel/domain.h"
+#include "parallel/ranks.h"
+#include "scheme/access.h"
+#include "stepping/indicator.h"
+#include "stepping/step.h"
+
+#include <math.h>
+
+/* The steps between two adaptations are to cost this many steps of one cell for each cell, which is
+ * some four times what an adaptation does. Fewer would save little on the margins. Costs are
+ * counted and not timed, so that results do not depend on the machine. */
+#define WORK_PER_CELL 120.0
+/* What a face with a shape adds to an adaptation, in cells. */
+#define FACE_COST 30
+/* The interval has room for a step that grows a little. */
+#define LEAST_STEPS 1.25
+/* A front that has come from a boundary, or has steepened, does not wait for the interval's end. */
+#define NEW_TROUBLE(before) (2 * (before) + 16)
+/* Rounds beyond one for each level, in which the mesh settles. */
+#define SPARE_ROUNDS 2
+/* A steady shock shifts by up to this many cells when the mesh changes. */
+#define STEADY_MARGIN 1.5
+
+static bool follows_the_flow(const struct solver *solver) {
+    return solver->spec->adapt.on && !solver->spec->adapt.by_goal;
+}
+
+/* How long the present mesh should last. */
+static double interval_of(const struct solver *solver) {
+    const struct domain *domain = solver->domain;
+    const rodeo_mesh *mesh = solver->mesh;
+    double sum[2] = {mesh->owned, 0}; /* the cost of an adaptation, and of a step */
+    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
+        sum[0] += face->cell < mesh->owned && mesh->boundary[face->boundary].shaped ? FACE_COST : 0;
+    for (int32_t cell = 0; cell < mesh->owned; cell++)
+        sum[1] += (scheme_subcells(solver->scheme, cell) ? TROUBLED_COST : 1)
+                  << (domain->levels - 1 - domain->level[cell]);
+    ranks_reduce(REDUCE_SUM, sum, 2);
+    return WORK_PER_CELL * sum[0] / sum[1] * scheme_time_step(solver->scheme);
+}
+
+/* Finer cells take shorter steps, so the next mesh need not last as long. */
+static double next_interval(const struct solver *solver, double present, const struct wish *wish) {
+    double depth[2] = {0, 0};
+    for (int32_t cell = 0; cell < solver->mesh->owned; cell++) {
+        depth[0] = greater(depth[0], solver_cell_depth(solver, cell));
+        depth[1] = greater(depth[1], wish[cell].depth);
+    }
+    ranks_reduce(REDUCE_MAX, depth, 2);
+    const double more =
+        greater(lesser(ceil(depth[1]), 2 * solver->spec->adapt.levels) - depth[0], 0);
+    return greater(present * exp2(-more / 2), LEAST_STEPS * scheme_time_step(solver->scheme));
+}
+
+/* No front outruns the waves on its faster side, which the cells behind it have. */
+static void widen_margins(const struct solver *solver, double interval, struct wish *wish) {
+    const double gamma = solver->spec->gamma;
+    for (int32_t cell = 0; cell < solver->mesh->owned; cell++) {
+        if (wish[cell].reach == 0 || wish[cell].depth <= 0)
+            continue;
+        double state[4];
+        scheme_mean(solver->scheme, cell, false, state);
+        const rodeo_gas gas = rodeo_gas_of(gamma, state, 1, 0);
+        const double speed = norm((vec){gas.normal, gas.tangent}) + rodeo_sound_speed(gamma, gas);
+        wish[cell].reach =
+            (float)(solver_is_steady(solver)
+                        ? STEADY_MARGIN * sqrt(2 * mesh_cell_area(solver->mesh, cell))
+                        : fmax(speed, 0) * interval);
+    }
+}
+
+/* One round, with at most so many more bisections. `error_of` is what is known of each cell's error
+ * already; it is freed. */
+static bool adapt(struct solver *solver, float *error_of, int most, bool carry,
+                  struct error *error) {
+    struct clock *clock = &solver->clock;
+    struct wish *wish = allocate(solver->mesh->owned, sizeof *wish);
+    const double present = interval_of(solver);
+    bool ok = true;
+    if (solver->spec->adapt.indicator) {
+        ok = wish_by_expression(solver, clock->time + present, wish, error);
+    } else {
+        indicate_jumps(solver, error_of);
+        wish_by_errors(solver, error_of, most, wish);
+    }
+    free(error_of);
+    if (ok) {
+        const double interval = next_interval(solver, present, wish);
+        widen_margins(solver, interval, wish);
+        ok = solver_grant(solver, wish, carry, error);
+        clock->adapt_due = clock->time + interval;
+        clock->adapted_step = clock->steps;
+        clock->adapted_trouble = clock->troubled_last;
+    }
+    free(wish);
+    return ok;
+}
+
+static float *no_errors(const struct solver *solver) {
+    return allocate(solver->mesh->owned, sizeof(float));
+}
+
+/* A trial step shows the fronts that walls, inflows and sources are about to start. */
+static bool resolve_once(struct solver *solver, struct donors *donors, bool *changed,
+                         struct error *error) {
+    const int64_t before = solver->clock.adaptations;
+    float *error_of = no_errors(solver);
+    struct error comes_again;
+    if (!solver->spec->adapt.indicator) {
+        if (!donors)
+            indicate_initial(solver, error_of);
+        step_advance(solver->scheme, solver->limiting, 0, scheme_time_step(solver->scheme),
+                     &comes_again);
+    }
+    if (!adapt(solver, error_of, 2, false, error))
+        return false;
+    *changed = solver->clock.adaptations > before;
+    log_repeating(true);
+    const bool ok = (*changed || solver_set_degree(solver, scheme_degree(solver->scheme), error)) &&
+                    solver_start(solver, donors, error);
+    log_repeating(false);
+    return ok;
+}
+
+bool adapt_start(struct solver *solver, struct donors *donors, struct error *error) {
+    const struct adapt_spec *spec = &solver->spec->adapt;
+    /* A steady run's start says nothing of its end. */
+    bool changed = follows_the_flow(solver) && (spec->indicator || !solver_is_steady(solver));
+    for (int round = 0; changed && round < spec->levels + SPARE_ROUNDS; round++)
+        if (!ranks_begin_stage(NAN, "resolving the initial state", error) ||
+            !resolve_once(solver, donors, &changed, error))
+            return false;
+    solver->clock.adaptations = 0;
+    solver->clock.adapted_trouble = solver->clock.troubled_last;
+    return true;
+}
+
+static bool timed_adapt(struct solver *solver, int most, struct error *error) {
+    const double began = seconds_now();
+    const bool ok = adapt(solver, no_errors(solver), most, true, error);
+    solver->seconds.adaptation += seconds_now() - began;
+    return ok;
+}
+
+bool adapt_before_step(struct solver *solver, struct error *error) {
+    const struct clock *clock = &solver->clock;
+    if (!follows_the_flow(solver) || solver_is_steady(solver))
+        return true;
+    const bool late = clock->time + scheme_time_step(solver->scheme) > clock->adapt_due &&
+                      solver->spec->time.end > clock->adapt_due;
+    const bool due = clock->time >= clock->adapt_due ||
+                     (clock->steps > clock->adapted_step &&
+                      (late || clock->troubled_last > NEW_TROUBLE(clock->adapted_trouble)));
+    return !due || timed_adapt(solver, 2 * MAX_ADAPT_LEVELS, error);
+}
+
+double adapt_next_time(const struct solver *solver) {
+    return follows_the_flow(solver) && !solver_is_steady(solver) ? solver->clock.adapt_due
+                                                                 : INFINITY;
+}
+
+bool adapt_has_cycles_left(const struct solver *solver) {
+    return follows_the_flow(solver) && solver->spec->adapt.levels > 0 &&
+           solver->clock.adaptations < solver->spec->adapt.levels + SPARE_ROUNDS;
+}
+
+bool adapt_after_step(struct solver *solver, struct error *error) {
+    const bool settled = solver->outcome == OUTCOME_CONVERGED || solver->outcome == OUTCOME_STALLED;
+    if (!settled || !adapt_has_cycles_left(solver))
+        return true;
+    const int64_t before = solver->clock.adaptations;
+    if (!timed_adapt(solver, 2, error))
+        return false;
+    if (solver->clock.adaptations > before)
+        solver->outcome = OUTCOME_RUNNING;
+    return true;
+}

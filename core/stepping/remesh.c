@@ -1,0 +1,147 @@
+#include "stepping/remesh.h"
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "mesh/ground.h"
+#include "parallel/ranks.h"
+#include "transfer/transfer.h"
+
+#include <string.h>
+
+int solver_cell_depth(const struct solver *solver, int32_t cell) {
+    const struct forest *forest = solver->domain->forest;
+    return forest ? forest_cell_depth(forest, solver->mesh->id[cell]) : 0;
+}
+
+/* By owned cell, as transfer_between takes them. Marks the twins of troubled cells. */
+static int32_t *find_twins(const struct solver *solver, const struct forest *forest,
+                           const rodeo_mesh *whole, double *troubled) {
+    const rodeo_mesh *mesh = solver->mesh;
+    int32_t *twin = forest_twins(solver->domain->forest, forest);
+    for (int32_t cell = 0; cell < mesh->owned; cell++) {
+        const int32_t id = twin[mesh->id[cell]];
+        twin[cell] = id >= 0 && mesh_same_gaps(mesh, cell, whole, id) ? id : -1;
+        if (troubled && id >= 0 && scheme_subcells(solver->scheme, cell))
+            troubled[id] = 1;
+    }
+    if (troubled)
+        ranks_reduce(REDUCE_MAX, troubled, whole->cells);
+    return twin;
+}
+
+/* Takes over the forest and its mesh. After a failure the solver is as it was. */
+static bool move(struct solver *solver, struct forest *forest, rodeo_mesh *whole, bool carry,
+                 struct error *error) {
+    double *troubled = ranks_count() > 1 ? allocate(whole->cells, sizeof *troubled) : NULL;
+    int32_t *twin = carry ? find_twins(solver, forest, whole, troubled) : NULL;
+    struct solver old = *solver;
+    halo_finish(old.domain->halo);
+    solver->domain = domain_after(old.domain, old.spec, forest, whole, troubled);
+    free(troubled);
+    /* Whatever the parts have to say, they said of the first mesh. */
+    log_repeating(true);
+    const bool ok = solver_equip(solver, scheme_degree(old.scheme), error);
+    log_repeating(false);
+    if (ok && carry) {
+        transfer_between((struct site){old.spec, old.domain, old.scheme},
+                         (struct site){old.spec, solver->domain, solver->scheme}, twin);
+        scheme_restored(solver->scheme);
+    }
+    free(twin);
+    solver_unequip(ok ? &old : solver);
+    if (!ok) {
+        *solver = old;
+        return false;
+    }
+    solver->clock.stage_start = solver->clock.steps;
+    solver->clock.stall_start = 0;
+    if (solver->clock.most_cells < mesh_facts(solver->mesh)->cells)
+        solver->clock.most_cells = mesh_facts(solver->mesh)->cells;
+    return true;
+}
+
+/* By cell id, alike on all ranks. */
+static struct wish *all_wishes(const rodeo_mesh *mesh, const struct wish *own) {
+    const int32_t cells = mesh_facts(mesh)->cells;
+    double(*pair)[2] = allocate(cells, sizeof *pair);
+    for (int32_t cell = 0; cell < mesh->owned; cell++) {
+        pair[mesh->id[cell]][0] = own[cell].depth;
+        pair[mesh->id[cell]][1] = own[cell].reach;
+    }
+    ranks_reduce(REDUCE_SUM, pair[0], 2 * (size_t)cells);
+    struct wish *wish = allocate(cells, sizeof *wish);
+    for (int32_t id = 0; id < cells; id++)
+        wish[id] = (struct wish){(float)pair[id][0], (float)pair[id][1]};
+    free(pair);
+    return wish;
+}
+
+static void tell_of_rationing(struct solver *solver) {
+    const struct forest_limits limits = forest_limits(solver->domain->forest);
+    if (solver->clock.rationed++ > 0 || solver->spec->adapt.by_goal)
+        return;
+    log_warning("adapt: the flow asks for more than the %d cells that %s, so they go where they "
+                "matter most; %s",
+                limits.cells, limits.by_memory ? "the memory holds" : "\"max_cells\" allows",
+                limits.by_memory ? "use fewer levels, or more machines"
+                                 : "raise that, or use fewer levels");
+}
+
+/* False if the mesh that is wished for cannot be made, or cannot be run. */
+static bool try_wishes(struct solver *solver, const struct wish *wish, bool carry,
+                       struct error *error) {
+    rodeo_mesh *whole = NULL;
+    bool rationed = false;
+    struct forest *forest = forest_regrow(solver->domain->forest, wish, &whole, &rationed, error);
+    if (rationed)
+        tell_of_rationing(solver);
+    if (whole && whole->cells >= ranks_count()) {
+        const bool moved = move(solver, forest, whole, carry, error);
+        solver->clock.adaptations += moved;
+        return moved;
+    }
+    const bool made = forest != NULL;
+    mesh_free(whole);
+    forest_free(forest);
+    return made;
+}
+
+/* A wall that the old cells could follow is seldom lost by refining alone. */
+static bool try_without_coarsening(struct solver *solver, struct wish *wish, bool carry,
+                                   struct error *error) {
+    for (int32_t id = 0; id < mesh_facts(solver->mesh)->cells; id++) {
+        const float depth = (float)forest_cell_depth(solver->domain->forest, id);
+        if (wish[id].depth < depth)
+            wish[id] = (struct wish){depth, 0};
+    }
+    return try_wishes(solver, wish, carry, error);
+}
+
+bool solver_grant(struct solver *solver, const struct wish *own, bool carry, struct error *error) {
+    struct wish *wish = all_wishes(solver->mesh, own);
+    const bool granted = try_wishes(solver, wish, carry, error) ||
+                         try_without_coarsening(solver, wish, carry, error);
+    free(wish);
+    if (granted || error->status != RODEO_BAD_INPUT)
+        return granted;
+    if (solver->clock.refused++ == 0)
+        log_warning("adapt: the mesh stays as it is for now, since the new one was refused: %s",
+                    error->message);
+    return true;
+}
+
+bool solver_remesh(struct solver *solver, const int8_t *change, struct error *error) {
+    struct wish *wish = allocate(solver->mesh->owned, sizeof *wish);
+    for (int32_t cell = 0; cell < solver->mesh->owned; cell++)
+        wish[cell].depth = (float)(solver_cell_depth(solver, cell) + change[cell]);
+    const bool ok = solver_grant(solver, wish, true, error);
+    free(wish);
+    return ok;
+}
+
+bool solver_replant(struct solver *solver, const unsigned char *depths, size_t leaves,
+                    struct error *error) {
+    rodeo_mesh *whole = NULL;
+    struct forest *forest = forest_replant(solver->domain->forest, depths, leaves, &whole, error);
+    return forest && move(solver, forest, whole, false, error);
+}

@@ -1,0 +1,24 @@
+/* Puts the solver of a case with "adapt" on another mesh. That replaces its domain, its mesh, its
+ * scheme and all that holds them; the outputs follow by themselves. Every function is collective.
+ */
+#ifndef CORE_STEPPING_REMESH_H
+#define CORE_STEPPING_REMESH_H
+
+#include "mesh/forest.h"
+#include "stepping/solver.h"
+
+/* Grants the owned cells' wishes as far as the limits allow, and carries the solution over unless
+ * it is to be set anew. The clock counts a new mesh in `adaptations`, and one that the limit on
+ * cells has held back in `rationed`. If the new cells cannot follow the walls, the old ones stay.
+ */
+bool solver_grant(struct solver *solver, const struct wish *wish, bool carry, struct error *error);
+/* The same for so many more bisections of each owned cell, or fewer. */
+bool solver_remesh(struct solver *solver, const int8_t *change, struct error *error);
+/* Takes the mesh of a checkpoint's forest. The solution is then to be set. */
+bool solver_replant(struct solver *solver, const unsigned char *depths, size_t leaves,
+                    struct error *error);
+
+/* The bisections that made a cell or a copy; 0 without "adapt". Not collective. */
+int solver_cell_depth(const struct solver *solver, int32_t cell);
+
+#endif

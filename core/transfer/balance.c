@@ -1,0 +1,113 @@
+/* Along a curved wall the old and the new cells cover slightly different ground, and about an axis
+ * the totals have a weight that the projection lacks. The small difference is shared among all
+ * cells by how much the flow varies at each, so a uniform flow is left alone. */
+#include "transfer/balance.h"
+
+#include "base/memory.h"
+#include "parallel/ranks.h"
+#include "scheme/access.h"
+
+#include <rodeo/subcell_limiter.h>
+#include <string.h>
+
+/* A difference under this share of what has moved is round-off. */
+#define ROUND_OFF 1e-14
+/* No cell changes by more than this share of its variation, nor so of its density or pressure. */
+#define MOST_CHANGE 0.05
+
+void ledger_enter(struct ledger *ledger, const struct scheme *scheme, int32_t cell, double sign) {
+    double *entry = GROW(ledger->entry, ledger->count)[ledger->count];
+    ledger->count++;
+    scheme_cell_totals(scheme, cell, entry);
+    for (int v = 0; v < 4; v++)
+        entry[v] *= sign;
+}
+
+/* False if it is round-off. */
+static bool find_difference(const struct ledger *ledger, double difference[4]) {
+    double(*size)[4] = allocate(ledger->count, sizeof *size), moved[4];
+    for (size_t i = 0; i < ledger->count; i++) {
+        size[i][0] = fabs(ledger->entry[i][0]);
+        size[i][3] = fabs(ledger->entry[i][3]);
+        size[i][1] = size[i][2] = sqrt(size[i][0] * size[i][3]);
+    }
+    ranks_sum_rows(size, ledger->count, moved);
+    ranks_sum_rows(ledger->entry, ledger->count, difference);
+    free(size);
+    bool matters = false;
+    for (int v = 0; v < 4; v++)
+        matters |= fabs(difference[v]) > ROUND_OFF * moved[v];
+    return matters;
+}
+
+/* From 0 to 1: how much a cell's mean differs from its neighbours'. */
+static double variation(const rodeo_mesh *mesh, const double (*mean)[4], int32_t cell) {
+    const double *own = mean[cell];
+    double sum = 0;
+    for (int edge = 0; edge < 3; edge++) {
+        const int32_t across = mesh->neighbour[cell][edge];
+        const double *other = across < 0 ? own : mean[across / 3];
+        sum += fabs(other[0] - own[0]) / own[0] + fabs(other[3] - own[3]) / own[3] +
+               (fabs(other[1] - own[1]) + fabs(other[2] - own[2])) / sqrt(own[0] * own[3]);
+    }
+    return lesser(sum, 1);
+}
+
+/* Changes of these sizes are as large as the least density and pressure in the cell. */
+static void find_units(struct site site, int32_t cell, const double mean[4], double unit[4]) {
+    const double(*subcells)[4] = scheme_subcells(site.scheme, cell);
+    const int n = subcells ? scheme_divisions(site.scheme) : 0;
+    unit[0] = unit[3] = INFINITY;
+    for (int s = -1; s < n * n; s++) {
+        const double *state = s < 0 ? mean : subcells[s];
+        const double heat = rodeo_pressure(site.spec->gamma, state) / (site.spec->gamma - 1);
+        unit[0] = lesser(unit[0], state[0] * heat / state[3]);
+        unit[3] = lesser(unit[3], heat);
+    }
+    unit[1] = unit[2] = sqrt(unit[0] * unit[3]);
+}
+
+static void add_to_cell(struct scheme *scheme, int32_t cell, const double change[4]) {
+    double modes[RODEO_MAX_MODES][4], moved[RODEO_MAX_DIVISIONS * RODEO_MAX_DIVISIONS][4];
+    const double(*subcells)[4] = scheme_subcells(scheme, cell);
+    const int n = subcells ? scheme_divisions(scheme) : 0;
+    scheme_get(scheme, cell, modes);
+    for (int v = 0; v < 4; v++) {
+        modes[0][v] += change[v];
+        for (int s = 0; s < n * n; s++)
+            moved[s][v] = subcells[s][v] + change[v];
+    }
+    scheme_put(scheme, cell, modes, subcells ? moved : NULL);
+}
+
+void ledger_settle(const struct ledger *ledger, struct site site) {
+    double difference[4], capacity[4];
+    if (!find_difference(ledger, difference))
+        return;
+    const rodeo_mesh *mesh = site.domain->mesh;
+    double(*mean)[4] = allocate(mesh->cells, sizeof *mean);
+    double(*share)[4] = allocate(mesh->owned, sizeof *share);
+    double(*room)[4] = allocate(mesh->owned, sizeof *room);
+    scheme_update_copies(site.scheme);
+    for (int32_t cell = 0; cell < mesh->cells; cell++) {
+        double modes[RODEO_MAX_MODES][4];
+        scheme_get(site.scheme, cell, modes);
+        memcpy(mean[cell], modes[0], sizeof *mean);
+    }
+    for (int32_t cell = 0; cell < mesh->owned; cell++) {
+        const double varies = variation(mesh, mean, cell);
+        const double volume = scheme_cell_volume(site.scheme, cell);
+        find_units(site, cell, mean[cell], share[cell]);
+        for (int v = 0; v < 4; v++)
+            room[cell][v] = volume * (share[cell][v] *= varies);
+    }
+    ranks_sum_rows(room, mesh->owned, capacity);
+    for (int32_t cell = 0; cell < mesh->owned && capacity[0] > 0; cell++) {
+        for (int v = 0; v < 4; v++)
+            share[cell][v] *= clamp(difference[v] / capacity[v], -MOST_CHANGE, MOST_CHANGE);
+        add_to_cell(site.scheme, cell, share[cell]);
+    }
+    free(mean);
+    free(share);
+    free(room);
+}

@@ -1,0 +1,25 @@
+/* Moves a solution to another mesh or degree. Every function is collective, and gives the same bits
+ * on any number of threads and ranks. Call scheme_restored afterwards. */
+#ifndef CORE_TRANSFER_H
+#define CORE_TRANSFER_H
+
+#include "parallel/domain.h"
+#include "transfer/donors.h"
+
+/* A scheme and where it lives. */
+struct site {
+    const struct case_spec *spec;
+    const struct domain *domain;
+    struct scheme *scheme;
+};
+
+/* Gives each owned cell the projection of the donors, which every rank holds alike and which it may
+ * flatten. Cells that are `done` are left alone; that may be NULL. Returns the number of cells, on
+ * all ranks, that lie mostly beyond the donors. */
+int64_t transfer_project(struct donors *donors, struct site to, const bool *done);
+
+/* Between two meshes of one run. `twin` is, by owned cell, the id of the very same cell in the new
+ * mesh, or -1. Where both schemes cover the whole fluid, the totals are kept to round-off. */
+void transfer_between(struct site from, struct site to, const int32_t *twin);
+
+#endif
