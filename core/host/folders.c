@@ -1,11 +1,13 @@
 #include "host/folders.h"
 
+#include "base/log.h"
 #include "base/memory.h"
 #include "host/configured.h"
 
 #include <dlfcn.h>
 #include <limits.h>
 #include <string.h>
+#include <unistd.h>
 
 #define BUILT_PLUGINS "plugins/.libs"
 
@@ -87,6 +89,19 @@ char *folder_of_plugins(void) { return own_folder(BUILT_PLUGINS, PLUGINDIR); }
 char *folder_of_pkgconfig(void) { return own_folder(".", PKGCONFIGDIR); }
 
 char *folder_of_data(void) { return own_folder(SOURCE_FROM_BUILD, PKGDATADIR); }
+
+char *case_find(const char *path) {
+    if (strncmp(path, "cases/", strlen("cases/")) != 0 || access(path, F_OK) == 0)
+        return format_text("%s", path);
+    char *data = folder_of_data(), *shipped = format_text("%s/%s", data, path);
+    free(data);
+    if (access(shipped, F_OK) == 0) {
+        log_note("there is no %s here; taking %s", path, shipped);
+        return shipped;
+    }
+    free(shipped);
+    return format_text("%s", path);
+}
 
 bool installation_moved(void) {
     char *program = program_folder(), *built = in_build_tree(program, ".");

@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/machine.h"
 #include "base/memory.h"
+#include "host/folders.h"
 #include "host/lookup.h"
 #include "loop/handle.h"
 #include "loop/summary.h"
@@ -54,6 +55,15 @@ static bool open_results(rodeo_simulation *handle, const rodeo_setup *setup, str
            outputs_open(handle->simulation->outputs, setup->folder, setup->restart, error);
 }
 
+static struct case_spec *read_case(const rodeo_setup *setup, const char *path,
+                                   struct error *error) {
+    char *found = setup->text ? NULL : case_find(path);
+    struct case_spec *spec = case_read_text(found ? found : path, setup->text, setup->settings,
+                                            setup->setting_count, error);
+    free(found);
+    return spec;
+}
+
 static bool create(rodeo_simulation *handle, void *argument, struct error *error) {
     const rodeo_setup *setup = argument;
     const char *path = setup->path ? setup->path : "the case";
@@ -64,8 +74,7 @@ static bool create(rodeo_simulation *handle, void *argument, struct error *error
     if (setup->communicator && !(handle->context.ranks = ranks_join(setup->communicator, error)))
         return false;
     if (check_setup(setup, error))
-        handle->spec =
-            case_read_text(path, setup->text, setup->settings, setup->setting_count, error);
+        handle->spec = read_case(setup, path, error);
     if (!ranks_agree(handle->spec != NULL, error))
         return false;
     if (ranks_agree(plugins_check(handle->spec, error), error)) {

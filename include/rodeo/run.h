@@ -26,8 +26,9 @@ typedef struct rodeo_simulation rodeo_simulation;
  * needed after rodeo_create, except `context`. */
 typedef struct rodeo_setup {
     size_t size;
-    /* The case's file. With `text` it is not opened: it names the case in messages, and the case's
-     * relative paths start from its folder. */
+    /* The case's file; a cases/NAME.json that does not exist is taken from the shipped cases. With
+     * `text` it is not opened: it names the case in messages, and the case's relative paths start
+     * from its folder. */
     const char *path;
     const char *text;            /* the case as JSON */
     const char *const *settings; /* each "KEY=VALUE", as for --set */

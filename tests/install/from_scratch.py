@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from plugin_kit import KINDS, shell, use_installation
+from python_kit import new_environment, run_examples
 
 
 def install(tree, prefix):
@@ -20,8 +21,11 @@ def test_from_the_tarball(tmp_path, build):
     tarball = max(build.glob("rodeo-*.tar.gz"), key=lambda path: path.stat().st_mtime)
     shell("tar", "xf", tarball, cwd=tmp_path)
     prefix = tmp_path / "prefix"
-    install(tmp_path / tarball.name.removesuffix(".tar.gz"), prefix)
+    tree = tmp_path / tarball.name.removesuffix(".tar.gz")
+    python = new_environment(tmp_path / "venv", tree)
+    install(tree, prefix)
     use_installation(prefix, tmp_path, KINDS, {"PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig"})
+    run_examples(python, tmp_path, {"PATH": f"{prefix}/bin:{os.environ['PATH']}"})
 
 
 def test_from_a_git_url(tmp_path, source):

@@ -4,6 +4,7 @@
 #include "cli/command.h"
 #include "cli/runner.h"
 #include "cli/terminal.h"
+#include "host/folders.h"
 #include "loop/handle.h"
 #include "loop/summary.h"
 #include "mesh/mesh.h"

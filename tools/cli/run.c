@@ -7,6 +7,7 @@
 #include "cli/signals.h"
 #include "cli/summary.h"
 #include "cli/terminal.h"
+#include "host/folders.h"
 
 #include <string.h>
 

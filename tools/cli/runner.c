@@ -5,25 +5,10 @@
 #include "cli/signals.h"
 #include "cli/terminal.h"
 #include "cli/watch.h"
-#include "host/folders.h"
 #include "parallel/ranks.h"
 
 #include <omp.h>
 #include <string.h>
-#include <unistd.h>
-
-char *case_find(const char *path) {
-    if (strncmp(path, "cases/", strlen("cases/")) != 0 || access(path, F_OK) == 0)
-        return format_text("%s", path);
-    char *data = folder_of_data(), *shipped = format_text("%s/%s", data, path);
-    free(data);
-    if (access(shipped, F_OK) == 0) {
-        log_note("there is no %s here; taking %s", path, shipped);
-        return shipped;
-    }
-    free(shipped);
-    return format_text("%s", path);
-}
 
 char *case_name(const char *path) {
     const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;

@@ -37,9 +37,6 @@ json_t *run_summary(rodeo_simulation *simulation);
 /* The signal that has reached any rank, or 0. The exit code after one is 128 more. */
 int run_signal(void);
 
-/* The path as given; but for a cases/NAME that is not there, the one that rodeo ships. The caller
- * frees it. */
-char *case_find(const char *path);
 /* The case's file name without its folder and ending. The caller frees it. */
 char *case_name(const char *path);
 

@@ -5,6 +5,7 @@
 #include "cli/runner.h"
 #include "compare/quoting.h"
 #include "compare/results.h"
+#include "host/folders.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,0 +1,1 @@
+"""Programs to run, read and copy: python -m rodeo.examples.polar, convergence or eigenvalues."""
