@@ -19,10 +19,10 @@ Progress = Callable[[float, str], object]
 
 # Python runs a signal's handler on entering one of ours, before any `try` in it could take hold.
 # These are the signals whose handlers may well raise: to interrupt, to exit or to time out.
-SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGALRM, signal.SIGVTALRM,
-           signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
-# The same functions as the signal module's, less their conversions to enums, which would add a
-# tenth to a step of 8,000 cells (make bench-python).
+SIGNALS = [int(getattr(signal, f"SIG{name}"))
+           for name in ("INT", "TERM", "HUP", "ALRM", "VTALRM", "USR1", "USR2", "XCPU")]
+# The same functions as the signal module's, less their conversions to enums, which would show
+# in the cost of a step (make bench-python).
 raw_signal = importlib.import_module("_signal")
 ASKER = ctypes.create_string_buffer(b"Python")
 
@@ -73,4 +73,5 @@ class Handlers:
         if self._kept:
             del self._kept[1:]
             raise self._kept.pop()
-        check(status)
+        if status != abi.OK:
+            check(status)

@@ -56,8 +56,8 @@ def _c_text(text: Path | None) -> bytes | None:
 
 def _clamped(number: int, bits: int) -> int:
     """ctypes would wrap round a number that is too large for C."""
-    most = (1 << (bits - 1)) - 1
-    return max(-most, min(operator.index(number), most))
+    most, number = (1 << (bits - 1)) - 1, operator.index(number)
+    return most if number > most else -most if number < -most else number
 
 
 class _Handle:

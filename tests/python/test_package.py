@@ -109,6 +109,18 @@ def test_modes_can_be_replaced_and_match_the_mesh():
     assert np.array_equal(flow.modes, other.modes)
 
 
+def test_it_follows_a_mesh_that_adapts():
+    flow = simulation({"adapt.levels": 1, "limiter": "mood", "degree": 1, "time.end": 0.4,
+                       "initial": {"rho": 1, "u": 0, "v": 0, "p": "x < -0.7 ? 3 : 1"}})
+    first = flow.modes
+    while flow.cells == len(first) and flow.status == "running":
+        flow.step()
+    assert len(first) != flow.cells == len(flow.modes) == len(flow.mesh.triangles)
+    assert flow.sample(0.9, 0)["p"] == pytest.approx(1, abs=0.05)
+    with pytest.raises(package.BadInput, match="present mesh"):
+        flow.modes = first
+
+
 @pytest.mark.parametrize("attempt, words", [
     (lambda: simulation({"degre": 2}), 'did you mean "degree"'),
     (lambda: simulation(case="absent.json"), "absent.json"),
