@@ -110,7 +110,8 @@ def test_modes_can_be_replaced_and_match_the_mesh():
 
 
 def test_it_follows_a_mesh_that_adapts():
-    flow = simulation({"adapt.levels": 1, "limiter": "mood", "degree": 1, "time.end": 0.4,
+    flow = simulation({"adapt.levels": 1, "limiter": "mood", "degree": 1, "time.end": 0.2,
+                       "mesh.box.cells": [20, 20],
                        "initial": {"rho": 1, "u": 0, "v": 0, "p": "x < -0.7 ? 3 : 1"}})
     first = flow.modes
     while flow.cells == len(first) and flow.status == "running":
