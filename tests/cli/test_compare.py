@@ -1,18 +1,12 @@
 """rodeo compare: its runs, its tables and its report."""
 
-import base64
-import csv
-import io
 import json
 import math
-import re
 import shlex
 import signal
-import xml.etree.ElementTree as ElementTree
-from html.parser import HTMLParser
 
 import pytest
-from PIL import Image
+from reports import Report, compare, curves, table
 
 VARIABLES = ["rho", "rho_u", "rho_v", "rho_E"]
 LADDER = ["--ladder", "mesh.box.cells=[4,4], [8,8],[12,12]"]
@@ -25,44 +19,6 @@ BOX = {
 }
 WAVE = BOX | {"exact": {"rho": "2 + sin(pi*(x + y - 2*t))", "u": 1, "v": 1, "p": 1},
               "initial": "exact"}
-# At rest and at one pressure, so that the density stays as it is given.
-STILL = BOX | {"define": {"a": 0}, "initial": {"rho": "1 + a*y", "u": 0, "v": 0, "p": 1},
-               "boundaries": {"*": {"condition": "slip-wall"}}}
-
-
-class Report(HTMLParser):
-    def __init__(self, out):
-        super().__init__()
-        self.source = (out / "report.html").read_text(encoding="utf-8")
-        self.tags, self.texts = [], []
-        self.feed(self.source)
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.append((tag, dict(attrs)))
-
-    def handle_data(self, data):
-        self.texts.append(data)
-
-    def plots(self):
-        return [ElementTree.fromstring(text)
-                for text in re.findall("(?s)<svg.*?</svg>", self.source)]
-
-    def pictures(self):
-        sources = [attributes["src"] for tag, attributes in self.tags if tag == "img"]
-        return [Image.open(io.BytesIO(base64.b64decode(
-            source.removeprefix("data:image/png;base64,"), validate=True))).convert("RGB")
-                for source in sources]
-
-
-def compare(rodeo, case, *arguments, **options):
-    out = rodeo.folder / "out"
-    return rodeo("compare", rodeo.case_path(case), *arguments, "--out", out, "--threads", 1,
-                 out=out, **options)
-
-
-def table(out):
-    with open(out / "compare.csv", newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 @pytest.fixture(scope="module")
@@ -107,9 +63,7 @@ def test_csv_has_every_digit(study):
 def test_plot_is_logarithmic_in_both_axes(study):
     plots = Report(study.out).plots()
     assert len(plots) == 8
-    pixels = [[float(number) for number in point.split(",")]
-              for line in plots[0].findall(".//{*}polyline")
-              for point in line.get("points").split()]
+    pixels = sum(curves(plots[0]), [])
     values = [(row["summary"]["h"], row["summary"]["errors"]["rho"]) for row in study.json]
     assert len(pixels) == len(values)
     for axis, sign in (0, 1), (1, -1):
@@ -146,6 +100,25 @@ def test_commas_inside_values_do_not_split(rodeo):
                                    "exact.p": "max(1, 2)", "title": 'a,"b'}
 
 
+def test_ranges_give_round_numbers_and_folders_keep_their_signs(rodeo):
+    rows = compare(rodeo, WAVE, "--vary", "exact.u=-0.3..0.15:0.1,3..2,-.5", "--json").json
+    assert [row["settings"]["exact.u"] for row in rows[:-1]] == [-0.3, -0.2, -0.1, 0, 0.1, 3, 2]
+    assert [rows[i]["folder"] for i in (0, 3, 4, 7)] == [
+        "compare-01--0.3", "compare-04-0", "compare-05-0.1", "compare-08--.5"]
+
+
+def test_long_values_are_shortened_and_explained(rodeo):
+    states = [json.dumps({"rho": rho, "u": 0.125, "v": 0.125, "p": 1.125}) for rho in (1, 2)]
+    comments = ["a long remark, that ends in " + word for word in ("one", "two")]
+    result = compare(rodeo, WAVE, "--vary", "initial=" + ",".join(states),
+                     "--vary", "comment=" + ",".join(map(json.dumps, comments)))
+    lines = result.stdout.splitlines()
+    assert [line.split()[0] for line in lines[1:5]] == ["rho=1", "rho=1", "rho=2", "rho=2"]
+    assert "… #1" in lines[1] and "… #2" in lines[2] and lines[0].index("cells") < 42
+    assert f"rho=2: {states[1]}" in lines and states[1] in Report(result.out).texts
+    assert table(result.out)[3]["initial"] == states[1]
+
+
 def test_a_varied_key_keeps_what_is_set_inside_it(rodeo):
     rows = compare(rodeo, WAVE, "--set", "time.max_steps=1", "--vary", 'time={"end":5},{"end":6}',
                    "--json").json
@@ -160,6 +133,15 @@ def test_a_varied_key_keeps_what_is_set_inside_it(rodeo):
     (["--vary", "degree=1,,2"], "value 2 is empty"),
     (["--ladder", "mesh.box.cells=[4,4],[8,8"], "not closed"),
     (["--refine", "3..1"], "0..3"),
+    (["--vary", "degree=1..3:0"], "FIRST..LAST:STEP"),
+    (["--vary", "degree=1..3:x"], "FIRST..LAST:STEP"),
+    (["--vary", "degree=0..2:5"], "from 2 to 1000 values"),
+    (["--vary", "gamma=1..2:1e-9"], "from 2 to 1000 values"),
+    (["--vary", "degree=1,2", "--chain"], "for steady cases"),
+    (["--vary", "degree=1,2", "--reference", "3"], "as in degree=1"),
+    (["--vary", "degree=1,2", "--reference", "1,2"], "two values of degree"),
+    (["--vary", "degree=1,2", "--refine", "0..1", "--reference", "1"], "write KEY=VALUE"),
+    (["--reference", "1"], "add --vary"),
     (["--refine", "0..1", *LADDER], "not both"),
     (["--refine", "0..1", "--vary", "mesh.refine=1,2"], "varied twice"),
     (["--refine", "0..999", "--vary", "degree=1,2"], "limit of 1000"),
@@ -229,19 +211,3 @@ def test_users_text_stays_text(rodeo):
     commands = next(text for text in report.texts if text.startswith("rodeo run")).splitlines()
     assert "comment=" + values[2] in shlex.split(commands[4])
     assert len(list(result.out.glob("compare-*/summary.json"))) == 10
-
-
-@pytest.mark.parametrize("ranks", [None, pytest.param(2, marks=pytest.mark.slow)])
-def test_differences_stand_in_for_errors(rodeo, ranks):
-    result = compare(rodeo, STILL, "--vary", "define.a=0.25,0", "--json", ranks=ranks)
-    sloped, reference = result.json
-    assert "differences" not in reference
-    # The L2 norm of y / 4 over the square.
-    assert sloped["differences"]["rho"] == pytest.approx(math.sqrt(16 / 3) / 4, rel=1e-3)
-    assert sloped["differences"]["rho_E"] < 1e-12
-    *flows, difference = Report(result.out).pictures()
-    assert [flow.tobytes() for flow in flows] == [
-        Image.open(next((result.out / row["folder"]).glob("*.png"))).convert("RGB").tobytes()
-        for row in result.json]
-    assert difference.getpixel((0, 0)) == (0xb2, 0x18, 0x2b)
-    assert difference.getpixel((0, difference.height - 1)) == (0xf7, 0xf7, 0xf7)

@@ -97,7 +97,7 @@ static void put_number(FILE *stream, double value) {
 static void write_csv_row(FILE *stream, const struct comparison *comparison,
                           const struct run *run) {
     for (size_t a = 0; a < comparison->axes; a++) {
-        put_csv(stream, run->value[a]);
+        put_csv(stream, comparison->axis[a].value[run->place[a]]);
         fputc(',', stream);
     }
     fputs(run_status(run), stream);
@@ -108,7 +108,19 @@ static void write_csv_row(FILE *stream, const struct comparison *comparison,
     put_csv(stream, message ? message : "");
     for (size_t f = 0; f < comparison->figures; f++)
         put_number(stream, column_value(&comparison->figure[f], run));
+    for (size_t f = 0; f < comparison->figures && comparison->rungs >= 3; f++) {
+        const struct convergence found = convergence_at(run, &comparison->figure[f]);
+        put_number(stream, found.order);
+        put_number(stream, found.extrapolated);
+    }
     fputc('\n', stream);
+}
+
+static void put_heading(FILE *stream, const char *prefix, const char *name) {
+    char *heading = format_text("%s%s", prefix, name);
+    fputc(',', stream);
+    put_csv(stream, heading);
+    free(heading);
 }
 
 void write_csv(FILE *stream, const struct comparison *comparison) {
@@ -120,9 +132,11 @@ void write_csv(FILE *stream, const struct comparison *comparison) {
     for (size_t c = 0; c < column_count; c++)
         fprintf(stream, ",%s", columns[c].name);
     fputs(",folder,message", stream);
-    for (size_t f = 0; f < comparison->figures; f++) {
-        fputc(',', stream);
-        put_csv(stream, comparison->figure[f].name);
+    for (size_t f = 0; f < comparison->figures; f++)
+        put_heading(stream, "", comparison->figure[f].name);
+    for (size_t f = 0; f < comparison->figures && comparison->rungs >= 3; f++) {
+        put_heading(stream, "order_", comparison->figure[f].name);
+        put_heading(stream, "extrapolated_", comparison->figure[f].name);
     }
     fputc('\n', stream);
     for (size_t r = 0; r < comparison->done; r++)

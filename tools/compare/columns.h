@@ -18,6 +18,8 @@ struct column {
     const char *format;  /* for reading */
     int tables;
     bool at_end;                /* it means nothing for a run that did not complete */
+    bool leading;               /* a figure that the terminal shows, and the report plots first */
+    bool is_estimate;           /* of another figure's error */
     char *key, *group, *figure; /* where a figure stands in a summary; the group may be NULL */
 };
 
@@ -41,6 +43,23 @@ void figures_add_columns(struct comparison *comparison, json_t *summary);
 void figures_free_columns(struct comparison *comparison);
 /* At the end of the run, or the mean if that stalled. NaN if there is none. */
 double figure_value(const struct column *column, const struct run *run);
+
+/* convergence.c: what a figure's values on three meshes say of its limit */
+struct convergence {
+    double order, extrapolated; /* NaN where they cannot tell */
+};
+/* Adds "convergence" to the row of a run that has two completed rungs before it. */
+void convergence_record(const struct comparison *comparison, const struct run *run);
+struct convergence convergence_at(const struct run *run, const struct column *figure);
+/* The last run of the variant that starts at `first` to have it, or NULL. */
+const struct run *convergence_run(const struct comparison *comparison, const struct run *first);
+/* The two lines under a variant in a table: the order, and then the extrapolated value. */
+enum { CONVERGENCE_LINES = 2 };
+extern const char *const convergence_headings[CONVERGENCE_LINES];
+/* Empty for a column that is no figure, and if `run` is NULL. */
+struct cell convergence_cell(const struct run *run, const struct column *column, int line);
+/* What a reader of those lines must know; NULL if no variant has them. */
+const char *convergence_note(const struct comparison *comparison);
 
 void write_csv(FILE *stream, const struct comparison *comparison);
 

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "cli/signals.h"
 #include "compare/results.h"
+#include "compare/resume.h"
 #include "compare/samples.h"
 #include "compare/study.h"
 #include "compare/survey.h"
@@ -33,10 +34,13 @@ static bool present(struct comparison *comparison, struct results *results, bool
 
 static bool carry_out(const struct arguments *arguments, struct comparison *comparison,
                       struct results *results, struct error *error) {
-    if (!comparison_plan(arguments, comparison, error) || !comparison_survey(comparison, error))
+    if (!comparison_plan(arguments, comparison, error) ||
+        !comparison_survey(comparison, arguments_all(arguments, "set"), error))
         return false;
     if (run_signal())
         return true;
+    if (results->resume)
+        keep_earlier_folders(results, comparison);
     if (!results_open(results, comparison, error))
         return false;
     const bool ran = study_run(comparison, results, error);
@@ -75,9 +79,11 @@ static int compare(const struct arguments *arguments) {
 }
 
 static const struct command_option options[] = {
-    {"vary", "KEY=A,B,C", "run each value; several give every combination", true},
+    {"vary", "KEY=A,B,C", "run each value, or FIRST..LAST:STEP; several combine", true},
     {"refine", "A..B", "run each variant at these levels of mesh.refine", false},
     {"ladder", "KEY=A,B,C", "or on the meshes that these values give", false},
+    {"chain", NULL, "start each steady run from the one before", false},
+    {"reference", "VALUE", "take differences from the finest run with this value", false},
     OPTION_SET,
     {"out", "DIR", "the folder for results (default: CASE-NAME.out)", false},
     OPTION_THREADS,
@@ -99,7 +105,8 @@ const struct command compare_command = {
                "  rodeo compare cases/manufactured.json --vary treatment=naive,extended \\\n"
                "      --refine 0..2\n"
                "  rodeo compare cases/periodic-vortex.json --vary degree=2,3 \\\n"
-               "      --ladder 'mesh.box.cells=[16,16],[32,32]'",
+               "      --ladder 'mesh.box.cells=[16,16],[32,32]'\n"
+               "  rodeo compare cases/naca-embedded.json --vary free_stream.alpha=-2..6:2 --chain",
     .parallel = true,
     .run = compare,
 };

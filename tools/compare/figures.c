@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-/* The terminal shows the first plugin's first figures, or those of its groups up to a number. */
+/* The terminal shows the first plugin's first figures, or those of its groups up to a number. A
+ * sweep has one more, which in a polar is the moment. */
 enum { LEADING_OF_EACH = 2, LEADING_IN_ALL = 4 };
 
 static bool has_column(const struct comparison *comparison, const char *name) {
@@ -18,31 +19,33 @@ static bool has_column(const struct comparison *comparison, const char *name) {
 static bool has_room(const struct comparison *comparison) {
     int leading = 0;
     for (size_t i = 0; i < comparison->figures; i++)
-        leading += (comparison->figure[i].tables & WITH_EXACT) != 0;
+        leading += comparison->figure[i].leading;
     return leading < LEADING_IN_ALL;
 }
 
-static void add_column(struct comparison *comparison, const char *key, const char *group,
-                       const char *figure, bool leading) {
+/* NULL if it is there already. */
+static struct column *add_column(struct comparison *comparison, const char *key, const char *group,
+                                 const char *figure, bool leading) {
     char *name = format_text("%s.%s%s%s", key, group ? group : "", group ? "." : "", figure);
     if (has_column(comparison, name)) {
         free(name);
-        return;
+        return NULL;
     }
     /* The first plugin's figures need no surname. */
     const bool first = comparison->figures == 0 || strcmp(comparison->figure[0].key, key) == 0;
-    const int tables =
-        first && leading && has_room(comparison) ? WITH_EXACT | WITHOUT_EXACT : IN_REPORT;
+    leading = first && leading && has_room(comparison);
     GROW(comparison->figure, comparison->figures);
-    comparison->figure[comparison->figures++] =
+    comparison->figure[comparison->figures] =
         (struct column){.name = name,
                         .heading = first ? name + strlen(key) + 1 : name,
                         .format = "%#.6g",
-                        .tables = tables,
+                        .tables = leading ? WITH_EXACT | WITHOUT_EXACT : IN_REPORT,
+                        .leading = leading,
                         .at_end = true,
                         .key = format_text("%s", key),
                         .group = group ? format_text("%s", group) : NULL,
                         .figure = format_text("%s", figure)};
+    return &comparison->figure[comparison->figures++];
 }
 
 static void add_columns(struct comparison *comparison, const char *key, const char *group,
@@ -54,7 +57,23 @@ static void add_columns(struct comparison *comparison, const char *key, const ch
         if (json_is_object(value))
             add_columns(comparison, key, name, value);
         else
-            add_column(comparison, key, group, name, place++ < LEADING_OF_EACH);
+            add_column(comparison, key, group, name,
+                       place++ < LEADING_OF_EACH + (comparison->sweep && !group));
+    }
+}
+
+/* Those of a run that adapts its mesh to a goal. */
+static void add_estimates(struct comparison *comparison, json_t *estimates) {
+    const char *name;
+    json_t *value;
+    json_object_foreach(estimates, name, value) {
+        struct column *column = add_column(comparison, "adapt", "estimate", name, false);
+        if (!column)
+            continue;
+        column->heading = column->name + strlen("adapt.");
+        column->format = "%.1e";
+        column->tables = WITH_EXACT | WITHOUT_EXACT;
+        column->is_estimate = true;
     }
 }
 
@@ -64,6 +83,7 @@ void figures_add_columns(struct comparison *comparison, json_t *summary) {
         const char *key = json_string_value(json_array_get(keys, i));
         add_columns(comparison, key, NULL, json_object_get(summary, key));
     }
+    add_estimates(comparison, json_at_path(summary, "adapt.estimate"));
 }
 
 void figures_free_columns(struct comparison *comparison) {

@@ -1,14 +1,20 @@
-/* The difference of two runs' densities as a picture, one pixel for each point of the grid. */
+/* Values on a grid as a picture, one pixel for each point. */
 #ifndef TOOLS_HEATMAP_H
 #define TOOLS_HEATMAP_H
 
 #include "compare/comparison.h"
 
-/* The colours of -scale, 0 and +scale, for CSS. */
-#define HEATMAP_COLOURS "#2166ac, #f7f7f7, #b2182b"
+#include <stdint.h>
 
-/* Writes a PNG of a - b. */
-void write_heatmap(FILE *stream, const struct grid *grid, const struct run *a, const struct run *b,
-                   double scale);
+enum palette { SPECTRUM, DIVERGING };
+
+/* As 0xRRGGBB, at a fraction of the scale. */
+uint32_t palette_colour(enum palette palette, double fraction);
+/* Its bands, as a value for CSS's `background`. */
+void put_palette(FILE *stream, enum palette palette);
+
+/* Writes a PNG of fractions of the scale, which are NaN outside the fluid. */
+void write_heatmap(FILE *stream, const struct grid *grid, enum palette palette,
+                   const double *fraction);
 
 #endif

@@ -24,6 +24,15 @@ int text_width(const char *text) {
     return width;
 }
 
+char *text_within(const char *text, int width) {
+    if (text_width(text) <= width)
+        return format_text("%s", text);
+    int length = 0;
+    for (int seen = 0; (seen += (text[length] & 0xc0) != 0x80) < width;)
+        length++;
+    return format_text("%.*s…", length, text);
+}
+
 void put_markup(FILE *stream, const char *text) {
     char *clean = printable(text);
     for (const char *at = clean; *at; at++) {

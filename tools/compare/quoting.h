@@ -8,6 +8,8 @@
 char *printable(const char *text);
 /* How many columns UTF-8 text takes, at one for each character. */
 int text_width(const char *text);
+/* A copy, cut with an ellipsis if it takes more columns. The caller frees it. */
+char *text_within(const char *text, int width);
 
 /* For the content or an attribute of HTML or SVG. */
 void put_markup(FILE *stream, const char *text);

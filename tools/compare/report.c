@@ -2,10 +2,10 @@
 
 #include "base/memory.h"
 #include "cli/runner.h"
-#include "compare/plot.h"
 #include "compare/quoting.h"
 #include "compare/results.h"
 
+#include <stdarg.h>
 #include <string.h>
 
 static const char head[] =
@@ -24,11 +24,16 @@ static const char head[] =
     "th { vertical-align: bottom } thead th { white-space: normal; overflow-wrap: normal }\n"
     "tbody { border-top: 1px solid #bbb } tbody tr:hover { background: #f3f3f3 }\n"
     ".text { text-align: left } .stopped { color: #b00020 }\n"
+    ".derived { font-style: italic; background: #f6f6f6 } .wide + .figures { margin-top: 1.5em }\n"
     ".figures { display: flex; flex-wrap: wrap; gap: 1.5em; align-items: flex-start }\n"
-    "figure { margin: 0 } .picture { flex: 1 1 340px; max-width: 560px }\n"
-    "svg { max-width: 100%; height: auto } img { width: 100%; display: block }\n"
-    ".scale { display: flex; gap: .6em; align-items: center; margin-top: .4em; font-size: 13px }\n"
-    ".scale span { flex: 1; height: .9em }\n"
+    "figure { margin: 0 } .picture { flex: 0 1 var(--width, 560px) }\n"
+    "svg { max-width: 100%; height: auto }\n"
+    "img { width: 100%; max-height: 560px; object-fit: contain; display: block }\n"
+    ".scale { flex: 0 0 100%; font-size: 13px; text-align: center }\n"
+    ".scale div { max-width: 520px; margin: 0 auto }\n"
+    ".scale .bar { height: 1em; width: calc(100% - 5em); max-width: calc(520px - 5em) }\n"
+    ".scale .ticks { display: flex; justify-content: space-between; white-space: nowrap }\n"
+    ".scale span { flex: 0 0 5em; min-width: 0; display: flex; justify-content: center }\n"
     "pre { background: #f5f5f5; padding: .8em; overflow-x: auto; font-size: 13px }\n"
     "</style>\n";
 
@@ -59,75 +64,58 @@ static void write_heading(FILE *out, const struct comparison *comparison) {
     free(name);
 }
 
-static void write_plots(FILE *out, const struct comparison *comparison, int variable) {
-    const char *name = compared_variables[variable];
-    char *column = format_text("%s_%s", comparison->exact ? "error" : "difference", name);
-    char *title = format_text(
-        comparison->exact ? "L2 error of %s" : "L2 difference of %s from the reference", name);
-    /* Halving h takes four times the cells and twice the steps, so that h falls as time^(-1/3). */
-    const struct plot plots[] = {
-        {column_named("h"), column_named(column), "mesh size h", title, comparison->exact},
-        {column_named("seconds_stepping"), column_named(column), "seconds of stepping", title,
-         comparison->exact * -1.0 / 3},
-    };
-    const bool any =
-        plot_has_points(&plots[0], comparison) || plot_has_points(&plots[1], comparison);
-    if (any && variable == 0)
-        fprintf(out, "<h2>%s</h2>\n",
-                comparison->exact ? "Accuracy and cost" : "Agreement and cost");
-    if (any && variable > 0)
-        fprintf(out, "<details><summary>The same for %s</summary>\n", name);
-    fputs("<div class='figures'>\n", out);
-    for (size_t p = 0; p < LENGTH(plots); p++)
-        if (plot_has_points(&plots[p], comparison)) {
-            fputs("<figure>", out);
-            write_plot(out, &plots[p], comparison);
-            fputs("</figure>\n", out);
-        }
-    fputs(any && variable > 0 ? "</div></details>\n" : "</div>\n", out);
-    free(title);
-    free(column);
+void section_open(struct section *section) {
+    *section = (struct section){0};
+    section->stream = open_text(&section->text, &section->length);
 }
 
-/* Without a run, the row of headings. */
-static void write_row(FILE *out, const struct comparison *comparison, const struct run *run) {
-    const char *tag = run ? "td" : "th";
-    fputs(run && !run_completed(run) ? "<tr class='stopped'>" : "<tr>", out);
-    for (size_t a = 0; a < comparison->axes; a++) {
-        fprintf(out, "<%s class='text'>", tag);
-        put_markup(out, run ? run->value[a] : comparison->axis[a].key);
-        fprintf(out, "</%s>", tag);
+void section_close(struct section *section, FILE *out, bool folded, const char *heading, ...) {
+    char title[256];
+    va_list arguments;
+    va_start(arguments, heading);
+    vsnprintf(title, sizeof title, heading, arguments);
+    va_end(arguments);
+    fclose(section->stream);
+    if (section->length > 0 && *title) {
+        fputs(folded ? "<details><summary>" : "<h2>", out);
+        put_markup(out, title);
+        fputs(folded ? "</summary>\n" : "</h2>\n", out);
     }
-    const struct column *column;
-    for (size_t c = 0; (column = column_at(comparison, c)); c++)
-        if (column_is_shown(column, comparison, true)) {
-            fprintf(out, "<%s>", tag);
-            put_markup(out, run ? column_cell(column, run).text : column->heading);
-            fprintf(out, "</%s>", tag);
-        }
-    fprintf(out, "<%s class='text'>%s</%s></tr>\n", tag, run ? run_status(run) : "status", tag);
+    if (section->length > 0)
+        fprintf(out, "<div class='figures'>\n%s</div>%s\n", section->text,
+                folded ? "</details>" : "");
+    free(section->text);
 }
 
-static void write_table(FILE *out, const struct comparison *comparison) {
-    fputs("<h2>Runs</h2>\n<div class='wide'><table>\n<thead>", out);
-    write_row(out, comparison, NULL);
-    fputs("</thead>\n<tbody>\n", out);
-    for (size_t r = 0; r < comparison->done; r++) {
-        if (r > 0 && comparison->rungs > 1 && r % comparison->rungs == 0)
-            fputs("</tbody>\n<tbody>\n", out);
-        write_row(out, comparison, &comparison->run[r]);
+/* What the tables and legends have shortened. */
+static void write_whole_values(FILE *out, const struct comparison *comparison) {
+    for (size_t a = 0; a < comparison->axes; a++)
+        for (size_t i = 0; i < comparison->axis[a].values; i++) {
+            const struct axis *axis = &comparison->axis[a];
+            if (strcmp(axis->shown[i], axis->value[i]) == 0)
+                continue;
+            fputs("<p class='note'><b>", out);
+            put_markup(out, axis->shown[i]);
+            fputs("</b> stands for <code>", out);
+            put_markup(out, axis->value[i]);
+            fputs("</code></p>\n", out);
+        }
+}
+
+static struct gallery choose_runs(const struct comparison *comparison, const char *folder) {
+    struct gallery gallery = {.folder = folder};
+    const size_t step = comparison->runs > comparison->rungs ? comparison->rungs : 1;
+    const size_t all = (comparison->done + step - 1) / step;
+    gallery.runs = all < MOST_SHOWN ? all : MOST_SHOWN;
+    gallery.left_out = all - gallery.runs;
+    /* Too many are thinned evenly, so that a sweep keeps both its ends. */
+    for (size_t i = 0; i < gallery.runs; i++) {
+        const size_t r = step * (gallery.left_out ? i * (all - 1) / (MOST_SHOWN - 1) : i);
+        const size_t count = comparison->done - r < step ? comparison->done - r : step;
+        const struct run *finest = finest_run(&comparison->run[r], count);
+        gallery.run[i] = finest ? finest : &comparison->run[r + count - 1];
     }
-    fputs("</tbody>\n</table></div>\n<p class='note'>h is the square root of the mean cell area. "
-          "Seconds are those of stepping, without set-up and output. ",
-          out);
-    if (comparison->exact)
-        fputs("Errors are L2 norms, and an order is taken against the rung before.", out);
-    if (comparison->reference) {
-        fputs("Differences are L2 norms against the reference, the finest run: ", out);
-        put_markup(out, comparison->reference->label);
-        fputc('.', out);
-    }
-    fputs("</p>\n", out);
+    return gallery;
 }
 
 static void write_messages(FILE *out, const struct comparison *comparison) {
@@ -166,12 +154,30 @@ static void write_command(FILE *out, const char *path, const char *parent, const
 
 void write_report(FILE *stream, const struct comparison *comparison, const char *folder) {
     write_heading(stream, comparison);
-    for (int variable = 0; variable < 4; variable++)
-        write_plots(stream, comparison, variable);
-    write_table(stream, comparison);
+    write_whole_values(stream, comparison);
+    if (comparison->exact)
+        write_accuracy_plots(stream, comparison);
+    if (comparison->figures > 0) {
+        fputs("<h2>Figures</h2>\n", stream);
+        write_figure_table(stream, comparison);
+        write_figure_plots(stream, comparison);
+    }
+    fputs("<h2>Runs</h2>\n", stream);
+    write_run_table(stream, comparison);
     write_messages(stream, comparison);
-    if (!comparison->exact)
-        write_pictures(stream, comparison, folder);
+    const struct gallery gallery = choose_runs(comparison, folder);
+    write_curves(stream, comparison, &gallery);
+    if (!comparison->exact) {
+        write_pictures(stream, comparison, &gallery);
+        write_differences(stream, comparison, &gallery);
+    }
+    if (!comparison->exact && comparison->rungs > 1)
+        write_accuracy_plots(stream, comparison);
+    if (gallery.left_out)
+        fprintf(stream,
+                "<p class='note'>Curves and pictures leave out %zu variants, whose files are in "
+                "their runs' folders.</p>\n",
+                gallery.left_out);
     fputs("<h2>To repeat a run</h2>\n<p class='note'>From the folder in which the comparison was "
           "started. Each "
           "writes into a new folder.</p>\n<pre>",

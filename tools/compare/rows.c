@@ -7,16 +7,20 @@
 #include <math.h>
 #include <string.h>
 
+/* Treatments keep different cells of one embedded mesh, which moves h by less than this share. */
+#define SAME_MESH 0.02
+
 const char *const compared_variables[4] = {"rho", "rho_u", "rho_v", "rho_E"};
 
-json_t *run_value(const struct run *run, const char *path) {
-    json_t *value = run->row;
+json_t *json_at_path(json_t *json, const char *path) {
     for (size_t length; *path; path += length + (path[length] == '.')) {
         length = strcspn(path, ".");
-        value = json_object_getn(value, path, length);
+        json = json_object_getn(json, path, length);
     }
-    return value;
+    return json;
 }
+
+json_t *run_value(const struct run *run, const char *path) { return json_at_path(run->row, path); }
 
 double run_number(const struct run *run, const char *path) {
     const json_t *value = run_value(run, path);
@@ -32,9 +36,17 @@ bool run_completed(const struct run *run) {
     return run->row && strcmp(status, "failed") != 0 && strcmp(status, "interrupted") != 0;
 }
 
-static bool is_coarser(const struct run *run, const struct run *other) {
+const struct run *run_before(const struct comparison *comparison, const struct run *run) {
+    const struct run *first = run - (size_t)(run - comparison->run) % comparison->rungs;
+    while (run > first)
+        if (run_completed(--run))
+            return run;
+    return NULL;
+}
+
+bool run_is_coarser(const struct run *run, const struct run *other) {
     const double ratio = run_number(run, "summary.h") / run_number(other, "summary.h");
-    if (fabs(ratio - 1) > 1e-9)
+    if (fabs(ratio - 1) > SAME_MESH)
         return ratio > 1;
     return run_number(run, "summary.degree") < run_number(other, "summary.degree");
 }
@@ -42,7 +54,7 @@ static bool is_coarser(const struct run *run, const struct run *other) {
 const struct run *finest_run(const struct run *first, size_t count) {
     const struct run *finest = NULL;
     for (const struct run *run = first; run < first + count; run++)
-        if (run_completed(run) && !(finest && is_coarser(run, finest)))
+        if (run_completed(run) && !(finest && run_is_coarser(run, finest)))
             finest = run;
     return finest;
 }
@@ -51,17 +63,16 @@ static json_t *settings_of(const struct comparison *comparison, const struct run
     json_t *settings = json_object();
     for (size_t a = 0; a < comparison->axes; a++) {
         struct error unused; /* the case has taken this value already */
-        json_object_set_new(settings, comparison->axis[a].key,
-                            document_value(run->value[a], &unused));
+        const struct axis *axis = &comparison->axis[a];
+        json_object_set_new(settings, axis->key,
+                            document_value(axis->value[run->place[a]], &unused));
     }
     return settings;
 }
 
 /* Against the variant's last completed run, so that a blow-up costs one order and not two. */
 static json_t *orders_of(const struct comparison *comparison, const struct run *run) {
-    const struct run *before = NULL;
-    for (const struct run *other = run - comparison->done % comparison->rungs; other < run; other++)
-        before = run_completed(other) ? other : before;
+    const struct run *before = run_before(comparison, run);
     const double shrink = before && run_completed(run)
                               ? log(run_number(before, "summary.h") / run_number(run, "summary.h"))
                               : 0;
@@ -93,5 +104,6 @@ void comparison_record(struct comparison *comparison, json_t *summary) {
         json_pack("{soso}", "rho", change_of(run, "rho"), "rho_E", change_of(run, "rho_E")));
     json_object_set_new(run->row, "folder", json_string(run->folder));
     figures_add_columns(comparison, summary);
+    convergence_record(comparison, run);
     comparison->done++;
 }

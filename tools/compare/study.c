@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "compare/apart.h"
+#include "compare/chain.h"
 #include "compare/resume.h"
 #include "compare/samples.h"
 #include "compare/survey.h"
@@ -12,10 +13,6 @@
 #include <math.h>
 #include <string.h>
 #include <unistd.h>
-
-static bool needs_samples(const struct comparison *comparison) {
-    return !comparison->exact && comparison->runs > 1;
-}
 
 static bool has_status(const json_t *summary, const char *status) {
     const char *found = json_string_value(json_object_get(summary, "status"));
@@ -44,17 +41,13 @@ static void note_result(const char *label, const struct run *run, const char *re
 static bool take_over(struct comparison *comparison, const struct results *results,
                       json_t *earlier) {
     struct run *run = &comparison->run[comparison->done];
-    struct error unused = {0};
-    bool whole = is_complete(earlier) || blew_up(earlier);
-    if (is_complete(earlier) && needs_samples(comparison))
-        whole = (run->sample = earlier_samples(results, run, &comparison->grid));
-    if (ranks_agree(whole, &unused)) {
-        comparison_record(comparison, json_incref(earlier));
-        return true;
-    }
-    free(run->sample);
-    run->sample = NULL;
-    return false;
+    if (!is_complete(earlier) && !blew_up(earlier))
+        return false;
+    if (is_complete(earlier) && needs_samples(comparison) &&
+        !(run->sample = earlier_samples(results, comparison, run)))
+        return false;
+    comparison_record(comparison, json_incref(earlier));
+    return true;
 }
 
 /* Where an earlier run was stopped, or NULL. The caller frees it. */
@@ -70,16 +63,16 @@ static char *checkpoint_of(const json_t *earlier, const char *folder) {
 
 struct task {
     struct run_request request;
-    const struct grid *grid; /* to sample on, or NULL */
+    const struct sampling *sampling; /* or NULL */
     struct returned *returned;
 };
 
 static void take_samples(void *context, rodeo_simulation *simulation, const json_t *summary) {
     const struct task *task = context;
-    if (!task->grid || !is_complete(summary))
+    if (!task->sampling || !is_complete(summary))
         return;
-    task->returned->sample = sample_simulation(task->grid, simulation);
-    task->returned->points = grid_points(task->grid);
+    task->returned->sample = sample_simulation(task->sampling, simulation);
+    task->returned->points = sample_count(task->sampling);
 }
 
 static void carry_out(const void *given, struct returned *returned) {
@@ -98,20 +91,35 @@ static void record_crash(struct comparison *comparison, const char *label, const
     log_warning("%s: %s", label, cause);
 }
 
-static bool run_next(struct comparison *comparison, struct results *results, const char *label,
-                     const json_t *earlier, struct error *error) {
-    struct run *run = &comparison->run[comparison->done];
-    if (!ranks_agree(keep_samples(results, run, &comparison->grid, error), error))
-        return false;
-    char *folder = format_text("%s/%s", results->path, run->folder);
-    char *checkpoint = checkpoint_of(earlier, folder);
+/* As work_apart. */
+static bool attempt(const struct comparison *comparison, const struct run *run, const char *folder,
+                    const char *checkpoint, const char *label, struct returned *returned) {
     struct task task = {.request = request_for(comparison, run),
-                        .grid = needs_samples(comparison) ? &comparison->grid : NULL};
+                        .sampling = needs_samples(comparison) ? &comparison->sampling : NULL};
     task.request.folder = folder;
     task.request.checkpoint = checkpoint;
     task.request.label = label;
+    return work_apart(carry_out, &task, returned);
+}
+
+static bool run_next(struct comparison *comparison, struct results *results, const char *label,
+                     const json_t *earlier, struct error *error) {
+    struct run *run = &comparison->run[comparison->done];
+    if (!ranks_agree(keep_samples(results, run, &comparison->sampling, error), error))
+        return false;
+    char *folder = format_text("%s/%s", results->path, run->folder);
+    char *checkpoint = checkpoint_of(earlier, folder);
     struct returned returned;
-    const bool survived = work_apart(carry_out, &task, &returned), restarted = checkpoint;
+    bool survived = attempt(comparison, run, folder, checkpoint, label, &returned);
+    const bool restarted = checkpoint;
+    /* A row must not blame the variant for its start. */
+    if (run->start && survived && !run_signal() && (!returned.json || blew_up(returned.json))) {
+        log_warning("%s: starting afresh, since the start from %s has failed: %s", label,
+                    run->start->label, returned.error.message);
+        json_decref(returned.json);
+        chain_unlink(run);
+        survived = attempt(comparison, run, folder, NULL, label, &returned);
+    }
     free(checkpoint);
     free(folder);
 
@@ -126,7 +134,7 @@ static bool run_next(struct comparison *comparison, struct results *results, con
     const bool ok =
         (error->status == RODEO_OK || blew_up(returned.json)) &&
         (!restarted || add_earlier_seconds(results, run, returned.json, earlier, error)) &&
-        keep_samples(results, run, &comparison->grid, error);
+        keep_samples(results, run, &comparison->sampling, error);
     comparison_record(comparison, returned.json);
     note_result(label, run, "");
     return ranks_agree(ok, error);
@@ -136,9 +144,11 @@ static bool run_next(struct comparison *comparison, struct results *results, con
 bool study_run(struct comparison *comparison, struct results *results, struct error *error) {
     bool ok = true;
     while (ok && comparison->done < comparison->runs && !run_signal()) {
-        const struct run *run = &comparison->run[comparison->done];
+        struct run *run = &comparison->run[comparison->done];
         char *label =
             format_text("[%zu/%zu] %s", comparison->done + 1, comparison->runs, run->label);
+        if (comparison->chained)
+            chain_link(comparison, results, run);
         json_t *earlier = results->resume ? earlier_summary(results, run) : NULL;
         if (take_over(comparison, results, earlier))
             note_result(label, run, " (kept)");

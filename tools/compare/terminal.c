@@ -44,32 +44,53 @@ static int table_width(const struct table *table) {
 }
 
 /* The first `labels` columns are set to the left, and the others to the right. */
-static void print_row(const struct table *table, size_t row, size_t labels) {
+static void print_row(FILE *out, const struct table *table, size_t row, size_t labels) {
     for (size_t c = 0; c < table->width; c++) {
         const char *text = table->cell[row * table->width + c];
         const int spare = column_width(table, c) - text_width(text);
-        printf("%*s%s%*s", (c ? GAP : 0) + (c < labels ? 0 : spare), "", text,
-               c < labels ? spare : 0, "");
+        fprintf(out, "%*s%s%*s", (c ? GAP : 0) + (c < labels ? 0 : spare), "", text,
+                c < labels ? spare : 0, "");
     }
 }
 
+/* Without a run, the headings. */
+static void add_run(struct table *table, const struct comparison *comparison,
+                    const struct run *run) {
+    for (size_t a = 0; a < comparison->axes; a++)
+        add(table, run ? comparison->axis[a].shown[run->place[a]] : comparison->axis[a].key);
+    const struct column *column;
+    for (size_t c = 0; (column = column_at(comparison, c)); c++)
+        if (column_is_shown(column, comparison, false))
+            add(table, run ? column_cell(column, run).text : column->heading);
+    add(table, run ? run_status(run) : "status");
+    end_row(table);
+}
+
+static void add_convergence(struct table *table, const struct comparison *comparison,
+                            const struct run *run, int line) {
+    for (size_t a = 0; a < comparison->axes; a++)
+        add(table, a + 1 == comparison->axes ? convergence_headings[line] : "");
+    const struct column *column;
+    for (size_t c = 0; (column = column_at(comparison, c)); c++)
+        if (column_is_shown(column, comparison, false))
+            add(table, convergence_cell(run, column, line).text);
+    add(table, "");
+}
+
 /* A row for each run, with all four variables. */
-static void print_list(const struct comparison *comparison) {
+static void print_list(FILE *out, const struct comparison *comparison) {
     struct table table = {0};
-    for (size_t row = 0; row <= comparison->done; row++) {
-        const struct run *run = row ? &comparison->run[row - 1] : NULL;
-        for (size_t a = 0; a < comparison->axes; a++)
-            add(&table, run ? run->value[a] : comparison->axis[a].key);
-        const struct column *column;
-        for (size_t c = 0; (column = column_at(comparison, c)); c++)
-            if (column_is_shown(column, comparison, false))
-                add(&table, run ? column_cell(column, run).text : column->heading);
-        add(&table, run ? run_status(run) : "status");
-        end_row(&table);
+    add_run(&table, comparison, NULL);
+    for (size_t first = 0; first < comparison->done; first += comparison->rungs) {
+        for (size_t r = first; r < first + comparison->rungs && r < comparison->done; r++)
+            add_run(&table, comparison, &comparison->run[r]);
+        const struct run *last = convergence_run(comparison, &comparison->run[first]);
+        for (int line = 0; last && line < CONVERGENCE_LINES; line++)
+            add_convergence(&table, comparison, last, line);
     }
-    for (size_t row = 0; row <= comparison->done; row++) {
-        print_row(&table, row, comparison->axes);
-        putchar('\n');
+    for (size_t row = 0; row * table.width < table.cells; row++) {
+        print_row(out, &table, row, comparison->axes);
+        fputc('\n', out);
     }
     table_free(&table);
 }
@@ -92,12 +113,17 @@ static struct table group_of(const struct comparison *comparison, const struct r
     for (const struct run *run = first; run < first + comparison->rungs; run++)
         for (size_t c = 0; c < count; c++) {
             if (!column[c])
-                add(&table, run->value[ladder]);
+                add(&table, comparison->axis[ladder].shown[run->place[ladder]]);
             else if (c == 0 && !run_completed(run))
                 add(&table, run_status(run));
             else
                 add(&table, column_cell(column[c], run).text);
         }
+    const struct run *last = convergence_run(comparison, first);
+    for (int line = 0; convergence_note(comparison) && line < CONVERGENCE_LINES; line++)
+        for (size_t c = 0; c < count; c++)
+            add(&table, column[c] ? convergence_cell(last, column[c], line).text
+                                  : convergence_headings[line]);
     return table;
 }
 
@@ -121,26 +147,26 @@ struct group {
     int width;
 };
 
-static void print_block(const struct group *meshes, const struct group *group, size_t groups,
-                        size_t rungs) {
-    printf("%*s", meshes->width, "");
+static void print_block(FILE *out, const struct group *meshes, const struct group *group,
+                        size_t groups) {
+    fprintf(out, "%*s", meshes->width, "");
     for (size_t g = 0; g < groups; g++)
-        printf("%*s%s%*s", GROUP_GAP, "", group[g].title,
-               g + 1 < groups ? group[g].width - text_width(group[g].title) : 0, "");
-    putchar('\n');
-    for (size_t row = 0; row <= rungs; row++) {
-        print_row(&meshes->table, row, 1);
+        fprintf(out, "%*s%s%*s", GROUP_GAP, "", group[g].title,
+                g + 1 < groups ? group[g].width - text_width(group[g].title) : 0, "");
+    fputc('\n', out);
+    for (size_t row = 0; row * meshes->table.width < meshes->table.cells; row++) {
+        print_row(out, &meshes->table, row, 1);
         for (size_t g = 0, spare = 0; g < groups; g++) {
-            printf("%*s", GROUP_GAP + (int)spare, "");
-            print_row(&group[g].table, row, 0);
+            fprintf(out, "%*s", GROUP_GAP + (int)spare, "");
+            print_row(out, &group[g].table, row, 0);
             spare = (size_t)(group[g].width - table_width(&group[g].table));
         }
-        putchar('\n');
+        fputc('\n', out);
     }
 }
 
 /* A row for each rung, and columns for each variant, as many as fit the page. */
-static void print_side_by_side(const struct comparison *comparison) {
+static void print_side_by_side(FILE *out, const struct comparison *comparison) {
     const struct column *mesh_columns[3] = {NULL, column_named("cells"), column_named("h")};
     const struct column *column[MOST_VARIANT_COLUMNS];
     const size_t columns = variant_columns(comparison, column);
@@ -160,8 +186,8 @@ static void print_side_by_side(const struct comparison *comparison) {
         for (end = first + 1; end < variants && width + GROUP_GAP + group[end].width <= PAGE_WIDTH;)
             width += GROUP_GAP + group[end++].width;
         if (first > 0)
-            putchar('\n');
-        print_block(&meshes, group + first, end - first, rungs);
+            fputc('\n', out);
+        print_block(out, &meshes, group + first, end - first);
     }
     for (size_t v = 0; v < variants; v++)
         table_free(&group[v].table);
@@ -181,15 +207,49 @@ static void print_remarks(const struct comparison *comparison) {
         free(text);
         gap = "";
     }
+}
+
+static void print_notes(const struct comparison *comparison) {
+    const char *gap = "\n", *note = convergence_note(comparison);
+    for (const struct axis *axis = comparison->axis; axis < comparison->axis + comparison->axes;
+         axis++)
+        for (size_t i = 0; i < axis->values; i++) {
+            char *whole = printable(axis->value[i]);
+            if (strcmp(whole, axis->shown[i]) != 0) {
+                printf("%s%s: %s\n", gap, axis->shown[i], whole);
+                gap = "";
+            }
+            free(whole);
+        }
+    if (note)
+        printf("\n%s\n", note);
     if (comparison->reference)
-        printf("\nThere is no exact solution; differences are L2 norms against %s.\n",
-               comparison->reference->label);
+        printf("\nThere is no exact solution; differences are L2 norms against %s.\n"
+               "That is %s. They are distances from it, not errors.\n",
+               comparison->reference->label, comparison->reference_reason);
+}
+
+/* Without the spaces that empty cells leave at the ends of lines. */
+static void print_trimmed(const char *text) {
+    for (const char *end; (end = strchr(text, '\n')); text = end + 1) {
+        int length = (int)(end - text);
+        while (length > 0 && text[length - 1] == ' ')
+            length--;
+        printf("%.*s\n", length, text);
+    }
 }
 
 void print_comparison(const struct comparison *comparison) {
+    char *text = NULL;
+    size_t length = 0;
+    FILE *out = open_text(&text, &length);
     if (comparison->rungs > 1 && comparison->done > comparison->rungs && share_meshes(comparison))
-        print_side_by_side(comparison);
+        print_side_by_side(out, comparison);
     else
-        print_list(comparison);
+        print_list(out, comparison);
+    fclose(out);
+    print_trimmed(text);
+    free(text);
     print_remarks(comparison);
+    print_notes(comparison);
 }
