@@ -4,11 +4,28 @@
 #include "limiting/state.h"
 
 #include <math.h>
+#include <rodeo/simd.h>
 #include <string.h>
 
+/* A state or a flux as one vector. */
+typedef double row __attribute__((vector_size(32), aligned(8)));
+#define ROW(at) (*(row *)(at))
+
+/* A link with its two cells, by its sides. */
 struct crossing {
-    struct work *work[2]; /* by the link's side */
-    int port[2];
+    struct work *work[2];
+    const struct port *port[2];
+};
+
+/* Of a link's parts. */
+struct span {
+    double nx, ny, length;
+};
+
+/* On a link between levels: what each half step's flux had on each part beyond its record. */
+struct remainder {
+    int64_t pass[2];
+    double flux[2][RODEO_MAX_DIVISIONS][4];
 };
 
 static double lagrange(const struct limiting *limiting, int g, double s) {
@@ -20,186 +37,233 @@ static double lagrange(const struct limiting *limiting, int g, double s) {
     return value;
 }
 
-void crossing_prepare(struct limiting *limiting) {
+static void average_lagrange(struct limiting *limiting) {
+    const struct element *element = limiting->element;
     const int n = limiting->divisions;
     for (int k = 0; k < n; k++)
-        for (int g = 0; g < limiting->element->points; g++)
-            for (int q = 0; q < limiting->element->points; q++)
+        for (int g = 0; g < element->points; g++) {
+            for (int q = 0; q < element->points; q++)
                 limiting->part_mean[k][g] +=
-                    limiting->element->weight[q] *
-                    lagrange(limiting, g, (k + limiting->element->point[q]) / n);
+                    element->weight[q] * lagrange(limiting, g, (k + element->point[q]) / n);
+            limiting->part_share[g][k] = limiting->part_mean[k][g] / (n * element->weight[g]);
+        }
+}
+
+static bool joins_levels(const struct link *link) { return link->record[0] != link->record[1]; }
+
+void crossing_prepare(struct limiting *limiting) {
+    const struct link_table *links = &limiting->links;
+    average_lagrange(limiting);
+    NEW(limiting->span, links->count);
+    for (int32_t l = 0; l < links->count; l++) {
+        if (links->link[l].cell[0] < 0)
+            continue;
+        double ends[2][2];
+        scheme_link_ends(limiting->scheme, l, 0, ends);
+        const double dx = ends[1][0] - ends[0][0], dy = ends[1][1] - ends[0][1];
+        const int parts = links->link[l].edge[0] == PATCH_SIDE ? 1 : limiting->divisions;
+        limiting->span[l] = (struct span){links->normal[0][l], links->normal[1][l],
+                                          sqrt(dx * dx + dy * dy) / parts};
+    }
+    if (limiting->domain->levels == 1)
+        return;
+    int32_t count = 0;
+    NEW(limiting->remainder_of, links->count);
+    for (int32_t l = 0; l < links->count; l++)
+        if (joins_levels(&links->link[l]))
+            limiting->remainder_of[l] = count++;
+    NEW(limiting->remainder, count);
+}
+
+void crossing_free(struct limiting *limiting) {
+    free(limiting->span);
+    free(limiting->remainder_of);
+    free(limiting->remainder);
 }
 
 /* A link has either one part or one for each division. */
-static double part_mean(const struct limiting *limiting, int parts, int k, int g) {
-    return parts == 1 ? limiting->element->weight[g] : limiting->part_mean[k][g];
-}
-
-static void parts_to_record(const struct limiting *limiting, int parts, const double (*flux)[4],
-                            double (*record)[4]) {
+RODEO_INLINE void parts_to_record(const struct limiting *limiting, int parts, const row *flux,
+                                  row *record) {
     for (int g = 0; g < limiting->element->points; g++) {
-        const double scale = 1 / (parts * limiting->element->weight[g]);
-        double sum[4] = {0};
-        for (int k = 0; k < parts; k++)
-            for (int v = 0; v < 4; v++)
-                sum[v] += part_mean(limiting, parts, k, g) * flux[k][v];
-        for (int v = 0; v < 4; v++)
-            record[g][v] = scale * sum[v];
+        row sum = parts == 1 ? flux[0] : limiting->part_share[g][0] * flux[0];
+        for (int k = 1; k < parts; k++)
+            sum += limiting->part_share[g][k] * flux[k];
+        record[g] = sum;
     }
 }
 
-static void record_to_parts(const struct limiting *limiting, int parts, const double (*record)[4],
-                            double (*flux)[4]) {
-    memset(flux, 0, parts * sizeof *flux);
-    for (int k = 0; k < parts; k++)
-        for (int g = 0; g < limiting->element->points; g++)
-            for (int v = 0; v < 4; v++)
-                flux[k][v] += part_mean(limiting, parts, k, g) * record[g][v];
+RODEO_INLINE void record_to_parts(const struct limiting *limiting, int parts, const row *record,
+                                  row *flux) {
+    for (int k = 0; k < parts; k++) {
+        const double *mean = parts == 1 ? limiting->element->weight : limiting->part_mean[k];
+        row sum = mean[0] * record[0];
+        for (int g = 1; g < limiting->element->points; g++)
+            sum += mean[g] * record[g];
+        flux[k] = sum;
+    }
 }
 
 /* The segment of the outline at part k of the link, which runs in side 0's direction. */
-static int segment_at(const struct port *port, int k) {
-    return port->first + (port->side ? port->count - 1 - k : k);
+RODEO_INLINE int segment_at(const struct port *port, int side, int k) {
+    return port->first + (side ? port->count - 1 - k : k);
 }
 
-static void set_outflow(const struct limiting *limiting, struct work *work, const struct port *port,
-                        const double (*flux)[4]) {
-    double ends[2][2];
-    scheme_link_ends(limiting->scheme, port->link, 0, ends);
-    const double dx = ends[1][0] - ends[0][0], dy = ends[1][1] - ends[0][1];
-    const double length = (port->side ? -1 : 1) * sqrt(dx * dx + dy * dy) / port->count;
-    for (int k = 0; k < port->count; k++)
-        for (int v = 0; v < 4; v++)
-            work->outflow[segment_at(port, k)][v] = length * flux[k][v];
+RODEO_INLINE void set_outflow(const struct limiting *limiting, struct work *work,
+                              const struct port *port, int side, const row *flux) {
+    const double length = (side ? -1 : 1) * limiting->span[port->link].length;
+    double(*outflow)[4] = work->outflow + segment_at(port, side, 0);
+    for (int k = 0, parts = port->count; k < parts; k++)
+        ROW(outflow[side ? -k : k]) = length * flux[k];
 }
 
 /* The coarser side gets the mean of the records, which are smooth. Should it turn out troubled, its
  * subcells need the flux as sharp as it was. */
-static void keep_remainder(struct limiting *limiting, const struct port *port,
-                           const double (*flux)[4], const double (*record)[4]) {
-    const int half = scheme_stride(limiting->scheme, limiting->level).half;
-    if (!limiting->remainder[port->link])
-        NEW(limiting->remainder[port->link], 1);
-    struct remainder *remainder = limiting->remainder[port->link];
+RODEO_INLINE void keep_remainder(const struct limiting *limiting, const struct port *port,
+                                 const row *flux, const row *record) {
+    const int half = limiting->stride.half;
+    struct remainder *remainder = &limiting->remainder[limiting->remainder_of[port->link]];
+    row smooth[RODEO_MAX_DIVISIONS];
+    record_to_parts(limiting, port->count, record, smooth);
     remainder->pass[half] = limiting->pass;
-    record_to_parts(limiting, port->count, record, remainder->flux[half]);
     for (int k = 0; k < port->count; k++)
-        for (int v = 0; v < 4; v++)
-            remainder->flux[half][k][v] = flux[k][v] - remainder->flux[half][k][v];
+        ROW(remainder->flux[half][k]) = flux[k] - smooth[k];
 }
 
 void take_finer_flux(const struct limiting *limiting, struct work *work, const struct port *port) {
-    const struct remainder *remainder = limiting->remainder[port->link];
-    double flux[RODEO_MAX_DIVISIONS][4];
-    record_to_parts(
-        limiting, port->count,
-        scheme_flux_record(limiting->scheme, limiting->links.link[port->link].record[port->side]),
-        flux);
-    for (int half = 0; remainder && half < 2; half++) {
-        if (remainder->pass[half] != limiting->passes[limiting->level - 1][half])
-            continue;
-        for (int k = 0; k < port->count; k++)
-            for (int v = 0; v < 4; v++)
-                flux[k][v] += 0.5 * remainder->flux[half][k][v];
-    }
-    set_outflow(limiting, work, port, flux);
+    const struct remainder *remainder = &limiting->remainder[limiting->remainder_of[port->link]];
+    const int32_t record = limiting->links.link[port->link].record[port->side];
+    row flux[RODEO_MAX_DIVISIONS];
+    record_to_parts(limiting, port->count, (row *)scheme_flux_record(limiting->scheme, record),
+                    flux);
+    for (int half = 0; half < 2; half++)
+        if (remainder->pass[half] == limiting->passes[limiting->level - 1][half])
+            for (int k = 0; k < port->count; k++)
+                flux[k] += 0.5 * ROW(remainder->flux[half][k]);
+    set_outflow(limiting, work, port, port->side, flux);
 }
 
-static void book(struct limiting *limiting, const struct crossing *c, const double (*flux)[4]) {
-    const struct port *first = &c->work[0]->port[c->port[0]];
-    double(*record)[4] = scheme_flux_record(limiting->scheme, first->link);
-    double projected[MAX_POINTS][4];
-    parts_to_record(limiting, first->count, flux, projected);
+RODEO_INLINE void book(const struct limiting *limiting, const struct crossing *c, const row *flux) {
+#pragma GCC unroll 2
+    for (int side = 0; side < 2; side++)
+        if (c->work[side]->open)
+            set_outflow(limiting, c->work[side], c->port[side], side, flux);
+    /* Between two troubled cells, only a coarser one or a hoop's balance reads the record. */
+    const bool same_level = c->work[0]->level == c->work[1]->level;
+    if (c->work[0]->rung && c->work[1]->rung && same_level && !limiting->spec->axisymmetric)
+        return;
+    const int points = limiting->element->points;
+    row *record = (row *)scheme_flux_record(limiting->scheme, c->port[0]->link);
+    row projected[MAX_POINTS];
+    parts_to_record(limiting, c->port[0]->count, flux, projected);
     for (int side = 0; side < 2; side++) {
         struct work *work = c->work[side];
-        const int p = c->port[side];
-        if (!work->open)
+        if (!work->open || work->rung)
             continue;
-        set_outflow(limiting, work, &work->port[p], flux);
-        work->owes[p] = work->rung == 0;
-        for (int g = 0; work->owes[p] && g < limiting->element->points; g++)
-            for (int v = 0; v < 4; v++)
-                work->change[p][g][v] = projected[g][v] - record[g][v];
+        const int p = c->port[!side]->facing;
+        row *change = (row *)change_at(limiting, work, p);
+        work->owes[p] = true;
+        for (int g = 0; g < points; g++)
+            change[g] = projected[g] - record[g];
     }
-    memcpy(record, projected, limiting->element->points * sizeof *record);
-    if (level_of(limiting, c->work[0]->cell) != level_of(limiting, c->work[1]->cell))
-        keep_remainder(limiting, first, flux, projected);
+    for (int g = 0; g < points; g++)
+        record[g] = projected[g];
+    if (!same_level)
+        keep_remainder(limiting, c->port[0], flux, projected);
 }
 
-static void gather(const struct limiting *limiting, const struct crossing *c,
-                   struct points *points) {
-    const struct port *left = &c->work[0]->port[c->port[0]], *right = &c->work[1]->port[c->port[1]];
-    for (int k = 0; k < left->count; k++) {
-        const int i = points->count++;
+RODEO_INLINE void gather(const struct limiting *limiting, const struct crossing *c,
+                         struct points *points) {
+    const struct span span = limiting->span[c->port[0]->link];
+    const int first = segment_at(c->port[0], 0, 0), last = segment_at(c->port[1], 1, 0);
+    const double(*left)[4] = c->work[0]->trace + first, (*right)[4] = c->work[1]->trace + last;
+    const double *here = c->work[0]->mark + first, *there = c->work[1]->mark + last;
+    const int parts = c->port[0]->count;
+    for (int k = 0, i = points->count; k < parts; k++, i++) {
+#pragma GCC unroll 4
         for (int v = 0; v < 4; v++) {
-            points->left[v][i] = c->work[0]->trace[segment_at(left, k)][v];
-            points->right[v][i] = c->work[1]->trace[segment_at(right, k)][v];
+            points->left[v][i] = left[k][v];
+            points->right[v][i] = right[-k][v];
         }
-        const double here = c->work[0]->mark[segment_at(left, k)];
-        const double there = c->work[1]->mark[segment_at(right, k)];
-        points->mark[i] = here > there ? here : there;
-        points->nx[i] = limiting->links.normal[0][left->link];
-        points->ny[i] = limiting->links.normal[1][left->link];
+        points->mark[i] = here[k] > there[-k] ? here[k] : there[-k];
+        points->nx[i] = span.nx;
+        points->ny[i] = span.ny;
     }
+    points->count += parts;
 }
 
-static void add_diffusion(const struct limiting *limiting, const struct crossing *c,
-                          double (*flux)[4]) {
-    const struct port *left = &c->work[0]->port[c->port[0]], *right = &c->work[1]->port[c->port[1]];
-    for (int k = 0; k < left->count; k++)
+static void add_diffusion(const struct limiting *limiting, const struct crossing *c, row *flux) {
+    const struct span *span = &limiting->span[c->port[0]->link];
+    for (int k = 0; k < c->port[0]->count; k++)
         diffusion_cross(limiting, (const struct work *const[2]){c->work[0], c->work[1]},
-                        (int[]){segment_at(left, k), segment_at(right, k)},
-                        limiting->links.normal[0][left->link],
-                        limiting->links.normal[1][left->link], flux[k]);
+                        (int[]){segment_at(c->port[0], 0, k), segment_at(c->port[1], 1, k)},
+                        span->nx, span->ny, (double *)&flux[k]);
 }
 
-static void flush(struct limiting *limiting, const struct crossing *crossing, int count, int rung,
-                  struct points *points) {
-    const rodeo_flux_batch batch = points_batch(points);
+RODEO_INLINE void cross(const struct limiting *limiting, const struct crossing *crossing, int count,
+                        int rung) {
+    struct points points;
+    points.count = 0;
+    for (const struct crossing *c = crossing; c < crossing + count; c++)
+        gather(limiting, c, &points);
+    const rodeo_flux_batch batch = points_batch(&points);
     const rodeo_subcell_ops *ops = limiting->subcell_ops;
     if (RODEO_HAS(ops, rodeo_subcell_ops, marked_flux) && ops->marked_flux)
-        ops->marked_flux(limiting->plugin->self, rung, &batch, points->mark);
+        ops->marked_flux(limiting->plugin->self, rung, &batch, points.mark);
     else
         ops->flux(limiting->plugin->self, rung, &batch);
-    int i = 0;
-    for (const struct crossing *c = crossing; c < crossing + count; c++) {
-        double flux[RODEO_MAX_DIVISIONS][4] = {{0}};
-        for (int k = 0; k < c->work[0]->port[c->port[0]].count; k++, i++)
-            for (int v = 0; v < 4; v++)
-                flux[k][v] = points->flux[v][i];
-        if (c->work[0]->brink)
-            add_diffusion(limiting, c, flux);
-        book(limiting, c, flux);
+    row flux[BATCH_POINTS], *next = flux;
+    for (int i = 0; i < points.count; i++)
+        flux[i] = (row){points.flux[0][i], points.flux[1][i], points.flux[2][i], points.flux[3][i]};
+    for (const struct crossing *c = crossing; c < crossing + count; next += c++->port[0]->count) {
+        if (limiting->transport.mu > 0)
+            add_diffusion(limiting, c, next);
+        book(limiting, c, next);
     }
-    points->count = 0;
 }
+RODEO_VARIANTS(cross,
+               (const struct limiting *limiting, const struct crossing *crossing, int count,
+                int rung),
+               (limiting, crossing, count, rung));
 
-static struct crossing crossing_at(const struct limiting *limiting, int32_t code) {
-    struct work *near = limiting->work[code / MAX_PORTS];
+static struct crossing crossing_at(const struct limiting *limiting, uint32_t code) {
+    struct work *near = &limiting->work[code / MAX_PORTS];
     const struct port *port = &near->port[code % MAX_PORTS];
-    struct work *far = work_at(limiting, cell_beyond(limiting, port));
-    const int here = code % MAX_PORTS, there = facing_port(far, port);
-    return port->side ? (struct crossing){{far, near}, {there, here}}
-                      : (struct crossing){{near, far}, {here, there}};
+    struct work *far = work_at(limiting, port->beyond);
+    struct crossing c;
+    c.work[port->side] = near;
+    c.port[port->side] = port;
+    c.work[!port->side] = far;
+    c.port[!port->side] = &far->port[port->facing];
+    return c;
 }
 
-void cross_links(struct limiting *limiting, const int32_t *ports, int32_t count) {
-    struct crossing waiting[BATCH_POINTS];
-    struct points points;
-    int held = 0, rung = 0;
-    points.count = 0;
-    for (int32_t i = 0; i < count; i++) {
-        const struct crossing c = crossing_at(limiting, ports[i]);
-        const int left = c.work[0]->begun, right = c.work[1]->begun;
-        const int higher = left > right ? left : right;
-        if (held && (higher != rung || points.count + limiting->divisions > BATCH_POINTS)) {
-            flush(limiting, waiting, held, rung, &points);
-            held = 0;
-        }
-        rung = higher;
-        waiting[held++] = c;
-        gather(limiting, &c, &points);
+static void fetch_crossing(const struct limiting *limiting, const struct crossing *c) {
+    fetch_ahead(&limiting->span[c->port[0]->link], sizeof(struct span));
+    for (int side = 0; side < 2; side++) {
+        const struct port *port = c->port[side];
+        fetch_ahead(c->work[side]->trace + port->first, (port->count + 1) * sizeof(double[4]));
+        fetch_ahead(c->work[side]->mark + port->first, sizeof(double));
     }
-    if (held)
-        flush(limiting, waiting, held, rung, &points);
+    if (!c->work[0]->rung || !c->work[1]->rung)
+        fetch_ahead(scheme_flux_record(limiting->scheme, c->port[0]->link),
+                    (limiting->element->points + 1) * sizeof(double[4]));
+}
+
+static int rung_of(const struct crossing *c) {
+    return c->work[0]->begun > c->work[1]->begun ? c->work[0]->begun : c->work[1]->begun;
+}
+
+void cross_links(const struct limiting *limiting, const int32_t *ports, int count) {
+    struct crossing c[LINKS_PER_TASK];
+    for (int i = 0; i < count; i++)
+        c[i] = crossing_at(limiting, ports[i]);
+    for (int i = 0; i < count; i++)
+        fetch_crossing(limiting, &c[i]);
+    const int most = BATCH_POINTS / limiting->divisions;
+    for (int first = 0, end = 1; first < count; first = end++) {
+        const int rung = rung_of(&c[first]);
+        while (end < count && end - first < most && rung_of(&c[end]) == rung)
+            end++;
+        cross_variants[limiting->isa](limiting, c + first, end - first, rung);
+    }
 }

@@ -1,171 +1,280 @@
 /* Shows cells to the plugin's `survey` and `limit`. Where the scheme's blocks are as wide as a
- * batch, the plugin works on them in place. */
+ * batch, the plugin works on them in place.
+ *
+ * A limiter with subcells sees most blocks as soon as the scheme has corrected them, while they are
+ * in the cache. A block is late if it has patches, or meets another level or rank. */
+#include "base/log.h"
 #include "limiting/state.h"
 
+#include <omp.h>
 #include <string.h>
+
+/* How many blocks ahead the means are asked for; they lie too far apart for the processor to guess.
+ */
+#define SURVEY_LEAD 8
 
 /* A batch, and room for what the scheme's own arrays cannot supply. */
 struct tray {
     _Alignas(64) double modes[RODEO_MAX_MODES][4][RODEO_LANES];
     double mean[4][RODEO_LANES];
-    int32_t cell[RODEO_LANES];
+    int32_t cell[RODEO_LANES], place[RODEO_LANES];
     unsigned char troubled[RODEO_LANES];
     rodeo_limiter_batch batch;
 };
 
 static void clear_tray(struct tray *tray) {
     memset(tray->cell, -1, sizeof tray->cell);
+    memset(tray->place, 0, sizeof tray->place);
     memset(tray->troubled, 0, sizeof tray->troubled);
     tray->batch = (rodeo_limiter_batch){.size = sizeof tray->batch,
                                         .cell = tray->cell,
                                         .modes = tray->modes,
-                                        .mean = tray->mean,
-                                        .troubled = tray->troubled};
+                                        .troubled = tray->troubled,
+                                        .place = tray->place};
 }
 
 static void take_means(const struct limiting *limiting, struct tray *tray, bool has_patches) {
     double(*modes)[4][RODEO_LANES] = tray->batch.modes;
-    memcpy(tray->mean, modes[0], sizeof tray->mean);
+    tray->batch.mean = modes[0];
+    if (!has_patches && limiting->subcell_ops) /* another limiter may write to mode 0 */
+        return;
+    tray->batch.mean = memcpy(tray->mean, modes[0], sizeof tray->mean);
     for (int lane = 0; has_patches && lane < RODEO_LANES; lane++) {
-        const int32_t cell = tray->cell[lane];
+        const int32_t cell = tray->batch.cell[lane];
         const double *moments = cell < 0 ? NULL : scheme_merged_moments(limiting->scheme, cell);
-        for (int m = 1; moments && m < limiting->element->modes; m++)
+        for (int m = 1; moments && m < limiting->element->modes; m++) {
+            const double share = moments[m] / moments[0];
             for (int v = 0; v < 4; v++)
-                tray->mean[v][lane] += moments[m] / moments[0] * modes[m][v][lane];
+                tray->mean[v][lane] += share * modes[m][v][lane];
+        }
     }
 }
 
-/* Between a narrow block and the tray's lanes from `first` on. */
-static void copy_block(const struct limiting *limiting, double *block, struct tray *tray, int first,
-                       bool back) {
-    for (int row = 0; row < 4 * limiting->element->modes; row++) {
-        double *ours = &tray->modes[row / 4][row % 4][first],
-               *theirs = block + row * limiting->blocks.width;
-        for (int lane = 0; lane < limiting->blocks.width; lane++)
-            *(back ? theirs + lane : ours + lane) = back ? ours[lane] : theirs[lane];
+/* `width` is 2 or 4; the copies are of a size that the compiler knows. */
+static void copy_rows(int rows, int width, const double *from, int from_stride, double *to,
+                      int to_stride) {
+    for (int row = 0; row < rows; row++, from += from_stride, to += to_stride) {
+        memcpy(to, from, sizeof(double[2]));
+        if (width == 4)
+            memcpy(to + 2, from + 2, sizeof(double[2]));
     }
 }
 
-/* Loads as many blocks as fit, from number `first` of the list on, and returns their number. */
-static int load_blocks(const struct limiting *limiting, const struct list *blocks, int32_t first,
-                       bool previous, struct tray *tray) {
+static int blocks_in_batch(const struct limiting *limiting, int32_t left) {
+    const int most = RODEO_LANES / limiting->blocks.width;
+    return left < most ? left : most;
+}
+
+/* With `only_means`, the other modes may be missing. */
+static void load_blocks(const struct limiting *limiting, const int32_t *block, int count,
+                        bool previous, bool only_means, struct tray *tray) {
     const int width = limiting->blocks.width;
     bool has_patches = false;
-    int count = 0;
+    for (int i = 0; i < count; i++)
+        has_patches |= limiting->has_patches[block[i]];
     clear_tray(tray);
-    if (blocks->count - first < RODEO_LANES / width)
-        memset(tray->modes, 0, sizeof tray->modes);
-    for (; count * width < RODEO_LANES && first + count < blocks->count; count++) {
-        const int32_t block = blocks->item[first + count];
-        double *modes = scheme_block(limiting->scheme, block, previous);
-        memcpy(tray->cell + count * width, limiting->blocks.cell_at + block * width,
-               width * sizeof *tray->cell);
-        if (width == RODEO_LANES)
-            tray->batch.modes = (double(*)[4][RODEO_LANES])modes;
-        else
-            copy_block(limiting, modes, tray, count * width, false);
-        has_patches |= limiting->has_patches[block];
+    if (width == RODEO_LANES) {
+        const int32_t first = *block * RODEO_LANES;
+#pragma omp simd
+        for (int lane = 0; lane < RODEO_LANES; lane++)
+            tray->place[lane] = first + lane;
+        tray->batch.cell = limiting->blocks.cell_at + first;
+        tray->batch.modes = (void *)scheme_block(limiting->scheme, *block, previous);
+    } else {
+        const int modes = only_means && !has_patches ? 1 : limiting->element->modes;
+        if (count * width < RODEO_LANES)
+            memset(tray->modes, 0, modes * sizeof *tray->modes);
+        for (int i = 0; i < count; i++) {
+            for (int lane = i * width, slot = block[i] * width; lane < (i + 1) * width; lane++) {
+                tray->cell[lane] = limiting->blocks.cell_at[slot];
+                tray->place[lane] = slot++;
+            }
+            copy_rows(4 * modes, width, scheme_block(limiting->scheme, block[i], previous), width,
+                      (double *)tray->modes + i * width, RODEO_LANES);
+        }
     }
     take_means(limiting, tray, has_patches);
-    return count;
 }
 
-/* True if the plugin flagged a cell. The order of the list is of no account. */
-static bool limit(struct limiting *limiting, struct tray *tray) {
-    bool any = false;
-    limiting->ops->limit(limiting->plugin->self, &tray->batch);
-    for (int lane = 0; lane < RODEO_LANES; lane++) {
-        if (!tray->troubled[lane] || tray->cell[lane] < 0)
-            continue;
-        any = true;
-#pragma omp critical(limiting_flagged)
-        list_add(&limiting->flagged, tray->cell[lane]);
-    }
-    return any;
-}
-
-static void limit_blocks(struct limiting *limiting, const struct list *blocks, int32_t first,
-                         bool initial) {
-    struct tray tray;
-    const int count = load_blocks(limiting, blocks, first, initial, &tray);
-    if (!limit(limiting, &tray) || limiting->subcell_ops)
+/* Inside a parallel region, with no barrier at the end. */
+static void survey(const struct limiting *limiting, const struct list *blocks) {
+    const rodeo_limiter_ops *ops = limiting->ops;
+    const bool only_means = RODEO_HAS(ops, rodeo_limiter_ops, survey_means) && ops->survey_means;
+    if (!only_means && !(RODEO_HAS(ops, rodeo_limiter_ops, survey) && ops->survey))
         return;
+#pragma omp for schedule(static) nowait
+    for (int32_t i = 0; i < blocks->count; i += RODEO_LANES / limiting->blocks.width) {
+        if (i + SURVEY_LEAD < blocks->count)
+            fetch_ahead(scheme_block(limiting->scheme, blocks->item[i + SURVEY_LEAD], true),
+                        sizeof(double[4]) * limiting->blocks.width);
+        struct tray tray;
+        load_blocks(limiting, blocks->item + i, blocks_in_batch(limiting, blocks->count - i), true,
+                    only_means, &tray);
+        tray.batch.modes = only_means ? NULL : tray.batch.modes;
+        (only_means ? ops->survey_means : ops->survey)(limiting->plugin->self, &tray.batch);
+    }
+}
+
+/* Bit i is set if the plugin flags the cell in lane i. */
+static unsigned limit(const struct limiting *limiting, struct tray *tray) {
+    static const unsigned char none[RODEO_LANES];
+    limiting->ops->limit(limiting->plugin->self, &tray->batch);
+    unsigned flags = 0;
+    if (memcmp(tray->troubled, none, sizeof none) != 0)
+        for (int lane = 0; lane < RODEO_LANES; lane++)
+            flags |= (unsigned)(tray->troubled[lane] && tray->batch.cell[lane] >= 0) << lane;
+    return flags;
+}
+
+static void limit_blocks(const struct limiting *limiting, const int32_t *block, int count,
+                         bool initial) {
+    const int width = limiting->blocks.width;
+    struct tray tray;
+    load_blocks(limiting, block, count, initial, false, &tray);
+    const unsigned flags = limit(limiting, &tray);
     for (int i = 0; i < count; i++) {
-        const int32_t block = blocks->item[first + i];
-        if (limiting->blocks.width != RODEO_LANES)
-            copy_block(limiting, scheme_block(limiting->scheme, block, initial), &tray,
-                       i * limiting->blocks.width, true);
-        scheme_block_changed(limiting->scheme, block);
+        limiting->flags[block[i]] = flags >> i * width & ((1U << width) - 1);
+        if (!flags || limiting->subcell_ops)
+            continue;
+        if (width != RODEO_LANES)
+            copy_rows(4 * limiting->element->modes, width, (double *)tray.modes + i * width,
+                      RODEO_LANES, scheme_block(limiting->scheme, block[i], initial), width);
+        scheme_block_changed(limiting->scheme, block[i]);
+    }
+}
+
+static void limit_corrected(void *context, int32_t first, int32_t end) {
+    struct limiting *limiting = context;
+    const double began = seconds_now();
+    int32_t waiting[RODEO_LANES];
+    int count = 0;
+    for (int32_t block = first; block < end; block++) {
+        if (!limiting->is_late[block])
+            waiting[count++] = block;
+        if (count * limiting->blocks.width == RODEO_LANES || (count && block == end - 1)) {
+            limit_blocks(limiting, waiting, count, false);
+            count = 0;
+        }
+    }
+    const double seconds = (seconds_now() - began) / omp_get_num_threads();
+#pragma omp atomic
+    limiting->seconds += seconds;
+}
+
+void examine_ahead(struct limiting *limiting, int levels) {
+    int32_t blocks = 0;
+    for (int level = 0; level < levels; level++)
+        blocks += limiting->own_blocks[level].count;
+#pragma omp parallel num_threads(TEAM(limiting, blocks / 4))
+    for (int level = 0; level < levels; level++)
+        survey(limiting, &limiting->own_blocks[level]);
+}
+
+/* In the order of the blocks, so that cells which follow each other lie near each other. */
+static void list_flagged(struct limiting *limiting, const struct list *blocks) {
+    limiting->flagged.count = 0;
+    for (int32_t i = 0; i < blocks->count; i++) {
+        const int32_t *cell = limiting->blocks.cell_at + blocks->item[i] * limiting->blocks.width;
+        for (unsigned left = limiting->flags[blocks->item[i]]; left; left &= left - 1)
+            list_add(&limiting->flagged, cell[__builtin_ctz(left)]);
     }
 }
 
 void examine_level(struct limiting *limiting, int level, bool initial) {
-    const struct list *own = &limiting->own_blocks[level], *near = &limiting->near_blocks[level];
-    const int stride = RODEO_LANES / limiting->blocks.width;
-    const bool surveys =
-        RODEO_HAS(limiting->ops, rodeo_limiter_ops, survey) && limiting->ops->survey;
-    limiting->flagged.count = 0;
-#pragma omp parallel num_threads(TEAM(limiting, own->count * limiting->blocks.width))
+    const struct list *late = &limiting->late_blocks[level];
+#pragma omp parallel num_threads(TEAM(limiting, late->count * limiting->blocks.width))
     {
-#pragma omp for schedule(static)
-        for (int32_t first = 0; first < (surveys ? near->count : 0); first += stride) {
-            struct tray tray;
-            load_blocks(limiting, near, first, true, &tray);
-            limiting->ops->survey(limiting->plugin->self, &tray.batch);
-        }
+        if (!limiting->watcher.corrected)
+            survey(limiting, &limiting->own_blocks[level]);
+        survey(limiting, &limiting->foreign_blocks[level]);
+#pragma omp barrier
 #pragma omp for schedule(static, 16) nowait
-        for (int32_t first = 0; first < own->count; first += stride)
-            limit_blocks(limiting, own, first, initial);
+        for (int32_t i = 0; i < late->count; i += RODEO_LANES / limiting->blocks.width)
+            limit_blocks(limiting, late->item + i, blocks_in_batch(limiting, late->count - i),
+                         initial);
     }
+    list_flagged(limiting, &limiting->own_blocks[level]);
 }
 
-void examine_cells(struct limiting *limiting, const struct list *cells) {
-    limiting->flagged.count = 0;
-#pragma omp parallel for schedule(dynamic) num_threads(TEAM(limiting, 4 * cells->count))
-    for (int32_t first = 0; first < cells->count; first += RODEO_LANES) {
-        struct tray tray;
-        clear_tray(&tray);
-        memset(tray.modes, 0, limiting->element->modes * sizeof *tray.modes);
-        for (int lane = 0; lane < RODEO_LANES && first + lane < cells->count; lane++) {
-            double modes[RODEO_MAX_MODES][4];
-            tray.cell[lane] = cells->item[first + lane];
-            scheme_get_candidate(limiting->scheme, tray.cell[lane], modes);
-            for (int m = 0; m < limiting->element->modes; m++)
-                for (int v = 0; v < 4; v++)
-                    tray.modes[m][v][lane] = modes[m][v];
-        }
-        take_means(limiting, &tray, true);
-        limit(limiting, &tray);
+unsigned examine_cells(const struct limiting *limiting, int count, const int32_t *cell,
+                       const double (*modes)[RODEO_MAX_MODES][4]) {
+    struct tray tray;
+    bool has_patches = false;
+    clear_tray(&tray);
+    for (int lane = 0; lane < count; lane++) {
+        tray.cell[lane] = cell[lane];
+        tray.place[lane] = limiting->blocks.slot_of[cell[lane]];
+        has_patches |= limiting->gap[cell[lane]] != NULL;
     }
+    for (int lane = 0; lane < RODEO_LANES; lane++)
+        for (int m = 0; m < limiting->element->modes; m++)
+#pragma GCC unroll 4
+            for (int v = 0; v < 4; v++)
+                tray.modes[m][v][lane] = modes[lane < count ? lane : 0][m][v];
+    take_means(limiting, &tray, has_patches);
+    return limit(limiting, &tray);
+}
+
+/* Sets of levels, where this stands for any other rank's. */
+#define COPIES (1U << MAX_LEVELS)
+
+static unsigned level_set(const struct limiting *limiting, int32_t cell) {
+    return cell < limiting->mesh->owned ? 1U << level_of(limiting, cell) : COPIES;
+}
+
+/* By block: the levels of the cells that share a vertex with its own. */
+static unsigned *levels_near(const struct limiting *limiting) {
+    const rodeo_mesh *mesh = limiting->mesh;
+    unsigned *at_vertex, *near;
+    NEW(at_vertex, mesh->vertices);
+    NEW(near, limiting->blocks.count);
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        for (int c = 0; c < 3; c++)
+            at_vertex[mesh->vertex[mesh->corner[cell][c]]] |= level_set(limiting, cell);
+    for (int32_t cell = 0; cell < mesh->cells; cell++) {
+        unsigned *set = &near[limiting->blocks.slot_of[cell] / limiting->blocks.width];
+        for (int c = 0; c < 3; c++)
+            *set |= at_vertex[mesh->vertex[mesh->corner[cell][c]]];
+    }
+    free(at_vertex);
+    return near;
 }
 
 void examine_prepare(struct limiting *limiting) {
-    const rodeo_mesh *mesh = limiting->mesh;
-    unsigned *at_vertex, *own, *near; /* sets of the levels of owned cells */
-    NEW(at_vertex, mesh->vertices);
-    NEW(own, limiting->blocks.count);
-    NEW(near, limiting->blocks.count);
-    NEW(limiting->has_patches, limiting->blocks.count);
-    for (int32_t cell = 0; cell < mesh->owned; cell++) {
-        own[limiting->blocks.slot_of[cell] / limiting->blocks.width] = 1U
-                                                                       << level_of(limiting, cell);
-        for (int c = 0; c < 3; c++)
-            at_vertex[mesh->vertex[mesh->corner[cell][c]]] |= 1U << level_of(limiting, cell);
-    }
-    for (int32_t cell = 0; cell < mesh->cells; cell++) {
-        const int32_t block = limiting->blocks.slot_of[cell] / limiting->blocks.width;
-        limiting->has_patches[block] |= scheme_merged_moments(limiting->scheme, cell) != NULL;
-        for (int c = 0; c < 3; c++)
-            near[block] |= at_vertex[mesh->vertex[mesh->corner[cell][c]]];
-    }
-    for (int32_t block = 0; block < limiting->blocks.count; block++)
+    const struct blocks *blocks = &limiting->blocks;
+    if (limiting->subcell_ops && !limiting->viscosity)
+        limiting->watcher = (struct watcher){limit_corrected, limiting};
+    NEW(limiting->has_patches, blocks->count);
+    NEW(limiting->is_late, blocks->count);
+    NEW(limiting->flags, blocks->count);
+    for (int32_t cell = 0; cell < limiting->mesh->cells; cell++)
+        if (scheme_merged_moments(limiting->scheme, cell))
+            limiting->has_patches[blocks->slot_of[cell] / blocks->width] = true;
+    unsigned *near = levels_near(limiting);
+    for (int32_t block = 0; block < blocks->count; block++) {
+        const unsigned own = level_set(limiting, blocks->cell_at[block * blocks->width]);
+        limiting->is_late[block] =
+            !limiting->watcher.corrected || limiting->has_patches[block] || near[block] != own;
         for (int level = 0; level < limiting->domain->levels; level++) {
-            if (own[block] >> level & 1)
+            if (own >> level & 1)
                 list_add(&limiting->own_blocks[level], block);
-            if (near[block] >> level & 1)
-                list_add(&limiting->near_blocks[level], block);
+            else if (near[block] >> level & 1)
+                list_add(&limiting->foreign_blocks[level], block);
+            if (own >> level & 1 && limiting->is_late[block])
+                list_add(&limiting->late_blocks[level], block);
         }
-    free(at_vertex);
-    free(own);
+    }
     free(near);
+}
+
+void examine_free(struct limiting *limiting) {
+    for (int level = 0; level < MAX_LEVELS; level++) {
+        free(limiting->own_blocks[level].item);
+        free(limiting->foreign_blocks[level].item);
+        free(limiting->late_blocks[level].item);
+    }
+    free(limiting->has_patches);
+    free(limiting->is_late);
+    free(limiting->flags);
+    free(limiting->flagged.item);
 }

@@ -1,4 +1,5 @@
 /* The limiter plugin's life: its set-up, its services, and the start of a run. */
+#include "base/isa.h"
 #include "base/log.h"
 #include "limiting/state.h"
 #include "parallel/ranks.h"
@@ -10,8 +11,13 @@ static void previous_modes(const rodeo_limiter *view, int32_t cell, double (*mod
     scheme_get(limiting->scheme, cell, modes);
 }
 
+static const double *previous_lane(const rodeo_limiter *view, int32_t cell) {
+    return scheme_lane(((const struct limiting *)view->internal)->scheme, cell);
+}
+
 static const double (*previous_subcells(const rodeo_subcell_host *view, int32_t cell))[4] {
-    return scheme_subcells(((const struct limiting *)view->internal)->scheme, cell);
+    const struct store *store = ((const struct limiting *)view->internal)->store;
+    return store && store->held[cell] ? store->held[cell]->state : NULL;
 }
 
 static bool has_valid_divisions(const rodeo_subcell_host *view) {
@@ -71,8 +77,7 @@ static bool set_up_subcells(struct limiting *limiting, struct error *error) {
                          name, view->divisions, view->rungs, RODEO_MAX_DIVISIONS);
     limiting->store = scheme_add_store(limiting->scheme, limiting->divisions);
     NEW(limiting->work_of, limiting->mesh->cells);
-    if (limiting->domain->levels > 1)
-        NEW(limiting->remainder, limiting->links.count);
+    ports_create(limiting);
     crossing_prepare(limiting);
     return true;
 }
@@ -89,15 +94,20 @@ static bool set_up(struct limiting *limiting, struct error *error) {
                                      .mesh = limiting->mesh,
                                      .basis = &scheme_basis,
                                      .cfl = scheme_facts(limiting->scheme).cfl,
-                                     .previous = previous_modes};
+                                     .previous = previous_modes,
+                                     .previous_at = previous_lane,
+                                     .stride = limiting->blocks.width,
+                                     .places = limiting->blocks.count * limiting->blocks.width,
+                                     .place = limiting->blocks.slot_of};
     const rodeo_status status = limiting->ops->setup(limiting->plugin->self, &limiting->view);
     if (!instance_check(limiting->plugin, status, error))
         return false;
     scheme_lower_cfl(limiting->scheme, limiting->view.cfl);
-    examine_prepare(limiting);
     limiting->subcell_ops = instance_ability(limiting->plugin, RODEO_SUBCELL_ABILITY);
-    return viscosity_create(limiting, error) &&
-           (!limiting->subcell_ops || set_up_subcells(limiting, error));
+    if (!viscosity_create(limiting, error))
+        return false;
+    examine_prepare(limiting);
+    return !limiting->subcell_ops || set_up_subcells(limiting, error);
 }
 
 struct limiting *limiting_create(const struct case_spec *spec, const struct domain *domain,
@@ -111,6 +121,7 @@ struct limiting *limiting_create(const struct case_spec *spec, const struct doma
                                   .reacts = physics->sources || spec->axisymmetric,
                                   .mesh = domain->mesh,
                                   .threads = omp_get_max_threads(),
+                                  .isa = isa_chosen(),
                                   .scheme = scheme,
                                   .element = scheme_element(scheme),
                                   .blocks = scheme_blocks(scheme),
@@ -129,12 +140,9 @@ void limiting_free(struct limiting *limiting) {
     rounds_free(limiting);
     gaps_free(limiting);
     viscosity_free(limiting);
-    for (int level = 0; level < MAX_LEVELS; level++) {
-        free(limiting->own_blocks[level].item);
-        free(limiting->near_blocks[level].item);
-    }
-    free(limiting->has_patches);
-    free(limiting->flagged.item);
+    crossing_free(limiting);
+    ports_free(limiting);
+    examine_free(limiting);
     free(limiting);
 }
 
@@ -160,6 +168,15 @@ void limiting_start(struct limiting *limiting, bool inherited) {
         for (int32_t cell = 0; cell < limiting->mesh->owned; cell++)
             start_cell(limiting, cell);
     }
+}
+
+const struct watcher *limiting_watch(struct limiting *limiting, int levels) {
+    if (!limiting->watcher.corrected || !limiting->divisions)
+        return NULL;
+    const double began = seconds_now();
+    examine_ahead(limiting, levels);
+    limiting->seconds += seconds_now() - began;
+    return &limiting->watcher;
 }
 
 void limiting_apply(struct limiting *limiting, int level) {

@@ -2,7 +2,7 @@
 #ifndef CORE_LIMITING_H
 #define CORE_LIMITING_H
 
-#include "scheme/scheme.h"
+#include "scheme/phases.h"
 
 struct limiting;
 
@@ -20,6 +20,9 @@ void limiting_doubt_treatments(const struct limiting *limiting);
  */
 void limiting_start(struct limiting *limiting, bool inherited);
 
+/* Call it before the strides of the clusters below `levels` begin. The result is for the scheme's
+ * phases, until those strides end; it may be NULL. */
+const struct watcher *limiting_watch(struct limiting *limiting, int levels);
 /* Limits the candidates of a cluster's owned cells, which the scheme then accepts. Collective. */
 void limiting_apply(struct limiting *limiting, int level);
 

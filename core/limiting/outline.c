@@ -108,7 +108,8 @@ static void add_end(struct tracing *tracing, const rodeo_patch *patch, int end) 
     const rodeo_segment side =
         segment_between(from, to, rodeo_edge_subcell(n, face->edge, end ? n - 1 : 0), -1);
     if (link >= 0)
-        gap->end[gap->ends++] = (struct port){link, !end, 3 * n + gap->view.segments, 1};
+        gap->end[gap->ends++] = (struct port){
+            .link = link, .side = !end, .first = 3 * n + gap->view.segments, .count = 1};
     const bool inner = link >= 0 || tracing->cell >= limiting->mesh->owned;
     if (link >= 0 || side.length > 0)
         add_segment(gap, side, (struct place){patch->face, inner ? -1 : patch->boundary});
@@ -179,24 +180,4 @@ void gaps_free(struct limiting *limiting) {
         free(gap);
     }
     free(limiting->gap);
-}
-
-int cell_ports(const struct limiting *limiting, int32_t cell, struct port port[MAX_PORTS]) {
-    const int n = limiting->divisions;
-    int count = 0;
-    for (int edge = 0; edge < 3; edge++) {
-        const int32_t index = scheme_link(limiting->scheme, cell, edge);
-        if (index < 0)
-            continue;
-        const struct link *link = &limiting->links.link[index];
-        const int side = link->cell[0] != cell || link->edge[0] != edge;
-        port[count++] = (struct port){index, side, edge * n, n};
-    }
-    for (int end = 0; limiting->gap[cell] && end < limiting->gap[cell]->ends; end++)
-        port[count++] = limiting->gap[cell]->end[end];
-    return count;
-}
-
-int cell_segments(const struct limiting *limiting, int32_t cell) {
-    return 3 * limiting->divisions + (limiting->gap[cell] ? limiting->gap[cell]->view.outer : 0);
 }

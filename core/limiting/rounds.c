@@ -1,31 +1,10 @@
-/* The rounds of rodeo/subcell_limiter.h. Within a round every cell sees only what the one before
- * left, so no result depends on the order of the lists, on the threads or on the ranks. */
+/* The rounds of rodeo/subcell_limiter.h: who does what in each. Within a round every cell sees only
+ * what the one before left, so no result depends on the order of the lists, on the threads or on
+ * the ranks. The lists and the works keep their memory from step to step. */
 #include "limiting/state.h"
 #include "parallel/ranks.h"
 
-#include <math.h>
 #include <string.h>
-
-#define LINKS_PER_TASK 16
-
-static void size_work(const struct limiting *limiting, struct work *work) {
-    const bool viscous = limiting->transport.mu > 0;
-    const int sources =
-        limiting->physics->plain_source || limiting->reacts || viscous ? limiting->subcells : 0;
-    const int brink_rows = (sizeof(struct brink) + sizeof(double[4]) - 1) / sizeof(double[4]);
-    const int diffusion = viscous ? limiting->subcells + brink_rows * work->segments : 0;
-    const int rows = 3 * work->segments + limiting->subcells + sources + diffusion;
-    if (rows > work->capacity) {
-        free(work->trace);
-        NEW(work->trace, work->capacity = rows);
-    }
-    work->outflow = work->trace + work->segments;
-    work->mark = (double *)(work->outflow + work->segments);
-    work->partial = work->outflow + 2 * work->segments;
-    work->source = sources ? work->partial + limiting->subcells : NULL;
-    work->diffused = viscous ? work->source + sources : NULL;
-    work->brink = viscous ? (struct brink *)(work->diffused + limiting->subcells) : NULL;
-}
 
 /* Draws a cell into the rounds if it is not there yet, and returns its work's index. */
 static int32_t enlist(struct limiting *limiting, int32_t cell) {
@@ -33,26 +12,27 @@ static int32_t enlist(struct limiting *limiting, int32_t cell) {
         return limiting->work_of[cell] - 1;
     if (limiting->works == limiting->works_made) {
         GROW(limiting->work, limiting->works_made);
-        NEW(limiting->work[limiting->works_made], 1);
-        limiting->works_made++;
+        limiting->work[limiting->works_made++] = (struct work){0};
     }
-    struct work *work = limiting->work[limiting->works];
+    struct work *work = &limiting->work[limiting->works];
     work->cell = cell;
+    work->port = limiting->port + limiting->first_port[cell];
+    work->ports = limiting->first_port[cell + 1] - limiting->first_port[cell];
+    work->level = level_of(limiting, cell);
+    work->open = cell < limiting->mesh->owned && work->level == limiting->level;
     work->rung = work->begun = 0;
-    work->open = cell < limiting->mesh->owned && level_of(limiting, cell) == limiting->level;
-    work->ports = cell_ports(limiting, cell, work->port);
-    work->segments = cell_segments(limiting, cell);
+    work->fails = false;
     memset(work->crossed, 0, sizeof work->crossed);
-    size_work(limiting, work);
-    memset(work->outflow, 0, work->segments * sizeof *work->outflow);
+    if (work->segments != cell_segments(limiting, cell))
+        work_resize(limiting, work);
     limiting->work_of[cell] = ++limiting->works;
     return limiting->works - 1;
 }
 
 static void move(struct limiting *limiting, int32_t cell, int rung) {
     const int32_t index = enlist(limiting, cell);
-    limiting->work[index]->rung = rung;
-    limiting->work[index]->moved = true;
+    limiting->work[index].rung = rung;
+    limiting->work[index].moved = true;
     list_add(&limiting->moved, index);
 }
 
@@ -87,191 +67,106 @@ static bool share_moves(struct limiting *limiting) {
 /* A coarser cell is judged only after it has taken this level's fluxes. One that was troubled in
  * its last step probably is again, so it gives subcell fluxes from the start. */
 static void move_coarser_holders(struct limiting *limiting) {
-    for (int32_t i = 0; i < limiting->store->holders.count; i++) {
-        const int32_t cell = limiting->store->holders.item[i];
-        if (level_of(limiting, cell) != limiting->level + 1)
-            continue;
-        struct port port[MAX_PORTS];
-        bool borders = false;
-        for (int p = cell_ports(limiting, cell, port); p--;)
-            borders |= level_of(limiting, cell_beyond(limiting, &port[p])) == limiting->level;
-        if (borders)
-            move(limiting, cell, 1);
-    }
+    const struct list *cells = &limiting->coarser_cells[limiting->level];
+    for (int32_t i = 0; i < cells->count; i++)
+        if (limiting->store->held[cells->item[i]])
+            move(limiting, cells->item[i], 1);
 }
 
-static void queue(struct limiting *limiting, int32_t index) {
-    struct work *work = limiting->work[index];
+static void queue_begin(struct limiting *limiting, int32_t index) {
+    struct work *work = &limiting->work[index];
     const int rung = work->rung ? work->rung : 1;
     if (work->begun != rung || (work->moved && work->open))
-        list_add(&limiting->to_begin, index);
+        list_add(&limiting->to_begin[is_whole(work)], index);
     work->begun = rung;
     work->moved = false;
 }
 
-static void queue_finish(struct limiting *limiting, int32_t index) {
-    struct work *work = limiting->work[index];
-    if (work->open && !work->queued)
-        list_add(&limiting->to_finish, index);
-    work->queued = work->open;
+static void queue_end(struct limiting *limiting, int32_t index) {
+    struct work *work = &limiting->work[index];
+    if (!work->open || work->queued)
+        return;
+    work->queued = true;
+    list_add(work->rung ? &limiting->to_finish : &limiting->to_correct, index);
+    if (work->rung && !work->result)
+        work->result = held_take(limiting->store);
 }
 
 static void plan_link(struct limiting *limiting, int32_t index, int p) {
-    struct work *near = limiting->work[index];
-    const int32_t cell = cell_beyond(limiting, &near->port[p]);
-    const int here = level_of(limiting, near->cell), there = level_of(limiting, cell);
-    if ((here < there ? here : there) != limiting->level)
+    const struct port *port = &limiting->work[index].port[p];
+    const int here = limiting->work[index].level;
+    if ((here < port->level ? here : port->level) != limiting->level)
         return;
-    const int32_t beyond = enlist(limiting, cell);
-    struct work *far = limiting->work[beyond];
-    const int q = facing_port(far, &near->port[p]);
-    queue(limiting, beyond);
-    if (near->crossed[p] == near->begun && far->crossed[q] == far->begun)
+    const int32_t beyond = enlist(limiting, port->beyond); /* which may move the works */
+    struct work *near = &limiting->work[index], *far = &limiting->work[beyond];
+    queue_begin(limiting, beyond);
+    if (near->crossed[p] == near->begun && far->crossed[port->facing] == far->begun)
         return;
     near->crossed[p] = near->begun;
-    far->crossed[q] = far->begun;
+    far->crossed[port->facing] = far->begun;
     list_add(&limiting->to_cross, MAX_PORTS * index + p);
-    queue_finish(limiting, beyond);
+    queue_end(limiting, beyond);
 }
 
 static void plan_round(struct limiting *limiting) {
-    limiting->to_begin.count = limiting->to_cross.count = limiting->to_finish.count = 0;
+    limiting->to_begin[0].count = limiting->to_begin[1].count = limiting->to_cross.count = 0;
+    limiting->to_finish.count = limiting->to_correct.count = 0;
     for (int32_t i = 0; i < limiting->moved.count; i++) {
         const int32_t index = limiting->moved.item[i];
-        queue(limiting, index);
-        queue_finish(limiting, index);
-        for (int p = 0; p < limiting->work[index]->ports; p++)
+        queue_begin(limiting, index);
+        queue_end(limiting, index);
+        for (int p = 0; p < limiting->work[index].ports; p++)
             plan_link(limiting, index, p);
     }
     limiting->moved.count = 0;
 }
 
-static double middle_time(const struct limiting *limiting) {
-    const struct stride stride = scheme_stride(limiting->scheme, limiting->level);
-    return limiting->spec->time.stepping == STEPPING_STEADY ? 0 : stride.start + 0.5 * stride.step;
+/* Inside a parallel region, with no barrier at the end. All lists run through the mesh in the same
+ * order, so a thread mostly meets the cells that it has in its cache. */
+static void share_out(const struct limiting *limiting, const struct list *list, int size,
+                      void (*task)(const struct limiting *, const int32_t *item, int count)) {
+#pragma omp for schedule(static) nowait
+    for (int32_t i = 0; i < list->count; i += size)
+        task(limiting, list->item + i, list->count - i < size ? list->count - i : size);
 }
 
-static rodeo_subcell_job job_of(const struct limiting *limiting, const struct work *work) {
-    const double step = scheme_cell_step(limiting->scheme, work->cell);
-    const bool coarser = level_of(limiting, work->cell) != limiting->level;
-    const double lead =
-        coarser ? 0.25 + 0.5 * scheme_stride(limiting->scheme, limiting->level).half : 0.5;
-    return (rodeo_subcell_job){.size = sizeof(rodeo_subcell_job),
-                               .cell = work->cell,
-                               .rung = work->begun,
-                               .step = step,
-                               .lead = lead * step,
-                               .trace = work->trace,
-                               .partial = work->open && work->rung ? work->partial : NULL,
-                               .outflow = work->outflow,
-                               .source = work->source,
-                               .mark = work->mark};
-}
-
-static void begin(const struct limiting *limiting, struct work *work) {
-    const rodeo_subcell_job job = job_of(limiting, work);
-    memset(work->mark, 0, work->segments * sizeof *work->mark);
-    limiting->subcell_ops->begin(limiting->plugin->self, &job);
-    if (work->brink)
-        diffusion_begin(limiting, work, job.partial);
-    if (!job.partial)
-        return;
-    take_boundary_fluxes(limiting, work, middle_time(limiting));
-    for (int p = 0; p < work->ports; p++)
-        if (level_of(limiting, cell_beyond(limiting, &work->port[p])) < limiting->level)
-            take_finer_flux(limiting, work, &work->port[p]);
-    if (work->source && !limiting->reacts && work->rung == 1)
-        take_sources(limiting, work, middle_time(limiting), NULL);
-}
-
-static void correct(const struct limiting *limiting, struct work *work) {
-    for (int p = 0; p < work->ports; p++) {
-        if (work->owes[p])
-            scheme_add_flux(limiting->scheme, work->port[p].link, work->port[p].side,
-                            work->change[p]);
-        work->owes[p] = false;
-    }
-}
-
-/* Sources that depend on the state take two tries, for the midpoint rule. */
-static bool complete(const struct limiting *limiting, struct work *work, double (*modes)[4]) {
-    const rodeo_subcell_job job = job_of(limiting, work);
-    double(*subcells)[4] = work->result->state;
-    for (int try = 0; try <= limiting->reacts; try++) {
-        if (limiting->reacts)
-            take_sources(limiting, work, middle_time(limiting), try ? subcells : NULL);
-        if (!limiting->subcell_ops->finish(limiting->plugin->self, &job, subcells, modes))
-            return false;
-    }
-    return !limiting->spec->axisymmetric || balance_hoop(limiting, work, subcells, modes);
-}
-
-/* A cell that fails on the last rung is left with NaN, for the scheme to find. */
-static void finish(const struct limiting *limiting, struct work *work) {
-    double modes[RODEO_MAX_MODES][4];
-    if (!work->result)
-        work->result = held_new(limiting->store);
-    work->fails = !complete(limiting, work, modes);
-    if (work->fails) {
-        free(work->result);
-        work->result = NULL;
-        for (int i = 0; i < 4 * RODEO_MAX_MODES; i++)
-            modes[i / 4][i % 4] = NAN;
-    } else {
-        held_measure(limiting->store, work->result);
-    }
-    scheme_set_candidate(limiting->scheme, work->cell, modes);
-}
-
-static void run_round(struct limiting *limiting) {
-    const struct list *links = &limiting->to_cross;
-#pragma omp parallel num_threads(TEAM(limiting, 10 * limiting->to_begin.count))
+static void run_round(const struct limiting *limiting) {
+#pragma omp parallel num_threads(TEAM(limiting, 4 * limiting->to_cross.count))
     {
-#pragma omp for schedule(dynamic, 4)
-        for (int32_t i = 0; i < limiting->to_begin.count; i++)
-            begin(limiting, limiting->work[limiting->to_begin.item[i]]);
-#pragma omp for schedule(dynamic)
-        for (int32_t i = 0; i < links->count; i += LINKS_PER_TASK)
-            cross_links(limiting, links->item + i,
-                        links->count - i < LINKS_PER_TASK ? links->count - i : LINKS_PER_TASK);
-#pragma omp for schedule(dynamic, 8) nowait
-        for (int32_t i = 0; i < limiting->to_finish.count; i++) {
-            struct work *work = limiting->work[limiting->to_finish.item[i]];
-            (work->rung ? finish : correct)(limiting, work);
-        }
+        for (int whole = 0; whole < 2; whole++)
+            share_out(limiting, &limiting->to_begin[whole], RODEO_LANES, works_begin);
+#pragma omp barrier
+        share_out(limiting, &limiting->to_cross, LINKS_PER_TASK, cross_links);
+#pragma omp barrier
+        share_out(limiting, &limiting->to_finish, RODEO_LANES, works_finish);
+        share_out(limiting, &limiting->to_correct, RODEO_LANES, works_correct);
     }
 }
 
-static void move_flagged(struct limiting *limiting) {
-    for (int32_t i = 0; i < limiting->flagged.count; i++)
-        move(limiting, limiting->flagged.item[i], 1);
-}
-
-static void judge_round(struct limiting *limiting) {
-    limiting->corrected.count = 0;
-    for (int32_t i = 0; i < limiting->to_finish.count; i++) {
-        struct work *work = limiting->work[limiting->to_finish.item[i]];
+static void move_failures(struct limiting *limiting, const struct list *works) {
+    for (int32_t i = 0; i < works->count; i++) {
+        struct work *work = &limiting->work[works->item[i]];
         work->queued = false;
-        if (!work->rung)
-            list_add(&limiting->corrected, work->cell);
-        else if (work->fails && work->rung < limiting->subcell_view.rungs)
+        if (work->fails && work->rung < limiting->subcell_view.rungs)
             move(limiting, work->cell, work->rung + 1);
     }
-    examine_cells(limiting, &limiting->corrected);
-    move_flagged(limiting);
 }
 
 static void commit(struct limiting *limiting) {
+    struct store *store = limiting->store;
     /* Backwards, as a cell that leaves the list gives its place to the last. */
-    for (int32_t i = limiting->store->holders.count; i--;) {
-        const int32_t cell = limiting->store->holders.item[i];
-        if (cell < limiting->mesh->owned && level_of(limiting, cell) == limiting->level)
-            store_put(limiting->store, cell, NULL);
+    for (int32_t i = store->holders.count; i--;) {
+        const int32_t cell = store->holders.item[i];
+        if (!limiting->work_of[cell] && cell < limiting->mesh->owned &&
+            level_of(limiting, cell) == limiting->level)
+            store_put(store, cell, NULL);
     }
     for (int32_t i = 0; i < limiting->works; i++) {
-        struct work *work = limiting->work[i];
-        if (work->result)
-            store_put(limiting->store, work->cell, work->result);
+        struct work *work = &limiting->work[i];
+        if (work->open)
+            store_put(store, work->cell, work->fails ? NULL : work->result);
+        if (work->fails)
+            held_give_back(store, work->result);
         work->result = NULL;
         limiting->work_of[work->cell] = 0;
     }
@@ -280,30 +175,31 @@ static void commit(struct limiting *limiting) {
 
 void rounds_run(struct limiting *limiting, int level) {
     limiting->level = level;
-    limiting->passes[level][scheme_stride(limiting->scheme, level).half] = ++limiting->pass;
-    move_flagged(limiting);
+    limiting->stride = scheme_stride(limiting->scheme, level);
+    limiting->passes[level][limiting->stride.half] = ++limiting->pass;
+    for (int32_t i = 0; i < limiting->flagged.count; i++)
+        move(limiting, limiting->flagged.item[i], 1);
     move_coarser_holders(limiting);
     while (share_moves(limiting)) {
         plan_round(limiting);
         run_round(limiting);
-        judge_round(limiting);
+        move_failures(limiting, &limiting->to_finish);
+        move_failures(limiting, &limiting->to_correct);
     }
     commit(limiting);
 }
 
 void rounds_free(struct limiting *limiting) {
-    for (int32_t i = 0; i < limiting->works_made; i++) {
-        free(limiting->work[i]->trace);
-        free(limiting->work[i]);
-    }
-    for (int32_t link = 0; limiting->remainder && link < limiting->links.count; link++)
-        free(limiting->remainder[link]);
-    free(limiting->remainder);
-    free(limiting->work);
-    free(limiting->work_of);
-    free(limiting->moved.item);
-    free(limiting->to_begin.item);
-    free(limiting->to_cross.item);
-    free(limiting->to_finish.item);
-    free(limiting->corrected.item);
+    for (int32_t i = 0; i < limiting->works_made; i++)
+        free(limiting->work[i].trace);
+    void *const arrays[] = {limiting->work,
+                            limiting->work_of,
+                            limiting->moved.item,
+                            limiting->to_begin[0].item,
+                            limiting->to_begin[1].item,
+                            limiting->to_cross.item,
+                            limiting->to_finish.item,
+                            limiting->to_correct.item};
+    for (size_t i = 0; i < LENGTH(arrays); i++)
+        free(arrays[i]);
 }

@@ -15,7 +15,9 @@
 
 /* A link, as one of its cells sees it: these segments of the outline. */
 struct port {
-    int32_t link, side, first, count;
+    int32_t link, beyond, first;
+    unsigned char side, count;
+    unsigned char facing, level; /* its place among the ports of the cell beyond, and that level */
 };
 
 /* Where a segment of a gap's outline lies. */
@@ -43,27 +45,24 @@ struct work {
     int32_t cell;
     int rung;  /* 0 if it is not troubled */
     int begun; /* the rung of its traces, or 0 */
+    int segments;
+    int crossed[MAX_PORTS]; /* the rung of this side's traces in each link's flux, or 0 */
+    bool owes[MAX_PORTS];   /* the candidate has yet to take the change of that flux */
     bool open; /* its candidate is ours to change: it is owned, and its step ends now */
     bool moved, fails, queued;
-    int ports, segments, capacity;
-    struct port port[MAX_PORTS];
-    int crossed[MAX_PORTS]; /* the rung of this side's traces in each link's flux, or 0 */
-    bool owes[MAX_PORTS];   /* the candidate has yet to take `change` */
-    double change[MAX_PORTS][MAX_POINTS][4];
-    double (*trace)[4], (*outflow)[4], (*partial)[4], (*source)[4]; /* one allocation */
-    double *mark;   /* by segment; in that allocation too */
+    unsigned char level, ports;
+    const struct port *port;
+    struct held *result;
+    double step;
+    /* One allocation of `capacity` rows. Until the cell is troubled, `partial` holds the changes.
+     */
+    double (*trace)[4], *mark, (*outflow)[4], (*partial)[4], (*source)[4];
+    int capacity;
     double gain[4]; /* of its sources, as scheme_sources_at gives it */
     /* In a viscous flow, in that allocation too: by segment, and the sources by subcell. */
     struct brink *brink;
     double (*diffused)[4];
     double depth; /* the least distance of a subcell's centre from its sides */
-    struct held *result;
-};
-
-/* On a link between levels: what each half step's flux had on each part beyond its record. */
-struct remainder {
-    int64_t pass[2];
-    double flux[2][RODEO_MAX_DIVISIONS][4];
 };
 
 struct limiting {
@@ -74,6 +73,7 @@ struct limiting {
     struct transport transport;
     const rodeo_mesh *mesh;
     int threads;
+    rodeo_isa isa;
     double seconds;
 
     struct scheme *scheme;
@@ -85,11 +85,14 @@ struct limiting {
     const rodeo_limiter_ops *ops;
     rodeo_limiter view;
 
-    /* Blocks, by level: of its owned cells, and of all that share a vertex with those. */
-    struct list own_blocks[MAX_LEVELS], near_blocks[MAX_LEVELS];
-    bool *has_patches;         /* by block */
-    struct list flagged;       /* cells that the latest examination found troubled */
-    int64_t count[MAX_LEVELS]; /* of those, for a limiter without subcells */
+    /* Blocks, by level: of its owned cells, those of them that wait for limiting_apply, and the
+     * others that share a vertex with its owned cells. */
+    struct list own_blocks[MAX_LEVELS], late_blocks[MAX_LEVELS], foreign_blocks[MAX_LEVELS];
+    struct watcher watcher;      /* examines those that are not late, if there can be any */
+    bool *has_patches, *is_late; /* by block */
+    unsigned char *flags;        /* by block: a bit for each lane that is troubled */
+    struct list flagged;         /* cells that the latest examination found troubled */
+    int64_t count[MAX_LEVELS];   /* of those, for a limiter without subcells */
 
     struct viscosity *viscosity; /* NULL unless the plugin gives one */
 
@@ -100,21 +103,34 @@ struct limiting {
     struct store *store;
     /* The mean over each part of an edge of each Gauss point's Lagrange polynomial. */
     double part_mean[RODEO_MAX_DIVISIONS][MAX_POINTS];
-    struct gap **gap; /* by cell, once asked for */
+    double part_share[MAX_POINTS][RODEO_MAX_DIVISIONS]; /* the other way: the projection */
+    struct gap **gap;                                   /* by cell, once asked for */
+    struct port *port;                                  /* a cell's start at first_port[cell] */
+    int32_t *first_port;
+    struct list coarser_cells[MAX_LEVELS]; /* by level: the next one's cells with a link to it */
+    struct span *span;                     /* by link */
+    struct remainder *remainder;           /* of the links between levels */
+    int32_t *remainder_of;                 /* by link */
 
-    int level;                           /* of the step under way */
+    int level; /* of the step under way */
+    struct stride stride;
     int64_t pass, passes[MAX_LEVELS][2]; /* counts the steps; the latest of each level and half */
-    struct remainder **remainder;        /* by link, with local steps */
     int32_t *work_of;                    /* by cell: 1 + its index, or 0 */
-    struct work **work;
+    struct work *work;
     int32_t works, works_made;
-    struct list moved, to_begin, to_cross, to_finish, corrected;
+    struct list moved, to_begin[2], to_cross, to_finish, to_correct; /* [2]: by is_whole */
 };
 
-/* examine.c: the plugin's `survey` and `limit`. Both examinations fill `flagged`. */
+/* examine.c: the plugin's `survey` and `limit`. */
 void examine_prepare(struct limiting *limiting);
+void examine_free(struct limiting *limiting);
+/* With a watcher: before the strides of the levels below `levels` begin. */
+void examine_ahead(struct limiting *limiting, int levels);
+/* Completes a level's examination, and fills `flagged`. */
 void examine_level(struct limiting *limiting, int level, bool initial);
-void examine_cells(struct limiting *limiting, const struct list *cells);
+/* Up to RODEO_LANES candidates once more; returns a bit for each that is troubled. */
+unsigned examine_cells(const struct limiting *limiting, int count, const int32_t *cell,
+                       const double (*modes)[RODEO_MAX_MODES][4]);
 
 /* viscosity.c: the ability of rodeo/viscous_limiter.h. */
 bool viscosity_create(struct limiting *limiting, struct error *error);
@@ -127,14 +143,18 @@ int64_t viscosity_count(const struct limiting *limiting, int level);
 /* outline.c */
 void gaps_create(struct limiting *limiting);
 void gaps_free(struct limiting *limiting);
-/* Returns their number. */
-int cell_ports(const struct limiting *limiting, int32_t cell, struct port port[MAX_PORTS]);
-int cell_segments(const struct limiting *limiting, int32_t cell);
+
+/* ports.c */
+void ports_create(struct limiting *limiting);
+void ports_free(struct limiting *limiting);
 
 /* crossing.c: the fluxes on links. */
 void crossing_prepare(struct limiting *limiting);
-/* Takes the fluxes of `count` links, each given as MAX_PORTS * work + port, and books them. */
-void cross_links(struct limiting *limiting, const int32_t *ports, int32_t count);
+void crossing_free(struct limiting *limiting);
+/* Takes the fluxes of up to so many links, each given as MAX_PORTS * work + port, and books them.
+ */
+#define LINKS_PER_TASK 16
+void cross_links(const struct limiting *limiting, const int32_t *ports, int count);
 /* Fills the outflow on a link to a finer cell, which has had the last word on it. */
 void take_finer_flux(const struct limiting *limiting, struct work *work, const struct port *port);
 
@@ -162,28 +182,45 @@ void diffusion_cross(const struct limiting *limiting, const struct work *const w
 void diffusion_at_wall(const struct limiting *limiting, const struct work *work, int segment,
                        const rodeo_boundary_batch *batch, size_t i, double flux[4]);
 
+/* work.c. Makes room for the work's cell; main thread. */
+void work_resize(const struct limiting *limiting, struct work *work);
+/* The stages of a round, for works given by index. The last two set `fails`: troubled cells finish
+ * their step, and their untroubled neighbours are corrected and examined again. */
+void works_begin(const struct limiting *limiting, const int32_t *index, int count);
+void works_finish(const struct limiting *limiting, const int32_t *index, int count);
+void works_correct(const struct limiting *limiting, const int32_t *index, int count);
+
 /* rounds.c: redoes the step of the flagged cells. */
 void rounds_run(struct limiting *limiting, int level);
 void rounds_free(struct limiting *limiting);
+
+/* The rounds' data have left the cache when they are needed. Asked for together, they come
+ * together.
+ */
+static inline void fetch_ahead(const void *first, size_t bytes) {
+    for (size_t at = 0; at < bytes; at += 64)
+        __builtin_prefetch((const char *)first + at);
+}
 
 static inline int level_of(const struct limiting *limiting, int32_t cell) {
     return limiting->domain->level[cell];
 }
 
 static inline struct work *work_at(const struct limiting *limiting, int32_t cell) {
-    return limiting->work[limiting->work_of[cell] - 1];
+    return &limiting->work[limiting->work_of[cell] - 1];
 }
 
-static inline int32_t cell_beyond(const struct limiting *limiting, const struct port *port) {
-    return limiting->links.link[port->link].cell[!port->side];
+static inline int cell_segments(const struct limiting *limiting, int32_t cell) {
+    return 3 * limiting->divisions + (limiting->gap[cell] ? limiting->gap[cell]->view.outer : 0);
 }
 
-/* The index of the same link among the ports of the cell beyond. */
-static inline int facing_port(const struct work *beyond, const struct port *port) {
-    int p = 0;
-    while (beyond->port[p].link != port->link || beyond->port[p].side == port->side)
-        p++;
-    return p;
+/* Is its whole step redone here, or are only its traces wanted? */
+static inline bool is_whole(const struct work *work) { return work->open && work->rung; }
+
+/* By how much the flux record of an untroubled cell's port has changed. */
+static inline double (*change_at(const struct limiting *limiting, const struct work *work,
+                                 int port))[4] {
+    return work->partial + port * limiting->element->points;
 }
 
 #endif

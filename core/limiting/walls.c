@@ -3,6 +3,7 @@
 #include "limiting/state.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Up to BATCH_POINTS segments of one cell's outline, with one face and one boundary. */
 struct stretch {
@@ -131,9 +132,12 @@ static void take_gap(const struct limiting *limiting, struct work *work, const s
 
 void take_boundary_fluxes(const struct limiting *limiting, struct work *work, double time) {
     const struct gap *gap = limiting->gap[work->cell];
+    const int n = limiting->divisions;
     for (int edge = 0; edge < 3; edge++) {
         const int32_t beyond = limiting->mesh->neighbour[work->cell][edge];
-        if (beyond < 0 && !(gap && gap->view.covered[edge]))
+        if (gap && gap->view.covered[edge])
+            memset(work->outflow + edge * n, 0, n * sizeof *work->outflow);
+        else if (beyond < 0)
             take_face(limiting, work, -1 - beyond, time);
     }
     if (gap)

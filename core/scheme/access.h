@@ -34,6 +34,8 @@ struct blocks scheme_blocks(const struct scheme *scheme);
 double *scheme_block(const struct scheme *scheme, int32_t block, bool previous);
 void scheme_block_changed(const struct scheme *scheme, int32_t block);
 
+/* Where a cell's accepted modes begin in its block. */
+const double *scheme_lane(const struct scheme *scheme, int32_t cell);
 /* Of an owned cell. */
 void scheme_get_candidate(const struct scheme *scheme, int32_t cell, double (*modes)[4]);
 void scheme_set_candidate(const struct scheme *scheme, int32_t cell, const double (*modes)[4]);
@@ -71,9 +73,10 @@ double (*scheme_flux_record(const struct scheme *scheme, int32_t record))[4];
 int32_t scheme_link(const struct scheme *scheme, int32_t cell, int edge);
 /* The link's two ends, as its side `side` sees them: they differ across a periodic pair. */
 void scheme_link_ends(const struct scheme *scheme, int32_t link, int side, double ends[2][2]);
-/* Changes the candidate of the link's owned side `side` as if `flux`, given like a flux record,
- * had crossed the link as well during the cell's step. */
-void scheme_add_flux(const struct scheme *scheme, int32_t link, int side, const double (*flux)[4]);
+/* Changes `modes`, the candidate of the link's owned side `side`, as if `flux`, given like a flux
+ * record, had crossed the link as well during the cell's step. */
+void scheme_add_flux(const struct scheme *scheme, int32_t link, int side, const double (*flux)[4],
+                     double (*modes)[4]);
 
 /* A face's patches, in order; none unless its plugin added some. Copies' faces have theirs too. */
 const rodeo_patch *scheme_patches(const struct scheme *scheme, int32_t face, int32_t *count);

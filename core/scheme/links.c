@@ -280,11 +280,13 @@ void links_free(struct scheme *scheme) {
         free(arrays[i]);
 }
 
-void scheme_add_flux(const struct scheme *scheme, int32_t link, int side, const double (*flux)[4]) {
+void scheme_add_flux(const struct scheme *scheme, int32_t link, int side, const double (*flux)[4],
+                     double (*modes)[4]) {
     const int32_t cell = scheme->links.link[link].cell[side];
     const int edge = scheme->links.link[link].edge[side];
     const double step = scheme_cell_step(scheme, cell);
-    double change[RODEO_MAX_MODES][4] = {0}, modes[RODEO_MAX_MODES][4];
+    double change[RODEO_MAX_MODES][4];
+    memset(change, 0, scheme->element.modes * sizeof *change);
     if (edge == PATCH_SIDE) {
         struct quadrature at;
         link_quadrature(scheme, link, side, &at);
@@ -298,9 +300,8 @@ void scheme_add_flux(const struct scheme *scheme, int32_t link, int side, const 
         scheme->kernels->integrate(&scheme->element.edge[edge], own_order, -step * lift, change);
     }
     merging_solve(scheme, cell, change);
-    scheme_get_candidate(scheme, cell, modes);
     for (int i = 0; i < scheme->element.modes; i++)
+#pragma omp simd
         for (int v = 0; v < 4; v++)
             modes[i][v] += change[i][v];
-    scheme_set_candidate(scheme, cell, modes);
 }

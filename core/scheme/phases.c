@@ -76,7 +76,8 @@ static void correct_block(const struct scheme *scheme, int level, int32_t block)
 }
 
 /* Takes a tile as far as it can go alone, while it is in the cache. */
-static void sweep_tile(const struct scheme *scheme, const struct tile *tile, bool owned) {
+static void sweep_tile(const struct scheme *scheme, const struct tile *tile, bool owned,
+                       const struct watcher *watcher) {
     const int thread = omp_get_thread_num();
     double *traces = scheme->links.tile_traces[thread];
     double *viscous_traces =
@@ -94,6 +95,8 @@ static void sweep_tile(const struct scheme *scheme, const struct tile *tile, boo
     link_fluxes(scheme, tile->links, traces, viscous_traces);
     for (int32_t block = tile->blocks.first; owned && block < tile->first_border; block++)
         correct_block(scheme, tile->level, block);
+    if (watcher)
+        watcher->corrected(watcher->context, tile->blocks.first, tile->first_border);
 }
 
 static int32_t cells_in(const struct scheme *scheme, struct range tiles) {
@@ -104,10 +107,11 @@ static int32_t cells_in(const struct scheme *scheme, struct range tiles) {
            scheme->layout.width;
 }
 
-static void sweep_tiles(const struct scheme *scheme, struct range tiles, bool owned) {
+static void sweep_tiles(const struct scheme *scheme, struct range tiles, bool owned,
+                        const struct watcher *watcher) {
 #pragma omp parallel for schedule(dynamic) num_threads(TEAM(scheme, cells_in(scheme, tiles)))
     for (int32_t t = tiles.first; t < tiles.end; t++)
-        sweep_tile(scheme, &scheme->layout.tile[t], owned);
+        sweep_tile(scheme, &scheme->layout.tile[t], owned, watcher);
 }
 
 static void seam_fluxes(const struct scheme *scheme, int level) {
@@ -142,14 +146,15 @@ struct stride scheme_stride(const struct scheme *scheme, int level) {
     return scheme->layout.cluster[level].stride;
 }
 
-void scheme_find_fluxes(struct scheme *scheme, int levels, const struct stride *stride) {
+void scheme_find_fluxes(struct scheme *scheme, int levels, const struct stride *stride,
+                        const struct watcher *watcher) {
     for (int level = 0; level < levels; level++)
         scheme->layout.cluster[level].stride = stride[level];
     for (int level = 0; level < levels; level++)
-        sweep_tiles(scheme, scheme->layout.cluster[level].tiles, true);
+        sweep_tiles(scheme, scheme->layout.cluster[level].tiles, true, watcher);
     halo_finish(scheme->domain->halo); /* the copies have travelled meanwhile */
     for (int level = 0; level < levels; level++)
-        sweep_tiles(scheme, scheme->layout.cluster[level].copies, false);
+        sweep_tiles(scheme, scheme->layout.cluster[level].copies, false, NULL);
     for (int level = 0; level < levels; level++)
         seam_fluxes(scheme, level);
     const double began = seconds_now();
@@ -158,22 +163,24 @@ void scheme_find_fluxes(struct scheme *scheme, int levels, const struct stride *
     scheme->boundary_seconds += seconds_now() - began;
 }
 
-static void correct_borders(const struct scheme *scheme, int level) {
-    const struct range tiles = scheme->layout.cluster[level].tiles;
-#pragma omp parallel for num_threads(TEAM(scheme, cells_in(scheme, tiles) / 8))
-    for (int32_t t = tiles.first; t < tiles.end; t++)
-        for (int32_t block = scheme->layout.tile[t].first_border;
-             block < scheme->layout.tile[t].blocks.end; block++) {
-            /* The kernel needs these last, and they have left the cache since the sweep. */
-            const double *modes = candidate(scheme, level) + block * block_values(scheme);
-            for (size_t i = 0; i < block_values(scheme); i += 8)
-                __builtin_prefetch(modes + i, 1);
-            correct_block(scheme, level, block);
-        }
+static void correct_border(const struct scheme *scheme, const struct tile *tile,
+                           const struct watcher *watcher) {
+    for (int32_t block = tile->first_border; block < tile->blocks.end; block++) {
+        /* The kernel needs these last, and they have left the cache since the sweep. */
+        const double *modes = candidate(scheme, tile->level) + block * block_values(scheme);
+        for (size_t i = 0; i < block_values(scheme); i += 8)
+            __builtin_prefetch(modes + i, 1);
+        correct_block(scheme, tile->level, block);
+    }
+    if (watcher)
+        watcher->corrected(watcher->context, tile->first_border, tile->blocks.end);
 }
 
-void scheme_correct(struct scheme *scheme, int level) {
-    correct_borders(scheme, level);
+void scheme_correct(struct scheme *scheme, int level, const struct watcher *watcher) {
+    const struct range tiles = scheme->layout.cluster[level].tiles;
+#pragma omp parallel for schedule(static, 1) num_threads(TEAM(scheme, cells_in(scheme, tiles) / 8))
+    for (int32_t t = tiles.first; t < tiles.end; t++)
+        correct_border(scheme, &scheme->layout.tile[t], watcher);
     const double began = seconds_now();
     merging_correct(scheme, level);
     scheme->boundary_seconds += seconds_now() - began;

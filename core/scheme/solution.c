@@ -9,6 +9,7 @@ static void read_lane(const struct scheme *scheme, const double *array, int32_t 
     const size_t width = scheme->layout.width;
     const double *from = array + lane_offset(scheme, cell, 4 * (size_t)scheme->element.modes);
     for (int i = 0, count = scheme->element.modes; i < count; i++, from += 4 * width)
+#pragma GCC unroll 4
         for (int v = 0; v < 4; v++)
             modes[i][v] = from[v * width];
 }
@@ -18,12 +19,18 @@ void write_lane(const struct scheme *scheme, double *array, int32_t cell,
     const size_t width = scheme->layout.width;
     double *to = array + lane_offset(scheme, cell, 4 * (size_t)scheme->element.modes);
     for (int i = 0, count = scheme->element.modes; i < count; i++, to += 4 * width)
+#pragma GCC unroll 4
         for (int v = 0; v < 4; v++)
             to[v * width] = modes[i][v];
 }
 
 void scheme_get(const struct scheme *scheme, int32_t cell, double (*modes)[4]) {
     read_lane(scheme, accepted(scheme, level_of(scheme, cell)), cell, modes);
+}
+
+const double *scheme_lane(const struct scheme *scheme, int32_t cell) {
+    return accepted(scheme, level_of(scheme, cell)) +
+           lane_offset(scheme, cell, 4 * (size_t)scheme->element.modes);
 }
 
 void scheme_set(const struct scheme *scheme, int32_t cell, const double (*modes)[4]) {

@@ -1,51 +1,69 @@
 #include "scheme/store.h"
 
+#include "base/isa.h"
+
 #include <rodeo/gas.h>
+#include <rodeo/simd.h>
 #include <string.h>
 
 struct store *store_create(int32_t cells, int divisions, double gamma) {
     struct store *store = allocate(1, sizeof *store);
-    *store = (struct store){divisions, divisions * divisions, .gamma = gamma};
+    *store = (struct store){divisions, divisions * divisions, .gamma = gamma, .isa = isa_chosen()};
     NEW(store->held, cells);
     NEW(store->is_replaced, cells);
     return store;
 }
 
-struct held *held_new(const struct store *store) {
-    return reallocate(NULL, 1, sizeof(struct held) + store->subcells * sizeof(double[4]));
+struct held *held_take(struct store *store) {
+    struct held *held = store->spare;
+    if (!held)
+        return allocate(1, sizeof(struct held) + store->subcells * sizeof(double[4]));
+    store->spare = held->next;
+    return held;
 }
 
-void held_measure(const struct store *store, struct held *held) {
-    const double gamma = store->gamma;
-    const int subcells = store->subcells;
-    double speed = 0, density = INFINITY, pressure = INFINITY;
-#pragma omp simd reduction(max : speed) reduction(min : density, pressure)
+void held_give_back(struct store *store, struct held *held) {
+    if (!held)
+        return;
+    held->next = store->spare;
+    store->spare = held;
+}
+
+/* The square of a wave's speed takes one root, where the speed would take two. */
+RODEO_INLINE void measure(double gamma, int subcells, struct held *held) {
+    double square = 0, density = INFINITY, pressure = INFINITY;
+#pragma omp simd reduction(max : square) reduction(min : density, pressure)
     for (int s = 0; s < subcells; s++) {
         const double *u = held->state[s];
-        const double volume = 1 / u[0], square = u[1] * u[1] + u[2] * u[2];
-        const double p = RODEO_PRESSURE(gamma, u[3] - 0.5 * volume * square);
-        const double wave = volume * sqrt(square) + sqrt(gamma * p * volume);
-        speed = wave > speed ? wave : speed;
+        const double volume = 1 / u[0], motion = volume * (u[1] * u[1] + u[2] * u[2]);
+        const double p = RODEO_PRESSURE(gamma, u[3] - 0.5 * motion);
+        const double wave = volume * (motion + gamma * p + 2 * sqrt(motion * gamma * p));
+        square = wave > square ? wave : square;
         density = u[0] < density ? u[0] : density;
         pressure = p < pressure ? p : pressure;
     }
-    held->speed = speed;
+    held->speed = sqrt(square);
     held->density = density;
     held->pressure = pressure;
+}
+RODEO_VARIANTS(measure, (double gamma, int subcells, struct held *held), (gamma, subcells, held));
+
+void held_measure(const struct store *store, struct held *held) {
+    measure_variants[store->isa](store->gamma, store->subcells, held);
 }
 
 /* Returns what the cell held before. */
 static struct held *exchange(struct store *store, int32_t cell, struct held *held) {
     struct list *holders = &store->holders;
     struct held *old = store->held[cell];
-    if (old) {
+    if (held) {
+        held->place = old ? old->place : holders->count;
+        if (!old)
+            list_add(holders, cell);
+    } else if (old) {
         const int32_t last = holders->item[--holders->count];
         holders->item[old->place] = last;
         store->held[last]->place = old->place;
-    }
-    if (held) {
-        held->place = holders->count;
-        list_add(holders, cell);
     }
     store->held[cell] = held;
     return old;
@@ -56,21 +74,20 @@ void store_put(struct store *store, int32_t cell, struct held *held) {
         return;
     struct held *old = exchange(store, cell, held);
     if (store->is_replaced[cell]) {
-        free(old);
+        held_give_back(store, old);
         return;
     }
     store->is_replaced[cell] = true;
-    GROW(store->replaced, store->replacements);
+    if (store->replacements == store->most_replacements)
+        GROW(store->replaced, store->most_replacements++);
     store->replaced[store->replacements++] = (struct replaced){cell, old};
 }
 
 void store_mark(struct store *store) {
     for (int32_t i = 0; i < store->replacements; i++) {
         store->is_replaced[store->replaced[i].cell] = false;
-        free(store->replaced[i].old);
+        held_give_back(store, store->replaced[i].old);
     }
-    free(store->replaced);
-    store->replaced = NULL;
     store->replacements = 0;
 }
 
@@ -88,6 +105,9 @@ void store_free(struct store *store) {
     store_mark(store);
     for (int32_t i = 0; i < store->holders.count; i++)
         free(store->held[store->holders.item[i]]);
+    while (store->spare)
+        free(held_take(store));
+    free(store->replaced);
     free(store->holders.item);
     free(store->held);
     free(store->is_replaced);
@@ -97,7 +117,7 @@ void store_free(struct store *store) {
 void store_copy(struct store *store, int32_t cell, const double (*subcells)[4]) {
     struct held *held = NULL;
     if (subcells) {
-        held = held_new(store);
+        held = held_take(store);
         memcpy(held->state, subcells, store->subcells * sizeof *subcells);
         held_measure(store, held);
     }

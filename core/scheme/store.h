@@ -9,7 +9,10 @@
 
 /* A troubled cell's subcells. */
 struct held {
-    int32_t place;                   /* in the store's holders */
+    union {
+        int32_t place;     /* in the store's holders */
+        struct held *next; /* among its spare ones */
+    };
     double speed, density, pressure; /* the greatest, the least and the least */
     double state[][4];
 };
@@ -17,21 +20,25 @@ struct held {
 struct store {
     int divisions, subcells;
     double gamma;
+    rodeo_isa isa;
     struct held **held; /* by cell */
     struct list holders;
-    bool *is_replaced; /* by cell: since the mark */
+    struct held *spare; /* no step need allocate once there are enough */
+    bool *is_replaced;  /* by cell: since the mark */
     struct replaced {
         int32_t cell;
         struct held *old;
     } * replaced;
-    int32_t replacements;
+    int32_t replacements, most_replacements;
 };
 
 struct store *store_create(int32_t cells, int divisions, double gamma);
 void store_free(struct store *store);
 
-/* Any thread: room for a cell's states, and their extremes once they are filled in. */
-struct held *held_new(const struct store *store);
+/* Room for a cell's states. Unless it is put in the store, give it back; NULL may be given too. */
+struct held *held_take(struct store *store);
+void held_give_back(struct store *store, struct held *held);
+/* Any thread: finds the extremes of its states. */
 void held_measure(const struct store *store, struct held *held);
 /* Takes ownership of `held`, which is NULL for a cell that is not troubled. */
 void store_put(struct store *store, int32_t cell, struct held *held);

@@ -15,10 +15,11 @@ bool step_advance(struct scheme *scheme, struct limiting *limiting, double time,
             stride[starting] = (struct stride){.start = time + step * s / substeps,
                                                .step = step * (1 << starting) / substeps,
                                                .half = (s >> starting) & 1};
-        scheme_find_fluxes(scheme, starting, stride);
+        const struct watcher *watcher = limiting ? limiting_watch(limiting, starting) : NULL;
+        scheme_find_fluxes(scheme, starting, stride, watcher);
 
         for (int level = 0; level < levels && (s + 1) % (1 << level) == 0; level++) {
-            scheme_correct(scheme, level);
+            scheme_correct(scheme, level, watcher);
             if (limiting)
                 limiting_apply(limiting, level);
             scheme_commit(scheme, level);

@@ -19,6 +19,7 @@ typedef struct rodeo_limiter_batch {
      * It is mode 0 otherwise. */
     const double (*mean)[RODEO_LANES];
     unsigned char *troubled; /* [lane], out; all 0 on entry */
+    const int32_t *place;    /* [lane]: its cell's (see below); some valid one if it is empty */
 } rodeo_limiter_batch;
 
 /* An instance's mesh and services; valid until `destroy`. */
@@ -34,6 +35,14 @@ typedef struct rodeo_limiter {
     /* Any thread, after `setup`. The modes of a cell or a copy before the step: RODEO_MODES(degree)
      * rows. With local time steps, those of a neighbour are the latest that it has. */
     void (*previous)(const struct rodeo_limiter *limiter, int32_t cell, double (*modes)[4]);
+    /* The same modes where they lie, until the callback returns: variable v of mode m is at
+     * [(4 m + v) * stride]. */
+    const double *(*previous_at)(const struct rodeo_limiter *limiter, int32_t cell);
+    int32_t stride;
+    /* By cell: a number of its own below `places`. Batches mostly come in that order, and cells
+     * that are near each other have near places, so it is the fastest order for notes on cells. */
+    int32_t places;
+    const int32_t *place;
 } rodeo_limiter;
 
 typedef struct rodeo_limiter_ops {
@@ -49,6 +58,8 @@ typedef struct rodeo_limiter_ops {
      * cells and of all that share a vertex with them, to note what it needs by cell. It changes
      * nothing in the batch. Threads as for `limit`. */
     void (*survey)(void *self, const rodeo_limiter_batch *batch);
+    /* Optional: takes the place of `survey`, and is faster, as its batches' `modes` are NULL. */
+    void (*survey_means)(void *self, const rodeo_limiter_batch *batch);
 } rodeo_limiter_ops;
 
 #endif

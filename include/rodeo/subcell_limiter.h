@@ -98,7 +98,8 @@ typedef struct rodeo_subcell_ops {
     /* Fills `trace` and `partial`. The cell may be a copy: then only the traces that face owned
      * cells matter, and they must not depend on a cell that is absent. */
     void (*begin)(const void *self, const rodeo_subcell_job *job);
-    /* The flux between traces, where `rung` is the higher of the two cells'. */
+    /* The flux between traces, where `rung` is the higher of the two cells'. The batch's count is
+     * a multiple of RODEO_LANES. */
     void (*flux)(const void *self, int32_t rung, const rodeo_flux_batch *batch);
     /* Fills the new states and returns 1, or returns 0 to try the next rung; on the last, that
      * fails the step. It may be called again with other fluxes, so it must keep `partial`. */
@@ -108,6 +109,9 @@ typedef struct rodeo_subcell_ops {
      * of the two sides' marks, so a flux can depend on more of the flow than the traces show. */
     void (*marked_flux)(const void *self, int32_t rung, const rodeo_flux_batch *batch,
                         const double *mark);
+    /* Optional: takes the place of `begin`, for 1 to RODEO_LANES cells that may then lie side by
+     * side in vectors. The jobs have the same rung, and all or none of them have `partial`. */
+    void (*begin_many)(const void *self, const rodeo_subcell_job *const *job, int32_t count);
 } rodeo_subcell_ops;
 
 #endif

@@ -3,54 +3,43 @@
 
 #define RULE_POINTS 36 /* more than any rule of degree RODEO_MAX_DEGREE has */
 
-double cell_axes(const rodeo_mesh *mesh, int32_t cell, double axis[2][2]) {
-    const int32_t *corner = mesh->corner[cell];
-    for (int c = 0; c < 2; c++)
-        for (int d = 0; d < 2; d++)
-            axis[c][d] = mesh->node[corner[c + 1]][d] - mesh->node[corner[0]][d];
-    return 0.5 * (axis[0][0] * axis[1][1] - axis[0][1] * axis[1][0]);
-}
-
-static void number_slots(struct mood *mood) {
-    enum { ON_EDGE, UPRIGHT, INVERTED };
-    const int n = mood->divisions;
-    int count = 0;
-    for (int kind = ON_EDGE; kind <= INVERTED; kind++) {
-        const int inverted = kind == INVERTED;
-        for (int j = 0; j < n; j++)
-            for (int i = 0; i + j + inverted < n; i++) {
-                const bool on_edge = i == 0 || j == 0 || i + j == n - 1;
-                if (!inverted && on_edge != (kind == ON_EDGE))
-                    continue;
-                mood->subcell_at[count] = rodeo_subcell(n, i, j, inverted);
-                mood->slot_of[mood->subcell_at[count]] = count;
-                mood->sign[count++] = inverted ? -1 : 1;
-            }
-        if (kind == ON_EDGE)
-            mood->edge_slots = WHOLE_VECTORS(count);
-        if (kind == UPRIGHT)
-            mood->upright = count;
-    }
-}
-
-static void join_slots(struct mood *mood) {
+static void join_subcells(struct mood *mood) {
     static const int shift[3][2] = {{0, 1}, {0, 0}, {1, 0}}; /* from an inverted subcell */
     const int n = mood->divisions;
-    for (int k = 0; k < 3; k++) {
-        for (int j = 0; j < n; j++)
-            for (int i = 0; i + j + 1 < n; i++) {
-                const int a = mood->slot_of[rodeo_subcell(n, i, j, 1)];
-                const int b = mood->slot_of[rodeo_subcell(n, i + shift[k][0], j + shift[k][1], 0)];
-                mood->beyond[k][a] = b;
-                mood->beyond[k][b] = a;
+    int count = 0;
+    for (int j = 0; j < n; j++)
+        for (int i = 0; i + j + 1 < n; i++, count++) {
+            const int a = mood->inverted_at[count] = rodeo_subcell(n, i, j, 1);
+            struct subcell *inverted = &mood->subcell[a];
+            inverted->inverted = true;
+            for (int k = 0; k < 3; k++) {
+                inverted->beyond[k] = rodeo_subcell(n, i + shift[k][0], j + shift[k][1], 0);
+                struct subcell *upright = &mood->subcell[inverted->beyond[k]];
+                upright->beyond[k] = a;
+                upright->state[k] = upright->side[k] = inverted->side[k] =
+                    k * mood->inverted + count;
+                inverted->state[k] = mood->inner + inverted->side[k];
             }
-        for (int part = 0; part < n; part++) {
-            mood->edge_slot[k][part] = mood->slot_of[rodeo_edge_subcell(n, k, part)];
-            mood->beyond[k][mood->edge_slot[k][part]] = SLOTS + k * n + part;
+            const bool along[3] = {j == 0, i + j + 2 == n, i == 0};
+            for (int edge = 0; edge < 3; edge++)
+                mood->along_edge[edge] |= (uint64_t)along[edge] << count;
         }
-    }
-    for (int s = mood->subcells; s < SLOTS; s++)
-        mood->sign[s] = 1;
+    for (; count < WHOLE_VECTORS(mood->inverted); count++)
+        mood->inverted_at[count] = mood->inverted_at[0];
+}
+
+static void trace_outline(struct mood *mood) {
+    const int n = mood->divisions;
+    for (int k = 0; k < 3; k++)
+        for (int part = 0; part < n; part++) {
+            mood->on_edge[k][part] = rodeo_edge_subcell(n, k, part);
+            mood->in_column[edge_column(mood, k) + n - 1 - part] = mood->on_edge[k][part];
+            struct subcell *subcell = &mood->subcell[mood->on_edge[k][part]];
+            subcell->beyond[k] = mood->subcells + k * n + part;
+            subcell->state[k] = 2 * mood->inner + k * n + part;
+            subcell->side[k] = mood->inner;
+            subcell->rim |= 1 << k;
+        }
 }
 
 static void average_modes(struct mood *mood) {
@@ -58,20 +47,24 @@ static void average_modes(struct mood *mood) {
     const int degree = mood->limiter->degree;
     double a[RULE_POINTS], b[RULE_POINTS], weight[RULE_POINTS];
     const int points = basis->triangle_rule(degree, a, b, weight);
-    for (int s = 0; s < mood->slots; s++) {
+    for (int s = 0; s < mood->columns; s++) {
         mood->transfer.mean[s] = 1;
         for (int q = 0; q < points; q++) {
             double xi, eta, value[RODEO_MAX_MODES];
-            rodeo_subcell_point(mood->divisions, mood->subcell_at[s], a[q], b[q], &xi, &eta);
+            rodeo_subcell_point(mood->divisions, mood->in_column[s], a[q], b[q], &xi, &eta);
             basis->reference_modes(degree, xi, eta, value);
             for (int m = 1; m < mood->modes; m++)
-                mood->transfer.mean[m * mood->slots + s] += weight[q] * value[m];
+                mood->transfer.mean[m * mood->columns + s] += weight[q] * value[m];
         }
         for (int m = 0; m < mood->modes; m++)
-            mood->peak[m] = larger(mood->peak[m], fabs(mood->transfer.mean[m * mood->slots + s]));
+            mood->peak[m] = larger(mood->peak[m], fabs(mood->transfer.mean[m * mood->columns + s]));
     }
-    for (int c = 0; c < 3; c++)
-        basis->reference_modes(degree, c == 1, c == 2, mood->corner_modes[c]);
+    for (int c = 0; c < 3; c++) {
+        double value[RODEO_MAX_MODES];
+        basis->reference_modes(degree, c == 1, c == 2, value);
+        for (int m = 0; m < mood->modes; m++)
+            mood->at_corner[m][c] = value[m];
+    }
 }
 
 /* Gauss-Jordan on rows 1 and up; the matrix is positive definite, so it needs no pivoting. */
@@ -95,34 +88,38 @@ static void solve(int size, double (*matrix)[RODEO_MAX_MODES], int columns, doub
 /* The modes less their means are fitted to the states less theirs, which keeps the total. */
 void transfer_complete(const struct mood *mood, struct transfer *transfer, const double *share,
                        double damping) {
-    const int slots = mood->slots;
+    const int subcells = mood->subcells;
     double normal[RODEO_MAX_MODES][RODEO_MAX_MODES] = {{0}};
     double *fit = transfer->fit =
-        mood->host->allocate(mood->host, (size_t)mood->modes * slots, sizeof *fit);
+        mood->host->allocate(mood->host, (size_t)mood->modes * subcells, sizeof *fit);
     for (int m = 0; m < mood->modes; m++) {
-        const double *mean = transfer->mean + m * slots;
+        const double *mean = transfer->mean + m * mood->columns;
         for (int s = 0; s < mood->subcells; s++)
             transfer->moment[m] += share[s] * mean[s];
         for (int s = 0; s < mood->subcells; s++)
-            fit[m * slots + s] = share[s] * (m ? mean[s] - transfer->moment[m] : 1);
+            fit[m * subcells + s] = share[s] * (m ? mean[s] - transfer->moment[m] : 1);
     }
     for (int i = 1; i < mood->modes; i++) {
         normal[i][i] = damping;
         for (int j = 1; j < mood->modes; j++)
             for (int s = 0; s < mood->subcells; s++)
-                normal[i][j] +=
-                    fit[i * slots + s] * (transfer->mean[j * slots + s] - transfer->moment[j]);
+                normal[i][j] += fit[i * subcells + s] *
+                                (transfer->mean[j * mood->columns + s] - transfer->moment[j]);
     }
-    solve(mood->modes, normal, slots, fit);
+    solve(mood->modes, normal, subcells, fit);
 }
 
 void grid_create(struct mood *mood) {
     mood->subcells = mood->divisions * mood->divisions;
-    mood->slots = WHOLE_VECTORS(mood->subcells);
-    number_slots(mood);
-    join_slots(mood);
+    mood->columns = edge_column(mood, 3);
+    mood->inverted = (mood->subcells - mood->divisions) / 2;
+    mood->inner = 3 * mood->inverted;
+    for (int s = 0; s < mood->subcells; s++)
+        mood->in_column[s] = s;
+    join_subcells(mood);
+    trace_outline(mood);
     mood->transfer.mean =
-        mood->host->allocate(mood->host, (size_t)mood->modes * mood->slots, sizeof(double));
+        mood->host->allocate(mood->host, (size_t)mood->modes * mood->columns, sizeof(double));
     average_modes(mood);
     double share[SLOTS];
     for (int s = 0; s < SLOTS; s++)

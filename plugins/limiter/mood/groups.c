@@ -7,9 +7,9 @@
 /* Groups may be fewer than modes; this keeps the modes that they cannot see at zero. */
 #define FIT_DAMPING 1e-4
 
-/* A side between two slots, or between one and the outside (-1). */
+/* A side between two subcells. */
 struct join {
-    int slot[2];
+    int subcell[2];
     double length;
 };
 
@@ -18,8 +18,8 @@ struct grouping {
     struct wall *wall;
     struct join join[3 * SLOTS];
     int joins;
-    double outside[SLOTS];                /* the length of each slot's share of the outline */
-    double perimeter[SLOTS], area[SLOTS]; /* by leading slot; areas are in subcells */
+    double outside[SLOTS];                /* the length of each subcell's share of the outline */
+    double perimeter[SLOTS], area[SLOTS]; /* by leader; areas are in subcells */
 };
 
 /* Returns a plain subcell's perimeter. */
@@ -32,9 +32,11 @@ static double list_joins(struct grouping *g, int32_t cell) {
         const double *b = mood->mesh->node[mood->mesh->corner[cell][(k + 1) % 3]];
         const double length = hypot(b[0] - a[0], b[1] - a[1]) / mood->divisions;
         plain += length;
-        for (int s = 0; s < mood->upright; s++) {
-            if (mood->beyond[k][s] < SLOTS)
-                g->join[g->joins++] = (struct join){{s, mood->beyond[k][s]}, length};
+        for (int s = 0; s < mood->subcells; s++) {
+            if (mood->subcell[s].inverted)
+                continue;
+            if (mood->subcell[s].beyond[k] < mood->subcells)
+                g->join[g->joins++] = (struct join){{s, mood->subcell[s].beyond[k]}, length};
             else if (!gap->covered[k])
                 g->outside[s] += length;
             else
@@ -42,11 +44,10 @@ static double list_joins(struct grouping *g, int32_t cell) {
         }
     }
     for (const rodeo_segment *side = gap->segment; side < gap->segment + gap->segments; side++) {
-        const int slot = mood->slot_of[side->subcell];
         if (side->other < 0)
-            g->outside[slot] += side->length;
+            g->outside[side->subcell] += side->length;
         else
-            g->join[g->joins++] = (struct join){{slot, mood->slot_of[side->other]}, side->length};
+            g->join[g->joins++] = (struct join){{side->subcell, side->other}, side->length};
     }
     return plain;
 }
@@ -58,12 +59,12 @@ static void measure(struct grouping *g) {
         g->perimeter[s] = g->area[s] = 0;
     for (int s = 0; s < mood->subcells; s++) {
         g->perimeter[group[s]] += g->outside[s];
-        g->area[group[s]] += 1 + mood->subcells * g->wall->gap->moments[mood->subcell_at[s]][0];
+        g->area[group[s]] += 1 + mood->subcells * g->wall->gap->moments[s][0];
     }
     for (const struct join *join = g->join; join < g->join + g->joins; join++)
-        if (group[join->slot[0]] != group[join->slot[1]])
+        if (group[join->subcell[0]] != group[join->subcell[1]])
             for (int end = 0; end < 2; end++)
-                g->perimeter[group[join->slot[end]]] += join->length;
+                g->perimeter[group[join->subcell[end]]] += join->length;
 }
 
 static int least_safe(const struct grouping *g) {
@@ -82,8 +83,8 @@ static int best_partner(const struct grouping *g, int leader) {
     double shared[SLOTS] = {0};
     for (const struct join *join = g->join; join < g->join + g->joins; join++)
         for (int end = 0; end < 2; end++)
-            if (group[join->slot[end]] == leader)
-                shared[group[join->slot[!end]]] += join->length;
+            if (group[join->subcell[end]] == leader)
+                shared[group[join->subcell[!end]]] += join->length;
     int best = -1;
     for (int s = 0; s < g->mood->subcells; s++)
         if (s != leader && shared[s] > 0 &&
@@ -110,17 +111,17 @@ static void form_groups(struct grouping *g, double plain_perimeter) {
 }
 
 static void fill_transfer(const struct mood *mood, struct wall *wall) {
-    const int slots = mood->slots;
+    const int columns = mood->columns;
     double *mean = wall->transfer.mean =
-        mood->host->allocate(mood->host, (size_t)mood->modes * slots, sizeof *mean);
+        mood->host->allocate(mood->host, (size_t)mood->modes * columns, sizeof *mean);
     for (int m = 0; m < mood->modes; m++) {
         double integral[SLOTS] = {0};
         for (int s = 0; s < mood->subcells; s++)
-            integral[wall->group[s]] += mood->transfer.mean[m * slots + s] +
-                                        mood->subcells * wall->gap->moments[mood->subcell_at[s]][m];
-        for (int s = 0; s < slots; s++) {
-            const int leader = wall->group[s < mood->subcells ? s : 0];
-            mean[m * slots + s] = m ? integral[leader] / wall->volume[leader] : 1;
+            integral[wall->group[s]] +=
+                mood->transfer.mean[m * columns + s] + mood->subcells * wall->gap->moments[s][m];
+        for (int s = 0; s < columns; s++) {
+            const int leader = wall->group[mood->in_column[s]];
+            mean[m * columns + s] = m ? integral[leader] / wall->volume[leader] : 1;
         }
     }
     double share[SLOTS] = {0}, total = 0;
@@ -131,6 +132,17 @@ static void fill_transfer(const struct mood *mood, struct wall *wall) {
     transfer_complete(mood, &wall->transfer, share, FIT_DAMPING);
 }
 
+static uint64_t plain_inverted(const struct mood *mood, const struct wall *wall) {
+    uint64_t plain = 0;
+    for (int i = 0; i < mood->inverted; i++) {
+        const short *beyond = mood->subcell[mood->inverted_at[i]].beyond;
+        if (!(wall->flat[mood->inverted_at[i]] || wall->flat[beyond[0]] || wall->flat[beyond[1]] ||
+              wall->flat[beyond[2]]))
+            plain |= (uint64_t)1 << i;
+    }
+    return plain;
+}
+
 const struct wall *wall_create(const struct mood *mood, int32_t cell, const rodeo_gap *gap) {
     struct wall *wall = mood->host->allocate(mood->host, 1, sizeof *wall);
     wall->gap = gap;
@@ -138,6 +150,7 @@ const struct wall *wall_create(const struct mood *mood, int32_t cell, const rode
     form_groups(&grouping, list_joins(&grouping, cell));
     for (int s = 0; s < mood->subcells; s++)
         wall->volume[s] = grouping.area[wall->group[s]];
+    wall->plain = plain_inverted(mood, wall);
     fill_transfer(mood, wall);
     ramps_create(mood, cell, wall);
     return wall;

@@ -35,9 +35,19 @@ static const rodeo_option options[] = {
      .max = 1e6},
     {0}};
 
+static const struct variant *variant_for(rodeo_isa isa) {
+#ifdef __x86_64__
+    if (isa != RODEO_PORTABLE)
+        return isa == RODEO_AVX2 ? &variant_avx2 : &variant_avx512;
+#endif
+    (void)isa;
+    return &variant_portable;
+}
+
 static rodeo_status create(const rodeo_host *host, void **self) {
     struct mood *mood = *self = host->allocate(host, 1, sizeof *mood);
     mood->host = host;
+    mood->variant = variant_for(host->isa);
     mood->gamma = host->gamma;
     mood->absolute = host->number(host, "absolute");
     mood->relative = host->number(host, "relative");
@@ -65,27 +75,61 @@ static rodeo_status setup_subcells(void *self, rodeo_subcell_host *subcell_host)
     subcell_host->rungs = LAX_FRIEDRICHS;
     grid_create(mood);
     mood->wall = host->allocate(host, cells, sizeof(const struct wall *));
-    mood->mean = host->allocate(host, cells, sizeof *mood->mean);
-    mood->range = host->allocate(host, cells, sizeof *mood->range);
-    mood->range_is = host->allocate(host, cells, sizeof *mood->range_is);
+    mood->walls = host->allocate(host, cells / 64 + 1, sizeof *mood->walls);
     for (int32_t cell = 0; cell < cells; cell++) {
         const rodeo_gap *gap = subcell_host->gap(subcell_host, cell);
-        if (gap)
-            mood->wall[cell] = wall_create(mood, cell, gap);
+        if (!gap)
+            continue;
+        mood->wall[cell] = wall_create(mood, cell, gap);
+        mood->walls[cell / 64] |= (uint64_t)1 << cell % 64;
     }
+    notes_create(mood);
     return RODEO_OK;
 }
 
+static const struct variant *variant_of(const void *self) {
+    return ((const struct mood *)self)->variant;
+}
+
+static void survey(void *self, const rodeo_limiter_batch *batch) {
+    variant_of(self)->survey(self, batch);
+}
+
+static void limit(const void *self, const rodeo_limiter_batch *batch) {
+    variant_of(self)->limit(self, batch);
+}
+
+static void begin_many(const void *self, const rodeo_subcell_job *const *job, int32_t count) {
+    variant_of(self)->begin(self, job, count);
+}
+
+static void begin(const void *self, const rodeo_subcell_job *job) { begin_many(self, &job, 1); }
+
+static void marked_flux(const void *self, int32_t rung, const rodeo_flux_batch *batch,
+                        const double *shock) {
+    variant_of(self)->flux(self, rung, batch, shock);
+}
+
+static void flux(const void *self, int32_t rung, const rodeo_flux_batch *batch) {
+    marked_flux(self, rung, batch, NULL);
+}
+
+static int finish(const void *self, const rodeo_subcell_job *job, double (*subcells)[4],
+                  double (*modes)[4]) {
+    return variant_of(self)->finish(self, job, subcells, modes);
+}
+
 static const rodeo_limiter_ops ops = {
-    .size = sizeof ops, .setup = setup, .limit = mood_limit, .survey = mood_survey};
+    .size = sizeof ops, .setup = setup, .limit = limit, .survey_means = survey};
 
 static const rodeo_subcell_ops subcell_ops = {.size = sizeof subcell_ops,
                                               .setup = setup_subcells,
                                               .start = mood_start,
-                                              .begin = mood_begin,
-                                              .flux = mood_flux,
-                                              .finish = mood_finish,
-                                              .marked_flux = mood_marked_flux};
+                                              .begin = begin,
+                                              .flux = flux,
+                                              .finish = finish,
+                                              .marked_flux = marked_flux,
+                                              .begin_many = begin_many};
 
 static const void *ability(const char *name) {
     return strcmp(name, RODEO_SUBCELL_ABILITY) == 0 ? &subcell_ops : NULL;

@@ -1,163 +1,218 @@
 /* The a posteriori subcell limiter: what its files share.
  *
- * Subcells lie in slots: first those on the cell's edges, then the other upright ones, then the
- * inverted ones. Loops run over whole vectors, and the spare slots repeat slot 0. Side k of any
- * subcell is parallel to edge k of the cell, and meets side k of a subcell of the other kind. */
+ * This folder holds the set-up and what few cells need; vector/ holds the work of every step.
+ * States are rows of four numbers, by subcell. Side k of any subcell is parallel to edge k of the
+ * cell, and meets side k of a subcell of the other kind, upright or inverted. */
 #ifndef MOOD_H
 #define MOOD_H
 
 #include <math.h>
 #include <rodeo/gas.h>
-#include <rodeo/simd.h>
 #include <rodeo/subcell_limiter.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 
+#define WHOLE_VECTORS(count) (((count) + RODEO_LANES - 1) & -RODEO_LANES)
 #define MAX_SUBCELLS (RODEO_MAX_DIVISIONS * RODEO_MAX_DIVISIONS)
-#define SLOTS 128
-#define WHOLE_VECTORS(count) (((count) + 7) & ~7)
+#define MAX_INVERTED (RODEO_MAX_DIVISIONS * (RODEO_MAX_DIVISIONS - 1) / 2)
+#define MAX_OUTLINE (3 * RODEO_MAX_DIVISIONS)
+#define SLOTS WHOLE_VECTORS(MAX_SUBCELLS)
+/* A table of means has a column for each subcell, and then for those on each edge, backwards. Each
+ * of the four runs is padded to whole vectors with subcell 0. */
+#define MAX_COLUMNS (SLOTS + 3 * WHOLE_VECTORS(RODEO_MAX_DIVISIONS))
 #define ALIGNED _Alignas(64)
+#define FOUR(rows, first)                                                                          \
+    { (rows)[0] + (first), (rows)[1] + (first), (rows)[2] + (first), (rows)[3] + (first) }
 
 enum rung { MUSCL = 1, FIRST_ORDER, LAX_FRIEDRICHS };
 
-/* How a cell's polynomial and its subcells give each other. */
-struct transfer {
-    double *mean;                   /* [mode][slot]: the mode's mean over the subcell */
-    double *fit;                    /* [mode][slot]: least squares; row 0 gives the cell's mean */
-    double moment[RODEO_MAX_MODES]; /* the mode's mean over the cell */
+/* A density and a pressure. */
+typedef double pair __attribute__((vector_size(16)));
+
+struct range {
+    pair low, high;
 };
 
-/* The slopes of a group at a slip wall. Distances run along the wall's normal, from its centre. */
-struct ramp {
-    int leader, inner; /* slots: its own, and that of a neighbour away from the wall */
-    double x, y;       /* the centre */
-    double nx, ny;     /* out of the fluid */
-    double to_wall, to_inner;
-    /* The slots of the two nearest groups on the same wall, and how far along it they lie, to the
-     * left of the normal; 0 if there is none. */
-    int beside[2];
-    double to_beside[2];
+/* A cell has `inner` sides between two subcells: number k * inverted + i is side k of inverted
+ * subcell i. The states at all sides are numbered so: those on the upright subcells' side of the
+ * inner ones, those on the inverted subcells' side, and those on the outline. */
+struct subcell {
+    short beyond[3]; /* the subcell, or `subcells` + the segment of the outline */
+    short state[3];
+    short side[3];     /* the inner side, or `inner` on the outline */
+    unsigned char rim; /* bit k: side k is on the outline */
+    bool inverted;
+};
+
+/* How a cell's polynomial and its subcells give each other. */
+struct transfer {
+    double *mean; /* [mode][column]: the mode's mean over the subcell */
+    double *fit;  /* [mode][subcell]: least squares; row 0 gives the cell's mean */
+    double moment[RODEO_MAX_MODES]; /* the mode's mean over the cell */
 };
 
 /* A cell with a gap. Its subcells form groups with one state each. */
 struct wall {
     const rodeo_gap *gap;
     struct transfer transfer;
-    unsigned char group[SLOTS]; /* the slot that leads it */
+    unsigned char group[SLOTS]; /* the subcell that leads it */
     bool flat[SLOTS];           /* it is grouped or has a strip: a ramp is its only slope */
     double volume[SLOTS];       /* of the group, in subcells */
+    uint64_t plain;             /* bit i: no flat subcell is, or meets, inverted subcell i */
     struct ramp *ramp;
     int ramps;
 };
 
-/* Of density and pressure. */
-struct range {
-    double low[2], high[2];
+/* A cell's surroundings. */
+struct note {
+    int32_t cell;
+    int32_t first_near;      /* in fours of `near`; the next place's ends the list */
+    unsigned char facing[3]; /* the edge of each neighbour that it meets; 3 if there is none */
+    bool has_wall;
 };
 
-/* A cell's range over its previous subcells, found when first needed. */
-enum { UNKNOWN, BEING_WRITTEN, KNOWN };
+/* What detection has found out about a cell's previous solution, as it needed it. */
+struct findings {
+    _Alignas(4) atomic_uchar shocks;
+    atomic_uchar range_is, corners_are;
+};
 
 struct mood {
     const rodeo_host *host;
     const rodeo_limiter *limiter;
     const rodeo_subcell_host *subcell_host;
     const rodeo_mesh *mesh;
+    const struct variant *variant;
     double gamma;
     double absolute, relative, floor, smoothness, shock;
 
-    int modes, divisions, subcells, slots, edge_slots, upright;
-    int slot_of[MAX_SUBCELLS], subcell_at[SLOTS];
-    int edge_slot[3][RODEO_MAX_DIVISIONS];
-    /* The slot beyond each side, or SLOTS + the segment of the outline. */
-    int beyond[3][SLOTS];
-    double sign[SLOTS]; /* -1 for an inverted subcell */
+    int modes, divisions, subcells, columns, inverted, inner;
+    struct subcell subcell[SLOTS];
+    short in_column[MAX_COLUMNS];
+    short inverted_at[WHOLE_VECTORS(MAX_INVERTED)]; /* padded with the first */
+    short on_edge[3][RODEO_MAX_DIVISIONS];
+    uint64_t along_edge[3]; /* bit i: inverted subcell i lies between two on that edge */
     struct transfer transfer;
-    double peak[RODEO_MAX_MODES];            /* the size of each mode's largest subcell mean */
-    double corner_modes[3][RODEO_MAX_MODES]; /* their values at the cell's corners */
+    double peak[RODEO_MAX_MODES]; /* the size of each mode's largest subcell mean */
+    double at_corner[RODEO_MAX_MODES][RODEO_LANES]; /* their values at the cell's three corners */
 
-    /* By cell: */
-    const struct wall **wall;
-    double (*mean)[2]; /* the density and pressure of the previous mean */
+    const struct wall **wall; /* by cell, and valid if its bit in `walls` is set */
+    uint64_t *walls;
+
+    /* By the host's places: */
+    struct note *note;
+    pair *mean;
+    struct findings *findings;
     struct range *range;
-    atomic_uchar *range_is;
+    pair (*corners)[3];
+    /* For each owned cell, the places of those that share a vertex with it. Its three neighbours
+     * come first; it stands in for missing ones itself, and pads the list to fours. */
+    int32_t *near;
 };
 
-RODEO_INLINE double larger(double a, double b) { return a > b ? a : b; }
-RODEO_INLINE double smaller(double a, double b) { return a < b ? a : b; }
-RODEO_INLINE double clamp(double a, double low, double high) {
+/* The folder vector/, compiled for one instruction set. */
+struct variant {
+    void (*survey)(const struct mood *mood, const rodeo_limiter_batch *batch);
+    void (*limit)(const struct mood *mood, const rodeo_limiter_batch *batch);
+    void (*begin)(const struct mood *mood, const rodeo_subcell_job *const *job, int count);
+    void (*flux)(const struct mood *mood, int rung, const rodeo_flux_batch *batch,
+                 const double *shock);
+    bool (*finish)(const struct mood *mood, const rodeo_subcell_job *job, double (*u)[4],
+                   double (*modes)[4]);
+    /* `u` has room for SLOTS. Variable v of mode m is at (4 m + v) * stride. */
+    void (*expand)(const struct mood *mood, int32_t cell, const double *modes, size_t stride,
+                   double (*u)[4]);
+    /* A state that is not finite counts as one of negative pressure. */
+    struct range (*range)(const struct mood *mood, const double (*u)[4]);
+    /* The polynomial with the states' totals that is nearest to them. */
+    void (*fit)(const struct mood *mood, int32_t cell, const double (*u)[4], double (*modes)[4]);
+};
+extern const struct variant variant_portable, variant_avx2, variant_avx512;
+
+static inline double larger(double a, double b) { return a > b ? a : b; }
+static inline double smaller(double a, double b) { return a < b ? a : b; }
+static inline double clamp(double a, double low, double high) {
     return larger(low, smaller(a, high));
 }
 
-RODEO_INLINE double pressure_of(double gamma, double rho, double x, double y, double energy) {
-    return RODEO_PRESSURE(gamma, energy - 0.5 * (x * x + y * y) / rho);
-}
+static inline bool is_physical(struct range range) { return range.low[0] > 0 && range.low[1] > 0; }
 
-static inline double pressure(const struct mood *mood, const double u[4]) {
-    return pressure_of(mood->gamma, u[0], u[1], u[2], u[3]);
+/* Or NULL. The bits stay in the cache, where the pointers would not. */
+static inline const struct wall *wall_of(const struct mood *mood, uint32_t cell) {
+    return mood->walls[cell / 64] >> cell % 64 & 1 ? mood->wall[cell] : NULL;
 }
 
 static inline const struct transfer *transfer_of(const struct mood *mood, int32_t cell) {
-    return mood->wall[cell] ? &mood->wall[cell]->transfer : &mood->transfer;
+    const struct wall *wall = wall_of(mood, cell);
+    return wall ? &wall->transfer : &mood->transfer;
+}
+
+static inline int edge_column(const struct mood *mood, int edge) {
+    return WHOLE_VECTORS(mood->subcells) + edge * WHOLE_VECTORS(mood->divisions);
 }
 
 /* The host takes the time step from mode 0, the mean over the triangle. With a gap that is no mean
  * of the subcells, so it needs a check of its own against their range. */
-static inline bool is_sound(const struct mood *mood, const double mode[4],
-                            const struct range *range) {
-    return mode[0] > 0.5 * range->low[0] && pressure(mood, mode) > 0.5 * range->low[1];
+static inline bool is_sound(const struct mood *mood, const double mode[4], struct range range) {
+    return mode[0] > 0.5 * range.low[0] && rodeo_pressure(mood->gamma, mode) > 0.5 * range.low[1];
+}
+
+/* From a cell's corner 0 to the others: [corner - 1][x or y]. Returns its area. */
+static inline double cell_axes(const rodeo_mesh *mesh, int32_t cell, double axis[2][2]) {
+    const int32_t *corner = mesh->corner[cell];
+    for (int c = 0; c < 2; c++)
+        for (int d = 0; d < 2; d++)
+            axis[c][d] = mesh->node[corner[c + 1]][d] - mesh->node[corner[0]][d];
+    return 0.5 * (axis[0][0] * axis[1][1] - axis[0][1] * axis[1][0]);
 }
 
 /* grid.c */
 void grid_create(struct mood *mood);
-/* Fills `fit` and `moment` from `mean` and each slot's share of the cell. */
+/* Fills `fit` and `moment` from `mean` and each subcell's share of the cell. */
 void transfer_complete(const struct mood *mood, struct transfer *transfer, const double *share,
                        double damping);
-/* From a cell's corner 0 to the others: [corner - 1][x or y]. Returns its area. */
-double cell_axes(const rodeo_mesh *mesh, int32_t cell, double axis[2][2]);
+
+/* notes.c */
+void notes_create(struct mood *mood);
 
 /* groups.c */
 const struct wall *wall_create(const struct mood *mood, int32_t cell, const rodeo_gap *gap);
 
-/* ramps.c. They apply to the flat states at the sides of the first `slots` slots and at the gap's
- * outer segments; and to those on the two sides of its inner ones, as [variable][segment]. */
+/* Numbered states, wherever they lie: variable v of state i is first[i * step + v * stride]. */
+struct states {
+    double *first;
+    size_t step, stride;
+};
+
+/* ramps.c. They apply to flat states: at the subcells' sides, at the gap's outer segments, and on
+ * the two sides of its inner ones. Unless `whole`, only those on the outline are touched. */
+enum { AT_SIDE, AT_OUTER, AT_LEFT, AT_RIGHT, RAMP_TARGETS };
 void ramps_create(const struct mood *mood, int32_t cell, struct wall *wall);
-void ramps_apply(const struct mood *mood, int32_t cell, const double (*u)[SLOTS], int slots,
-                 double (*side)[4][SLOTS], double (*outer)[4]);
-void ramps_apply_between(const struct mood *mood, int32_t cell, const double (*u)[SLOTS],
-                         double *left, double *right, size_t stride);
+void ramps_apply(const struct mood *mood, const struct wall *wall, const double (*u)[4], bool whole,
+                 const struct states target[RAMP_TARGETS]);
 
-/* shocks.c: did the cell's subcells hold a shock before the step, or a neighbour's even its tail,
- * half as steep, along the shared edge? */
-bool is_at_shock(const struct mood *mood, int32_t cell);
+/* strips.c: what a gap adds to a step. The sides between a cell's strips: */
+struct strips {
+    ALIGNED double left[4][WHOLE_VECTORS(MAX_OUTLINE)], right[4][WHOLE_VECTORS(MAX_OUTLINE)];
+};
+/* Gives the gap's traces and `strips`, and tilts the states at the subcells' sides. */
+void strips_begin(const struct mood *mood, const rodeo_subcell_job *job, const double (*u)[4],
+                  struct states sides, struct strips *strips);
+/* Turns the `partial` of a plain cell into that of this one. */
+void strips_cross(const struct mood *mood, const rodeo_subcell_job *job, const double (*u)[4],
+                  double drain, const struct strips *strips);
+/* From the subcells' contents to their groups' states. */
+void strips_finish(const struct mood *mood, const rodeo_subcell_job *job, double drain,
+                   double (*u)[4]);
 
-/* states.c; `u` is [variable][slot]. */
-void subcell_means(const struct mood *mood, int32_t cell, const double (*modes)[4],
-                   double (*u)[SLOTS]);
-/* False if a state is not physical. */
-bool subcell_range(const struct mood *mood, const double (*u)[SLOTS], struct range *range);
-/* Draws the states towards their mean until all are physical; false if the mean is not. */
-bool flatten(const struct mood *mood, int32_t cell, double (*u)[SLOTS]);
-/* The states before the step, all physical, and their range. */
-void previous_states(const struct mood *mood, int32_t cell, double (*u)[SLOTS],
-                     struct range *range);
-void give_states(const struct mood *mood, int32_t cell, const double (*u)[SLOTS],
-                 double (*subcells)[4], double (*modes)[4]);
+/* states.c. Draws the states towards their mean until all are physical; false if the mean is not.
+ */
+bool flatten(const struct mood *mood, int32_t cell, double (*u)[4]);
+/* Turns row 0 from the mean over cell and gap into mode 0, with gentler slopes if need be. */
+void centre_on_triangle(const struct mood *mood, const struct transfer *transfer,
+                        const double (*u)[4], double (*modes)[4]);
 
-/* The callbacks: detect.c, start.c, step.c and fluxes.c. */
-void mood_survey(void *self, const rodeo_limiter_batch *batch);
-void mood_limit(const void *self, const rodeo_limiter_batch *batch);
+/* start.c */
 int mood_start(const void *self, int32_t cell, double (*subcells)[4], double (*modes)[4]);
-void mood_begin(const void *self, const rodeo_subcell_job *job);
-void mood_flux(const void *self, int32_t rung, const rodeo_flux_batch *batch);
-void mood_marked_flux(const void *self, int32_t rung, const rodeo_flux_batch *batch,
-                      const double *shock);
-int mood_finish(const void *self, const rodeo_subcell_job *job, double (*subcells)[4],
-                double (*modes)[4]);
-
-/* muscl.c: the states at the middles of the sides, `lead` after `u`, in the first `slots` slots;
- * and how far each of those subcells is in a shock, from 0 to 1. */
-void reconstruct(const struct mood *mood, int32_t cell, const double (*u)[SLOTS], double lead,
-                 int slots, double (*side)[4][SLOTS], double *shock);
 
 #endif

@@ -14,6 +14,27 @@ struct place {
     double x, y;
 };
 
+/* A state of the group, and how far it lies from the centre: from the wall, and along it. */
+struct tilt {
+    int target, index;
+    bool on_outline;
+    double behind, along;
+};
+
+/* The slopes of a group at a slip wall. Distances run along the wall's normal, from its centre. */
+struct ramp {
+    int leader, inner; /* subcells: its own, and a neighbour away from the wall */
+    double x, y;       /* the centre */
+    double nx, ny;     /* out of the fluid */
+    double to_wall, to_inner;
+    /* The leaders of the two nearest groups on the same wall, and how far along it they lie, to the
+     * left of the normal; 0 if there is none. */
+    int beside[2];
+    double to_beside[2];
+    struct tilt *tilt;
+    int tilts;
+};
+
 static struct place in_cell(const struct mood *mood, int32_t cell, double xi, double eta) {
     const double *origin = mood->mesh->node[mood->mesh->corner[cell][0]];
     double axis[2][2];
@@ -22,24 +43,23 @@ static struct place in_cell(const struct mood *mood, int32_t cell, double xi, do
                           origin[1] + xi * axis[0][1] + eta * axis[1][1]};
 }
 
-/* Of a slot's group: the linear modes take their means there. */
+/* Of a subcell's group: the linear modes take their means there. */
 static struct place centre_of(const struct mood *mood, int32_t cell, const struct wall *wall,
-                              int slot) {
-    const double(*corner)[RODEO_MAX_MODES] = mood->corner_modes;
-    const double a = wall->transfer.mean[mood->slots + slot] - corner[0][1];
-    const double b = wall->transfer.mean[2 * mood->slots + slot] - corner[0][2];
-    const double a_xi = corner[1][1] - corner[0][1], a_eta = corner[2][1] - corner[0][1];
-    const double b_xi = corner[1][2] - corner[0][2], b_eta = corner[2][2] - corner[0][2];
+                              int s) {
+    const double *first = mood->at_corner[1], *second = mood->at_corner[2];
+    const double a = wall->transfer.mean[mood->columns + s] - first[0];
+    const double b = wall->transfer.mean[2 * mood->columns + s] - second[0];
+    const double a_xi = first[1] - first[0], a_eta = first[2] - first[0];
+    const double b_xi = second[1] - second[0], b_eta = second[2] - second[0];
     const double determinant = a_xi * b_eta - a_eta * b_xi;
     return in_cell(mood, cell, (a * b_eta - b * a_eta) / determinant,
                    (b * a_xi - a * b_xi) / determinant);
 }
 
-static struct place side_middle(const struct mood *mood, int32_t cell, int slot, int k) {
+static struct place side_middle(const struct mood *mood, int32_t cell, int s, int k) {
     static const double middle[3][2] = {{0.5, 0}, {0.5, 0.5}, {0, 0.5}};
     double xi, eta;
-    rodeo_subcell_point(mood->divisions, mood->subcell_at[slot], middle[k][0], middle[k][1], &xi,
-                        &eta);
+    rodeo_subcell_point(mood->divisions, s, middle[k][0], middle[k][1], &xi, &eta);
     return in_cell(mood, cell, xi, eta);
 }
 
@@ -58,7 +78,7 @@ static bool face_wall(const struct mood *mood, const struct wall *wall, struct r
     struct place sum = {0};
     for (const rodeo_segment *at = wall->gap->segment; at < wall->gap->segment + wall->gap->outer;
          at++) {
-        if (at->boundary < 0 || wall->group[mood->slot_of[at->subcell]] != ramp->leader ||
+        if (at->boundary < 0 || wall->group[at->subcell] != ramp->leader ||
             !rodeo_is_wall(mood->mesh->boundary[at->boundary].condition))
             continue;
         length += at->length;
@@ -80,8 +100,8 @@ static bool look_inward(const struct mood *mood, int32_t cell, const struct wall
                         struct ramp *ramp) {
     for (int s = 0; s < mood->subcells; s++)
         for (int k = 0; wall->group[s] == ramp->leader && k < 3; k++) {
-            const int other = mood->beyond[k][s];
-            if (other >= SLOTS)
+            const int other = mood->subcell[s].beyond[k];
+            if (other >= mood->subcells)
                 continue;
             const double distance = beyond_centre(ramp, centre_of(mood, cell, wall, other));
             if (distance > ramp->to_inner) {
@@ -106,6 +126,35 @@ static void look_beside(const struct wall *wall, struct ramp *ramp) {
     }
 }
 
+/* Only counts it while the ramp has no room for them. */
+static void add_tilt(struct ramp *ramp, int target, int index, bool on_outline, struct place at) {
+    const double width = smaller(fabs(ramp->to_beside[0]), fabs(ramp->to_beside[1]));
+    if (ramp->tilt)
+        ramp->tilt[ramp->tilts] =
+            (struct tilt){target, index, on_outline,
+                          clamp(beyond_centre(ramp, at), -ramp->to_wall, ramp->to_inner),
+                          clamp(along_wall(ramp, at), -width, width)};
+    ramp->tilts++;
+}
+
+static void list_tilts(const struct mood *mood, int32_t cell, const struct wall *wall,
+                       struct ramp *ramp) {
+    ramp->tilts = 0;
+    for (int s = 0; s < mood->subcells; s++)
+        for (int k = 0; wall->group[s] == ramp->leader && k < 3; k++)
+            add_tilt(ramp, AT_SIDE, mood->subcell[s].state[k], mood->subcell[s].rim >> k & 1,
+                     side_middle(mood, cell, s, k));
+    for (int i = 0, outer = wall->gap->outer; i < wall->gap->segments; i++) {
+        const rodeo_segment *side = &wall->gap->segment[i];
+        const struct place at = {side->x, side->y};
+        if (wall->group[side->subcell] == ramp->leader)
+            add_tilt(ramp, i < outer ? AT_OUTER : AT_LEFT, i < outer ? i : i - outer, i < outer,
+                     at);
+        if (i >= outer && wall->group[side->other] == ramp->leader)
+            add_tilt(ramp, AT_RIGHT, i - outer, false, at);
+    }
+}
+
 void ramps_create(const struct mood *mood, int32_t cell, struct wall *wall) {
     struct ramp found[3 * RODEO_MAX_DIVISIONS];
     for (int s = 0; mood->modes > 1 && s < mood->subcells; s++) {
@@ -119,8 +168,12 @@ void ramps_create(const struct mood *mood, int32_t cell, struct wall *wall) {
     wall->ramp = mood->host->allocate(mood->host, wall->ramps, sizeof *wall->ramp);
     for (int i = 0; i < wall->ramps; i++)
         wall->ramp[i] = found[i];
-    for (int i = 0; i < wall->ramps; i++)
-        look_beside(wall, &wall->ramp[i]);
+    for (struct ramp *ramp = wall->ramp; ramp < wall->ramp + wall->ramps; ramp++) {
+        look_beside(wall, ramp);
+        list_tilts(mood, cell, wall, ramp);
+        ramp->tilt = mood->host->allocate(mood->host, ramp->tilts, sizeof *ramp->tilt);
+        list_tilts(mood, cell, wall, ramp);
+    }
 }
 
 /* Of the velocity towards the wall, away from it; and of the velocity along the wall, along it. */
@@ -130,69 +183,41 @@ struct slopes {
 
 static double gentler(double a, double b) { return clamp(b, smaller(a, 0), larger(a, 0)); }
 
-static rodeo_gas gas_in(const struct mood *mood, const struct ramp *ramp, const double (*u)[SLOTS],
-                        int slot) {
-    return rodeo_gas_at(mood->gamma, (const double *const[4]){u[0], u[1], u[2], u[3]}, slot,
-                        ramp->nx, ramp->ny);
-}
-
 /* Each is the gentler of two: from the wall, where the velocity is 0, and to the inner neighbour;
  * and to the two groups beside it. */
-static struct slopes slopes_of(const struct mood *mood, const struct ramp *ramp,
-                               const double (*u)[SLOTS]) {
-    const rodeo_gas own = gas_in(mood, ramp, u, ramp->leader);
-    const double inward = gas_in(mood, ramp, u, ramp->inner).normal - own.normal;
+static struct slopes slopes_of(double gamma, const struct ramp *ramp, const double (*u)[4]) {
+    const rodeo_gas own = rodeo_gas_of(gamma, u[ramp->leader], ramp->nx, ramp->ny);
+    const rodeo_gas inner = rodeo_gas_of(gamma, u[ramp->inner], ramp->nx, ramp->ny);
     double beside[2] = {0};
-    for (int i = 0; i < 2 && ramp->to_beside[i] != 0; i++)
-        beside[i] =
-            (gas_in(mood, ramp, u, ramp->beside[i]).tangent - own.tangent) / ramp->to_beside[i];
-    return (struct slopes){gentler(own.normal / ramp->to_wall, inward / ramp->to_inner),
-                           gentler(beside[0], beside[1])};
+    for (int i = 0; i < 2 && ramp->to_beside[i] != 0; i++) {
+        const rodeo_gas other = rodeo_gas_of(gamma, u[ramp->beside[i]], ramp->nx, ramp->ny);
+        beside[i] = (other.tangent - own.tangent) / ramp->to_beside[i];
+    }
+    return (struct slopes){
+        gentler(own.normal / ramp->to_wall, (inner.normal - own.normal) / ramp->to_inner),
+        gentler(beside[0], beside[1])};
 }
 
 /* Changes the velocity of a state whose values are `stride` apart, and not its pressure. */
-static void tilt(const struct ramp *ramp, struct slopes slopes, struct place at, double *state,
-                 size_t stride) {
-    const double width = smaller(fabs(ramp->to_beside[0]), fabs(ramp->to_beside[1]));
-    const double normal =
-        slopes.normal * clamp(beyond_centre(ramp, at), -ramp->to_wall, ramp->to_inner);
-    const double tangent = slopes.tangent * clamp(along_wall(ramp, at), -width, width);
-    const double du = normal * ramp->nx - tangent * ramp->ny;
-    const double dv = normal * ramp->ny + tangent * ramp->nx;
+static void push(double *state, size_t stride, double du, double dv) {
     state[3 * stride] +=
         du * (state[stride] + state[0] * du / 2) + dv * (state[2 * stride] + state[0] * dv / 2);
     state[stride] += state[0] * du;
     state[2 * stride] += state[0] * dv;
 }
 
-void ramps_apply(const struct mood *mood, int32_t cell, const double (*u)[SLOTS], int slots,
-                 double (*side)[4][SLOTS], double (*outer)[4]) {
-    const struct wall *wall = mood->wall[cell];
+void ramps_apply(const struct mood *mood, const struct wall *wall, const double (*u)[4], bool whole,
+                 const struct states target[RAMP_TARGETS]) {
     for (const struct ramp *ramp = wall->ramp; ramp < wall->ramp + wall->ramps; ramp++) {
-        const struct slopes slopes = slopes_of(mood, ramp, u);
-        for (int s = 0; s < slots && s < mood->subcells; s++)
-            for (int k = 0; wall->group[s] == ramp->leader && k < 3; k++)
-                tilt(ramp, slopes, side_middle(mood, cell, s, k), (double *)side[k] + s, SLOTS);
-        for (int i = 0; i < wall->gap->outer; i++) {
-            const rodeo_segment *at = &wall->gap->segment[i];
-            if (wall->group[mood->slot_of[at->subcell]] == ramp->leader)
-                tilt(ramp, slopes, (struct place){at->x, at->y}, outer[i], 1);
-        }
-    }
-}
-
-void ramps_apply_between(const struct mood *mood, int32_t cell, const double (*u)[SLOTS],
-                         double *left, double *right, size_t stride) {
-    const struct wall *wall = mood->wall[cell];
-    const rodeo_segment *inner = wall->gap->segment + wall->gap->outer;
-    for (const struct ramp *ramp = wall->ramp; ramp < wall->ramp + wall->ramps; ramp++) {
-        const struct slopes slopes = slopes_of(mood, ramp, u);
-        for (int i = 0; i < wall->gap->segments - wall->gap->outer; i++) {
-            const struct place at = {inner[i].x, inner[i].y};
-            if (wall->group[mood->slot_of[inner[i].subcell]] == ramp->leader)
-                tilt(ramp, slopes, at, left + i, stride);
-            if (wall->group[mood->slot_of[inner[i].other]] == ramp->leader)
-                tilt(ramp, slopes, at, right + i, stride);
+        const struct slopes slopes = slopes_of(mood->gamma, ramp, u);
+        for (const struct tilt *tilt = ramp->tilt; tilt < ramp->tilt + ramp->tilts; tilt++) {
+            const struct states *to = &target[tilt->target];
+            const double normal = slopes.normal * tilt->behind;
+            const double tangent = slopes.tangent * tilt->along;
+            if (whole || tilt->on_outline)
+                push(to->first + tilt->index * to->step, to->stride,
+                     normal * ramp->nx - tangent * ramp->ny,
+                     normal * ramp->ny + tangent * ramp->nx);
         }
     }
 }

@@ -78,18 +78,18 @@ static void sample_subcell(const struct mood *mood, int32_t cell, int subcell, d
 }
 
 /* A subcell's strips count with the state at their far ends, on the true boundary. */
-static void sample_groups(const struct mood *mood, int32_t cell, double (*u)[SLOTS]) {
-    const struct wall *wall = mood->wall[cell];
+static void sample_groups(const struct mood *mood, int32_t cell, double (*u)[4]) {
+    const struct wall *wall = wall_of(mood, cell);
     double sum[SLOTS][4] = {{0}}, area[SLOTS] = {0};
     for (int s = 0; s < mood->subcells; s++) {
-        const int leader = wall ? wall->group[s] : s, subcell = mood->subcell_at[s];
-        const double strip = wall ? larger(mood->subcells * wall->gap->moments[subcell][0], 0) : 0;
+        const int leader = wall ? wall->group[s] : s;
+        const double strip = wall ? larger(mood->subcells * wall->gap->moments[s][0], 0) : 0;
         double mean[4], far[4];
-        sample_subcell(mood, cell, subcell, mean);
+        sample_subcell(mood, cell, s, mean);
         memcpy(far, mean, sizeof far);
         for (int i = 0; wall && strip > 0 && i < wall->gap->outer; i++) {
             const rodeo_segment *at = &wall->gap->segment[i];
-            if (at->subcell == subcell)
+            if (at->subcell == s)
                 mood->subcell_host->initial(mood->subcell_host, 1, &at->x, &at->y,
                                             (double *const[4]){far, far + 1, far + 2, far + 3});
         }
@@ -97,10 +97,10 @@ static void sample_groups(const struct mood *mood, int32_t cell, double (*u)[SLO
         for (int v = 0; v < 4; v++)
             sum[leader][v] += mean[v] + 0.5 * strip * (mean[v] + far[v]);
     }
-    for (int s = 0; s < mood->slots; s++) {
-        const int slot = s < mood->subcells ? s : 0, leader = wall ? wall->group[slot] : slot;
+    for (int s = 0; s < mood->subcells; s++) {
+        const int leader = wall ? wall->group[s] : s;
         for (int v = 0; v < 4; v++)
-            u[v][s] = sum[leader][v] / area[leader];
+            u[s][v] = sum[leader][v] / area[leader];
     }
 }
 
@@ -113,17 +113,15 @@ static bool is_uniform(const struct mood *mood, const double (*modes)[4]) {
 
 int mood_start(const void *self, int32_t cell, double (*subcells)[4], double (*modes)[4]) {
     const struct mood *mood = self;
-    ALIGNED double u[4][SLOTS];
-    struct range range;
-    subcell_means(mood, cell, modes, u);
-    if (subcell_range(mood, u, &range) && is_sound(mood, modes[0], &range)) {
-        const double scale[4] = {u[0][0], u[1][0], u[2][0], u[3][0]};
-        if (is_uniform(mood, modes) || !holds_jump(mood, cell, scale))
-            return 0;
-    }
-    sample_groups(mood, cell, u);
-    if (!subcell_range(mood, u, &range))
+    ALIGNED double u[SLOTS][4];
+    mood->variant->expand(mood, cell, (const double *)modes, 1, u);
+    const struct range range = mood->variant->range(mood, u);
+    if (is_physical(range) && is_sound(mood, modes[0], range) &&
+        (is_uniform(mood, modes) || !holds_jump(mood, cell, u[0])))
         return 0;
-    give_states(mood, cell, u, subcells, modes);
+    sample_groups(mood, cell, subcells);
+    if (!is_physical(mood->variant->range(mood, subcells)))
+        return 0;
+    mood->variant->fit(mood, cell, subcells, modes);
     return 1;
 }

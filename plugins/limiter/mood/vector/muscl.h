@@ -1,0 +1,192 @@
+/* The MUSCL-Hancock reconstruction, in density, velocity and pressure: least-squares slopes from a
+ * subcell's three neighbours, Barth and Jespersen's limiter, and a Taylor step in time.
+ *
+ * The lanes are cells. An inverted subcell is an upright one turned half round, so it uses the same
+ * geometry, in which its gradients come out reversed. */
+#ifndef MOOD_MUSCL_H
+#define MOOD_MUSCL_H
+
+#include "lanes.h"
+
+/* A subcell begins to count as in a shock at half this relative jump of pressure to a neighbour,
+ * and is wholly in one at it. The carbuncle and standing-shock tests show what it guards. */
+#define SHOCK_JUMP 0.25
+/* The most that the density falls to a side, as a share. Were it to fall all the way to a much
+ * lighter neighbour's, that would get the heat of a shear layer but none of its mass. */
+#define DENSITY_FALL 0.5
+
+struct stencil {
+    lanes dx[3], dy[3]; /* to the centre beyond each side; 0 if there is none */
+    lanes x[3], y[3];   /* the gradient is the sum over sides of these times the rise */
+};
+
+struct geometry {
+    lanes reach[3][2];         /* from a subcell's centre to the middles of its sides */
+    lanes skew[3];             /* the part of that along the side, in halves of its length */
+    struct stencil stencil[8]; /* by a subcell's `rim` */
+};
+
+RODEO_INLINE void least_squares(struct stencil *st) {
+    lanes xx = {0}, xy = {0}, yy = {0};
+    EACH (k, 3) {
+        xx += st->dx[k] * st->dx[k];
+        xy += st->dx[k] * st->dy[k];
+        yy += st->dy[k] * st->dy[k];
+    }
+    const lanes determinant = xx * yy - xy * xy;
+    const lanes scale =
+        pick(is_less(1e-12 * (xx + yy) * (xx + yy), determinant), 1 / determinant, splat(0));
+    EACH (k, 3) {
+        st->x[k] = scale * (yy * st->dx[k] - xy * st->dy[k]);
+        st->y[k] = scale * (xx * st->dy[k] - xy * st->dx[k]);
+    }
+}
+
+/* From `reach`, and the way from a subcell's centre to that beyond each edge of the cell. */
+static void complete_geometry(struct geometry *g, const lanes across[3][2]) {
+    EACH (k, 3) {
+        /* The middles of the other two sides are half of side k apart, along it. */
+        const lanes x = g->reach[(k + 1) % 3][0] - g->reach[(k + 2) % 3][0];
+        const lanes y = g->reach[(k + 1) % 3][1] - g->reach[(k + 2) % 3][1];
+        g->skew[k] = (g->reach[k][0] * x + g->reach[k][1] * y) / (x * x + y * y);
+    }
+    for (int rim = 0; rim < 8; rim++) {
+        EACH (k, 3) {
+            g->stencil[rim].dx[k] = rim >> k & 1 ? across[k][0] : 2 * g->reach[k][0];
+            g->stencil[rim].dy[k] = rim >> k & 1 ? across[k][1] : 2 * g->reach[k][1];
+        }
+        least_squares(&g->stencil[rim]);
+    }
+}
+
+/* One subcell and its surroundings. */
+struct site {
+    const struct geometry *geometry;
+    const struct stencil *stencil;
+    double sign; /* -1 if it is inverted */
+    lanes lead;  /* times the sign */
+    const lanes *own, *beyond[3];
+};
+
+/* How far a subcell is in a shock, from 0 to 1. */
+struct shock {
+    lanes any, standing;
+};
+
+/* Only a compression counts. It is standing if it is slower than the sound behind it, which a
+ * front that runs into gas at rest never is. */
+RODEO_INLINE struct shock shock_at(const struct site *at, double gamma) {
+    const lanes r = at->own[0], u = at->own[1], v = at->own[2], p = at->own[3], zero = {0};
+    lanes jump = zero, slow_jump = zero, spread = zero;
+    EACH (k, 3) {
+        jump = greater(jump, size_of(at->beyond[k][3] - p));
+        spread += (at->beyond[k][1] - u) * at->stencil->dx[k];
+        spread += (at->beyond[k][2] - v) * at->stencil->dy[k];
+    }
+    const mask shocked = is_less(at->sign * spread, zero) & is_less(SHOCK_JUMP / 2 * p, jump);
+    if (!bits(shocked))
+        return (struct shock){zero, zero};
+    const lanes scale = 2 / SHOCK_JUMP / p;
+    EACH (k, 3) {
+        const lanes *there = at->beyond[k];
+        const lanes dr = there[0] - r, du = there[1] - u, dv = there[2] - v;
+        /* A front's speed is the jump of momentum, along that of velocity, over that of density. */
+        const lanes square = du * du + dv * dv, along = there[0] * square + dr * (u * du + v * dv);
+        const mask slow = is_less(pick(is_less(p, there[3]), there[0], r) * along * along,
+                                  greater(there[3], p) * (gamma * dr * dr * square));
+        slow_jump = greater(slow_jump, pick(slow, size_of(there[3] - p), zero));
+    }
+    return (struct shock){pick(shocked, between(scale * jump - 1, zero, splat(1)), zero),
+                          pick(shocked, between(scale * slow_jump - 1, zero, splat(1)), zero)};
+}
+
+/* A limited gradient, and the changes at the sides. */
+struct slope {
+    lanes x, y, side[3];
+};
+
+/* The sides stay in the neighbours' range. The density's also do once the flow has carried them for
+ * `lead`, or the dense side of a contact would drain the light one. In a standing shock the slope
+ * fades, since it would lock the front to the subcells' sides, and its steps would shed vortices.
+ *
+ * But a shock keeps its slope along each side. Two subcells' centres seldom face each other, so
+ * without it a side at right angles to the front would see a part of the front's jump. The flux
+ * would then drive gas along the front, and where a wall stops that stream, a vortex would grow. */
+RODEO_INLINE struct slope limited_slope(const struct site *at, struct shock shock, bool shocked,
+                                        int v) {
+    const struct stencil *st = at->stencil;
+    const lanes(*reach)[2] = at->geometry->reach, zero = {0};
+    lanes rise[3], whole[3];
+    EACH (k, 3)
+        rise[k] = at->beyond[k][v] - at->own[v];
+    const lanes x = st->x[0] * rise[0] + st->x[1] * rise[1] + st->x[2] * rise[2];
+    const lanes y = st->y[0] * rise[0] + st->y[1] * rise[1] + st->y[2] * rise[2];
+    EACH (k, 2)
+        whole[k] = x * reach[k][0] + y * reach[k][1];
+    whole[2] = -whole[0] - whole[1];
+    /* What the sides need and what they may have, upwards and downwards. */
+    lanes up = greatest_of(whole), down = least_of(whole);
+    const lanes above = greater(greatest_of(rise), zero);
+    lanes below = lesser(least_of(rise), zero);
+    if (v == 0) {
+        const lanes taken = at->lead * (x * at->own[1] + y * at->own[2]);
+        up -= lesser(taken, zero);
+        down -= greater(taken, zero);
+        below = greater(below, -DENSITY_FALL * at->own[0]);
+    }
+    const mask tighter_above = is_less(below * up, above * down);
+    const lanes ratio = pick(tighter_above, above, below) / pick(tighter_above, up, down);
+    const lanes share = (1 - shock.standing) * lesser(size_of(ratio), splat(1)); /* 1 for NaN */
+    struct slope slope = {share * x, share * y, {{0}}};
+    EACH (k, 3)
+        slope.side[k] = share * whole[k];
+    if (shocked) {
+        /* Held to the lesser room, the gas ahead of a shock stays flat, and so undisturbed. */
+        const lanes restored = shock.any * (1 - share), even_room = lesser(above, -below);
+        EACH (k, 3) {
+            const lanes along = at->geometry->skew[k] * (whole[(k + 1) % 3] - whole[(k + 2) % 3]);
+            slope.side[k] += restored * between(along, -even_room, even_room);
+        }
+    }
+    EACH (k, 3)
+        slope.side[k] = between(slope.side[k], below, above);
+    return slope;
+}
+
+/* The states at the middles of the sides, `lead` later. Returns how far the subcell is in a shock.
+ * What is skipped where no lane is in one would have added exactly 0. */
+RODEO_INLINE lanes reconstruct(const struct site *at, double gamma, double heat, lanes side[3][4]) {
+    const lanes r = at->own[0], u = at->own[1], v = at->own[2], p = at->own[3], volume = 1 / r;
+    const struct shock shock = shock_at(at, gamma);
+    const bool shocked = bits(is_positive(shock.any));
+    struct slope d[4];
+    EACH (q, 4)
+        d[q] = limited_slope(at, shock, shocked, q);
+    const lanes spread = d[1].x + d[2].y;
+    const lanes pushed[4] = {r * spread, volume * d[3].x, volume * d[3].y, gamma * p * spread};
+    lanes later[4];
+    EACH (q, 4)
+        later[q] = at->own[q] - at->lead * (pushed[q] + u * d[q].x + v * d[q].y);
+    /* A subcell stays flat if any of its sides would not be physical. */
+    const mask sloped =
+        is_positive(lesser(later[0] + least_of(d[0].side), later[3] + least_of(d[3].side)));
+    if (__builtin_expect(bits(sloped) != ALL_LANES, 0)) {
+        EACH (q, 4) {
+            later[q] = pick(sloped, later[q], at->own[q]);
+            EACH (k, 3)
+                d[q].side[k] = pick(sloped, d[q].side[k], splat(0));
+        }
+    }
+    EACH (k, 3) {
+        lanes w[4];
+        EACH (q, 4)
+            w[q] = later[q] + d[q].side[k];
+        side[k][0] = w[0];
+        side[k][1] = w[0] * w[1];
+        side[k][2] = w[0] * w[2];
+        side[k][3] = heat * w[3] + 0.5 * (side[k][1] * w[1] + side[k][2] * w[2]);
+    }
+    return shock.any;
+}
+
+#endif

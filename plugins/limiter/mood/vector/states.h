@@ -1,0 +1,169 @@
+/* From one cell's polynomial to its subcells' states, and back. The lanes are subcells. */
+#ifndef MOOD_STATES_H
+#define MOOD_STATES_H
+
+#include "lanes.h"
+
+/* The modes times a vector of a table's columns. Variable v of mode m is at (4 m + v) * stride. */
+RODEO_INLINE void evaluate(int count, const double *modes, size_t stride, const double *table,
+                           size_t columns, lanes u[4]) {
+    EACH (v, 4)
+        u[v] = splat(modes[v * stride]);
+    for (int m = 1; m < count; m++) {
+        const lanes weight = LANES(table + m * columns);
+        const double *mode = modes + 4 * stride * m;
+        u[0] += mode[0] * weight;
+        u[1] += mode[stride] * weight;
+        u[2] += mode[2 * stride] * weight;
+        u[3] += mode[3 * stride] * weight;
+    }
+}
+
+/* There are (2 M + 1)^2 subcells, so the last vector holds just one, which fills it. */
+RODEO_INLINE void states_at(const struct mood *mood, const double (*rows)[4], int first,
+                            lanes u[4]) {
+    if (first + WIDTH > mood->subcells) {
+        EACH (v, 4)
+            u[v] = splat(rows[first][v]);
+        return;
+    }
+    const double *at[WIDTH];
+    EACH (lane, WIDTH)
+        at[lane] = rows[first + lane];
+    read_rows(at, 0, u);
+}
+
+/* A range in each lane. */
+struct ranges {
+    lanes low[2], high[2];
+};
+
+RODEO_INLINE struct ranges no_ranges(void) {
+    return (struct ranges){{splat(INFINITY), splat(INFINITY)}, {{0}}};
+}
+
+RODEO_INLINE void include_states(double gamma, const lanes u[4], struct ranges *ranges) {
+    lanes w[4];
+    primitives(gamma, u, w);
+    const lanes value[2] = {u[0], pick(is_less(u[0] + w[3], splat(INFINITY)), w[3], splat(-1))};
+    EACH (q, 2) {
+        ranges->low[q] = lesser(value[q], ranges->low[q]);
+        ranges->high[q] = greater(value[q], ranges->high[q]);
+    }
+}
+
+RODEO_INLINE struct range whole_range(const struct ranges *ranges) {
+    return (struct range){extremes(ranges->low, false), extremes(ranges->high, true)};
+}
+
+static struct range range_of_states(const struct mood *mood, const double (*rows)[4]) {
+    struct ranges ranges = no_ranges();
+    for (int first = 0; first < mood->subcells; first += WIDTH) {
+        lanes u[4];
+        states_at(mood, rows, first, u);
+        include_states(mood->gamma, u, &ranges);
+    }
+    return whole_range(&ranges);
+}
+
+RODEO_INLINE struct range range_of_modes(const struct mood *mood, int32_t cell, const double *modes,
+                                         size_t stride) {
+    const double *mean = transfer_of(mood, cell)->mean;
+    struct ranges ranges = no_ranges();
+    for (int first = 0; first < mood->subcells; first += WIDTH) {
+        lanes u[4];
+        evaluate(mood->modes, modes, stride, mean + first, mood->columns, u);
+        include_states(mood->gamma, u, &ranges);
+    }
+    return whole_range(&ranges);
+}
+
+/* Takes no division. NaN and infinity fail. */
+RODEO_INLINE mask is_gas(const lanes u[4]) {
+    const lanes heat = 2 * u[0] * u[3] - u[1] * u[1] - u[2] * u[2];
+    return is_positive(lesser(u[0], heat)) & is_less(heat, splat(INFINITY));
+}
+
+RODEO_INLINE bool are_physical(const struct mood *mood, const double (*rows)[4]) {
+    unsigned all = ALL_LANES;
+    for (int first = 0; first < mood->subcells; first += WIDTH) {
+        lanes u[4];
+        states_at(mood, rows, first, u);
+        all &= bits(is_gas(u));
+    }
+    return all == ALL_LANES;
+}
+
+/* The means in `count` columns from `first` on; `rows` has room for whole vectors of them. True if
+ * all are physical. */
+RODEO_INLINE bool expand_columns(const struct mood *mood, int32_t cell, const double *modes,
+                                 size_t stride, int first, int count, double (*rows)[4]) {
+    const double *mean = transfer_of(mood, cell)->mean + first;
+    const int terms = mood->modes, columns = mood->columns;
+    unsigned all = ALL_LANES;
+    for (int i = 0; i < count; i += WIDTH) {
+        lanes u[4];
+        double *at[WIDTH];
+        EACH (lane, WIDTH)
+            at[lane] = rows[i + lane];
+        evaluate(terms, modes, stride, mean + i, columns, u);
+        write_rows(u, at, 0);
+        all &= bits(is_gas(u));
+    }
+    return all == ALL_LANES;
+}
+
+static void expand(const struct mood *mood, int32_t cell, const double *modes, size_t stride,
+                   double (*rows)[4]) {
+    expand_columns(mood, cell, modes, stride, 0, mood->subcells, rows);
+}
+
+RODEO_INLINE const double (*held_by(const struct mood *mood, int32_t cell))[4] {
+    return mood->subcell_host->previous(mood->subcell_host, cell);
+}
+
+/* Asked for together, they come from memory together. */
+RODEO_INLINE void fetch_rows(const double (*rows)[4], int count) {
+    for (int i = 0; i < count; i += 2)
+        __builtin_prefetch(rows[i]);
+    __builtin_prefetch(rows[count - 1]);
+}
+
+RODEO_INLINE const double *previous_modes(const struct mood *mood, int32_t cell) {
+    return mood->limiter->previous_at(mood->limiter, cell);
+}
+
+/* The states before the step of a cell that holds none, all physical. */
+static void expand_previous(const struct mood *mood, int32_t cell, double (*rows)[4]) {
+    if (!expand_columns(mood, cell, previous_modes(mood, cell), mood->limiter->stride, 0,
+                        mood->subcells, rows))
+        flatten(mood, cell, rows);
+}
+
+/* The sum over subcells of weight times row; the last one stands apart, as above. */
+RODEO_INLINE void weigh(int subcells, const double *weight, const double (*rows)[4],
+                        double out[4]) {
+    row sum[4] = {weight[subcells - 1] * ROW(rows[subcells - 1])};
+    for (int s = 0; s < subcells - 1; s += 4)
+        EACH (i, 4)
+            sum[i] += weight[s + i] * ROW(rows[s + i]);
+    ROW(out) = (sum[0] + sum[1]) + (sum[2] + sum[3]);
+}
+
+/* Sums of differences keep a uniform state exactly; the rows of `fit` after the first add up to 0.
+ */
+static void fit(const struct mood *mood, int32_t cell, const double (*u)[4], double (*modes)[4]) {
+    const struct transfer *transfer = transfer_of(mood, cell);
+    const int subcells = mood->subcells;
+    const row base = ROW(u[0]);
+    ALIGNED double difference[MAX_SUBCELLS][4];
+    for (int s = 0; s < subcells; s++)
+        ROW(difference[s]) = ROW(u[s]) - base;
+    for (int m = 0; m < mood->modes; m++)
+        weigh(subcells, transfer->fit + m * subcells, difference, modes[m]);
+    ROW(modes[0]) += base;
+    if (wall_of(mood, cell))
+        centre_on_triangle(mood, transfer, u, modes);
+}
+
+#endif
