@@ -37,6 +37,7 @@ bool viscosity_create(struct limiting *limiting, struct error *error) {
     const rodeo_mesh *mesh = limiting->mesh;
     struct viscosity *all = NEW(limiting->viscosity, 1);
     all->ops = ops;
+    scheme_distrust_treatments(limiting->scheme);
     NEW(all->width, limiting->blocks.count * limiting->blocks.width);
     NEW(all->factor, mesh->owned);
     NEW(all->acted, mesh->owned);

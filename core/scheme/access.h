@@ -18,6 +18,8 @@
 const struct element *scheme_element(const struct scheme *scheme);
 /* Unless the case gives its own. */
 void scheme_lower_cfl(struct scheme *scheme, double cfl);
+/* Polynomials will hold shocks, from which a treatment may extrapolate wildly. */
+void scheme_distrust_treatments(struct scheme *scheme);
 /* Lets cells hold subcells from now on. The scheme owns the store. */
 struct store *scheme_add_store(struct scheme *scheme, int divisions);
 /* Collective. */

@@ -21,6 +21,7 @@ struct batch {
 };
 
 struct faces {
+    bool wary; /* of the treatments' ghost states */
     struct batch *batch;
     int32_t count;
     struct taps taps;
@@ -131,6 +132,8 @@ void faces_raise_speeds(const struct scheme *scheme, int level) {
     }
 }
 
+void scheme_distrust_treatments(struct scheme *scheme) { scheme->faces->wary = true; }
+
 void faces_create(struct scheme *scheme) {
     const rodeo_mesh *mesh = scheme->mesh;
     struct faces *all = NEW(scheme->faces, 1);
@@ -234,6 +237,8 @@ static rodeo_boundary_batch find_ghosts(const struct scheme *scheme, const struc
     }
     ((const rodeo_boundary_ops *)treatment->plugin->ops)->ghost(treatment->self, &points, ghost);
     amend_ghosts(scheme, &points, ghost);
+    if (scheme->faces->wary && scheme_treatment_allows_troubled(scheme, batch->treated))
+        replace_stray_ghosts(scheme, &points, ghost);
     return points;
 }
 

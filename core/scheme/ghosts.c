@@ -5,6 +5,10 @@
 
 #include <string.h>
 
+/* A ghost state has strayed if its density or pressure differs from the gas's by more than this
+ * factor. At an embedded wall ROD would feed on that (test_other_treatments_bear_a_shock). */
+#define STRAY 1.5
+
 static rodeo_condition_batch for_condition(const rodeo_boundary_batch *batch, const double *nx,
                                            const double *ny) {
     return (rodeo_condition_batch){sizeof(rodeo_condition_batch),
@@ -39,6 +43,26 @@ void scheme_classical_ghosts(const struct scheme *scheme, const rodeo_boundary_b
     const rodeo_condition_batch points = for_condition(batch, batch->nx, batch->ny);
     condition_ghost(scheme->physics->conditions, batch->boundary, &points, ghost);
     amend_ghosts(scheme, batch, ghost);
+}
+
+static bool is_near(double a, double b) { return a < STRAY * b && b < STRAY * a; }
+
+void replace_stray_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                          double *const ghost[4]) {
+    const double gamma = scheme->spec->gamma;
+    double classical[4][BATCH_POINTS];
+    bool found = false;
+    for (size_t i = 0; i < batch->count; i++) {
+        const rodeo_gas inside = rodeo_gas_at(gamma, batch->inside, i, 1, 0);
+        const rodeo_gas outside = rodeo_gas_at(gamma, (const double *const *)ghost, i, 1, 0);
+        if (is_near(inside.rho, outside.rho) && is_near(inside.p, outside.p))
+            continue;
+        if (!found)
+            scheme_classical_ghosts(scheme, batch, (double *const[4])FOUR(classical));
+        found = true;
+        for (int v = 0; v < 4; v++)
+            ghost[v][i] = classical[v][i];
+    }
 }
 
 /* False, with the place, at the first of this rank's faces whose condition has a doubt. */

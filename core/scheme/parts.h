@@ -128,6 +128,10 @@ void friction_add(const struct scheme *scheme, const rodeo_boundary_batch *batch
 void amend_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                   double *const ghost[4]);
 
+/* Gives the condition's own ghost state to each point where a treatment's has strayed. */
+void replace_stray_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                          double *const ghost[4]);
+
 /* source.c: the source that does not depend on the state. */
 void source_create(struct scheme *scheme);
 void source_free(struct scheme *scheme);

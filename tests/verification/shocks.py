@@ -64,7 +64,7 @@ def density_error(computed, exact):
     return abs(computed[:, 0] - exact[:, 0]).mean()
 
 
-def sod_in_two_units(rodeo, cells, degree):
+def sod_in_two_units(rodeo, cells, degree, settings=None):
     """Sod's tube at some probes, without units and in SI units scaled back."""
     results = []
     for length, rho, p in (1, 1, 1), (8, 1.2, 101325):
@@ -74,7 +74,8 @@ def sod_in_two_units(rodeo, cells, degree):
             "mesh": tube_mesh(cells, length), "degree": degree, "time.end": 0.2 * length / speed,
             "initial.rho": f"{rho} * ({left} ? 1 : 0.125)",
             "initial.p": f"{p} * ({left} ? 1 : 0.1)",
-            "boundaries": {"*": {"condition": "slip-wall"}}, "output": final_probes(points)})
+            "boundaries": {"*": {"condition": "slip-wall"}}, "output": final_probes(points),
+            **(settings or {})})
         results.append(probes(result)[1][-1] / [rho, speed, speed, p])
     return results
 

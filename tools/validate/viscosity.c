@@ -120,6 +120,6 @@ static bool invariance(const struct subject *subject, struct error *finding) {
 
 const struct check viscosity_checks[] = {
     {"smooth viscosity", smoothness},
-    {"viscosity's units", invariance},
+    {"viscosity units", invariance},
     {0},
 };

@@ -8,6 +8,10 @@
 /* The least share of their means that density and pressure keep. The next step's predictor moves on
  * from there and must stay physical too (test_strong_waves_stay_physical). */
 #define FLOOR 0.2
+/* A state's reflection in the mean, at this share of its distance, must keep the floor too. That
+ * caps it at 2.6 times the mean. Beside a higher peak the polynomial can dive between the points
+ * that are watched, and its waves outrun the time step (the same test). */
+#define REFLECTION 0.5
 
 static void watch_create(const struct guard *guard, struct watch *watch, int count) {
     watch->count = count;
@@ -135,9 +139,13 @@ static double least_share(const struct guard *guard, const struct watch *watch,
         for (int i = 0; i < guard->modes; i++)
             for (int v = 0; v < 4; v++)
                 state[v] += watch->modes[i * watch->count + p] * modes[i][v];
-        const double share = safe_share(guard->host->gamma, mean, state);
-        if (!(share >= least))
-            least = share > 0 ? share : 0;
+        for (int side = 0; side < 2; side++) {
+            const double share = safe_share(guard->host->gamma, mean, state);
+            if (!(share >= least))
+                least = share > 0 ? share : 0;
+            for (int v = 0; v < 4; v++)
+                state[v] = mean[v] - REFLECTION * (state[v] - mean[v]);
+        }
     }
     return least;
 }
