@@ -19,8 +19,11 @@ static void read_steady(struct field time, struct time_spec *spec) {
     if (json_is_true(json_object_get(time.json, "steady")))
         json_object_set_new(time.json, "steady", json_object());
     const struct field steady = field_member(time, "steady");
-    field_object(steady, NAMES("tolerance", "forces", "window", "start_degree", "multigrid"));
+    field_object(steady,
+                 NAMES("tolerance", "forces", "window", "start_degree", "multigrid", "method"));
     spec->stepping = STEPPING_STEADY;
+    spec->newton = field_choice(field_default(steady, "method", json_string("march")),
+                                NAMES("march", "newton"));
     const struct field tolerance = field_default(steady, "tolerance", json_real(1e-8));
     spec->tolerance = field_positive(tolerance);
     field_expect(tolerance, spec->tolerance < 1, "below 1: the factor by which the residual drops");

@@ -41,6 +41,7 @@ struct time_spec {
     double force_tolerance; /* of the wall force's swing over its size; NaN if not given */
     int64_t force_window;   /* the steps over which that swing is taken */
     bool multigrid;
+    bool newton;
     int start_degree; /* the first of the rising degrees; the default waits for case_settle */
 };
 

@@ -44,6 +44,7 @@ static const struct {
     CLOCK_NUMBER("adapted_step", adapted_step),
     CLOCK_NUMBER("adapted_trouble", adapted_trouble),
     CLOCK_NUMBER("adapt_due", adapt_due),
+    CLOCK_NUMBER("pseudo_step", pseudo_step),
 };
 _Static_assert(LENGTH(clock_numbers) * sizeof(double) == sizeof(struct clock),
                "a checkpoint must hold every member of the clock");

@@ -9,6 +9,9 @@
 void transport_send(const void *bytes, size_t length, int to);
 void transport_receive(void *bytes, size_t length, int from);
 
+/* The ranks' communicator, for a library that is written in Fortran. */
+int transport_fortran_communicator(void);
+
 /* One message each way with one other rank. */
 struct swap {
     int rank;

@@ -17,6 +17,7 @@ int ranks_on_machine(void) { return 1; }
 void ranks_reduce(UNUSED enum reduction reduction, UNUSED double *values, UNUSED size_t count) {}
 void ranks_broadcast(UNUSED void *bytes, UNUSED size_t length, UNUSED int root) {}
 
+int transport_fortran_communicator(void) { abort(); }
 void transport_send(UNUSED const void *bytes, UNUSED size_t length, UNUSED int to) { abort(); }
 void transport_receive(UNUSED void *bytes, UNUSED size_t length, UNUSED int from) { abort(); }
 struct transfer *transport_start(UNUSED struct swap *swaps, UNUSED int count) {

@@ -19,6 +19,8 @@ bool treatments_create(struct scheme *scheme, struct error *error);
 void treatments_free(struct scheme *scheme);
 /* The time nodes that a boundary's faces take. */
 int treatment_times(const struct scheme *scheme, int32_t boundary);
+/* Whether a plugin has asked for the cell's predictor. */
+bool treatment_needs(const struct scheme *scheme, int32_t cell);
 /* The patches of all faces; scheme_patches points into them. */
 const rodeo_patch *treatment_patches(const struct scheme *scheme, int32_t *count);
 

@@ -134,6 +134,7 @@ struct model {
     double gamma;
     struct transport transport;
     bool steady, picard;
+    bool frozen; /* the predictor is constant in time, so a step is linear in its length */
     const rodeo_flux_ops *flux;
     const void *flux_self;
 };

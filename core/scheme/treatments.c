@@ -15,6 +15,7 @@ struct treatments {
     rodeo_patch *patch;
     int32_t patches;
     struct range *patches_of; /* by face */
+    bool *needed;             /* by cell */
     const char *misuse;       /* of a service, by the plugin that is being set up */
 };
 
@@ -23,7 +24,7 @@ static void need_cell(const rodeo_boundary *boundary, int32_t cell) {
     if (cell < 0 || cell >= scheme->mesh->cells)
         scheme->treatments->misuse = "need_cell was given a cell that is not in the mesh";
     else
-        scheme->layout.keeps_predictor[cell] = true;
+        scheme->layout.keeps_predictor[cell] = scheme->treatments->needed[cell] = true;
 }
 
 static const char *patch_fault(const rodeo_boundary *boundary, const rodeo_patch *patch) {
@@ -171,6 +172,7 @@ bool treatments_create(struct scheme *scheme, struct error *error) {
     NEW(scheme->treatments, 1);
     NEW(scheme->treatments->of, mesh->boundaries);
     NEW(scheme->treatments->patches_of, mesh->faces);
+    NEW(scheme->treatments->needed, mesh->cells);
     for (int32_t b = 0; b < mesh->boundaries; b++)
         if (mesh->boundary[b].shaped && !set_up(scheme, b, error))
             return false;
@@ -187,6 +189,7 @@ void treatments_free(struct scheme *scheme) {
     free(all->of);
     free(all->patch);
     free(all->patches_of);
+    free(all->needed);
     free(all);
 }
 
@@ -207,6 +210,10 @@ bool scheme_treatment_allows_troubled(const struct scheme *scheme, int32_t bound
 int treatment_times(const struct scheme *scheme, int32_t boundary) {
     const struct treatment *treatment = &scheme->treatments->of[boundary];
     return treatment->instance ? treatment->services.times : scheme->element.times;
+}
+
+bool treatment_needs(const struct scheme *scheme, int32_t cell) {
+    return scheme->treatments->needed[cell];
 }
 
 const rodeo_patch *treatment_patches(const struct scheme *scheme, int32_t *count) {

@@ -1,6 +1,7 @@
 /* One step of the clock: its length, its retries, and what it leaves on record. */
 #include "base/log.h"
 #include "parallel/ranks.h"
+#include "stepping/newton.h"
 #include "stepping/steady.h"
 #include "stepping/step.h"
 
@@ -65,11 +66,12 @@ void solver_note_extremes(struct solver *solver) {
 
 bool solver_step(struct solver *solver, double stop, struct error *error) {
     const double began = seconds_now();
-    bool ok = advance(solver, stop, error);
+    const bool newton = newton_is_on(solver);
+    bool ok = newton ? newton_step(solver, error) : advance(solver, stop, error);
     solver->seconds.boundary += scheme_take_seconds(solver->scheme);
     if (solver->limiting)
         solver->seconds.limiter += limiting_take_seconds(solver->limiting);
-    if (ok) {
+    if (ok && !newton) {
         solver_note_extremes(solver);
         ok = !solver_is_steady(solver) || steady_review(solver, error);
     }

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "mesh/ground.h"
 #include "parallel/ranks.h"
+#include "stepping/newton.h"
 #include "transfer/transfer.h"
 
 #include <string.h>
@@ -55,6 +56,8 @@ static bool move(struct solver *solver, struct forest *forest, rodeo_mesh *whole
     }
     solver->clock.stage_start = solver->clock.steps;
     solver->clock.stall_start = 0;
+    if (carry)
+        newton_restart(solver);
     if (solver->clock.most_cells < mesh_facts(solver->mesh)->cells)
         solver->clock.most_cells = mesh_facts(solver->mesh)->cells;
     return true;

@@ -6,6 +6,7 @@
 #include "parallel/domain.h"
 #include "parallel/ranks.h"
 #include "stepping/multigrid.h"
+#include "stepping/newton.h"
 #include "stepping/steady.h"
 #include "transfer/transfer.h"
 
@@ -28,6 +29,8 @@ bool solver_set_degree(struct solver *solver, int degree, struct error *error) {
             limiting_start(limiting, true);
         scheme_restored(scheme);
     }
+    system_free(solver->system);
+    solver->system = NULL;
     limiting_free(solver->limiting);
     scheme_free(solver->scheme);
     solver->scheme = scheme;
@@ -42,6 +45,7 @@ bool solver_equip(struct solver *solver, int degree, struct error *error) {
     solver->limiting = NULL;
     solver->steady = NULL;
     solver->multigrid = NULL;
+    solver->system = NULL;
     if (!solver_set_degree(solver, degree, error))
         return false;
     if (degree == spec->degree)
@@ -58,6 +62,7 @@ bool solver_equip(struct solver *solver, int degree, struct error *error) {
 }
 
 void solver_unequip(struct solver *solver) {
+    system_free(solver->system);
     limiting_free(solver->limiting);
     scheme_free(solver->scheme);
     steady_free(solver->steady);
@@ -101,6 +106,8 @@ static bool set_up(struct solver *solver, struct error *error) {
     solver->clock.most_cells = mesh_facts(solver->mesh)->cells;
     if (solver->limiting)
         limiting_doubt_treatments(solver->limiting);
+    if (spec->time.newton && !newton_set_up(solver, error))
+        return false;
     if (solver_is_steady(solver) && spec->time.start_degree != spec->degree &&
         !solver_set_degree(solver, spec->time.start_degree, error))
         return false;

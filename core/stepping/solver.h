@@ -34,6 +34,7 @@ struct clock {
     int64_t rationed, refused;             /* meshes that had too many cells, or another fault */
     int64_t adapted_step, adapted_trouble; /* `steps` and `troubled_last` at the latest */
     double adapt_due;                      /* the time until which the mesh's margins last */
+    double pseudo_step; /* Newton's next; 0 before its first, negative once it has given up */
 };
 
 struct solver {
@@ -44,6 +45,7 @@ struct solver {
     struct scheme *scheme;       /* replaced when a steady run raises its degree */
     struct limiting *limiting;   /* with the scheme; or NULL */
     struct multigrid *multigrid; /* or NULL */
+    struct system *system;       /* Newton's; it goes when the scheme does; or NULL */
     struct steady *steady;       /* or NULL */
     struct scheme_facts facts;   /* at the case's degree; the bytes include the multigrid's */
     struct clock clock;

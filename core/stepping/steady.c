@@ -222,6 +222,8 @@ static void end_run(struct solver *solver, enum rule rule) {
     }
 }
 
+void steady_converge(struct solver *solver) { end_run(solver, RULE_RESIDUAL); }
+
 bool steady_review(struct solver *solver, struct error *error) {
     struct clock *clock = &solver->clock;
     const int degree = scheme_degree(solver->scheme);

@@ -11,6 +11,8 @@ void steady_free(struct steady *steady);
 /* After each step: follows the residual and the gauges. At the case's degree it may set the outcome
  * to converged or stalled; below that, it may go on to the next degree. Collective. */
 bool steady_review(struct solver *solver, struct error *error);
+/* Ends the run by the rule of the residual. */
+void steady_converge(struct solver *solver);
 /* Were they read after the last step? */
 bool steady_reads_gauges(const struct solver *solver);
 

@@ -81,7 +81,7 @@ static void predict(const struct scheme *scheme, int level, int32_t block,
             q.field[v][i] = modes[i * 4 + v];
     }
 
-    if (DEGREE > 0 && scheme->model.picard)
+    if (DEGREE > 0 && scheme->model.picard && !scheme->model.frozen)
         predict_picard(&q);
     else if (DEGREE > 0 || q.viscous)
         predict_series(&q);

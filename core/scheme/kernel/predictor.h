@@ -107,9 +107,26 @@ INLINE void series_pass(struct prediction *q, int k) {
         integrate_power(q, k);
 }
 
+static void drop_higher_powers(struct prediction *q) {
+    FOR_ROLLED (int i = MODES; i < TERMS; i++) {
+        FOR_UNROLLED (int f = 0; f < FIELDS; f++)
+            q->field[f][i] = splat(0);
+        if (!q->viscous)
+            continue;
+        FOR_UNROLLED (int f = 0; f < 3; f++)
+            q->gas[f][i] = splat(0);
+        FOR_UNROLLED (int t = 0; t < TENSOR; t++)
+            q->tensor[t][i] = splat(0);
+    }
+}
+
 /* Spelled out, since the compiler takes far longer to unroll a loop of such passes. */
 static void predict_series(struct prediction *q) {
     series_pass(q, 0);
+    if (q->model->frozen) {
+        drop_higher_powers(q);
+        return;
+    }
     series_pass(q, 1);
     series_pass(q, 2);
     series_pass(q, 3);

@@ -1,0 +1,137 @@
+#include "stepping/newton.h"
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "implicit/continuation.h"
+#include "parallel/ranks.h"
+#include "scheme/access.h"
+#include "stepping/steady.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+/* The first pseudo-time step, in explicit steps: from the case's start, and from a solution. */
+#define COLD_CFL 10
+#define WARM_CFL 1e3
+/* Below this, a march does better. */
+#define LEAST_CFL 0.05
+/* A lower degree only has to come near its steady state, which it need not even have. */
+#define STAGE_DROP 1e-2
+#define STAGE_STEPS 20
+/* At the case's degree. */
+#define MOST_STEPS 100
+/* A march can take over a solution whose residual has dropped so far. */
+#define NEARLY_STEADY 1e-3
+#define GAVE_UP (-1)
+
+bool newton_is_on(const struct solver *solver) {
+    return solver->spec->time.newton && !(solver->clock.pseudo_step < 0) &&
+           (!solver->limiting || limiting_is_smooth(solver->limiting));
+}
+
+bool newton_set_up(struct solver *solver, struct error *error) {
+    const struct case_spec *spec = solver->spec;
+    if (!newton_is_on(solver)) {
+        log_warning("limiter: \"%s\" switches, so Newton's method has no derivative to follow and "
+                    "the run marches instead; \"artificial-viscosity\" is smooth",
+                    spec->limiter.name);
+        return true;
+    }
+    const double bytes = system_bytes(solver->scheme, spec->degree, spec->viscosity.mu > 0);
+    if (!system_is_possible(error) ||
+        !ranks_agree(bytes <= system_room() ||
+                         bad_input(error,
+                                   "Newton's method would need about %.3g GB, and may have %.3g "
+                                   "GB; " LESS_MEMORY ", or the method \"march\"",
+                                   bytes / 1e9, system_room() / 1e9),
+                     error)) {
+        error_prefix(error, "time.steady.method");
+        return false;
+    }
+    solver->facts.bytes += bytes;
+    return true;
+}
+
+struct system *newton_system(struct solver *solver) {
+    if (!solver->system)
+        solver->system = system_create(solver->scheme, solver->limiting);
+    return solver->system;
+}
+
+void newton_restart(struct solver *solver) {
+    if (!newton_is_on(solver))
+        return;
+    solver->clock.pseudo_step = WARM_CFL;
+    solver->clock.stage_start = solver->clock.steps;
+}
+
+/* The march starts as it always does, but from the cells' means. */
+static bool keep_means(struct solver *solver, struct error *error) {
+    double(*mean)[4] = allocate(solver->mesh->owned, sizeof *mean);
+    for (int32_t cell = 0; cell < solver->mesh->owned; cell++)
+        scheme_mean(solver->scheme, cell, false, mean[cell]);
+    const bool ok = solver_set_degree(solver, solver->spec->time.start_degree, error);
+    for (int32_t cell = 0; ok && cell < solver->mesh->owned; cell++) {
+        const double modes[RODEO_MAX_MODES][4] = {FOUR(mean[cell])};
+        scheme_put(solver->scheme, cell, modes, NULL);
+    }
+    free(mean);
+    scheme_restored(solver->scheme);
+    return ok;
+}
+
+static bool give_up(struct solver *solver, const char *reason, struct error *error) {
+    struct clock *clock = &solver->clock;
+    log_warning("Newton's method gave up in step %" PRId64 ", at degree %d, with the residual at "
+                "%.1e of its greatest: %s. The run marches on",
+                clock->steps, scheme_degree(solver->scheme),
+                clock->residual / clock->first_residual, reason);
+    system_free(solver->system);
+    solver->system = NULL;
+    clock->pseudo_step = GAVE_UP;
+    clock->stage_start = clock->steps;
+    return clock->residual <= NEARLY_STEADY * clock->first_residual || keep_means(solver, error);
+}
+
+static bool raise_degree(struct solver *solver, struct error *error) {
+    const int degree = scheme_degree(solver->scheme) + 1;
+    if (degree == solver->spec->degree)
+        solver_seek_advice(solver);
+    newton_restart(solver);
+    return solver_set_degree(solver, degree, error);
+}
+
+bool newton_step(struct solver *solver, struct error *error) {
+    struct clock *clock = &solver->clock;
+    const bool final = scheme_degree(solver->scheme) == solver->spec->degree;
+    const double first = solver->spec->initial_checkpoint ? WARM_CFL : COLD_CFL;
+    struct continuation course = {.cfl = clock->pseudo_step > 0 ? clock->pseudo_step : first,
+                                  .greatest = clock->first_residual};
+    struct error cause;
+    steady_forget(solver);
+    clock->step = course.cfl;
+    const bool factored = continuation_step(
+        newton_system(solver), &course, final ? solver->spec->time.tolerance : STAGE_DROP, &cause);
+    clock->steps++;
+    clock->time++;
+    clock->pseudo_step = course.cfl;
+    clock->residual = course.residual;
+    clock->first_residual = course.greatest;
+    solver_note_extremes(solver);
+
+    const int64_t age = clock->steps - clock->stage_start;
+    if (!factored)
+        return give_up(solver, cause.message, error);
+    if (course.converged && final) {
+        newton_restart(solver); /* should it go on, with other settings */
+        steady_converge(solver);
+        return true;
+    }
+    if (course.cfl < LEAST_CFL)
+        return give_up(solver, "even short steps lead to no physical state", error);
+    if (!final && (course.converged || age >= STAGE_STEPS))
+        return raise_degree(solver, error);
+    if (age >= MOST_STEPS)
+        return give_up(solver, "it finds no steady state", error);
+    return true;
+}

@@ -1,0 +1,25 @@
+/* A steady run by Newton's method: its degrees, its end, and the march that follows a failure.
+ * Every function is collective. */
+#ifndef CORE_STEPPING_NEWTON_H
+#define CORE_STEPPING_NEWTON_H
+
+#include "implicit/system.h"
+#include "stepping/solver.h"
+
+/* With the scheme at the case's degree: states the memory, or refuses the case. */
+bool newton_set_up(struct solver *solver, struct error *error);
+
+/* The case asks for it, the limiter allows it, and it has not given up. Not collective. */
+bool newton_is_on(const struct solver *solver);
+
+/* One factorisation, and the iterations that it serves. The run may then have converged, have
+ * raised its degree, or have turned to marching. */
+bool newton_step(struct solver *solver, struct error *error);
+
+/* Goes on from a solution that is near the steady one, such as another mesh's. */
+void newton_restart(struct solver *solver);
+
+/* That of the present scheme, with the last step's factors if there has been one. */
+struct system *newton_system(struct solver *solver);
+
+#endif
