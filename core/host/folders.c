@@ -88,12 +88,11 @@ char *folder_of_plugins(void) { return own_folder(BUILT_PLUGINS, PLUGINDIR); }
 
 char *folder_of_pkgconfig(void) { return own_folder(".", PKGCONFIGDIR); }
 
-char *folder_of_data(void) { return own_folder(SOURCE_FROM_BUILD, PKGDATADIR); }
-
 char *case_find(const char *path) {
     if (strncmp(path, "cases/", strlen("cases/")) != 0 || access(path, F_OK) == 0)
         return format_text("%s", path);
-    char *data = folder_of_data(), *shipped = format_text("%s/%s", data, path);
+    char *data = own_folder(SOURCE_FROM_BUILD, PKGDATADIR),
+         *shipped = format_text("%s/%s", data, path);
     free(data);
     if (access(shipped, F_OK) == 0) {
         log_note("there is no %s here; taking %s", path, shipped);

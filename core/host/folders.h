@@ -8,8 +8,6 @@
 char *program_path(void);
 char *folder_of_plugins(void);
 char *folder_of_pkgconfig(void);
-/* The one that holds cases/. */
-char *folder_of_data(void);
 /* A copy of `path`; or, for a cases/NAME that does not exist, the shipped case, with a note. */
 char *case_find(const char *path);
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "host/expressions.h"
+#include "mesh/edges.h"
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
 #include "physics/wall_layer.h"
@@ -35,9 +36,8 @@ static bool suits_the_axis(const rodeo_mesh *mesh, struct error *error) {
                          facts->min[1]);
     for (int32_t side = 0; side < 3 * mesh->owned; side++) {
         const int32_t across = mesh->neighbour[side / 3][side % 3];
-        if (across >= 0 &&
-            fabs(mesh->node[mesh->corner[side / 3][side % 3]][1] -
-                 mesh->node[mesh->corner[across / 3][(across + 1) % 3]][1]) > 1e3 * tolerance)
+        if (across >= 0 && fabs(edge_start(mesh, side / 3, side % 3)[1] -
+                                edge_end(mesh, across / 3, across % 3)[1]) > 1e3 * tolerance)
             return bad_input(error, "axisymmetric: a periodic pair joins different radii; only a "
                                     "pair along x can be periodic");
     }

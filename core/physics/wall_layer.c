@@ -2,9 +2,10 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "host/expressions.h"
+#include "mesh/edges.h"
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
+#include "physics/initial.h"
 
 #include <rodeo/gas.h>
 
@@ -35,10 +36,8 @@ void wall_layer_set_sizes(struct case_spec *spec) {
 static double initial_mass_flux(const struct case_spec *spec, const rodeo_mesh *mesh) {
     double most = 0;
     for (int32_t cell = 0; cell < mesh->owned; cell++) {
-        double at[2], state[4];
-        mesh_cell_center(mesh, cell, at);
-        state_evaluate(spec->initial, spec->gamma, 1, at, at + 1, NULL,
-                       (double *const[4]){state, state + 1, state + 2, state + 3});
+        double state[4];
+        initial_at_center(spec, mesh, cell, state);
         most = fmax(most, hypot(state[1], state[2]));
     }
     ranks_reduce(REDUCE_MAX, &most, 1);
@@ -52,11 +51,9 @@ void wall_layer_doubt(const struct case_spec *spec, const rodeo_mesh *mesh) {
         double length, area; /* of its faces, and of their cells */
     } *wall = allocate(mesh->boundaries, sizeof *wall);
     for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++) {
-        const double *a = mesh->node[mesh->corner[face->cell][face->edge]];
-        const double *b = mesh->node[mesh->corner[face->cell][(face->edge + 1) % 3]];
         if (face->cell >= mesh->owned)
             continue;
-        wall[face->boundary].length += hypot(b[0] - a[0], b[1] - a[1]);
+        wall[face->boundary].length += edge_length(mesh, face->cell, face->edge);
         wall[face->boundary].area += mesh_cell_area(mesh, face->cell);
     }
     ranks_reduce(REDUCE_SUM, (double *)wall, 2 * (size_t)mesh->boundaries);

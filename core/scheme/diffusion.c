@@ -6,6 +6,7 @@
  *
  * Nothing diffuses the density, so the velocity's error would pile up in it, and cost up to one
  * order. A small penalty on the jumps of its slope prevents that. It leaves the means alone. */
+#include "mesh/edges.h"
 #include "mesh/mesh.h"
 #include "scheme/parts.h"
 
@@ -20,9 +21,7 @@ static double stiffness_of(const struct scheme *scheme, int32_t cell) {
 }
 
 double edge_share(const rodeo_mesh *mesh, int32_t cell, int edge) {
-    const double *a = mesh->node[mesh->corner[cell][edge]];
-    const double *b = mesh->node[mesh->corner[cell][(edge + 1) % 3]];
-    return hypot(b[0] - a[0], b[1] - a[1]) / mesh_cell_area(mesh, cell);
+    return edge_length(mesh, cell, edge) / mesh_cell_area(mesh, cell);
 }
 
 double cell_penalty(const struct scheme *scheme, int32_t cell, int edge) {

@@ -1,5 +1,6 @@
 /* The time step that friction and heat conduction allow. */
 #include "mesh/mesh.h"
+#include "physics/initial.h"
 #include "scheme/parts.h"
 
 #include <rodeo/limiter.h>
@@ -32,10 +33,8 @@ double scheme_viscous_size(const struct case_spec *spec, const rodeo_mesh *mesh)
     const struct transport transport = transport_of(spec);
     double speed = 0, nu = 0;
     for (int32_t cell = 0; transport.mu > 0 && cell < mesh->cells; cell++) {
-        double at[2], state[4];
-        mesh_cell_center(mesh, cell, at);
-        state_evaluate(spec->initial, spec->gamma, 1, at, at + 1, NULL,
-                       (double *const[4]){state, state + 1, state + 2, state + 3});
+        double state[4];
+        initial_at_center(spec, mesh, cell, state);
         const rodeo_gas gas = rodeo_gas_of(spec->gamma, state, 1, 0);
         speed = fmax(speed, hypot(gas.normal, gas.tangent) + rodeo_sound_speed(spec->gamma, gas));
         nu = fmax(nu, diffusivity(&transport, state));

@@ -1,4 +1,5 @@
 /* The fluxes through the boundary: faces and patches' curves, in batches for their plugins. */
+#include "mesh/edges.h"
 #include "scheme/parts.h"
 
 #include <math.h>
@@ -69,8 +70,8 @@ static void add_face(struct scheme *scheme, int level, int32_t f) {
     const rodeo_face *face = &mesh->face[f];
     struct batch *batch =
         open_batch(scheme, level, face->boundary, face->boundary, scheme->element.points);
-    const double *a = mesh->node[mesh->corner[face->cell][face->edge]];
-    const double *b = mesh->node[mesh->corner[face->cell][(face->edge + 1) % 3]];
+    const double *a = edge_start(mesh, face->cell, face->edge);
+    const double *b = edge_end(mesh, face->cell, face->edge);
     const double dx = b[0] - a[0], dy = b[1] - a[1], length = hypot(dx, dy);
     for (int p = 0; p < scheme->element.points; p++) {
         const rodeo_wall_point at = {a[0] + scheme->element.point[p] * dx,

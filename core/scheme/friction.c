@@ -1,6 +1,7 @@
 /* Viscous flow at the boundary. The condition's rule is imposed as a link's is: what the cell
  * misses of a given value is its jump. A treatment may carry the miss from the true boundary to a
  * face. */
+#include "mesh/edges.h"
 #include "mesh/mesh.h"
 #include "scheme/parts.h"
 
@@ -16,8 +17,8 @@ static bool carry_face(struct scheme *scheme, int32_t f, struct instance *treatm
                        const rodeo_viscous_ops *ops, struct error *error) {
     const rodeo_mesh *mesh = scheme->mesh;
     const rodeo_face *face = &mesh->face[f];
-    const double *a = mesh->node[mesh->corner[face->cell][face->edge]];
-    const double *b = mesh->node[mesh->corner[face->cell][(face->edge + 1) % 3]];
+    const double *a = edge_start(mesh, face->cell, face->edge);
+    const double *b = edge_end(mesh, face->cell, face->edge);
     struct carried *carried = NEW(scheme->diffusion.carried[f], 1);
     quadrature_init(&carried->wall, scheme->element.points, scheme->element.modes);
     for (int p = 0; p < scheme->element.points; p++) {

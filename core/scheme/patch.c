@@ -2,6 +2,7 @@
  *
  * The rules integrate a constant flux exactly, over a patch and round it, so that a uniform flow
  * stays uniform. */
+#include "mesh/edges.h"
 #include "mesh/mesh.h"
 #include "mesh/stiffness.h"
 #include "scheme/parts.h"
@@ -34,8 +35,8 @@ static void curve_point(const rodeo_patch *patch, double s, double offset[2], do
 void patch_point(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, double r, double at[2],
                  double d_s[2], double d_r[2]) {
     const rodeo_face *face = &mesh->face[patch->face];
-    const double *a = mesh->node[mesh->corner[face->cell][face->edge]];
-    const double *b = mesh->node[mesh->corner[face->cell][(face->edge + 1) % 3]];
+    const double *a = edge_start(mesh, face->cell, face->edge);
+    const double *b = edge_end(mesh, face->cell, face->edge);
     double offset[2], slope[2];
     curve_point(patch, s, offset, slope);
     const double width = patch->to - patch->from;
@@ -58,7 +59,7 @@ bool patch_side(const struct scheme *scheme, int32_t face, double ends[2][2]) {
     const int32_t cell = mesh->face[face].cell;
     for (int d = 0; d < 2; d++) {
         ends[0][d] = patch[count - 1].node[patch[count - 1].degree][d];
-        ends[1][d] = mesh->node[mesh->corner[cell][(mesh->face[face].edge + 1) % 3]][d];
+        ends[1][d] = edge_end(mesh, cell, mesh->face[face].edge)[d];
     }
     return hypot(ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]) >
            2e-13 * mesh_cell_size(mesh, cell);

@@ -7,6 +7,7 @@
 #include "host/folders.h"
 #include "loop/handle.h"
 #include "loop/summary.h"
+#include "mesh/edges.h"
 #include "mesh/mesh.h"
 #include "parallel/domain.h"
 #include "parallel/ranks.h"
@@ -37,10 +38,8 @@ static struct extent *measure_boundaries(const rodeo_mesh *mesh, int32_t boundar
     for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++) {
         if (face->cell >= mesh->owned)
             continue;
-        const double *from = mesh->node[mesh->corner[face->cell][face->edge]];
-        const double *to = mesh->node[mesh->corner[face->cell][(face->edge + 1) % 3]];
         extent[face->boundary].faces++;
-        extent[face->boundary].length += hypot(to[0] - from[0], to[1] - from[1]);
+        extent[face->boundary].length += edge_length(mesh, face->cell, face->edge);
     }
     ranks_reduce(REDUCE_SUM, (double *)extent, 2 * (size_t)boundaries);
     return extent;
