@@ -2,8 +2,9 @@
 #include "base/memory.h"
 #include "mesh/runs.h"
 
-/* In units of the draft's tolerance: how far apart two ends may be and still be welded, and the
- * length below which a run, or a loss from a rim, is only that tolerance's doing. */
+/* Two lengths, in units of the draft's tolerance. The first is how far apart two ends may be and
+ * still be joined. A run shorter than the second, or a piece so short that is missing from a rim,
+ * comes only from that tolerance and is ignored. */
 #define WELD_REACH 1e5
 #define NEGLIGIBLE 1e3
 

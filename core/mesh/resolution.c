@@ -10,12 +10,14 @@
 #define MAX_REACH 6.0
 /* The tip of a wedge of fewer degrees is out of that reach, however fine the cells are. */
 #define LEAST_WEDGE 15.0
-/* With fewer cells, a wall makes entropy that lift and drag show, or keeps them from settling: see
- * the flap in tests/cli/test_sizes.py. "auto" gives more. */
+/* The fewest cells that resolve a nose's radius and a slot's width. With fewer, the scheme makes
+ * false entropy at the wall, which spoils lift and drag or keeps them from settling: see the flap
+ * in tests/cli/test_sizes.py. "auto" gives more. */
 #define LEAST_CELLS_PER_RADIUS 0.8
 #define LEAST_CELLS_PER_SLOT 4.0
-/* A passage is a slot if it is this narrow for the lesser of its sides. A wider one is the channel
- * that the case is about, whose cells its author has chosen. */
+/* A passage counts as a slot if it is this narrow beside the extent of the smaller of its two
+ * walls. A wider one is taken for the channel that the case is about, whose cells its author has
+ * chosen. */
 #define SLOT_SHARE 0.125
 
 /* The point of a face's arcs that is farthest from it, and that distance in units of its cell. */

@@ -32,8 +32,9 @@ static double cell_excess(const struct draft *draft, const struct mesh *faces, i
     }
     const struct merit merit = merged_merit(&outline, 0, RODEO_MAX_DEGREE);
     merged_outline_free(&outline);
-    /* On a conformal face the stiffness keeps the mass ratio above a tenth. Asking more there would
-     * drop the cells of ordinary coarse meshes, and treble the error of the supersonic vortex. */
+    /* The mass ratio is tested only at a cut. On a conformal face, the bound on stiffness already
+     * keeps it above a tenth. A stricter bound there would drop cells of ordinary coarse meshes,
+     * and treble the error of the supersonic vortex. */
     return greater(merit.stiffness / MAX_STIFFNESS, cut ? MIN_MASS_RATIO / merit.mass_ratio : 0);
 }
 

@@ -8,8 +8,8 @@
 #include <math.h>
 #include <string.h>
 
-/* Arcs bend little, so so many chords and half as many give an area to about 1e-8, by
- * extrapolation. */
+/* An arc's area is measured along this many chords and along half as many, and the two results are
+ * extrapolated. Arcs bend little, so that is good to about 1e-8. */
 #define CHORDS 8
 /* Each arc's area is rounded to this share of the mesh's size, so that their sum is exact and does
  * not depend on the ranks. */

@@ -5,8 +5,9 @@
 
 #include <string.h>
 
-/* A ghost state has strayed if its density or pressure differs from the gas's by more than this
- * factor. At an embedded wall ROD would feed on that (test_other_treatments_bear_a_shock). */
+/* A ghost state has strayed if its density or pressure differs from that of the gas inside by more
+ * than this factor. ROD can make such a state when it continues a shock to an embedded wall, and
+ * the flux from it would make the next one worse (test_other_treatments_bear_a_shock). */
 #define STRAY 1.5
 
 static rodeo_condition_batch for_condition(const rodeo_boundary_batch *batch, const double *nx,

@@ -9,9 +9,9 @@
 #include <math.h>
 #include <string.h>
 
-/* The source goes with one over the radius, and the rules of degrees 4 and 5 have points very near
- * an edge. A step in which a wave crosses many times the radius of such a point is unstable: at
- * degree 4, noise on flat cells grows from about 4. */
+/* The axis's source is proportional to 1 / radius, and the quadrature rules of degrees 4 and 5 have
+ * points very near an edge, where it is stiff. So in one step a wave may travel at most this many
+ * times the radius of any such point. At degree 4, noise on flat cells grows from about 4. */
 #define RADII_PER_STEP 2.8
 
 struct hoops {

@@ -38,8 +38,9 @@ static void place_block(const struct scheme *scheme, int32_t block, int d) {
     sources_keep(scheme->physics->sources, count, rows);
 }
 
-/* With `gain`, it also adds weight[i / stride] times the radius times all but the axis's own source
- * to gain[i % stride]. */
+/* Sets `rate` to the sum of the sources. With `gain`, it also integrates the case's sources,
+ * without the axis's, over each hoop for the balance in hoops.c. Point i belongs to the cell i %
+ * stride, and has the quadrature weight weight[i / stride]. */
 static void reaction_at(const struct scheme *scheme, size_t count, const double *places,
                         double time, const double *const state[4], double *const rate[4],
                         const double *weight, int stride, double (*gain)[4]) {

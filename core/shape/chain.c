@@ -46,8 +46,10 @@ static vec axis_from(const struct chain *chain, vec a, vec b) {
 
 static bool lies_across(vec gap, vec axis) { return fabs(dot(unit(gap), unit(axis))) < 0.5; }
 
-/* Wind turbines' thickest bases are about half of the chord; a half circle's is twice its depth. A
- * file that is merely cut short has its gap along the chord, not across it. */
+/* A flatback is an airfoil with a thick, blunt base, which its file leaves open. The thickest
+ * bases, on wind turbines, are about half of the chord, while an open half circle's gap is twice
+ * its depth; 0.7 tells them apart. A file that is merely cut short has its gap along the chord, not
+ * across it. */
 bool chain_is_flatback(const struct chain *chain) {
     const vec gap = chain_chord(chain, -1);
     const vec axis = axis_from(chain, chain->knot[0].at, chain_knot(chain, -1)->at);

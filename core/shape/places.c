@@ -61,8 +61,9 @@ static int longer_first(const void *a, const void *b) {
     return first->index - second->index;
 }
 
-/* Takes every step forward at first. If that makes too many laps, the longest steps were really
- * short ones backward. */
+/* A place on a closed loop is known only up to whole laps. This adds laps so that the places run on
+ * without a jump. It first takes each to lie ahead of the one before. If that makes too many laps,
+ * the longest of those steps were really short ones backward. */
 static void add_laps(const struct outline *outline, int32_t index, double *place, int32_t count,
                      bool cyclic) {
     const struct loop *loop = &outline->loop[index];

@@ -62,8 +62,9 @@ static bool try_step(struct tracer *tracer, double length) {
     return true;
 }
 
-/* Finds where the line leaves a small circle. The directions are crowded towards the way back,
- * beside which the other side of a thin wedge lies. */
+/* Gets round a corner of the line, by finding where it leaves a small circle about the present
+ * point. The circle is searched most finely near the direction that we came from, because at the
+ * tip of a thin wedge the line goes on almost that way. */
 static bool turn_corner(struct tracer *tracer, double radius) {
     enum { DIRECTIONS = 256 };
     const vec from = tracer->point, step = radius * tracer->direction;

@@ -8,8 +8,9 @@
 #include <math.h>
 #include <rodeo/gas.h>
 
-/* A force that tends to zero, as on a cylinder, is measured by this share of the load whose parts
- * cancel in it. */
+/* A change of the force counts relative to the force's size. On a cylinder that size tends to zero,
+ * as the pressures round it cancel; so it is taken to be at least this share of the load, which is
+ * the integral of their magnitude. */
 #define LEAST_FORCE 0.1
 
 /* With one, the force on a coarse airfoil is 5% off. */
@@ -61,8 +62,9 @@ void gauges_free(struct gauges *gauges) {
     free(gauges);
 }
 
-/* Cells count alike, so those that the mesh is fine for count most. A change is measured by how
- * much the state varies from cell to cell, with momentum and energy in units of density. */
+/* Every cell has the same weight, so the regions where the mesh is fine count most. A change of the
+ * state is measured against how much the state varies from cell to cell, with momentum and energy
+ * scaled to the units of density. */
 static void read_state(const struct gauges *gauges, const struct scheme *scheme, double mean[4],
                        double size[4]) {
     double sum[8] = {0};

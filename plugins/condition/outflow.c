@@ -53,7 +53,8 @@ static void ghost(const void *self, const rodeo_condition_batch *batch, double *
         put_leaving(((const struct outflow *)self)->host->gamma, batch, batch->inside, i, out);
 }
 
-/* Where waves enter that the datum does not describe, a polynomial that fed itself its own trace
+/* Where waves enter that the given pressure does not determine, the ghost state has to guess them.
+ * Taking them from the cell's own polynomial at the boundary would feed it back into itself, and it
  * would grow without bound. So they come from the cell's mean. */
 static void amend(const void *self, const rodeo_condition_batch *batch, const double *const mean[4],
                   double *const out[4]) {

@@ -35,8 +35,8 @@ static void next_extension(struct job *job, char extension[32]) {
     job->stem = found ? start - 1 : 0;
 }
 
-/* Returns the new bytes, if any. A binary file that starts like UTF-16 soon shows that it is none,
- * and stays as it is. */
+/* Converts a UTF-16 file to UTF-8, and returns the new bytes if it did. A binary file that only
+ * starts like UTF-16 fails to convert, and stays as it is. */
 static char *decode(rodeo_mesh_file *file, struct error *why_not) {
     if (!text_needs_decoding(file->bytes, file->length))
         return NULL;
