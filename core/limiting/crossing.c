@@ -1,7 +1,7 @@
 /* The flux on a link of a troubled cell. It is constant on each part of the link. A polynomial on
  * the other side takes its projection, which has the same moments, so nothing is lost. */
 #include "limiting/points.h"
-#include "limiting/state.h"
+#include "limiting/rounds.h"
 
 #include <math.h>
 #include <rodeo/simd.h>
@@ -10,12 +10,6 @@
 /* A state or a flux as one vector. */
 typedef double row __attribute__((vector_size(32), aligned(8)));
 #define ROW(at) (*(row *)(at))
-
-/* A link with its two cells, by its sides. */
-struct crossing {
-    struct work *work[2];
-    const struct port *port[2];
-};
 
 /* Of a link's parts. */
 struct span {
@@ -103,17 +97,18 @@ RODEO_INLINE void record_to_parts(const struct limiting *limiting, int parts, co
     }
 }
 
-/* The segment of the outline at part k of the link, which runs in side 0's direction. */
-RODEO_INLINE int segment_at(const struct port *port, int side, int k) {
-    return port->first + (side ? port->count - 1 - k : k);
+/* The segment at part k of a link, which runs in side 0's direction, on a side's outline. */
+RODEO_INLINE int segment_at(const struct port *port, int first, int side, int k) {
+    return first + (side ? port->count - 1 - k : k);
 }
 
 RODEO_INLINE void set_outflow(const struct limiting *limiting, struct work *work,
-                              const struct port *port, int side, const row *flux) {
-    const double length = (side ? -1 : 1) * limiting->span[port->link].length;
-    double(*outflow)[4] = work->outflow + segment_at(port, side, 0);
-    for (int k = 0, parts = port->count; k < parts; k++)
-        ROW(outflow[side ? -k : k]) = length * flux[k];
+                              const struct port *port, int first, int side, const row *flux) {
+    const int step = side ? -1 : 1, parts = port->count;
+    const double length = step * limiting->span[port->link].length;
+    double(*outflow)[4] = work->outflow + segment_at(port, first, side, 0);
+    for (int k = 0; k < parts; k++)
+        ROW(outflow[step * k]) = length * flux[k];
 }
 
 /* The coarser side gets the mean of the records, which are smooth. Should it turn out troubled, its
@@ -139,45 +134,53 @@ void take_finer_flux(const struct limiting *limiting, struct work *work, const s
         if (remainder->pass[half] == limiting->passes[limiting->level - 1][half])
             for (int k = 0; k < port->count; k++)
                 flux[k] += 0.5 * ROW(remainder->flux[half][k]);
-    set_outflow(limiting, work, port, port->side, flux);
+    set_outflow(limiting, work, port, port->first, port->side, flux);
 }
 
 RODEO_INLINE void book(const struct limiting *limiting, const struct crossing *c, const row *flux) {
-#pragma GCC unroll 2
-    for (int side = 0; side < 2; side++)
-        if (c->work[side]->open)
-            set_outflow(limiting, c->work[side], c->port[side], side, flux);
-    /* Between two troubled cells, only a coarser one or a hoop's balance reads the record. */
-    const bool same_level = c->work[0]->level == c->work[1]->level;
-    if (c->work[0]->rung && c->work[1]->rung && same_level && !limiting->spec->axisymmetric)
+    const struct port *port = c->port;
+    if (c->near->whole)
+        set_outflow(limiting, c->near, port, port->first, port->side, flux);
+    if (c->far->whole)
+        set_outflow(limiting, c->far, port, port->first_beyond, !port->side, flux);
+    if (!c->records)
         return;
-    const int points = limiting->element->points;
-    row *record = (row *)scheme_flux_record(limiting->scheme, c->port[0]->link);
+    row *record = (row *)scheme_flux_record(limiting->scheme, port->link);
     row projected[MAX_POINTS];
-    parts_to_record(limiting, c->port[0]->count, flux, projected);
-    for (int side = 0; side < 2; side++) {
-        struct work *work = c->work[side];
-        if (!work->open || work->rung)
-            continue;
-        const int p = c->port[!side]->facing;
-        row *change = (row *)change_at(limiting, work, p);
-        work->owes[p] = true;
-        for (int g = 0; g < points; g++)
-            change[g] = projected[g] - record[g];
-    }
-    for (int g = 0; g < points; g++)
+    parts_to_record(limiting, port->count, flux, projected);
+    for (int g = 0, points = limiting->element->points; g < points; g++) {
+        if (c->change)
+            ROW(c->change[g]) = projected[g] - record[g];
         record[g] = projected[g];
-    if (!same_level)
-        keep_remainder(limiting, c->port[0], flux, projected);
+    }
+    if (c->near->level != c->far->level)
+        keep_remainder(limiting, port, flux, projected);
+}
+
+/* A crossing by the link's sides, with their segments at part 0. Side 1's count down from there. */
+struct sides {
+    const struct work *work[2];
+    int segment[2];
+};
+
+RODEO_INLINE struct sides sides_of(const struct crossing *c) {
+    const struct port *port = c->port;
+    struct sides sides;
+    sides.work[port->side] = c->near;
+    sides.work[!port->side] = c->far;
+    sides.segment[port->side] = segment_at(port, port->first, port->side, 0);
+    sides.segment[!port->side] = segment_at(port, port->first_beyond, !port->side, 0);
+    return sides;
 }
 
 RODEO_INLINE void gather(const struct limiting *limiting, const struct crossing *c,
                          struct points *points) {
-    const struct span span = limiting->span[c->port[0]->link];
-    const int first = segment_at(c->port[0], 0, 0), last = segment_at(c->port[1], 1, 0);
-    const double(*left)[4] = c->work[0]->trace + first, (*right)[4] = c->work[1]->trace + last;
-    const double *here = c->work[0]->mark + first, *there = c->work[1]->mark + last;
-    const int parts = c->port[0]->count;
+    const struct span span = limiting->span[c->port->link];
+    const struct sides s = sides_of(c);
+    const double(*left)[4] = s.work[0]->trace + s.segment[0];
+    const double(*right)[4] = s.work[1]->trace + s.segment[1];
+    const double *here = s.work[0]->mark + s.segment[0], *there = s.work[1]->mark + s.segment[1];
+    const int parts = c->port->count;
     for (int k = 0, i = points->count; k < parts; k++, i++) {
 #pragma GCC unroll 4
         for (int v = 0; v < 4; v++) {
@@ -192,11 +195,11 @@ RODEO_INLINE void gather(const struct limiting *limiting, const struct crossing 
 }
 
 static void add_diffusion(const struct limiting *limiting, const struct crossing *c, row *flux) {
-    const struct span *span = &limiting->span[c->port[0]->link];
-    for (int k = 0; k < c->port[0]->count; k++)
-        diffusion_cross(limiting, (const struct work *const[2]){c->work[0], c->work[1]},
-                        (int[]){segment_at(c->port[0], 0, k), segment_at(c->port[1], 1, k)},
-                        span->nx, span->ny, (double *)&flux[k]);
+    const struct span *span = &limiting->span[c->port->link];
+    const struct sides s = sides_of(c);
+    for (int k = 0; k < c->port->count; k++)
+        diffusion_cross(limiting, s.work, (int[]){s.segment[0] + k, s.segment[1] - k}, span->nx,
+                        span->ny, (double *)&flux[k]);
 }
 
 RODEO_INLINE void cross(const struct limiting *limiting, const struct crossing *crossing, int count,
@@ -214,7 +217,7 @@ RODEO_INLINE void cross(const struct limiting *limiting, const struct crossing *
     row flux[BATCH_POINTS], *next = flux;
     for (int i = 0; i < points.count; i++)
         flux[i] = (row){points.flux[0][i], points.flux[1][i], points.flux[2][i], points.flux[3][i]};
-    for (const struct crossing *c = crossing; c < crossing + count; next += c++->port[0]->count) {
+    for (const struct crossing *c = crossing; c < crossing + count; next += c++->port->count) {
         if (limiting->transport.mu > 0)
             add_diffusion(limiting, c, next);
         book(limiting, c, next);
@@ -225,40 +228,17 @@ RODEO_VARIANTS(cross,
                 int rung),
                (limiting, crossing, count, rung));
 
-static struct crossing crossing_at(const struct limiting *limiting, uint32_t code) {
-    struct work *near = &limiting->work[code / MAX_PORTS];
-    const struct port *port = &near->port[code % MAX_PORTS];
-    struct work *far = work_at(limiting, port->beyond);
-    struct crossing c;
-    c.work[port->side] = near;
-    c.port[port->side] = port;
-    c.work[!port->side] = far;
-    c.port[!port->side] = &far->port[port->facing];
-    return c;
-}
-
-static void fetch_crossing(const struct limiting *limiting, const struct crossing *c) {
-    fetch_ahead(&limiting->span[c->port[0]->link], sizeof(struct span));
-    for (int side = 0; side < 2; side++) {
-        const struct port *port = c->port[side];
-        fetch_ahead(c->work[side]->trace + port->first, (port->count + 1) * sizeof(double[4]));
-        fetch_ahead(c->work[side]->mark + port->first, sizeof(double));
-    }
-    if (!c->work[0]->rung || !c->work[1]->rung)
-        fetch_ahead(scheme_flux_record(limiting->scheme, c->port[0]->link),
-                    (limiting->element->points + 1) * sizeof(double[4]));
-}
-
 static int rung_of(const struct crossing *c) {
-    return c->work[0]->begun > c->work[1]->begun ? c->work[0]->begun : c->work[1]->begun;
+    return c->near->rung > c->far->rung ? c->near->rung : c->far->rung;
 }
 
-void cross_links(const struct limiting *limiting, const int32_t *ports, int count) {
-    struct crossing c[LINKS_PER_TASK];
-    for (int i = 0; i < count; i++)
-        c[i] = crossing_at(limiting, ports[i]);
-    for (int i = 0; i < count; i++)
-        fetch_crossing(limiting, &c[i]);
+void cross_links(const struct limiting *limiting, const struct crossing *c, int count) {
+    for (int i = 0; i < count; i++) {
+        fetch_ahead(&limiting->span[c[i].port->link], sizeof(struct span));
+        if (c[i].records)
+            fetch_ahead(scheme_flux_record(limiting->scheme, c[i].port->link),
+                        (limiting->element->points + 1) * sizeof(double[4]));
+    }
     const int most = BATCH_POINTS / limiting->divisions;
     for (int first = 0, end = 1; first < count; first = end++) {
         const int rung = rung_of(&c[first]);

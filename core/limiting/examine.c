@@ -19,6 +19,7 @@ struct tray {
     double mean[4][RODEO_LANES];
     int32_t cell[RODEO_LANES], place[RODEO_LANES];
     unsigned char troubled[RODEO_LANES];
+    const double (*subcells[RODEO_LANES])[4];
     rodeo_limiter_batch batch;
 };
 
@@ -61,7 +62,7 @@ static void copy_rows(int rows, int width, const double *from, int from_stride, 
 }
 
 static int blocks_in_batch(const struct limiting *limiting, int32_t left) {
-    const int most = RODEO_LANES / limiting->blocks.width;
+    const int most = RODEO_LANES >> __builtin_ctz(limiting->blocks.width);
     return left < most ? left : most;
 }
 
@@ -96,20 +97,40 @@ static void load_blocks(const struct limiting *limiting, const int32_t *block, i
     take_means(limiting, tray, has_patches);
 }
 
+static bool holds_any(const struct limiting *limiting, int32_t block) {
+    return limiting->store && limiting->store->in_block[block];
+}
+
+static void take_subcells(const struct limiting *limiting, const int32_t *block, int count,
+                          struct tray *tray) {
+    for (int i = 0; i < count; i++)
+        if (holds_any(limiting, block[i]))
+            tray->batch.subcells = tray->subcells;
+    for (int lane = 0; tray->batch.subcells && lane < RODEO_LANES; lane++) {
+        const int32_t cell = tray->batch.cell[lane];
+        const struct held *held = cell < 0 ? NULL : limiting->store->held[cell];
+        tray->subcells[lane] = held ? held->state : NULL;
+        if (held)
+            fetch_ahead(held, held_bytes(limiting->store));
+    }
+}
+
 /* Inside a parallel region, with no barrier at the end. */
 static void survey(const struct limiting *limiting, const struct list *blocks) {
     const rodeo_limiter_ops *ops = limiting->ops;
     const bool only_means = RODEO_HAS(ops, rodeo_limiter_ops, survey_means) && ops->survey_means;
     if (!only_means && !(RODEO_HAS(ops, rodeo_limiter_ops, survey) && ops->survey))
         return;
-#pragma omp for schedule(static) nowait
-    for (int32_t i = 0; i < blocks->count; i += RODEO_LANES / limiting->blocks.width) {
-        if (i + SURVEY_LEAD < blocks->count)
-            fetch_ahead(scheme_block(limiting->scheme, blocks->item[i + SURVEY_LEAD], true),
+    const int most = blocks_in_batch(limiting, INT32_MAX);
+#pragma omp for schedule(static, 32) nowait
+    for (int32_t i = 0; i < blocks->count; i += most) {
+        for (int32_t j = i + SURVEY_LEAD; j < i + SURVEY_LEAD + most && j < blocks->count; j++)
+            fetch_ahead(scheme_block(limiting->scheme, blocks->item[j], true),
                         sizeof(double[4]) * limiting->blocks.width);
+        const int count = blocks_in_batch(limiting, blocks->count - i);
         struct tray tray;
-        load_blocks(limiting, blocks->item + i, blocks_in_batch(limiting, blocks->count - i), true,
-                    only_means, &tray);
+        load_blocks(limiting, blocks->item + i, count, true, only_means, &tray);
+        take_subcells(limiting, blocks->item + i, count, &tray);
         tray.batch.modes = only_means ? NULL : tray.batch.modes;
         (only_means ? ops->survey_means : ops->survey)(limiting->plugin->self, &tray.batch);
     }
@@ -165,7 +186,7 @@ void examine_ahead(struct limiting *limiting, int levels) {
     int32_t blocks = 0;
     for (int level = 0; level < levels; level++)
         blocks += limiting->own_blocks[level].count;
-#pragma omp parallel num_threads(TEAM(limiting, blocks / 4))
+#pragma omp parallel num_threads(TEAM(limiting, blocks))
     for (int level = 0; level < levels; level++)
         survey(limiting, &limiting->own_blocks[level]);
 }
@@ -204,7 +225,7 @@ unsigned examine_cells(const struct limiting *limiting, int count, const int32_t
     for (int lane = 0; lane < count; lane++) {
         tray.cell[lane] = cell[lane];
         tray.place[lane] = limiting->blocks.slot_of[cell[lane]];
-        has_patches |= limiting->gap[cell[lane]] != NULL;
+        has_patches |= gap_of(limiting, cell[lane]) != NULL;
     }
     for (int lane = 0; lane < RODEO_LANES; lane++)
         for (int m = 0; m < limiting->element->modes; m++)
@@ -213,6 +234,19 @@ unsigned examine_cells(const struct limiting *limiting, int count, const int32_t
                 tray.modes[m][v][lane] = modes[lane < count ? lane : 0][m][v];
     take_means(limiting, &tray, has_patches);
     return limit(limiting, &tray);
+}
+
+void fetch_blocks(const struct limiting *limiting, const int32_t *cell, int count, bool previous) {
+    const int width = limiting->blocks.width, shift = __builtin_ctz(width);
+    int32_t seen[64];
+    memset(seen, -1, sizeof seen);
+    for (int i = 0; i < count; i++) {
+        const int32_t block = limiting->blocks.slot_of[cell[i]] >> shift;
+        if (seen[block % LENGTH(seen)] != block)
+            fetch_ahead(scheme_block(limiting->scheme, block, previous),
+                        sizeof(double[4]) * limiting->element->modes * width);
+        seen[block % LENGTH(seen)] = block;
+    }
 }
 
 /* Sets of levels, where this stands for any other rank's. */

@@ -11,8 +11,8 @@ static void previous_modes(const rodeo_limiter *view, int32_t cell, double (*mod
     scheme_get(limiting->scheme, cell, modes);
 }
 
-static const double *previous_lane(const rodeo_limiter *view, int32_t cell) {
-    return scheme_lane(((const struct limiting *)view->internal)->scheme, cell);
+static const double *previous_block(const rodeo_limiter *view, int32_t block) {
+    return scheme_block(((const struct limiting *)view->internal)->scheme, block, true);
 }
 
 static const double (*previous_subcells(const rodeo_subcell_host *view, int32_t cell))[4] {
@@ -76,9 +76,7 @@ static bool set_up_subcells(struct limiting *limiting, struct error *error) {
                          "choose, once, from 0 to %d divisions and at least 1 rung",
                          name, view->divisions, view->rungs, RODEO_MAX_DIVISIONS);
     limiting->store = scheme_add_store(limiting->scheme, limiting->divisions);
-    NEW(limiting->work_of, limiting->mesh->cells);
-    ports_create(limiting);
-    crossing_prepare(limiting);
+    rounds_prepare(limiting);
     return true;
 }
 
@@ -95,9 +93,9 @@ static bool set_up(struct limiting *limiting, struct error *error) {
                                      .basis = &scheme_basis,
                                      .cfl = scheme_facts(limiting->scheme).cfl,
                                      .previous = previous_modes,
-                                     .previous_at = previous_lane,
-                                     .stride = limiting->blocks.width,
-                                     .places = limiting->blocks.count * limiting->blocks.width,
+                                     .previous_block = previous_block,
+                                     .width = limiting->blocks.width,
+                                     .blocks = limiting->blocks.count,
                                      .place = limiting->blocks.slot_of};
     const rodeo_status status = limiting->ops->setup(limiting->plugin->self, &limiting->view);
     if (!instance_check(limiting->plugin, status, error))
@@ -140,8 +138,6 @@ void limiting_free(struct limiting *limiting) {
     rounds_free(limiting);
     gaps_free(limiting);
     viscosity_free(limiting);
-    crossing_free(limiting);
-    ports_free(limiting);
     examine_free(limiting);
     free(limiting);
 }

@@ -165,8 +165,10 @@ static struct gap *trace_gap(const struct limiting *limiting, int32_t cell) {
 void gaps_create(struct limiting *limiting) {
     NEW(limiting->gap, limiting->mesh->cells);
     for (int32_t cell = 0; cell < limiting->mesh->cells; cell++)
-        if (scheme_merged_moments(limiting->scheme, cell))
+        if (scheme_merged_moments(limiting->scheme, cell)) {
             limiting->gap[cell] = trace_gap(limiting, cell);
+            limiting->gaps++;
+        }
 }
 
 void gaps_free(struct limiting *limiting) {

@@ -1,5 +1,5 @@
 /* Each cell's links, listed so that a round is planned without a search. */
-#include "limiting/state.h"
+#include "limiting/rounds.h"
 
 /* In an order that is the same on every rank. Returns their number. */
 static int list_ports(const struct limiting *limiting, int32_t cell, struct port *port) {
@@ -38,8 +38,10 @@ void ports_create(struct limiting *limiting) {
         if (meets_finer)
             list_add(&limiting->coarser_cells[level - 1], cell);
     }
-    for (struct port *port = limiting->port; port < limiting->port + first[mesh->cells]; port++)
+    for (struct port *port = limiting->port; port < limiting->port + first[mesh->cells]; port++) {
         port->facing = place[port->link][!port->side];
+        port->first_beyond = limiting->port[first[port->beyond] + port->facing].first;
+    }
     free(place);
 }
 

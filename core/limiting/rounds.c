@@ -1,47 +1,55 @@
-/* The rounds of rodeo/subcell_limiter.h: who does what in each. Within a round every cell sees only
- * what the one before left, so no result depends on the order of the lists, on the threads or on
- * the ranks. The lists and the works keep their memory from step to step. */
-#include "limiting/state.h"
+/* The rounds of rodeo/subcell_limiter.h. Within a round every cell sees only what the one before
+ * left, so no result depends on the order of the lists, on the threads or on the ranks.
+ *
+ * Between rounds a troubled cell keeps its rung and its result, and no more. Should a neighbour's
+ * move change the flux between them, which is rare, its step is redone from the start. */
+#include "limiting/rounds.h"
+
 #include "parallel/ranks.h"
 
+#include <omp.h>
 #include <string.h>
 
-/* Draws a cell into the rounds if it is not there yet, and returns its work's index. */
-static int32_t enlist(struct limiting *limiting, int32_t cell) {
-    if (limiting->work_of[cell])
-        return limiting->work_of[cell] - 1;
-    if (limiting->works == limiting->works_made) {
-        GROW(limiting->work, limiting->works_made);
-        limiting->work[limiting->works_made++] = (struct work){0};
-    }
-    struct work *work = &limiting->work[limiting->works];
-    work->cell = cell;
-    work->port = limiting->port + limiting->first_port[cell];
-    work->ports = limiting->first_port[cell + 1] - limiting->first_port[cell];
-    work->level = level_of(limiting, cell);
-    work->open = cell < limiting->mesh->owned && work->level == limiting->level;
-    work->rung = work->begun = 0;
-    work->fails = false;
-    memset(work->crossed, 0, sizeof work->crossed);
-    if (work->segments != cell_segments(limiting, cell))
-        work_resize(limiting, work);
-    limiting->work_of[cell] = ++limiting->works;
-    return limiting->works - 1;
+static void make_due(struct limiting *limiting, struct trouble *trouble) {
+    if (trouble->round != limiting->round)
+        list_add(&limiting->due, trouble - limiting->trouble);
+    trouble->round = limiting->round;
 }
 
+static void add_trouble(struct limiting *limiting, int32_t cell) {
+    if (limiting->troubles == limiting->room) {
+        limiting->room = 2 * limiting->room + 64;
+        limiting->trouble = reallocate(limiting->trouble, limiting->room, sizeof(struct trouble));
+        limiting->change = reallocate(limiting->change, limiting->room,
+                                      sizeof(double[MAX_PORTS][4]) * limiting->element->points);
+    }
+    const bool open = is_open(limiting, cell);
+    limiting->trouble[limiting->troubles] = (struct trouble){
+        .cell = cell, .open = open, .result = open ? held_take(limiting->store) : NULL};
+    limiting->trouble_of[cell] = ++limiting->troubles;
+}
+
+/* An untroubled cell gives the traces of rung 1, so a move to that rung changes no flux that a
+ * troubled neighbour has taken. */
 static void move(struct limiting *limiting, int32_t cell, int rung) {
-    const int32_t index = enlist(limiting, cell);
-    limiting->work[index].rung = rung;
-    limiting->work[index].moved = true;
-    list_add(&limiting->moved, index);
+    if (!limiting->trouble_of[cell])
+        add_trouble(limiting, cell);
+    struct trouble *trouble = trouble_at(limiting, cell);
+    trouble->rung = rung;
+    trouble->moved = limiting->round;
+    make_due(limiting, trouble);
+    for (int32_t p = limiting->first_port[cell]; rung > 1 && p < limiting->first_port[cell + 1];
+         p++)
+        if (limiting->trouble_of[limiting->port[p].beyond])
+            make_due(limiting, trouble_at(limiting, limiting->port[p].beyond));
 }
 
 static size_t pack_rung(void *context, int32_t cell, void *record) {
     const struct limiting *limiting = context;
-    const struct work *work = limiting->work_of[cell] ? work_at(limiting, cell) : NULL;
-    if (!work || !work->moved || !work->open)
+    const struct trouble *trouble = trouble_at(limiting, cell);
+    if (!trouble || trouble->moved != limiting->round || !trouble->open)
         return 0;
-    const int64_t rung = work->rung;
+    const int64_t rung = trouble->rung;
     memcpy(record, &rung, sizeof rung);
     return sizeof rung;
 }
@@ -54,7 +62,7 @@ static void unpack_rung(void *context, int32_t cell, const void *record, size_t 
 
 /* Tells the copies; false once no cell has moved on any rank. */
 static bool share_moves(struct limiting *limiting) {
-    double moves = limiting->moved.count;
+    double moves = limiting->due.count;
     ranks_reduce(REDUCE_MAX, &moves, 1);
     if (moves == 0)
         return false;
@@ -73,82 +81,40 @@ static void move_coarser_holders(struct limiting *limiting) {
             move(limiting, cells->item[i], 1);
 }
 
-static void queue_begin(struct limiting *limiting, int32_t index) {
-    struct work *work = &limiting->work[index];
-    const int rung = work->rung ? work->rung : 1;
-    if (work->begun != rung || (work->moved && work->open))
-        list_add(&limiting->to_begin[is_whole(work)], index);
-    work->begun = rung;
-    work->moved = false;
-}
-
-static void queue_end(struct limiting *limiting, int32_t index) {
-    struct work *work = &limiting->work[index];
-    if (!work->open || work->queued)
-        return;
-    work->queued = true;
-    list_add(work->rung ? &limiting->to_finish : &limiting->to_correct, index);
-    if (work->rung && !work->result)
-        work->result = held_take(limiting->store);
-}
-
-static void plan_link(struct limiting *limiting, int32_t index, int p) {
-    const struct port *port = &limiting->work[index].port[p];
-    const int here = limiting->work[index].level;
-    if ((here < port->level ? here : port->level) != limiting->level)
-        return;
-    const int32_t beyond = enlist(limiting, port->beyond); /* which may move the works */
-    struct work *near = &limiting->work[index], *far = &limiting->work[beyond];
-    queue_begin(limiting, beyond);
-    if (near->crossed[p] == near->begun && far->crossed[port->facing] == far->begun)
-        return;
-    near->crossed[p] = near->begun;
-    far->crossed[port->facing] = far->begun;
-    list_add(&limiting->to_cross, MAX_PORTS * index + p);
-    queue_end(limiting, beyond);
-}
-
-static void plan_round(struct limiting *limiting) {
-    limiting->to_begin[0].count = limiting->to_begin[1].count = limiting->to_cross.count = 0;
-    limiting->to_finish.count = limiting->to_correct.count = 0;
-    for (int32_t i = 0; i < limiting->moved.count; i++) {
-        const int32_t index = limiting->moved.item[i];
-        queue_begin(limiting, index);
-        queue_end(limiting, index);
-        for (int p = 0; p < limiting->work[index].ports; p++)
-            plan_link(limiting, index, p);
-    }
-    limiting->moved.count = 0;
-}
-
-/* Inside a parallel region, with no barrier at the end. All lists run through the mesh in the same
- * order, so a thread mostly meets the cells that it has in its cache. */
-static void share_out(const struct limiting *limiting, const struct list *list, int size,
-                      void (*task)(const struct limiting *, const int32_t *item, int count)) {
-#pragma omp for schedule(static) nowait
-    for (int32_t i = 0; i < list->count; i += size)
-        task(limiting, list->item + i, list->count - i < size ? list->count - i : size);
+/* In whole vectors, and as many for each thread. */
+static int task_size(int32_t cells, int threads) {
+    const int32_t tasks = threads * (1 + (cells - 1) / (threads * TASK_CELLS));
+    return RODEO_LANES * (1 + (cells - 1) / (tasks * RODEO_LANES));
 }
 
 static void run_round(const struct limiting *limiting) {
-#pragma omp parallel num_threads(TEAM(limiting, 4 * limiting->to_cross.count))
+    const struct list *due = &limiting->due;
+    const int threads = TEAM(limiting, 8 * due->count), size = task_size(due->count, threads);
+#pragma omp parallel num_threads(threads)
     {
-        for (int whole = 0; whole < 2; whole++)
-            share_out(limiting, &limiting->to_begin[whole], RODEO_LANES, works_begin);
-#pragma omp barrier
-        share_out(limiting, &limiting->to_cross, LINKS_PER_TASK, cross_links);
-#pragma omp barrier
-        share_out(limiting, &limiting->to_finish, RODEO_LANES, works_finish);
-        share_out(limiting, &limiting->to_correct, RODEO_LANES, works_correct);
+#pragma omp for schedule(dynamic)
+        for (int32_t i = 0; i < due->count; i += size)
+            task_run(limiting, limiting->task[omp_get_thread_num()], due->item + i,
+                     due->count - i < size ? due->count - i : size);
+#pragma omp for schedule(dynamic) nowait
+        for (int32_t i = 0; i < due->count; i += size)
+            settle(limiting, due->item + i, due->count - i < size ? due->count - i : size);
     }
 }
 
-static void move_failures(struct limiting *limiting, const struct list *works) {
-    for (int32_t i = 0; i < works->count; i++) {
-        struct work *work = &limiting->work[works->item[i]];
-        work->queued = false;
-        if (work->fails && work->rung < limiting->subcell_view.rungs)
-            move(limiting, work->cell, work->rung + 1);
+static void judge_round(struct limiting *limiting) {
+    const struct list done = limiting->due;
+    limiting->due = limiting->done;
+    limiting->due.count = 0;
+    limiting->done = done;
+    limiting->round++;
+    for (int32_t i = 0; i < done.count; i++) {
+        const struct trouble trouble = limiting->trouble[done.item[i]]; /* `move` may move them */
+        if (trouble.fails && trouble.rung < limiting->subcell_view.rungs)
+            move(limiting, trouble.cell, trouble.rung + 1);
+        for (int p = 0; trouble.spreads >> p; p++)
+            if (trouble.spreads >> p & 1)
+                move(limiting, limiting->port[limiting->first_port[trouble.cell] + p].beyond, 1);
     }
 }
 
@@ -157,49 +123,53 @@ static void commit(struct limiting *limiting) {
     /* Backwards, as a cell that leaves the list gives its place to the last. */
     for (int32_t i = store->holders.count; i--;) {
         const int32_t cell = store->holders.item[i];
-        if (!limiting->work_of[cell] && cell < limiting->mesh->owned &&
-            level_of(limiting, cell) == limiting->level)
+        if (!limiting->trouble_of[cell] && is_open(limiting, cell))
             store_put(store, cell, NULL);
     }
-    for (int32_t i = 0; i < limiting->works; i++) {
-        struct work *work = &limiting->work[i];
-        if (work->open)
-            store_put(store, work->cell, work->fails ? NULL : work->result);
-        if (work->fails)
-            held_give_back(store, work->result);
-        work->result = NULL;
-        limiting->work_of[work->cell] = 0;
+    for (int32_t i = 0; i < limiting->troubles; i++) {
+        const struct trouble *trouble = &limiting->trouble[i];
+        if (trouble->open)
+            store_put(store, trouble->cell, trouble->fails ? NULL : trouble->result);
+        if (trouble->fails)
+            held_give_back(store, trouble->result);
+        limiting->trouble_of[trouble->cell] = 0;
     }
-    limiting->works = 0;
+    limiting->troubles = 0;
 }
 
 void rounds_run(struct limiting *limiting, int level) {
     limiting->level = level;
     limiting->stride = scheme_stride(limiting->scheme, level);
     limiting->passes[level][limiting->stride.half] = ++limiting->pass;
+    limiting->round = 1;
     for (int32_t i = 0; i < limiting->flagged.count; i++)
         move(limiting, limiting->flagged.item[i], 1);
     move_coarser_holders(limiting);
     while (share_moves(limiting)) {
-        plan_round(limiting);
         run_round(limiting);
-        move_failures(limiting, &limiting->to_finish);
-        move_failures(limiting, &limiting->to_correct);
+        judge_round(limiting);
     }
     commit(limiting);
 }
 
+void rounds_prepare(struct limiting *limiting) {
+    NEW(limiting->trouble_of, limiting->mesh->cells);
+    NEW(limiting->task, limiting->threads);
+    for (int i = 0; i < limiting->threads; i++)
+        limiting->task[i] = task_create();
+    ports_create(limiting);
+    crossing_prepare(limiting);
+}
+
 void rounds_free(struct limiting *limiting) {
-    for (int32_t i = 0; i < limiting->works_made; i++)
-        free(limiting->work[i].trace);
-    void *const arrays[] = {limiting->work,
-                            limiting->work_of,
-                            limiting->moved.item,
-                            limiting->to_begin[0].item,
-                            limiting->to_begin[1].item,
-                            limiting->to_cross.item,
-                            limiting->to_finish.item,
-                            limiting->to_correct.item};
-    for (size_t i = 0; i < LENGTH(arrays); i++)
-        free(arrays[i]);
+    for (int i = 0; limiting->task && i < limiting->threads; i++)
+        task_free(limiting->task[i]);
+    ports_free(limiting);
+    crossing_free(limiting);
+    free(limiting->task);
+    free(limiting->trouble);
+    free(limiting->trouble_of);
+    free(limiting->change);
+    free(limiting->due.item);
+    free(limiting->done.item);
 }

@@ -80,8 +80,7 @@ void take_sources(const struct limiting *limiting, struct work *work, double tim
         add_reaction(limiting, work, x, y, time, result);
 }
 
-/* The sources' gain, less what leaves through the boundary: times the radius, over the area. */
-static void net_gain(const struct limiting *limiting, const struct work *work, double net[4]) {
+void net_gain(const struct limiting *limiting, const struct work *work, double net[4]) {
     const rodeo_mesh *mesh = limiting->mesh;
     const struct gap *gap = limiting->gap[work->cell];
     const int n = limiting->divisions;
@@ -123,12 +122,11 @@ static double energy_at_rest(const double totals[4]) {
     return totals[3] - totals[1] * totals[1] / (2 * totals[0]);
 }
 
-bool balance_hoop(const struct limiting *limiting, const struct work *work, double (*subcells)[4],
-                  double (*modes)[4]) {
-    double net[4], due[4], totals[4];
-    net_gain(limiting, work, net);
-    scheme_hoop_due(limiting->scheme, work->cell, net, due);
-    scheme_hoop_totals(limiting->scheme, work->cell, modes, totals);
+bool balance_hoop(const struct limiting *limiting, int32_t cell, const double net[4],
+                  double (*subcells)[4], double (*modes)[4]) {
+    double due[4], totals[4];
+    scheme_hoop_due(limiting->scheme, cell, net, due);
+    scheme_hoop_totals(limiting->scheme, cell, modes, totals);
     if (!(due[0] > 0 && totals[0] > 0 && energy_at_rest(due) > 0 && energy_at_rest(totals) > 0))
         return false;
     struct rescaling by = {.mass = due[0] / totals[0]};

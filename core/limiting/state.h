@@ -15,7 +15,8 @@
 
 /* A link, as one of its cells sees it: these segments of the outline. */
 struct port {
-    int32_t link, beyond, first;
+    int32_t link, beyond;
+    int32_t first, first_beyond; /* on its own outline, and on that of the cell beyond */
     unsigned char side, count;
     unsigned char facing, level; /* its place among the ports of the cell beyond, and that level */
 };
@@ -40,24 +41,15 @@ struct brink {
     double offset[2]; /* of its centre from the segment's middle */
 };
 
-/* A cell that takes part in the rounds of one step. */
+/* A cell in a task: a troubled one, or its neighbour. */
 struct work {
     int32_t cell;
-    int rung;  /* 0 if it is not troubled */
-    int begun; /* the rung of its traces, or 0 */
-    int segments;
-    int crossed[MAX_PORTS]; /* the rung of this side's traces in each link's flux, or 0 */
-    bool owes[MAX_PORTS];   /* the candidate has yet to take the change of that flux */
-    bool open; /* its candidate is ours to change: it is owned, and its step ends now */
-    bool moved, fails, queued;
-    unsigned char level, ports;
-    const struct port *port;
-    struct held *result;
+    int rung, level; /* an untroubled cell gives the traces of rung 1 */
+    bool whole;      /* the task redoes its step; otherwise it wants only its traces */
+    int segments, capacity;
     double step;
-    /* One allocation of `capacity` rows. Until the cell is troubled, `partial` holds the changes.
-     */
-    double (*trace)[4], *mark, (*outflow)[4], (*partial)[4], (*source)[4];
-    int capacity;
+    rodeo_subcell_job job;
+    double (*trace)[4], *mark, (*outflow)[4], (*partial)[4], (*source)[4]; /* one allocation */
     double gain[4]; /* of its sources, as scheme_sources_at gives it */
     /* In a viscous flow, in that allocation too: by segment, and the sources by subcell. */
     struct brink *brink;
@@ -105,7 +97,8 @@ struct limiting {
     double part_mean[RODEO_MAX_DIVISIONS][MAX_POINTS];
     double part_share[MAX_POINTS][RODEO_MAX_DIVISIONS]; /* the other way: the projection */
     struct gap **gap;                                   /* by cell, once asked for */
-    struct port *port;                                  /* a cell's start at first_port[cell] */
+    int32_t gaps;
+    struct port *port; /* a cell's start at first_port[cell] */
     int32_t *first_port;
     struct list coarser_cells[MAX_LEVELS]; /* by level: the next one's cells with a link to it */
     struct span *span;                     /* by link */
@@ -115,10 +108,13 @@ struct limiting {
     int level; /* of the step under way */
     struct stride stride;
     int64_t pass, passes[MAX_LEVELS][2]; /* counts the steps; the latest of each level and half */
-    int32_t *work_of;                    /* by cell: 1 + its index, or 0 */
-    struct work *work;
-    int32_t works, works_made;
-    struct list moved, to_begin[2], to_cross, to_finish, to_correct; /* [2]: by is_whole */
+    int32_t round;
+    struct trouble *trouble;
+    int32_t troubles, room;
+    int32_t *trouble_of;   /* by cell: 1 + its index, or 0 */
+    double (*change)[4];   /* [trouble][port][point]: of the flux record */
+    struct list due, done; /* the troubles of this round, and of the one before */
+    struct task **task;    /* by thread */
 };
 
 /* examine.c: the plugin's `survey` and `limit`. */
@@ -131,6 +127,8 @@ void examine_level(struct limiting *limiting, int level, bool initial);
 /* Up to RODEO_LANES candidates once more; returns a bit for each that is troubled. */
 unsigned examine_cells(const struct limiting *limiting, int count, const int32_t *cell,
                        const double (*modes)[RODEO_MAX_MODES][4]);
+/* Asks for the blocks of some cells' previous modes, or of their candidates. */
+void fetch_blocks(const struct limiting *limiting, const int32_t *cell, int count, bool previous);
 
 /* viscosity.c: the ability of rodeo/viscous_limiter.h. */
 bool viscosity_create(struct limiting *limiting, struct error *error);
@@ -144,20 +142,6 @@ int64_t viscosity_count(const struct limiting *limiting, int level);
 void gaps_create(struct limiting *limiting);
 void gaps_free(struct limiting *limiting);
 
-/* ports.c */
-void ports_create(struct limiting *limiting);
-void ports_free(struct limiting *limiting);
-
-/* crossing.c: the fluxes on links. */
-void crossing_prepare(struct limiting *limiting);
-void crossing_free(struct limiting *limiting);
-/* Takes the fluxes of up to so many links, each given as MAX_PORTS * work + port, and books them.
- */
-#define LINKS_PER_TASK 16
-void cross_links(const struct limiting *limiting, const int32_t *ports, int count);
-/* Fills the outflow on a link to a finer cell, which has had the last word on it. */
-void take_finer_flux(const struct limiting *limiting, struct work *work, const struct port *port);
-
 /* walls.c: fills the outflow on the boundary, at `time`. */
 void take_boundary_fluxes(const struct limiting *limiting, struct work *work, double time);
 
@@ -165,9 +149,11 @@ void take_boundary_fluxes(const struct limiting *limiting, struct work *work, do
  */
 void take_sources(const struct limiting *limiting, struct work *work, double time,
                   const double (*result)[4]);
+/* What the sources add, less what leaves through the boundary: times the radius, over the area. */
+void net_gain(const struct limiting *limiting, const struct work *work, double net[4]);
 /* Gives a finished cell the totals that are due to it as a hoop; false if no gas has those. */
-bool balance_hoop(const struct limiting *limiting, const struct work *work, double (*subcells)[4],
-                  double (*modes)[4]);
+bool balance_hoop(const struct limiting *limiting, int32_t cell, const double net[4],
+                  double (*subcells)[4], double (*modes)[4]);
 
 /* The centres of a cell's subcells, and their states before the step, all physical. */
 void subcell_centers(const struct limiting *limiting, int32_t cell, double *x, double *y);
@@ -182,45 +168,24 @@ void diffusion_cross(const struct limiting *limiting, const struct work *const w
 void diffusion_at_wall(const struct limiting *limiting, const struct work *work, int segment,
                        const rodeo_boundary_batch *batch, size_t i, double flux[4]);
 
-/* work.c. Makes room for the work's cell; main thread. */
-void work_resize(const struct limiting *limiting, struct work *work);
-/* The stages of a round, for works given by index. The last two set `fails`: troubled cells finish
- * their step, and their untroubled neighbours are corrected and examined again. */
-void works_begin(const struct limiting *limiting, const int32_t *index, int count);
-void works_finish(const struct limiting *limiting, const int32_t *index, int count);
-void works_correct(const struct limiting *limiting, const int32_t *index, int count);
-
 /* rounds.c: redoes the step of the flagged cells. */
+void rounds_prepare(struct limiting *limiting);
 void rounds_run(struct limiting *limiting, int level);
 void rounds_free(struct limiting *limiting);
 
-/* The rounds' data have left the cache when they are needed. Asked for together, they come
- * together.
- */
+/* Data that have left the cache come back much faster if they are asked for together. */
 static inline void fetch_ahead(const void *first, size_t bytes) {
     for (size_t at = 0; at < bytes; at += 64)
-        __builtin_prefetch((const char *)first + at);
+        __builtin_prefetch((const char *)first + at, 0, 2);
+}
+
+/* Or NULL. Most meshes have none, and are spared the look-up. */
+static inline const struct gap *gap_of(const struct limiting *limiting, int32_t cell) {
+    return limiting->gaps ? limiting->gap[cell] : NULL;
 }
 
 static inline int level_of(const struct limiting *limiting, int32_t cell) {
     return limiting->domain->level[cell];
-}
-
-static inline struct work *work_at(const struct limiting *limiting, int32_t cell) {
-    return &limiting->work[limiting->work_of[cell] - 1];
-}
-
-static inline int cell_segments(const struct limiting *limiting, int32_t cell) {
-    return 3 * limiting->divisions + (limiting->gap[cell] ? limiting->gap[cell]->view.outer : 0);
-}
-
-/* Is its whole step redone here, or are only its traces wanted? */
-static inline bool is_whole(const struct work *work) { return work->open && work->rung; }
-
-/* By how much the flux record of an untroubled cell's port has changed. */
-static inline double (*change_at(const struct limiting *limiting, const struct work *work,
-                                 int port))[4] {
-    return work->partial + port * limiting->element->points;
 }
 
 #endif

@@ -131,7 +131,7 @@ static void take_gap(const struct limiting *limiting, struct work *work, const s
 }
 
 void take_boundary_fluxes(const struct limiting *limiting, struct work *work, double time) {
-    const struct gap *gap = limiting->gap[work->cell];
+    const struct gap *gap = gap_of(limiting, work->cell);
     const int n = limiting->divisions;
     for (int edge = 0; edge < 3; edge++) {
         const int32_t beyond = limiting->mesh->neighbour[work->cell][edge];

@@ -25,19 +25,11 @@ struct store *scheme_add_store(struct scheme *scheme, int divisions);
 /* Collective. */
 void scheme_update_copies(struct scheme *scheme);
 
-/* Cells lie side by side in blocks; a cell's slot is width * block + lane. */
-struct blocks {
-    int width;
-    int32_t count;
-    const int32_t *cell_at, *slot_of; /* cell_at is -1 in padding */
-};
 struct blocks scheme_blocks(const struct scheme *scheme);
 /* Its candidates or its previous modes, as [mode][variable][lane]. Say so after writing them. */
 double *scheme_block(const struct scheme *scheme, int32_t block, bool previous);
 void scheme_block_changed(const struct scheme *scheme, int32_t block);
 
-/* Where a cell's accepted modes begin in its block. */
-const double *scheme_lane(const struct scheme *scheme, int32_t cell);
 /* Of an owned cell. */
 void scheme_get_candidate(const struct scheme *scheme, int32_t cell, double (*modes)[4]);
 void scheme_set_candidate(const struct scheme *scheme, int32_t cell, const double (*modes)[4]);

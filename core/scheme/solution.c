@@ -28,11 +28,6 @@ void scheme_get(const struct scheme *scheme, int32_t cell, double (*modes)[4]) {
     read_lane(scheme, accepted(scheme, level_of(scheme, cell)), cell, modes);
 }
 
-const double *scheme_lane(const struct scheme *scheme, int32_t cell) {
-    return accepted(scheme, level_of(scheme, cell)) +
-           lane_offset(scheme, cell, 4 * (size_t)scheme->element.modes);
-}
-
 void scheme_set(const struct scheme *scheme, int32_t cell, const double (*modes)[4]) {
     write_lane(scheme, accepted(scheme, level_of(scheme, cell)), cell, modes);
 }
@@ -54,8 +49,10 @@ const double (*kept_predictor(const struct scheme *scheme, int32_t cell))[4] {
 }
 
 double *scheme_block(const struct scheme *scheme, int32_t block, bool previous) {
-    /* Padding comes last in a block, so the first lane holds a cell. */
-    const int level = level_of(scheme, scheme->layout.cell_at[block * scheme->layout.width]);
+    int level = 0; /* the clusters lie in order, each with its copies */
+    while (level + 1 < scheme->layout.levels &&
+           block >= scheme->layout.cluster[level + 1].blocks.first)
+        level++;
     double *all = previous ? accepted(scheme, level) : candidate(scheme, level);
     return all + block * block_values(scheme);
 }
@@ -88,7 +85,8 @@ void scheme_set_forcing(const struct scheme *scheme, int32_t cell, const double 
 }
 
 struct store *scheme_add_store(struct scheme *scheme, int divisions) {
-    return scheme->store = store_create(scheme->mesh->cells, divisions, scheme->spec->gamma);
+    return scheme->store = store_create(scheme->mesh->cells, scheme_blocks(scheme), divisions,
+                                        scheme->spec->gamma);
 }
 
 int scheme_divisions(const struct scheme *scheme) {

@@ -6,10 +6,12 @@
 #include <rodeo/simd.h>
 #include <string.h>
 
-struct store *store_create(int32_t cells, int divisions, double gamma) {
+struct store *store_create(int32_t cells, struct blocks blocks, int divisions, double gamma) {
     struct store *store = allocate(1, sizeof *store);
-    *store = (struct store){divisions, divisions * divisions, .gamma = gamma, .isa = isa_chosen()};
+    *store = (struct store){divisions, divisions * divisions, .gamma = gamma, .blocks = blocks,
+                            .isa = isa_chosen()};
     NEW(store->held, cells);
+    NEW(store->in_block, blocks.count);
     NEW(store->is_replaced, cells);
     return store;
 }
@@ -17,7 +19,7 @@ struct store *store_create(int32_t cells, int divisions, double gamma) {
 struct held *held_take(struct store *store) {
     struct held *held = store->spare;
     if (!held)
-        return allocate(1, sizeof(struct held) + store->subcells * sizeof(double[4]));
+        return allocate(1, held_bytes(store));
     store->spare = held->next;
     return held;
 }
@@ -65,6 +67,8 @@ static struct held *exchange(struct store *store, int32_t cell, struct held *hel
         holders->item[old->place] = last;
         store->held[last]->place = old->place;
     }
+    if (!held != !old)
+        store->in_block[store->blocks.slot_of[cell] / store->blocks.width] += held ? 1 : -1;
     store->held[cell] = held;
     return old;
 }
@@ -110,6 +114,7 @@ void store_free(struct store *store) {
     free(store->replaced);
     free(store->holders.item);
     free(store->held);
+    free(store->in_block);
     free(store->is_replaced);
     free(store);
 }

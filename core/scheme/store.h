@@ -7,6 +7,13 @@
 
 #include <stdbool.h>
 
+/* Cells lie side by side in blocks; a cell's slot is width * block + lane. */
+struct blocks {
+    int width;
+    int32_t count;
+    const int32_t *cell_at, *slot_of; /* cell_at is -1 in padding */
+};
+
 /* A troubled cell's subcells. */
 struct held {
     union {
@@ -23,8 +30,10 @@ struct store {
     rodeo_isa isa;
     struct held **held; /* by cell */
     struct list holders;
-    struct held *spare; /* no step need allocate once there are enough */
-    bool *is_replaced;  /* by cell: since the mark */
+    struct blocks blocks;
+    unsigned char *in_block; /* how many of them each block has */
+    struct held *spare;      /* no step need allocate once there are enough */
+    bool *is_replaced;       /* by cell: since the mark */
     struct replaced {
         int32_t cell;
         struct held *old;
@@ -32,8 +41,12 @@ struct store {
     int32_t replacements, most_replacements;
 };
 
-struct store *store_create(int32_t cells, int divisions, double gamma);
+struct store *store_create(int32_t cells, struct blocks blocks, int divisions, double gamma);
 void store_free(struct store *store);
+
+static inline size_t held_bytes(const struct store *store) {
+    return sizeof(struct held) + store->subcells * sizeof(double[4]);
+}
 
 /* Room for a cell's states. Unless it is put in the store, give it back; NULL may be given too. */
 struct held *held_take(struct store *store);

@@ -20,6 +20,9 @@ typedef struct rodeo_limiter_batch {
     const double (*mean)[RODEO_LANES];
     unsigned char *troubled; /* [lane], out; all 0 on entry */
     const int32_t *place;    /* [lane]: its cell's (see below); some valid one if it is empty */
+    /* In a survey, with the subcell ability. [lane]: the states of a cell that was troubled, or
+     * NULL. It may be NULL itself if no cell was. */
+    const double (*const *subcells)[4];
 } rodeo_limiter_batch;
 
 /* An instance's mesh and services; valid until `destroy`. */
@@ -35,14 +38,14 @@ typedef struct rodeo_limiter {
     /* Any thread, after `setup`. The modes of a cell or a copy before the step: RODEO_MODES(degree)
      * rows. With local time steps, those of a neighbour are the latest that it has. */
     void (*previous)(const struct rodeo_limiter *limiter, int32_t cell, double (*modes)[4]);
-    /* The same modes where they lie, until the callback returns: variable v of mode m is at
-     * [(4 m + v) * stride]. */
-    const double *(*previous_at)(const struct rodeo_limiter *limiter, int32_t cell);
-    int32_t stride;
-    /* By cell: a number of its own below `places`. Batches mostly come in that order, and cells
-     * that are near each other have near places, so it is the fastest order for notes on cells. */
-    int32_t places;
-    const int32_t *place;
+
+    /* The host keeps cells in blocks, as many side by side as a vector of the run's instruction set
+     * has lanes. A cell's place is width * block + lane. Batches mostly come in that order, and
+     * near cells have near places, so it is the fastest order for a plugin's own notes too. */
+    int32_t width, blocks;
+    const int32_t *place; /* by cell */
+    /* A block's previous modes where they lie, as [mode][variable][lane]. Threads as `previous`. */
+    const double *(*previous_block)(const struct rodeo_limiter *limiter, int32_t block);
 } rodeo_limiter;
 
 typedef struct rodeo_limiter_ops {
@@ -58,7 +61,8 @@ typedef struct rodeo_limiter_ops {
      * cells and of all that share a vertex with them, to note what it needs by cell. It changes
      * nothing in the batch. Threads as for `limit`. */
     void (*survey)(void *self, const rodeo_limiter_batch *batch);
-    /* Optional: takes the place of `survey`, and is faster, as its batches' `modes` are NULL. */
+    /* Optional: takes the place of `survey`, and is faster, as its batches' `modes` are NULL. Each
+     * `width` of their lanes are a whole block, or all empty. */
     void (*survey_means)(void *self, const rodeo_limiter_batch *batch);
 } rodeo_limiter_ops;
 

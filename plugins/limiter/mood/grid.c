@@ -20,12 +20,8 @@ static void join_subcells(struct mood *mood) {
                     k * mood->inverted + count;
                 inverted->state[k] = mood->inner + inverted->side[k];
             }
-            const bool along[3] = {j == 0, i + j + 2 == n, i == 0};
-            for (int edge = 0; edge < 3; edge++)
-                mood->along_edge[edge] |= (uint64_t)along[edge] << count;
+            inverted->along = (j == 0) | (i + j + 2 == n) << 1 | (i == 0) << 2;
         }
-    for (; count < WHOLE_VECTORS(mood->inverted); count++)
-        mood->inverted_at[count] = mood->inverted_at[0];
 }
 
 static void trace_outline(struct mood *mood) {

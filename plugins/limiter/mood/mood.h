@@ -39,8 +39,9 @@ struct range {
 struct subcell {
     short beyond[3]; /* the subcell, or `subcells` + the segment of the outline */
     short state[3];
-    short side[3];     /* the inner side, or `inner` on the outline */
-    unsigned char rim; /* bit k: side k is on the outline */
+    short side[3];       /* the inner side, or `inner` on the outline */
+    unsigned char rim;   /* bit k: side k is on the outline */
+    unsigned char along; /* bit e: it is inverted, and lies between two subcells on edge e */
     bool inverted;
 };
 
@@ -67,14 +68,23 @@ struct wall {
 struct note {
     int32_t cell;
     int32_t first_near;      /* in fours of `near`; the next place's ends the list */
-    unsigned char facing[3]; /* the edge of each neighbour that it meets; 3 if there is none */
+    unsigned char facing[3]; /* as in its shape */
     bool has_wall;
 };
 
-/* What detection has found out about a cell's previous solution, as it needed it. */
+/* What else a step needs of the mesh, in one line of the cache. */
+struct shape {
+    double axis[2][2];       /* as from cell_axes */
+    int32_t beyond[3];       /* the neighbours' places */
+    int32_t first_ring[3];   /* by corner, in `ring` */
+    unsigned char facing[3]; /* the edge of each neighbour that it meets, or NO_EDGE */
+};
+#define NO_EDGE 3
+
+/* Of a block's previous solution. Its ranges and corners are found when they are first needed. */
 struct findings {
-    _Alignas(4) atomic_uchar shocks;
-    atomic_uchar range_is, corners_are;
+    unsigned char held; /* the lanes of cells that were troubled; the survey gives their ranges */
+    atomic_uchar ranges_are, corners_are;
 };
 
 struct mood {
@@ -89,22 +99,25 @@ struct mood {
     int modes, divisions, subcells, columns, inverted, inner;
     struct subcell subcell[SLOTS];
     short in_column[MAX_COLUMNS];
-    short inverted_at[WHOLE_VECTORS(MAX_INVERTED)]; /* padded with the first */
+    short inverted_at[MAX_INVERTED];
     short on_edge[3][RODEO_MAX_DIVISIONS];
-    uint64_t along_edge[3]; /* bit i: inverted subcell i lies between two on that edge */
     struct transfer transfer;
-    double peak[RODEO_MAX_MODES]; /* the size of each mode's largest subcell mean */
-    double at_corner[RODEO_MAX_MODES][RODEO_LANES]; /* their values at the cell's three corners */
+    double peak[RODEO_MAX_MODES];         /* the size of each mode's largest subcell mean */
+    double at_corner[RODEO_MAX_MODES][3]; /* their values at the cell's three corners */
 
     const struct wall **wall; /* by cell, and valid if its bit in `walls` is set */
     uint64_t *walls;
 
-    /* By the host's places: */
+    struct findings *findings; /* by the host's blocks */
+    /* By its places. From `mean` on, they are of the previous solution. */
     struct note *note;
+    struct shape *shape;
     pair *mean;
-    struct findings *findings;
+    unsigned char *shocks;
     struct range *range;
     pair (*corners)[3];
+    /* The corners round each vertex as 3 * place + corner, with -1 after each vertex. */
+    int32_t *ring;
     /* For each owned cell, the places of those that share a vertex with it. Its three neighbours
      * come first; it stands in for missing ones itself, and pads the list to fours. */
     int32_t *near;

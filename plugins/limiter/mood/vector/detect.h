@@ -5,64 +5,11 @@
 #ifndef MOOD_DETECT_H
 #define MOOD_DETECT_H
 
-#include "shocks.h"
-#include "states.h"
-
-#include <string.h>
+#include "survey.h"
 
 /* Smooth flow moves a fraction of a subcell in a step, so it leaves its range by far less. */
 #define SMOOTH_GROWTH 0.25
-
-/* Of a finding. */
-enum { UNKNOWN, BEING_WRITTEN, KNOWN };
-
-static void survey(const struct mood *mood, const rodeo_limiter_batch *batch) {
-    pair *mean = mood->mean;
-    struct findings *findings = mood->findings;
-    for (int first = 0; first < RODEO_LANES; first += WIDTH) {
-        const int32_t *cell = batch->cell + first, *place = batch->place + first;
-        lanes u[4], w[4];
-        EACH (v, 4)
-            u[v] = LANES(batch->mean[v] + first);
-        primitives(mood->gamma, u, w);
-        const union pairs values = paired(w[0], w[3]);
-        EACH (lane, WIDTH)
-            if (cell[lane] >= 0) {
-                mean[place[lane]] = PAIR_AT(values, lane);
-                memset(&findings[place[lane]], 0, sizeof *findings);
-            }
-    }
-}
-
-/* Two threads may both work a thing out; they get the same, and one of them keeps it. */
-RODEO_INLINE bool is_known(atomic_uchar *state) {
-    return atomic_load_explicit(state, memory_order_acquire) == KNOWN;
-}
-
-RODEO_INLINE void keep(atomic_uchar *state, pair *place, const pair *value, int count) {
-    unsigned char expected = UNKNOWN;
-    if (!atomic_compare_exchange_strong(state, &expected, BEING_WRITTEN))
-        return;
-    EACH (i, count)
-        place[i] = value[i];
-    atomic_store_explicit(state, KNOWN, memory_order_release);
-}
-
-static struct range find_range(const struct mood *mood, int32_t place) {
-    const int32_t cell = mood->note[place].cell;
-    const double(*held)[4] = held_by(mood, cell);
-    struct range range =
-        held ? range_of_states(mood, held)
-             : range_of_modes(mood, cell, previous_modes(mood, cell), mood->limiter->stride);
-    if (!held && !is_physical(range)) {
-        ALIGNED double rows[SLOTS][4];
-        expand_previous(mood, cell, rows);
-        range = range_of_states(mood, rows);
-    }
-    keep(&mood->findings[place].range_is, (pair *)&mood->range[place],
-         (pair[]){range.low, range.high}, 2);
-    return range;
-}
+#define FETCH_LEAD 128 /* places */
 
 RODEO_INLINE struct range joined(struct range a, struct range b) {
     return (struct range){lesser_pair(b.low, a.low), greater_pair(b.high, a.high)};
@@ -70,31 +17,6 @@ RODEO_INLINE struct range joined(struct range a, struct range b) {
 
 RODEO_INLINE struct range with_value(struct range range, pair value) {
     return joined(range, (struct range){value, value});
-}
-
-RODEO_INLINE struct range with_subcells(const struct mood *mood, struct range range,
-                                        int32_t place) {
-    return joined(range, is_known(&mood->findings[place].range_is) ? mood->range[place]
-                                                                   : find_range(mood, place));
-}
-
-static pair value_at_corner(const struct mood *mood, int32_t cell, int corner) {
-    const int32_t place = mood->limiter->place[cell];
-    if (is_known(&mood->findings[place].corners_are))
-        return mood->corners[place][corner];
-    const double *modes = previous_modes(mood, cell);
-    pair value[RODEO_LANES];
-    for (int first = 0; first < 3; first += WIDTH) {
-        lanes u[4], w[4];
-        evaluate(mood->modes, modes, mood->limiter->stride, (const double *)mood->at_corner + first,
-                 RODEO_LANES, u);
-        primitives(mood->gamma, u, w);
-        const union pairs values = paired(w[0], w[3]);
-        EACH (lane, WIDTH)
-            value[first + lane] = PAIR_AT(values, lane);
-    }
-    keep(&mood->findings[place].corners_are, mood->corners[place], value, 3);
-    return value[corner];
 }
 
 /* Every margin is a share of a local value, so units do not matter. Margins add up from step to
@@ -117,24 +39,17 @@ RODEO_INLINE double scaled_width(struct range range, pair scale) {
 
 /* Where the flow is resolved, the polynomials round a vertex agree far better than the flow varies:
  * to order M + 1, against 1 or 2. At a discontinuity and in its wiggles, the two are alike. */
-static bool is_smooth(const struct mood *mood, int32_t cell, struct range now, struct range old) {
-    const rodeo_mesh *mesh = mood->mesh;
+static bool is_smooth(const struct mood *mood, int32_t place, struct range now, struct range old) {
     const pair scale = 1 / old.low;
     const double variation = smaller(scaled_width(old, scale), 1);
     if (mood->smoothness == 0 || !is_within(mood, now, old, SMOOTH_GROWTH * variation))
         return false;
     for (int c = 0; c < 3; c++) {
-        const int32_t vertex = mesh->vertex[mesh->corner[cell][c]];
         struct range values = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
-        for (int32_t i = mesh->ring_first[vertex]; i < mesh->ring_first[vertex + 1]; i++) {
-            const int32_t *node = mesh->corner[mesh->ring[i]];
-            const int corner = mesh->vertex[node[0]] == vertex   ? 0
-                               : mesh->vertex[node[1]] == vertex ? 1
-                                                                 : 2;
-            values = with_value(values, value_at_corner(mood, mesh->ring[i], corner));
-            if (scaled_width(values, scale) > mood->smoothness * variation)
-                return false;
-        }
+        for (const int32_t *at = mood->ring + mood->shape[place].first_ring[c]; *at >= 0; at++)
+            values = with_value(values, previous_corner(mood, *at));
+        if (scaled_width(values, scale) > mood->smoothness * variation)
+            return false;
     }
     return true;
 }
@@ -144,24 +59,27 @@ RODEO_INLINE const int32_t *near_to(const struct mood *mood, int32_t place) {
 }
 
 /* `old` starts as the range of the means nearby, and grows by their subcells' only as needed. */
-static bool subcells_pass(const struct mood *mood, int32_t place, const double *modes,
-                          struct range old) {
-    const struct note *note = &mood->note[place];
-    const struct range now = range_of_modes(mood, note->cell, modes, RODEO_LANES);
-    const double mode[4] = {modes[0], modes[RODEO_LANES], modes[2 * RODEO_LANES],
-                            modes[3 * RODEO_LANES]};
-    if (!is_physical(now) || (note->has_wall && !is_sound(mood, mode, now)))
+RODEO_INLINE bool subcells_pass(const struct mood *mood, int32_t place, struct range now,
+                                struct range old) {
+    if (!is_physical(now))
         return false;
     if (is_within(mood, now, old, mood->absolute))
         return true;
-    old = with_subcells(mood, old, place);
-    for (const int32_t *near = near_to(mood, place); near < near_to(mood, place + 1); near += 4) {
-        if (is_within(mood, now, old, mood->absolute))
-            return true;
+    old = joined(old, previous_range(mood, place));
+    if (is_within(mood, now, old, mood->absolute))
+        return true;
+    for (const int32_t *near = near_to(mood, place); near < near_to(mood, place + 1); near += 4)
         EACH (j, 4)
-            old = with_subcells(mood, old, near[j]);
-    }
-    return is_within(mood, now, old, mood->absolute) || is_smooth(mood, note->cell, now, old);
+            old = joined(old, previous_range(mood, near[j]));
+    return is_within(mood, now, old, mood->absolute) || is_smooth(mood, place, now, old);
+}
+
+static bool wall_passes(const struct mood *mood, int32_t place, const double *modes,
+                        struct range old) {
+    const struct range now = range_of_modes(mood, mood->note[place].cell, modes, RODEO_LANES);
+    const double mode[4] = {modes[0], modes[RODEO_LANES], modes[2 * RODEO_LANES],
+                            modes[3 * RODEO_LANES]};
+    return is_sound(mood, mode, now) && subcells_pass(mood, place, now, old);
 }
 
 RODEO_INLINE struct range range_of_means(const struct mood *mood, int32_t place) {
@@ -176,14 +94,38 @@ RODEO_INLINE struct range range_of_means(const struct mood *mood, int32_t place)
     return range;
 }
 
-RODEO_INLINE bool passes(const struct mood *mood, int32_t place, const double *modes,
-                         struct range bounds) {
-    const struct range near = range_of_means(mood, place);
-    if (mood->shock > 0 && near.high[1] - near.low[1] > mood->shock * near.low[1] &&
-        is_at_shock(mood, place, near_to(mood, place)))
-        return false;
-    return (!mood->note[place].has_wall && is_within(mood, bounds, near, mood->absolute)) ||
-           subcells_pass(mood, place, modes, near);
+/* Gives the verdicts on the cells in the lanes `left`, with `bounds` on their candidates. */
+static void examine(const struct mood *mood, const rodeo_limiter_batch *batch, int first,
+                    unsigned left, const struct ranges *bounds) {
+    const int32_t *place = batch->place + first;
+    const double *modes = (const double *)batch->modes + first;
+    struct range now[WIDTH], near[WIDTH];
+    keep_ranges(now, bounds, ALL_LANES);
+    for (unsigned each = left; each; each &= each - 1) {
+        const int lane = __builtin_ctz(each);
+        near[lane] = range_of_means(mood, place[lane]);
+    }
+    unsigned unsure = 0;
+    for (; left; left &= left - 1) {
+        const int lane = __builtin_ctz(left);
+        const double least = near[lane].low[1], spread = near[lane].high[1] - least;
+        if (is_at_shock(mood, place[lane], near_to(mood, place[lane])) && mood->shock > 0 &&
+            spread > mood->shock * least)
+            batch->troubled[first + lane] = true;
+        else if (mood->note[place[lane]].has_wall)
+            batch->troubled[first + lane] =
+                !wall_passes(mood, place[lane], modes + lane, near[lane]);
+        else
+            unsure |= (unsigned)!is_within(mood, now[lane], near[lane], mood->absolute) << lane;
+    }
+    if (!unsure)
+        return;
+    const struct ranges exact = ranges_of_lanes(mood, modes, RODEO_LANES);
+    keep_ranges(now, &exact, ALL_LANES);
+    for (; unsure; unsure &= unsure - 1) {
+        const int lane = __builtin_ctz(unsure);
+        batch->troubled[first + lane] = !subcells_pass(mood, place[lane], now[lane], near[lane]);
+    }
 }
 
 /* For the cells in the lanes from `first` on, ranges that hold their subcell means, unless they
@@ -210,6 +152,25 @@ RODEO_INLINE struct ranges bound_candidates(const struct mood *mood,
                            {mean[0] + most[0], mean[3] + RODEO_PRESSURE(mood->gamma, most[3])}};
 }
 
+RODEO_INLINE void fetch(const void *first, size_t bytes) {
+    for (size_t at = 0; at < bytes; at += 64)
+        __builtin_prefetch((const char *)first + at, 0, 2);
+}
+
+/* The notes have left the cache since the last step. This asks for those of a block that comes
+ * later; where the flow is `lively`, it probably is there too. */
+RODEO_INLINE void fetch_ahead(const struct mood *mood, int32_t place, bool lively) {
+    const int32_t later = place + FETCH_LEAD;
+    if (later + WIDTH > mood->limiter->blocks * WIDTH)
+        return;
+    fetch(mood->mean + later, WIDTH * sizeof *mood->mean);
+    fetch(mood->note + later, WIDTH * sizeof *mood->note);
+    if (!lively)
+        return;
+    fetch(near_to(mood, place + FETCH_LEAD / 2), WIDTH * sizeof(int32_t[12]));
+    fetch(mood->range + later, WIDTH * sizeof *mood->range);
+}
+
 /* The lanes are cells. Those that stay within the margin of their own mean need no more. */
 static void limit(const struct mood *mood, const rodeo_limiter_batch *batch) {
     const double least = larger(1 - mood->absolute, mood->floor), most = 1 + mood->absolute;
@@ -228,16 +189,9 @@ static void limit(const struct mood *mood, const rodeo_limiter_batch *batch) {
         EACH (q, 2)
             still &= bits(is_at_most(least * LANES(old[q]), now.low[q]) &
                           is_at_most(now.high[q], most * LANES(old[q])));
-        if (!(present & ~still))
-            continue;
-        const union pairs low = paired(now.low[0], now.low[1]);
-        const union pairs high = paired(now.high[0], now.high[1]);
-        for (unsigned left = present & ~still; left; left &= left - 1) {
-            const unsigned lane = __builtin_ctz(left);
-            batch->troubled[first + lane] =
-                !passes(mood, place[lane], (const double *)batch->modes + first + lane,
-                        (struct range){PAIR_AT(low, lane), PAIR_AT(high, lane)});
-        }
+        fetch_ahead(mood, *place, present & ~still);
+        if (present & ~still)
+            examine(mood, batch, first, present & ~still, &now);
     }
 }
 

@@ -100,68 +100,76 @@ RODEO_INLINE struct shock shock_at(const struct site *at, double gamma) {
                           pick(shocked, between(scale * slow_jump - 1, zero, splat(1)), zero)};
 }
 
-/* A limited gradient, and the changes at the sides. */
+/* A variable's gradient, its changes at the sides, and how far it may go up and down there. */
 struct slope {
     lanes x, y, side[3];
+    lanes above, below, share; /* the share of the gradient that keeps it so */
 };
 
 /* The sides stay in the neighbours' range. The density's also do once the flow has carried them for
- * `lead`, or the dense side of a contact would drain the light one. In a standing shock the slope
- * fades, since it would lock the front to the subcells' sides, and its steps would shed vortices.
+ * `lead`, or the dense side of a contact would drain the light one. */
+RODEO_INLINE struct slope whole_slope(const struct site *at, int v) {
+    const struct stencil *st = at->stencil;
+    const lanes(*reach)[2] = at->geometry->reach, zero = {0};
+    lanes rise[3];
+    EACH (k, 3)
+        rise[k] = at->beyond[k][v] - at->own[v];
+    struct slope d = {.x = st->x[0] * rise[0] + st->x[1] * rise[1] + st->x[2] * rise[2],
+                      .y = st->y[0] * rise[0] + st->y[1] * rise[1] + st->y[2] * rise[2],
+                      .above = greater(greatest_of(rise), zero),
+                      .below = lesser(least_of(rise), zero)};
+    EACH (k, 2)
+        d.side[k] = d.x * reach[k][0] + d.y * reach[k][1];
+    d.side[2] = -d.side[0] - d.side[1];
+    lanes up = greatest_of(d.side), down = least_of(d.side);
+    if (v == 0) {
+        const lanes taken = at->lead * (d.x * at->own[1] + d.y * at->own[2]);
+        up -= lesser(taken, zero);
+        down -= greater(taken, zero);
+        d.below = greater(d.below, -DENSITY_FALL * at->own[0]);
+    }
+    const mask tighter_above = is_less(d.below * up, d.above * down);
+    d.share = pick(tighter_above, d.above, d.below) / pick(tighter_above, up, down);
+    return d;
+}
+
+/* In a standing shock the slope fades, since it would lock the front to the subcells' sides, and
+ * its steps would shed vortices.
  *
  * But a shock keeps its slope along each side. Two subcells' centres seldom face each other, so
  * without it a side at right angles to the front would see a part of the front's jump. The flux
  * would then drive gas along the front, and where a wall stops that stream, a vortex would grow. */
-RODEO_INLINE struct slope limited_slope(const struct site *at, struct shock shock, bool shocked,
-                                        int v) {
-    const struct stencil *st = at->stencil;
-    const lanes(*reach)[2] = at->geometry->reach, zero = {0};
-    lanes rise[3], whole[3];
+RODEO_INLINE void limit_slope(const struct site *at, struct shock shock, bool shocked,
+                              struct slope *d) {
+    const lanes whole[3] = {d->side[0], d->side[1], d->side[2]};
+    d->share = (1 - shock.standing) * lesser(size_of(d->share), splat(1)); /* 1 for 0 / 0 */
     EACH (k, 3)
-        rise[k] = at->beyond[k][v] - at->own[v];
-    const lanes x = st->x[0] * rise[0] + st->x[1] * rise[1] + st->x[2] * rise[2];
-    const lanes y = st->y[0] * rise[0] + st->y[1] * rise[1] + st->y[2] * rise[2];
-    EACH (k, 2)
-        whole[k] = x * reach[k][0] + y * reach[k][1];
-    whole[2] = -whole[0] - whole[1];
-    /* What the sides need and what they may have, upwards and downwards. */
-    lanes up = greatest_of(whole), down = least_of(whole);
-    const lanes above = greater(greatest_of(rise), zero);
-    lanes below = lesser(least_of(rise), zero);
-    if (v == 0) {
-        const lanes taken = at->lead * (x * at->own[1] + y * at->own[2]);
-        up -= lesser(taken, zero);
-        down -= greater(taken, zero);
-        below = greater(below, -DENSITY_FALL * at->own[0]);
-    }
-    const mask tighter_above = is_less(below * up, above * down);
-    const lanes ratio = pick(tighter_above, above, below) / pick(tighter_above, up, down);
-    const lanes share = (1 - shock.standing) * lesser(size_of(ratio), splat(1)); /* 1 for NaN */
-    struct slope slope = {share * x, share * y, {{0}}};
-    EACH (k, 3)
-        slope.side[k] = share * whole[k];
+        d->side[k] *= d->share;
     if (shocked) {
         /* Held to the lesser room, the gas ahead of a shock stays flat, and so undisturbed. */
-        const lanes restored = shock.any * (1 - share), even_room = lesser(above, -below);
+        const lanes restored = shock.any * (1 - d->share), even_room = lesser(d->above, -d->below);
         EACH (k, 3) {
             const lanes along = at->geometry->skew[k] * (whole[(k + 1) % 3] - whole[(k + 2) % 3]);
-            slope.side[k] += restored * between(along, -even_room, even_room);
+            d->side[k] += restored * between(along, -even_room, even_room);
         }
     }
     EACH (k, 3)
-        slope.side[k] = between(slope.side[k], below, above);
-    return slope;
+        d->side[k] = between(d->side[k], d->below, d->above);
+    d->x *= d->share;
+    d->y *= d->share;
 }
 
 /* The states at the middles of the sides, `lead` later. Returns how far the subcell is in a shock.
  * What is skipped where no lane is in one would have added exactly 0. */
 RODEO_INLINE lanes reconstruct(const struct site *at, double gamma, double heat, lanes side[3][4]) {
     const lanes r = at->own[0], u = at->own[1], v = at->own[2], p = at->own[3], volume = 1 / r;
-    const struct shock shock = shock_at(at, gamma);
-    const bool shocked = bits(is_positive(shock.any));
     struct slope d[4];
     EACH (q, 4)
-        d[q] = limited_slope(at, shock, shocked, q);
+        d[q] = whole_slope(at, q);
+    const struct shock shock = shock_at(at, gamma); /* while the slopes' divisions run */
+    const bool shocked = bits(is_positive(shock.any));
+    EACH (q, 4)
+        limit_slope(at, shock, shocked, &d[q]);
     const lanes spread = d[1].x + d[2].y;
     const lanes pushed[4] = {r * spread, volume * d[3].x, volume * d[3].y, gamma * p * spread};
     lanes later[4];

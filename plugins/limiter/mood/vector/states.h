@@ -42,14 +42,17 @@ RODEO_INLINE struct ranges no_ranges(void) {
     return (struct ranges){{splat(INFINITY), splat(INFINITY)}, {{0}}};
 }
 
-RODEO_INLINE void include_states(double gamma, const lanes u[4], struct ranges *ranges) {
-    lanes w[4];
-    primitives(gamma, u, w);
-    const lanes value[2] = {u[0], pick(is_less(u[0] + w[3], splat(INFINITY)), w[3], splat(-1))};
+RODEO_INLINE void include(lanes rho, lanes p, struct ranges *ranges) {
+    const lanes value[2] = {rho, p};
     EACH (q, 2) {
         ranges->low[q] = lesser(value[q], ranges->low[q]);
         ranges->high[q] = greater(value[q], ranges->high[q]);
     }
+}
+
+RODEO_INLINE void include_states(double gamma, const lanes u[4], struct ranges *ranges) {
+    const lanes p = RODEO_PRESSURE(gamma, u[3] - 0.5 * (u[1] * u[1] + u[2] * u[2]) / u[0]);
+    include(u[0], pick(is_less(u[0] + p, splat(INFINITY)), p, splat(-1)), ranges);
 }
 
 RODEO_INLINE struct range whole_range(const struct ranges *ranges) {
@@ -118,25 +121,15 @@ static void expand(const struct mood *mood, int32_t cell, const double *modes, s
     expand_columns(mood, cell, modes, stride, 0, mood->subcells, rows);
 }
 
-RODEO_INLINE const double (*held_by(const struct mood *mood, int32_t cell))[4] {
-    return mood->subcell_host->previous(mood->subcell_host, cell);
-}
-
-/* Asked for together, they come from memory together. */
-RODEO_INLINE void fetch_rows(const double (*rows)[4], int count) {
-    for (int i = 0; i < count; i += 2)
-        __builtin_prefetch(rows[i]);
-    __builtin_prefetch(rows[count - 1]);
-}
-
-RODEO_INLINE const double *previous_modes(const struct mood *mood, int32_t cell) {
-    return mood->limiter->previous_at(mood->limiter, cell);
+/* Variable v of mode m is at (4 m + v) * WIDTH. */
+RODEO_INLINE const double *previous_modes(const struct mood *mood, uint32_t place) {
+    return mood->limiter->previous_block(mood->limiter, place / WIDTH) + place % WIDTH;
 }
 
 /* The states before the step of a cell that holds none, all physical. */
-static void expand_previous(const struct mood *mood, int32_t cell, double (*rows)[4]) {
-    if (!expand_columns(mood, cell, previous_modes(mood, cell), mood->limiter->stride, 0,
-                        mood->subcells, rows))
+static void expand_previous(const struct mood *mood, int32_t place, double (*rows)[4]) {
+    const int32_t cell = mood->note[place].cell;
+    if (!expand_columns(mood, cell, previous_modes(mood, place), WIDTH, 0, mood->subcells, rows))
         flatten(mood, cell, rows);
 }
 

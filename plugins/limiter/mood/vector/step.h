@@ -5,6 +5,7 @@
 
 #include "fluxes.h"
 #include "muscl.h"
+#include "shocks.h"
 #include "states.h"
 
 #define MAX_INNER (3 * MAX_INVERTED)
@@ -16,8 +17,7 @@ struct cells {
     unsigned walls; /* the lanes that have one */
     const double *previous[WIDTH];
     ALIGNED double room[WIDTH][SLOTS][4]; /* for those of cells that hold none */
-    int32_t beyond[3][WIDTH];             /* as the mesh's `neighbour` */
-    const double (*held_beyond[3][WIDTH])[4];
+    int32_t place[WIDTH];
     lanes edge[3][2];                       /* from each corner to the next */
     lanes w[MAX_SUBCELLS + MAX_OUTLINE][4]; /* primitive states, then those beyond the outline */
     lanes shock[MAX_SUBCELLS];
@@ -29,72 +29,72 @@ RODEO_INLINE const double (*previous_of(const struct cells *c, int lane))[4] {
     return (const double(*)[4])c->previous[lane];
 }
 
-/* Asks for each kind of thing in all lanes before it waits for any. */
+/* The states of a cell that was troubled in its last step, or NULL. */
+RODEO_INLINE const double (*held_at(const struct mood *mood, uint32_t place))[4] {
+    return mood->subcell_host->previous(mood->subcell_host, mood->note[place].cell);
+}
+
 static void take_cells(const struct mood *mood, struct cells *c) {
-    const rodeo_mesh *mesh = mood->mesh;
+    EACH (lane, WIDTH)
+        c->place[lane] = mood->limiter->place[c->job[lane]->cell];
+    edges_of(mood, c->place, c->edge);
     c->walls = 0;
     for (int lane = 0; lane < c->count; lane++) {
-        const int32_t cell = c->job[lane]->cell;
-        __builtin_prefetch(mesh->corner[cell]);
         EACH (k, 3)
-            c->beyond[k][lane] = mesh->neighbour[cell][k];
-        c->previous[lane] = (const double *)held_by(mood, cell);
-        c->walls |= (unsigned)(wall_of(mood, cell) != NULL) << lane;
-    }
-    for (int lane = 0; lane < c->count; lane++)
-        EACH (k, 3)
-            if (c->beyond[k][lane] >= 0) {
-                __builtin_prefetch(mesh->corner[c->beyond[k][lane] / 3]);
-                c->held_beyond[k][lane] = held_by(mood, c->beyond[k][lane] / 3);
-            }
-    for (int lane = 0; lane < WIDTH; lane++) {
-        const int32_t cell = c->job[lane]->cell, *corner = mesh->corner[cell];
-        EACH (k, 3)
-            EACH (d, 2)
-                c->edge[k][d][lane] = mesh->node[corner[(k + 1) % 3]][d] - mesh->node[corner[k]][d];
-        if (lane >= c->count) {
-            c->previous[lane] = c->previous[0];
-        } else if (c->previous[lane]) {
-            fetch_rows(previous_of(c, lane), mood->subcells);
-        } else {
-            expand_previous(mood, cell, c->room[lane]);
+            __builtin_prefetch(&mood->shape[mood->shape[c->place[lane]].beyond[k]]);
+        c->walls |= (unsigned)mood->note[c->place[lane]].has_wall << lane;
+        c->previous[lane] = (const double *)held_at(mood, c->place[lane]);
+        if (!c->previous[lane]) {
+            expand_previous(mood, c->place[lane], c->room[lane]);
             c->previous[lane] = (const double *)c->room[lane];
         }
     }
+    for (int lane = c->count; lane < WIDTH; lane++)
+        c->previous[lane] = c->previous[0];
 }
 
 /* A cell's previous states along an edge, backwards, as the cell beyond counts them. */
-RODEO_INLINE void edge_states(const struct mood *mood, int32_t cell, int edge,
-                              const double (*held)[4], double (*u)[4]) {
+RODEO_INLINE void edge_states(const struct mood *mood, int32_t place, int edge, double (*u)[4]) {
     const int n = mood->divisions, first = edge_column(mood, edge);
+    const double(*held)[4] = held_at(mood, place);
     if (!held)
-        expand_columns(mood, cell, previous_modes(mood, cell), mood->limiter->stride, first, n, u);
+        expand_columns(mood, mood->note[place].cell, previous_modes(mood, place), WIDTH, first, n,
+                       u);
     for (int part = 0; held && part < n; part++)
         ROW(u[part]) = ROW(held[mood->in_column[first + part]]);
+}
+
+/* Coordinate d of the way from an upright subcell's centre to the middle of its side k. */
+RODEO_INLINE lanes reach_of(const lanes edge[3][2], int k, int d, int divisions) {
+    return 1.0 / (6 * divisions) * (edge[(k + 2) % 3][d] - edge[(k + 1) % 3][d]);
 }
 
 /* Fills `w` beyond an edge, and gives the way there. Where nothing usable lies beyond, a subcell is
  * its own neighbour; on the boundary, at no distance. */
 static void look_beyond(const struct mood *mood, struct cells *c, int edge, const lanes reach[2],
                         lanes across[2]) {
-    const rodeo_mesh *mesh = mood->mesh;
     const int n = mood->divisions;
-    ALIGNED double rows[WIDTH][WHOLE_VECTORS(RODEO_MAX_DIVISIONS)][4];
+    ALIGNED double rows[WIDTH][WHOLE_VECTORS(RODEO_MAX_DIVISIONS)][4], facing[WIDTH];
     static const double nothing[RODEO_MAX_DIVISIONS][4];
     const double *at[WIDTH];
-    lanes to_apex[2] = {{0}}, present = {0};
+    int32_t beyond[WIDTH];
     for (int lane = 0; lane < WIDTH; lane++) {
-        const int32_t beyond = lane < c->count ? c->beyond[edge][lane] : -1;
-        at[lane] = (const double *)(beyond < 0 ? nothing : rows[lane]);
-        if (beyond < 0)
-            continue;
-        const int32_t *corner = mesh->corner[beyond / 3], k = beyond % 3;
-        const double *apex = mesh->node[corner[k ? k - 1 : 2]];
-        const double *a = mesh->node[corner[k]], *b = mesh->node[corner[k < 2 ? k + 1 : 0]];
-        EACH (d, 2)
-            to_apex[d][lane] = (apex[d] - a[d]) + (apex[d] - b[d]);
-        present[lane] = 1;
-        edge_states(mood, beyond / 3, k, c->held_beyond[edge][lane], rows[lane]);
+        const struct shape *shape = &mood->shape[c->place[lane]];
+        const int k = lane < c->count ? shape->facing[edge] : NO_EDGE;
+        beyond[lane] = shape->beyond[edge];
+        facing[lane] = k;
+        at[lane] = (const double *)(k == NO_EDGE ? nothing : rows[lane]);
+        if (k != NO_EDGE)
+            edge_states(mood, beyond[lane], k, rows[lane]);
+    }
+    lanes theirs[3][2];
+    edges_of(mood, beyond, theirs);
+    EACH (d, 2) {
+        lanes back = reach[d];
+        EACH (i, 3)
+            back =
+                pick(is_at_most(LANES(facing), splat(2 - i)), reach_of(theirs, 2 - i, d, n), back);
+        across[d] = reach[d] - back;
     }
     for (int part = 0; part < n; part++) {
         lanes u[4], w[4];
@@ -105,8 +105,6 @@ static void look_beyond(const struct mood *mood, struct cells *c, int edge, cons
             c->w[mood->subcells + edge * n + part][v] =
                 pick(usable, w[v], c->w[mood->on_edge[edge][part]][v]);
     }
-    EACH (d, 2)
-        across[d] = present * (reach[d] + 1.0 / (6 * n) * to_apex[d]);
 }
 
 /* The subcells that are flat in some lanes see only themselves there. */
@@ -136,8 +134,7 @@ static void sloped_sides(const struct mood *mood, struct cells *c, bool whole) {
     lanes across[3][2], lead = {0};
     for (int k = 0; k < 3; k++) {
         EACH (d, 2)
-            geometry.reach[k][d] =
-                1.0 / (6 * mood->divisions) * (c->edge[(k + 2) % 3][d] - c->edge[(k + 1) % 3][d]);
+            geometry.reach[k][d] = reach_of(c->edge, k, d, mood->divisions);
         look_beyond(mood, c, k, geometry.reach[k], across[k]);
     }
     complete_geometry(&geometry, across);
@@ -195,8 +192,8 @@ static void give_traces(const struct mood *mood, struct cells *c) {
 
 /* The change of a plain subcell's state for each unit of outflow. */
 RODEO_INLINE double drain_of(const struct mood *mood, const rodeo_subcell_job *job) {
-    double axis[2][2];
-    return -job->step * mood->subcells / cell_axes(mood->mesh, job->cell, axis);
+    const double(*axis)[2] = mood->shape[mood->limiter->place[job->cell]].axis;
+    return -2 * job->step * mood->subcells / (axis[0][0] * axis[1][1] - axis[0][1] * axis[1][0]);
 }
 
 /* Leaves in `partial` each subcell's state after the fluxes through the inner sides. */
