@@ -9,8 +9,8 @@ void read_adapt(struct field root) {
     if (json_is_true(json_object_get(root.json, "adapt")))
         json_object_set_new(root.json, "adapt", json_object());
     const struct field adapt = field_member(root, "adapt");
-    if (!adapt.json ||
-        !field_object(adapt, NAMES("levels", "max_cells", "indicator", "goal", "tolerance")))
+    if (!adapt.json || !field_object(adapt, NAMES("levels", "max_cells", "indicator", "every_steps",
+                                                  "goal", "tolerance")))
         return;
     struct adapt_spec *spec = &root.reading->spec->adapt;
     const struct field cells = field_member(adapt, "max_cells");
@@ -23,6 +23,8 @@ void read_adapt(struct field root) {
         0, MAX_ADAPT_LEVELS);
     spec->max_cells =
         cells.json ? (int32_t)field_integer(cells, 1, MESH_MAX_CELLS) : MESH_MAX_CELLS;
+    const struct field every = field_member(adapt, "every_steps");
+    spec->every_steps = every.json ? field_integer(every, 1, INT32_MAX) : 0;
     if (indicator.json && spec->by_goal)
         field_refuse(indicator, "the \"goal\" decides where cells go; remove one of the two");
     else if (indicator.json)

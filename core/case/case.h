@@ -57,6 +57,7 @@ struct adapt_spec {
     bool by_goal; /* an estimate of the error steers it, and not the flow's features */
     int levels;
     int32_t max_cells;
+    int64_t every_steps;          /* 0 if the run chooses */
     struct expression *indicator; /* or NULL */
 };
 

@@ -101,7 +101,7 @@ static bool fit_faces(struct mesh *mesh, struct draft *draft, const struct outli
                       struct error *error) {
     if (!draft_cover(draft, fluid, error))
         return false;
-    draft_trim(draft, fluid);
+    draft_trim(draft, mesh->walls, fluid);
     mesh_make_faces(mesh, draft, fluid);
     return mesh_check_reach(mesh, draft, error);
 }

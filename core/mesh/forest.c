@@ -83,11 +83,11 @@ static bool gives_sizes(const struct mesh_spec *spec) {
 static bool deepen_at_shapes(struct growth *growth, const struct sizes *sizes, int depth) {
     const int32_t before = growth->draft.cells;
     struct error ignored; /* only an expression can fail */
-    for (int32_t cell = 0; cell < before; cell++) {
+    for (int32_t cell = 0; cell < growth->draft.cells;) {
         bool too_large = false;
-        if (growth->shoot[cell].depth == depth && sizes_judge(sizes, cell, &too_large, &ignored) &&
-            too_large)
-            growth_halve(growth, cell);
+        const bool due = growth->shoot[cell].depth <= depth &&
+                         sizes_judge(sizes, cell, &too_large, &ignored) && too_large;
+        cell += !due || !growth_halve(growth, cell);
     }
     return growth->draft.cells > before;
 }
@@ -318,6 +318,17 @@ int forest_cell_depth(const struct forest *forest, int32_t id) {
     return forest->depth[forest->leaf[id]];
 }
 
+static bool is_same_triangle(const struct forest *a, int32_t leaf_a, const struct forest *b,
+                             int32_t leaf_b) {
+    bool same = true;
+    for (int i = 0; same && i < 3; i++) {
+        const vec apart =
+            side_start(&a->leaves, 3 * leaf_a + i) - side_start(&b->leaves, 3 * leaf_b + i);
+        same = apart[0] == 0 && apart[1] == 0;
+    }
+    return same;
+}
+
 int32_t *forest_twins(const struct forest *from, const struct forest *to) {
     int32_t *twin = allocate(from->cells, sizeof *twin);
     memset(twin, -1, from->cells * sizeof *twin);
@@ -328,7 +339,7 @@ int32_t *forest_twins(const struct forest *from, const struct forest *to) {
         old += from->leaf[old] < leaf[0];
         new += to->leaf[new] < leaf[1];
         if (old < from->cells && new < to->cells && from->leaf[old] == leaf[0] &&
-            to->leaf[new] == leaf[1] && from->depth[leaf[0]] == to->depth[leaf[1]])
+            to->leaf[new] == leaf[1] && is_same_triangle(from, leaf[0], to, leaf[1]))
             twin[old] = new;
         if (leaf[0] + 1 == from->leaves.cells && leaf[1] + 1 == to->leaves.cells)
             break;

@@ -29,7 +29,8 @@ struct forest_limits forest_limits(const struct forest *forest);
 /* What a cell asks of the next forest. */
 struct wish {
     float depth; /* rounded up; beyond the limit, it still says who yields last to max_cells */
-    float reach; /* the distance from the cell within which all others get that depth too */
+    /* All cells within `reach` of where `drift` would take this one get that depth too. */
+    float reach, drift[2];
 };
 
 /* The least conforming forest that grants the wishes, given by cell id, and its mesh. If that has

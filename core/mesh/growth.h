@@ -14,14 +14,15 @@ struct growth {
     const struct walls *walls;
     struct shoot {
         uint64_t start;
-        int32_t root;
-        int32_t next;        /* the cell that follows it in the order of the leaves, or -1 */
+        int32_t head; /* the first part of the cell that it is a green or blue part of, or -1 */
+        int32_t next; /* the cell that follows it in the order of the leaves, or -1 */
         int32_t first, last; /* the leaves of the pattern that it overlaps, if there is one */
         unsigned char depth;
         unsigned char edge; /* the one that is split next */
     } * shoot;              /* by cell */
     int32_t room;
-    const uint64_t *pattern_start; /* or NULL */
+    const unsigned char *wanted;   /* by leaf of the pattern that it follows; or NULL */
+    const uint64_t *pattern_start; /* of those leaves */
 };
 
 /* The leaves of a forest as a list. */
@@ -32,8 +33,8 @@ struct pattern {
 
 void growth_start(struct growth *growth, const struct draft *roots, const struct walls *walls);
 void growth_free(struct growth *growth);
-/* Halves a cell, and as many others as keep the draft conforming. False, with the cell left whole,
- * if a new node on a shape would fold one. */
+/* Halves a cell, or makes a blue one red, and as many others as keep the draft conforming. False,
+ * with the cell as it was, if a new node on a shape would fold one. */
 bool growth_halve(struct growth *growth, int32_t cell);
 /* Halves the cells of a new growth until the ground of each of the pattern's leaves has the depth
  * that is wanted there. */

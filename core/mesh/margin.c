@@ -2,6 +2,9 @@
 #include "base/list.h"
 #include "mesh/growth.h"
 
+/* Among cells that are not Delaunay's, a walk towards a point may go round in a circle. */
+#define LONGEST_WALK 200
+
 /* The disc round a wishing cell that reaches deepest into a leaf. */
 struct disc {
     vec center;
@@ -22,7 +25,8 @@ static vec leaf_center(const struct draft *leaves, int32_t leaf) {
 
 static void offer(struct flood *flood, int32_t leaf, struct disc disc) {
     struct disc *held = &flood->disc[leaf];
-    if (disc.overlap <= 0 || (held->round == disc.round && held->overlap >= disc.overlap))
+    if (disc.overlap <= 0 ||
+        (held->round == disc.round && disc.overlap <= held->overlap + 1e-6 * disc.radius))
         return;
     *held = disc;
     list_add(&flood->queue, leaf);
@@ -36,12 +40,29 @@ static void pass_on(struct flood *flood, int32_t leaf) {
             continue;
         struct disc disc = flood->disc[leaf];
         const vec start = side_start(leaves, side), end = side_end(leaves, side);
-        /* It only shrinks on its way, so the flood ends. */
-        disc.overlap =
-            lesser(disc.overlap, disc.radius - segment_distance(start, end, disc.center));
+        disc.overlap = disc.radius - segment_distance(start, end, disc.center);
         disc.center += side_end(leaves, other) - start; /* across a periodic pair */
         offer(flood, other / 3, disc);
     }
+}
+
+/* A disc must spread from its own centre, or others would block it. It stops at the mesh's border.
+ */
+static void drop_disc(struct flood *flood, int32_t leaf, struct disc disc) {
+    const struct draft *leaves = flood->leaves;
+    for (int32_t edge = 0, steps = 0; edge < 3 && steps < LONGEST_WALK; edge++) {
+        const int32_t side = 3 * leaf + edge, other = leaves->neighbour[side];
+        const vec start = side_start(leaves, side);
+        if (other < 0 || cross(side_vector(leaves, side), disc.center - start) >= 0)
+            continue;
+        disc.center += side_end(leaves, other) - start;
+        leaf = other / 3;
+        edge = -1;
+        steps++;
+    }
+    disc.overlap =
+        greater(disc.radius - norm(disc.center - leaf_center(leaves, leaf)), 1e-3 * disc.radius);
+    offer(flood, leaf, disc);
 }
 
 /* Floods from the cells that wish for exactly this depth. */
@@ -55,7 +76,9 @@ static void flood_depth(struct flood *flood, const struct forest *forest, const 
         const vec center = leaf_center(leaves, leaf);
         const double radius =
             own.reach + 0.5 * side_length(leaves, draft_longest_side(leaves, leaf));
-        offer(flood, leaf, (struct disc){center, radius, radius, own.depth, round});
+        drop_disc(
+            flood, leaf,
+            (struct disc){center + (vec){own.drift[0], own.drift[1]}, radius, 0, own.depth, round});
     }
     for (int32_t i = 0; i < flood->queue.count; i++) {
         const int32_t leaf = flood->queue.item[i];
@@ -73,13 +96,6 @@ static void add_margins(const struct forest *forest, const struct wish *wish, fl
     struct flood flood = {.leaves = &forest->leaves};
     NEW(flood.disc, forest->leaves.cells);
     for (int round = deepest; round >= 0; round--) {
-        /* A cell within a finer margin leaves the rest of its own to the cells at that one's edge.
-         */
-        int32_t kept = 0;
-        for (int32_t i = 0; i < cells[round].count; i++)
-            if (flood.disc[forest->leaf[cells[round].item[i]]].round == 0)
-                cells[round].item[kept++] = cells[round].item[i];
-        cells[round].count = kept;
         flood_depth(&flood, forest, wish, &cells[round], round + 1, depth);
         free(cells[round].item);
     }

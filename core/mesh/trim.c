@@ -13,6 +13,31 @@ struct verdict {
     double worst;
 };
 
+/* An adaptive run cuts most of its walls as it did the time before. */
+#define REMEMBERED 16384
+struct remembered_merit {
+    uint64_t fingerprint;
+    struct merit merit;
+};
+
+static struct merit merit_of(struct walls *walls, const struct merged_outline *outline) {
+    uint64_t hash = FINGERPRINT_SEED;
+    for (int edge = 0; edge < 3; edge++) {
+        hash = fingerprint_with(hash, outline->corner[edge]);
+        for (int32_t i = 0; i < outline->bends[edge]; i++) {
+            const struct bend *bend = &outline->bend[edge][i];
+            hash = fingerprint_with(fingerprint_with(hash, bend->start), bend->middle);
+            hash = fingerprint_with(hash, bend->end);
+        }
+    }
+    if (!walls->merits)
+        NEW(walls->merits, REMEMBERED);
+    struct remembered_merit *known = &walls->merits[hash % REMEMBERED];
+    if (known->fingerprint != hash)
+        *known = (struct remembered_merit){hash, merged_merit(outline, 0, RODEO_MAX_DEGREE)};
+    return known->merit;
+}
+
 /* Above 1 if the cell should go. The worst degree counts, so that a mesh serves for all. */
 static double cell_excess(const struct draft *draft, const struct mesh *faces, int32_t cell) {
     struct merged_outline outline = {0};
@@ -30,7 +55,7 @@ static double cell_excess(const struct draft *draft, const struct mesh *faces, i
                 &outline, edge,
                 (struct bend){arc->end[0], arc_over_chord(arc, 0.5).point, arc->end[1]});
     }
-    const struct merit merit = merged_merit(&outline, 0, RODEO_MAX_DEGREE);
+    const struct merit merit = merit_of(faces->walls, &outline);
     merged_outline_free(&outline);
     /* The mass ratio is tested only at a cut. On a conformal face, the bound on stiffness already
      * keeps it above a tenth. A stricter bound there would drop cells of ordinary coarse meshes,
@@ -39,10 +64,11 @@ static double cell_excess(const struct draft *draft, const struct mesh *faces, i
 }
 
 /* Only cells whose gaps have changed are measured again. The caller frees `keep`. */
-static struct verdict judge(struct draft *draft, const struct outline *fluid) {
+static struct verdict judge(struct draft *draft, struct walls *walls, const struct outline *fluid) {
     struct verdict verdict = {allocate(draft->cells, sizeof(bool)), false, 0};
     memset(verdict.keep, true, draft->cells * sizeof(bool));
     struct mesh *faces = mesh_create();
+    faces->walls = walls_share(walls);
     mesh_make_faces(faces, draft, fluid);
     double excess = 0;
     for (int32_t i = 0, last = -1; i < faces->public.faces; i++) {
@@ -75,14 +101,14 @@ static bool drop(struct draft *draft, const struct outline *fluid, bool *keep) {
     return draft_cover(draft, fluid, &ignored);
 }
 
-void draft_trim(struct draft *draft, const struct outline *fluid) {
-    struct verdict verdict = judge(draft, fluid);
+void draft_trim(struct draft *draft, struct walls *walls, const struct outline *fluid) {
+    struct verdict verdict = judge(draft, walls, fluid);
     struct draft trial = {0};
     if (verdict.stiff)
         trial = draft_copy(draft);
     for (double least = verdict.worst; verdict.stiff && drop(&trial, fluid, verdict.keep);) {
         free(verdict.keep);
-        verdict = judge(&trial, fluid);
+        verdict = judge(&trial, walls, fluid);
         if (verdict.worst < least) {
             least = verdict.worst;
             draft_free(draft);

@@ -96,6 +96,7 @@ void walls_release(struct walls *walls) {
     for (int32_t i = 0; i < walls->count; i++)
         shape_free(walls->wall[i].shape);
     free(walls->wall);
+    free(walls->merits);
     free(walls);
 }
 

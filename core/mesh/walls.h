@@ -18,6 +18,7 @@ struct walls {
     int users;
     int32_t count;
     struct wall *wall;
+    struct remembered_merit *merits; /* of the cells that draft_trim has judged; or NULL */
 };
 
 /* A condition that the core does not know may be a wall. */
@@ -80,7 +81,7 @@ bool draft_cover(struct draft *draft, const struct outline *fluid, struct error 
 
 /* trim.c: drops cells until none is too stiff. If the rest could not then cover the true boundary,
  * it leaves the least stiff mesh that it came by. */
-void draft_trim(struct draft *draft, const struct outline *fluid);
+void draft_trim(struct draft *draft, struct walls *walls, const struct outline *fluid);
 
 /* Sets the error for a mesh that cannot stand for the true boundary. */
 void report_coarse(const struct mesh_spec *spec, int32_t boundary, vec where, const char *finding,

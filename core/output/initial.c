@@ -1,11 +1,37 @@
-/* Reads the checkpoint that a new run starts from. */
+/* The checkpoint that a new run starts from. */
 #include "output/state.h"
 #include "parallel/domain.h"
+#include "scheme/access.h"
 #include "stepping/remesh.h"
 #include "transfer/bounds.h"
 
 #include <libgen.h>
 #include <sys/stat.h>
+
+static const char *const total_names[4] = {"rho", "rho_u", "rho_v", "rho_E"};
+
+void totals_record_add(struct snapshot *snapshot, const struct solver *solver) {
+    const int32_t cells = solver->mesh->owned;
+    double(*row)[4] = allocate(cells, sizeof *row), sum[4];
+    for (int32_t cell = 0; cell < cells; cell++)
+        row[cell][0] = scheme_cell_volume(solver->scheme, cell);
+    ranks_sum_rows(row, cells, sum);
+    add_number(snapshot, "total.", "volume", sum[0]);
+    for (int32_t cell = 0; cell < cells; cell++)
+        scheme_cell_totals(solver->scheme, cell, row[cell]);
+    ranks_sum_rows(row, cells, sum);
+    for (int v = 0; v < 4; v++)
+        add_number(snapshot, "total.", total_names[v], sum[v]);
+    free(row);
+}
+
+static void read_totals(const rodeo_snapshot *snapshot, struct donors *donors) {
+    donors->volume = number_in(snapshot, "total.", "volume");
+    for (int v = 0; v < 4; v++) {
+        donors->totals[v] = number_in(snapshot, "total.", total_names[v]);
+        donors->volume = isfinite(donors->totals[v]) ? donors->volume : 0;
+    }
+}
 
 struct intake {
     struct cell_reader cells;
@@ -79,6 +105,7 @@ static bool read_donors(struct writer *reader, const rodeo_snapshot *snapshot,
     bool ok = snapshot_solution(snapshot, &restore, error) &&
               (has_cells || lend_cells(snapshot, solver, &own, error));
     *donors = (struct donors){.degree = restore.degree, .divisions = restore.divisions};
+    read_totals(snapshot, donors);
     ok = ok &&
          files_commit(reader, reader->checkpoint->read_solution(reader->instance->self, &restore),
                       error);

@@ -125,6 +125,7 @@ bool snapshot_take(const struct outputs *outputs, struct snapshot *snapshot, str
     snapshot->view.size = sizeof snapshot->view;
     mesh_record_add(snapshot, solver);
     cell_record_add(snapshot, solver->mesh);
+    totals_record_add(snapshot, solver);
     add_number(snapshot, "case.", "degree", solver->spec->degree);
     add_number(snapshot, "case.", "gamma", solver->spec->gamma);
     add_number(snapshot, "case.", "steady", solver->spec->time.stepping == STEPPING_STEADY);

@@ -159,6 +159,9 @@ struct cell_reader {
 /* False if the record is damaged, or has ended. */
 bool cell_record_next(struct cell_reader *reader, struct donor *head);
 
+/* initial.c: the totals that a run which starts from the checkpoint is to have. */
+void totals_record_add(struct snapshot *snapshot, const struct solver *solver);
+
 /* records.c; not collective. What a checkpoint lacks starts afresh. False if it is damaged. */
 void trend_save(const struct solver *solver, struct snapshot *snapshot);
 bool trend_load(const rodeo_snapshot *snapshot, struct solver *solver);

@@ -72,7 +72,7 @@ static void assign_levels(struct domain *domain) {
 }
 
 /* Replaces the whole mesh by this rank's part. */
-static void keep_part(struct domain *domain, const double *troubled) {
+static void keep_part(struct domain *domain, const bool *troubled) {
     int32_t *owner = NEW(domain->owner, domain->mesh->cells);
     if (ranks_index() == 0)
         partition(domain, troubled, ranks_count(), owner);
@@ -87,7 +87,7 @@ static void keep_part(struct domain *domain, const double *troubled) {
     domain->level = level;
 }
 
-static void share_out(struct domain *domain, const struct case_spec *spec, const double *troubled) {
+static void share_out(struct domain *domain, const struct case_spec *spec, const bool *troubled) {
     NEW(domain->level, domain->mesh->cells);
     domain->levels = 1;
     if (spec->time.stepping == STEPPING_LOCAL)
@@ -176,7 +176,7 @@ struct domain *domain_create(const struct case_spec *spec, viscous_size_of *visc
 }
 
 struct domain *domain_after(const struct domain *before, const struct case_spec *spec,
-                            struct forest *forest, rodeo_mesh *whole, const double *troubled) {
+                            struct forest *forest, rodeo_mesh *whole, const bool *troubled) {
     struct domain *domain = allocate(1, sizeof *domain);
     *domain =
         (struct domain){.mesh = whole, .forest = forest, .viscous_size = before->viscous_size};

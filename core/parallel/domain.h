@@ -28,9 +28,9 @@ typedef double viscous_size_of(const struct case_spec *spec, const rodeo_mesh *m
 struct domain *domain_create(const struct case_spec *spec, viscous_size_of *viscous_size,
                              struct error *error);
 /* The next domain of an adaptive run, which takes over the forest and its mesh. `troubled` is NULL,
- * or by cell not 0 where the limiter is at work. Collective. */
+ * or tells by cell where the limiter is at work. Collective. */
 struct domain *domain_after(const struct domain *before, const struct case_spec *spec,
-                            struct forest *forest, rodeo_mesh *whole, const double *troubled);
+                            struct forest *forest, rodeo_mesh *whole, const bool *troubled);
 void domain_free(struct domain *domain);
 
 #endif

@@ -8,8 +8,8 @@
 #endif
 
 /* Of one update, in cells: a face costs about one more, and one with a shape about four. */
-static int update_cost(const rodeo_mesh *mesh, const double *troubled, int32_t cell) {
-    int cost = troubled && troubled[cell] != 0 ? TROUBLED_COST : 1;
+static int update_cost(const rodeo_mesh *mesh, const bool *troubled, int32_t cell) {
+    int cost = troubled && troubled[cell] ? TROUBLED_COST : 1;
     for (int edge = 0; edge < 3; edge++) {
         const int32_t across = mesh->neighbour[cell][edge];
         if (across < 0)
@@ -18,12 +18,12 @@ static int update_cost(const rodeo_mesh *mesh, const double *troubled, int32_t c
     return cost;
 }
 
-static double step_cost(const struct domain *whole, const double *troubled, int32_t cell) {
+static double step_cost(const struct domain *whole, const bool *troubled, int32_t cell) {
     return update_cost(whole->mesh, troubled, cell) << (whole->levels - 1 - whole->level[cell]);
 }
 
 /* Cuts an order in space into runs of equal cost. */
-static void by_coordinates(const struct domain *whole, const double *troubled, int parts,
+static void by_coordinates(const struct domain *whole, const bool *troubled, int parts,
                            int32_t *owner) {
     const int32_t cells = whole->mesh->cells;
     int32_t *order = allocate(cells, sizeof *order);
@@ -65,7 +65,7 @@ static idx_t group_levels(const struct domain *whole, int parts, int group[MAX_L
     return last + 1;
 }
 
-static bool by_metis(const struct domain *whole, const double *troubled, idx_t parts,
+static bool by_metis(const struct domain *whole, const bool *troubled, idx_t parts,
                      int32_t *owner) {
     const rodeo_mesh *mesh = whole->mesh;
     int group[MAX_LEVELS] = {0}, coarsest[MAX_LEVELS] = {0};
@@ -110,7 +110,7 @@ static bool by_metis(const struct domain *whole, const double *troubled, idx_t p
 
 #endif
 
-void partition(const struct domain *whole, const double *troubled, int parts, int32_t *owner) {
+void partition(const struct domain *whole, const bool *troubled, int parts, int32_t *owner) {
 #ifdef HAVE_METIS
     /* METIS leaves parts of tiny meshes empty, and says so on standard output. */
     if (parts > 1 && whole->mesh->cells / parts >= 16 && by_metis(whole, troubled, parts, owner))

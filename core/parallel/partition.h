@@ -6,6 +6,6 @@
 
 /* Gives each of `parts` parts, no more than there are cells, at least one cell of the whole mesh
  * and about the same cost. */
-void partition(const struct domain *whole, const double *troubled, int parts, int32_t *owner);
+void partition(const struct domain *whole, const bool *troubled, int parts, int32_t *owner);
 
 #endif

@@ -17,6 +17,8 @@ enum reduction { REDUCE_SUM, REDUCE_MIN, REDUCE_MAX };
 /* In place; every rank gets the same result. */
 void ranks_reduce(enum reduction reduction, double *values, size_t count);
 
+/* In place, for an array of which each rank has filled its own part and left the rest zero. */
+void ranks_merge(void *bytes, size_t length);
 /* The sums of all ranks' rows, whose bits depend neither on their order nor on who holds them. */
 void ranks_sum_rows(const double (*row)[4], size_t count, double sum[4]);
 

@@ -62,6 +62,12 @@ void ranks_reduce(enum reduction reduction, double *values, size_t count) {
                       everyone());
 }
 
+void ranks_merge(void *bytes, size_t length) {
+    for (size_t at = 0; ranks_count() > 1 && at < length; at += LONGEST_MESSAGE)
+        MPI_Allreduce(MPI_IN_PLACE, (char *)bytes + at, piece(length - at, LONGEST_MESSAGE),
+                      MPI_BYTE, MPI_BOR, everyone());
+}
+
 void ranks_broadcast(void *bytes, size_t length, int root) {
     for (size_t at = 0; ranks_count() > 1 && at < length; at += LONGEST_MESSAGE)
         MPI_Bcast((char *)bytes + at, piece(length - at, LONGEST_MESSAGE), MPI_BYTE, root,

@@ -15,6 +15,7 @@ int ranks_index(void) { return 0; }
 int ranks_count(void) { return 1; }
 int ranks_on_machine(void) { return 1; }
 void ranks_reduce(UNUSED enum reduction reduction, UNUSED double *values, UNUSED size_t count) {}
+void ranks_merge(UNUSED void *bytes, UNUSED size_t length) {}
 void ranks_broadcast(UNUSED void *bytes, UNUSED size_t length, UNUSED int root) {}
 
 int transport_fortran_communicator(void) { abort(); }

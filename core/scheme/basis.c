@@ -23,22 +23,25 @@ static struct jet mix(double a, struct jet f, double b, struct jet g) {
 static const struct jet zero = {0, 0, 0}, one = {1, 0, 0};
 
 /* The Jacobi polynomial P(alpha, 0) of degree n >= 1 at x, from the two before it. */
-static struct jet next_jacobi(int n, double alpha, struct jet x, struct jet last,
-                              struct jet before) {
+static inline __attribute__((always_inline)) struct jet
+next_jacobi(int n, double alpha, struct jet x, struct jet last, struct jet before) {
     const double s = 2 * n + alpha, scale = 1 / (2 * n * (n + alpha) * (s - 2));
     const struct jet factor = mix(s * (s - 2), x, alpha * alpha, one);
     return mix(scale * (s - 1), times(factor, last), -2 * scale * (n + alpha - 1) * (n - 1) * s,
                before);
 }
 
-void basis_reference(int degree, double xi, double eta, double *value, double *d_xi,
-                     double *d_eta) {
+/* With a constant degree, its loops unroll, and its roots and quotients become constants. */
+static inline __attribute__((always_inline)) void
+evaluate(int degree, double xi, double eta, double *value, double *d_xi, double *d_eta) {
     /* `across` is (1 - eta)^p times Legendre's P_p of s / (1 - eta). Its recurrence has no
      * division, so it holds at the corner eta = 1 and beyond it. */
     const struct jet s = {2 * xi + eta - 1, 2, 1}, t = {1 - eta, 0, -1}, x = {2 * eta - 1, 0, 2};
     struct jet across = one, across_before = zero;
+#pragma GCC unroll 6
     for (int p = 0; p <= degree; p++) {
         struct jet along = one, along_before = zero;
+#pragma GCC unroll 6
         for (int d = p; d <= degree; d++) {
             const struct jet mode = times(across, along);
             const double norm = sqrt((2 * p + 1) * (d + 1));
@@ -56,6 +59,27 @@ void basis_reference(int degree, double xi, double eta, double *value, double *d
                                     times(times(t, t), across_before));
         across_before = across;
         across = next;
+    }
+}
+
+void basis_reference(int degree, double xi, double eta, double *value, double *d_xi,
+                     double *d_eta) {
+    /* Most calls are for values alone, at these degrees. */
+    switch (d_xi ? 0 : degree) {
+    case 1:
+        evaluate(1, xi, eta, value, NULL, NULL);
+        break;
+    case 2:
+        evaluate(2, xi, eta, value, NULL, NULL);
+        break;
+    case 3:
+        evaluate(3, xi, eta, value, NULL, NULL);
+        break;
+    case 4:
+        evaluate(4, xi, eta, value, NULL, NULL);
+        break;
+    default:
+        evaluate(degree, xi, eta, value, d_xi, d_eta);
     }
 }
 

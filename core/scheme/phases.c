@@ -245,14 +245,19 @@ void scheme_begin_step(struct scheme *scheme) {
         store_mark(scheme->store);
 }
 
+void scheme_take_back(struct scheme *scheme) {
+    halo_finish(scheme->domain->halo);
+    save_or_go_back(scheme, true);
+    if (scheme->store)
+        store_go_back(scheme->store);
+    scheme_restored(scheme);
+}
+
 bool scheme_end_step(struct scheme *scheme, struct error *error) {
     if (choose_time_step(scheme))
         return true;
     halo_finish(scheme->domain->halo);
     ranks_agree(check_cells(scheme, error), error);
-    save_or_go_back(scheme, true);
-    if (scheme->store)
-        store_go_back(scheme->store);
-    scheme_restored(scheme);
+    scheme_take_back(scheme);
     return false;
 }

@@ -23,5 +23,7 @@ void scheme_correct(struct scheme *scheme, int level, const struct watcher *watc
 void scheme_commit(struct scheme *scheme, int level);
 /* Chooses the next step. If a cell is not physical, it goes back and returns false. */
 bool scheme_end_step(struct scheme *scheme, struct error *error);
+/* Goes back to where the latest step began. */
+void scheme_take_back(struct scheme *scheme);
 
 #endif

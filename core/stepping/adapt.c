@@ -11,11 +11,11 @@
 #include <math.h>
 
 /* The steps between two adaptations are to cost this many steps of one cell for each cell, which is
- * some four times what an adaptation does. Fewer would save little on the margins. Costs are
+ * some five times what an adaptation does. Fewer would save little on the margins. Costs are
  * counted and not timed, so that results do not depend on the machine. */
-#define WORK_PER_CELL 120.0
+#define WORK_PER_CELL 70.0
 /* What a face with a shape adds to an adaptation, in cells. */
-#define FACE_COST 30
+#define FACE_COST 40
 /* The interval has room for a step that grows a little. */
 #define LEAST_STEPS 1.25
 /* A front that has come from a boundary, or has steepened, does not wait for the interval's end. */
@@ -33,6 +33,8 @@ static bool follows_the_flow(const struct solver *solver) {
 static double interval_of(const struct solver *solver) {
     const struct domain *domain = solver->domain;
     const rodeo_mesh *mesh = solver->mesh;
+    if (solver->spec->adapt.every_steps)
+        return (double)solver->spec->adapt.every_steps * scheme_time_step(solver->scheme);
     double sum[2] = {mesh->owned, 0}; /* the cost of an adaptation, and of a step */
     for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
         sum[0] += face->cell < mesh->owned && mesh->boundary[face->boundary].shaped ? FACE_COST : 0;
@@ -45,6 +47,8 @@ static double interval_of(const struct solver *solver) {
 
 /* Finer cells take shorter steps, so the next mesh need not last as long. */
 static double next_interval(const struct solver *solver, double present, const struct wish *wish) {
+    if (solver->spec->adapt.every_steps)
+        return present;
     double depth[2] = {0, 0};
     for (int32_t cell = 0; cell < solver->mesh->owned; cell++) {
         depth[0] = greater(depth[0], solver_cell_depth(solver, cell));
@@ -56,20 +60,31 @@ static double next_interval(const struct solver *solver, double present, const s
     return greater(present * exp2(-more / 2), LEAST_STEPS * scheme_time_step(solver->scheme));
 }
 
-/* No front outruns the waves on its faster side, which the cells behind it have. */
-static void widen_margins(const struct solver *solver, double interval, struct wish *wish) {
-    const double gamma = solver->spec->gamma;
+/* No front outruns the sound of the gas behind it. So it stays in the least disc that holds both
+ * the cell and the sound that has left it, as the flow carries that along. */
+static void set_margin(const struct solver *solver, int32_t cell, double interval,
+                       struct wish *wish) {
+    double state[4];
+    scheme_mean(solver->scheme, cell, false, state);
+    const vec flow = (vec){state[1], state[2]} / state[0];
+    const double sound = fmax(
+        rodeo_sound_speed(solver->spec->gamma, rodeo_gas_of(solver->spec->gamma, state, 1, 0)), 0);
+    const double middle = 0.5 * (norm(flow) + sound);
+    const vec drift = interval * lesser(norm(flow), middle) * unit(flow);
+    *wish = (struct wish){wish->depth,
+                          (float)(interval * greater(sound, middle)),
+                          {(float)drift[0], (float)drift[1]}};
+}
+
+static void set_margins(const struct solver *solver, double interval, struct wish *wish) {
     for (int32_t cell = 0; cell < solver->mesh->owned; cell++) {
         if (wish[cell].reach == 0 || wish[cell].depth <= 0)
             continue;
-        double state[4];
-        scheme_mean(solver->scheme, cell, false, state);
-        const rodeo_gas gas = rodeo_gas_of(gamma, state, 1, 0);
-        const double speed = norm((vec){gas.normal, gas.tangent}) + rodeo_sound_speed(gamma, gas);
-        wish[cell].reach =
-            (float)(solver_is_steady(solver)
-                        ? STEADY_MARGIN * sqrt(2 * mesh_cell_area(solver->mesh, cell))
-                        : fmax(speed, 0) * interval);
+        if (solver_is_steady(solver))
+            wish[cell].reach =
+                (float)(STEADY_MARGIN * sqrt(2 * mesh_cell_area(solver->mesh, cell)));
+        else
+            set_margin(solver, cell, interval, &wish[cell]);
     }
 }
 
@@ -90,7 +105,7 @@ static bool adapt(struct solver *solver, float *error_of, int most, bool carry,
     free(error_of);
     if (ok) {
         const double interval = next_interval(solver, present, wish);
-        widen_margins(solver, interval, wish);
+        set_margins(solver, interval, wish);
         ok = solver_grant(solver, wish, carry, error);
         clock->adapt_due = clock->time + interval;
         clock->adapted_step = clock->steps;
@@ -146,21 +161,28 @@ static bool timed_adapt(struct solver *solver, int most, struct error *error) {
     return ok;
 }
 
-bool adapt_before_step(struct solver *solver, struct error *error) {
+static bool is_due(const struct solver *solver) {
     const struct clock *clock = &solver->clock;
-    if (!follows_the_flow(solver) || solver_is_steady(solver))
-        return true;
-    const bool late = clock->time + scheme_time_step(solver->scheme) > clock->adapt_due &&
-                      solver->spec->time.end > clock->adapt_due;
-    const bool due = clock->time >= clock->adapt_due ||
-                     (clock->steps > clock->adapted_step &&
-                      (late || clock->troubled_last > NEW_TROUBLE(clock->adapted_trouble)));
-    return !due || timed_adapt(solver, 2 * MAX_ADAPT_LEVELS, error);
+    const int64_t age = clock->steps - clock->adapted_step;
+    if (solver->spec->adapt.every_steps)
+        return age >= solver->spec->adapt.every_steps;
+    const double next =
+        fmin(clock->time + scheme_time_step(solver->scheme), solver->spec->time.end);
+    return clock->time >= clock->adapt_due ||
+           mesh_facts(solver->mesh)->cells > solver->spec->adapt.max_cells ||
+           (age > 0 && (next > clock->adapt_due ||
+                        clock->troubled_last > NEW_TROUBLE(clock->adapted_trouble)));
+}
+
+bool adapt_before_step(struct solver *solver, struct error *error) {
+    return !follows_the_flow(solver) || solver_is_steady(solver) || !is_due(solver) ||
+           timed_adapt(solver, 2 * MAX_ADAPT_LEVELS, error);
 }
 
 double adapt_next_time(const struct solver *solver) {
-    return follows_the_flow(solver) && !solver_is_steady(solver) ? solver->clock.adapt_due
-                                                                 : INFINITY;
+    return follows_the_flow(solver) && !solver_is_steady(solver) && !solver->spec->adapt.every_steps
+               ? solver->clock.adapt_due
+               : INFINITY;
 }
 
 bool adapt_has_cycles_left(const struct solver *solver) {

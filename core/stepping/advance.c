@@ -1,6 +1,8 @@
 /* One step of the clock: its length, its retries, and what it leaves on record. */
 #include "base/log.h"
+#include "parallel/domain.h"
 #include "parallel/ranks.h"
+#include "scheme/phases.h"
 #include "stepping/newton.h"
 #include "stepping/steady.h"
 #include "stepping/step.h"
@@ -11,6 +13,9 @@
 /* Wave speeds may outgrow a step that was stable when it began: at a shock, or in the many substeps
  * of a local step. Such a run tries shorter steps before it gives up. */
 #define RETRIES 4
+/* A local step that ends this much longer than a stable one has been unstable for many substeps,
+ * and leaves noise even if it does not fail: see test_a_local_step_follows_growing_waves. */
+#define OUTGROWN 1.25
 
 static bool blow_up(const struct solver *solver, struct error *error) {
     struct error cause = *error;
@@ -40,11 +45,17 @@ static bool advance(struct solver *solver, double stop, struct error *error) {
     int retries = spec->limiter.name || spec->time.stepping == STEPPING_LOCAL ? RETRIES : 0;
     const double start = solver_is_steady(solver) ? 0 : clock->time;
     scheme_tell_loads(solver->scheme);
-    while (!step_advance(solver->scheme, solver->limiting, start, step, error)) {
-        if (retries-- == 0)
+    for (;; retries--, lands = false) {
+        const bool taken = step_advance(solver->scheme, solver->limiting, start, step, error);
+        const double stable = scheme_time_step(solver->scheme);
+        const bool outgrown = solver->domain->levels > 1 && step > OUTGROWN * stable;
+        if (taken && (!outgrown || retries == 0))
+            break;
+        if (retries == 0)
             return blow_up(solver, error);
-        step /= 2;
-        lands = false;
+        if (taken)
+            scheme_take_back(solver->scheme);
+        step = taken ? fmax(stable, step / 4) : step / 2;
     }
     clock->steps++;
     clock->step = step;

@@ -13,9 +13,9 @@
 
 /* That share. With more, a vortex loses to its coarse surroundings what its core gains; see
  * tests/verification/test_adaptation.py. */
-#define ERROR_SHARE 0.02
+#define ERROR_SHARE 0.1
 /* A strong shock counts as one of this jump, so that it does not hide the weak ones. */
-#define STRONG_JUMP 0.25
+#define STRONG_JUMP 0.2
 #define ROUND_OFF 1e-10
 /* A cell is coarsened only with this many bisections to spare, or it would come and go. */
 #define HYSTERESIS 0.5
@@ -154,8 +154,9 @@ void wish_by_errors(const struct solver *solver, const float *error, int most, s
         const double damped = change > 0 ? change : lesser(change + HYSTERESIS, 0);
         /* What goes beyond the deepest only ranks the cells. */
         const double upmost = depth + most < deepest ? most : INFINITY;
-        wish[cell] = (struct wish){(float)(depth + clamp(damped, -MOST_COARSENING, upmost)),
-                                   (float)(damped > -MOST_COARSENING)};
+        wish[cell] =
+            (struct wish){.depth = (float)(depth + clamp(damped, -MOST_COARSENING, upmost)),
+                          .reach = (float)(damped > -MOST_COARSENING)};
     }
 }
 
@@ -202,7 +203,7 @@ bool wish_by_expression(const struct solver *solver, double later, struct wish *
         /* The nearest depth, so that a value that only tends to 0 asks for nothing. */
         const double depth =
             2 * adapt->levels * lesser(value, 1) + log2(clamp(value, 1, 1e6)) - 0.5;
-        wish[cell] = (struct wish){(float)depth, (float)moves};
+        wish[cell] = (struct wish){.depth = (float)depth, .reach = (float)moves};
         ok = !isnan(value) ||
              bad_input(error, "adapt.indicator: it is not a number at " AT ", at time %g",
                        XY(where), time[0]);

@@ -16,24 +16,24 @@ int solver_cell_depth(const struct solver *solver, int32_t cell) {
 
 /* By owned cell, as transfer_between takes them. Marks the twins of troubled cells. */
 static int32_t *find_twins(const struct solver *solver, const struct forest *forest,
-                           const rodeo_mesh *whole, double *troubled) {
+                           const rodeo_mesh *whole, bool *troubled) {
     const rodeo_mesh *mesh = solver->mesh;
     int32_t *twin = forest_twins(solver->domain->forest, forest);
     for (int32_t cell = 0; cell < mesh->owned; cell++) {
         const int32_t id = twin[mesh->id[cell]];
         twin[cell] = id >= 0 && mesh_same_gaps(mesh, cell, whole, id) ? id : -1;
         if (troubled && id >= 0 && scheme_subcells(solver->scheme, cell))
-            troubled[id] = 1;
+            troubled[id] = true;
     }
     if (troubled)
-        ranks_reduce(REDUCE_MAX, troubled, whole->cells);
+        ranks_merge(troubled, whole->cells * sizeof *troubled);
     return twin;
 }
 
 /* Takes over the forest and its mesh. After a failure the solver is as it was. */
 static bool move(struct solver *solver, struct forest *forest, rodeo_mesh *whole, bool carry,
                  struct error *error) {
-    double *troubled = ranks_count() > 1 ? allocate(whole->cells, sizeof *troubled) : NULL;
+    bool *troubled = ranks_count() > 1 ? allocate(whole->cells, sizeof *troubled) : NULL;
     int32_t *twin = carry ? find_twins(solver, forest, whole, troubled) : NULL;
     struct solver old = *solver;
     halo_finish(old.domain->halo);
@@ -66,16 +66,10 @@ static bool move(struct solver *solver, struct forest *forest, rodeo_mesh *whole
 /* By cell id, alike on all ranks. */
 static struct wish *all_wishes(const rodeo_mesh *mesh, const struct wish *own) {
     const int32_t cells = mesh_facts(mesh)->cells;
-    double(*pair)[2] = allocate(cells, sizeof *pair);
-    for (int32_t cell = 0; cell < mesh->owned; cell++) {
-        pair[mesh->id[cell]][0] = own[cell].depth;
-        pair[mesh->id[cell]][1] = own[cell].reach;
-    }
-    ranks_reduce(REDUCE_SUM, pair[0], 2 * (size_t)cells);
     struct wish *wish = allocate(cells, sizeof *wish);
-    for (int32_t id = 0; id < cells; id++)
-        wish[id] = (struct wish){(float)pair[id][0], (float)pair[id][1]};
-    free(pair);
+    for (int32_t cell = 0; cell < mesh->owned; cell++)
+        wish[mesh->id[cell]] = own[cell];
+    ranks_merge(wish, cells * sizeof *wish);
     return wish;
 }
 
@@ -115,7 +109,7 @@ static bool try_without_coarsening(struct solver *solver, struct wish *wish, boo
     for (int32_t id = 0; id < mesh_facts(solver->mesh)->cells; id++) {
         const float depth = (float)forest_cell_depth(solver->domain->forest, id);
         if (wish[id].depth < depth)
-            wish[id] = (struct wish){depth, 0};
+            wish[id] = (struct wish){.depth = depth};
     }
     return try_wishes(solver, wish, carry, error);
 }

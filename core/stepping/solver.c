@@ -72,7 +72,7 @@ void solver_unequip(struct solver *solver) {
 
 static void take_donors(struct solver *solver, struct donors *donors) {
     const int64_t beyond =
-        transfer_project(donors, (struct site){solver->spec, solver->domain, solver->scheme}, NULL);
+        transfer_from(donors, (struct site){solver->spec, solver->domain, solver->scheme});
     if (beyond > 0)
         log_warning("initial.checkpoint: its fluid lacks the ground of %" PRId64 " of these %d "
                     "cells, which take the nearest state that it has",

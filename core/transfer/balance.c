@@ -15,12 +15,17 @@
 /* No cell changes by more than this share of its variation, nor so of its density or pressure. */
 #define MOST_CHANGE 0.05
 
+void ledger_enter_totals(struct ledger *ledger, const double totals[4]) {
+    GROW(ledger->entry, ledger->count);
+    memcpy(ledger->entry[ledger->count++], totals, sizeof *ledger->entry);
+}
+
 void ledger_enter(struct ledger *ledger, const struct scheme *scheme, int32_t cell, double sign) {
-    double *entry = GROW(ledger->entry, ledger->count)[ledger->count];
-    ledger->count++;
-    scheme_cell_totals(scheme, cell, entry);
+    double totals[4];
+    scheme_cell_totals(scheme, cell, totals);
     for (int v = 0; v < 4; v++)
-        entry[v] *= sign;
+        totals[v] *= sign;
+    ledger_enter_totals(ledger, totals);
 }
 
 /* False if it is round-off. */

@@ -10,6 +10,7 @@ struct ledger {
     size_t count;
 };
 
+void ledger_enter_totals(struct ledger *ledger, const double totals[4]);
 void ledger_enter(struct ledger *ledger, const struct scheme *scheme, int32_t cell, double sign);
 /* Adds the sum of all ranks' entries to the solution. Collective. */
 void ledger_settle(const struct ledger *ledger, struct site site);

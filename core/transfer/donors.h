@@ -19,6 +19,7 @@ struct donors {
     int degree, divisions;
     char *bytes;
     size_t length, room;
+    double volume, totals[4]; /* of a whole solution, as its scheme counted them; or zeros */
 };
 
 static inline const struct shard *donor_shards(const struct donors *all,

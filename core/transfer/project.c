@@ -1,14 +1,14 @@
 /* A cell takes the polynomial that is nearest to the donors' solution on the ground that it shares
  * with them, gaps and subcells included. The integrals are exact, so this keeps the totals of that
  * ground, and any polynomial that both can hold. */
+#include "transfer/project.h"
+
+#include "base/memory.h"
 #include "parallel/ranks.h"
 #include "scheme/access.h"
 #include "scheme/quadrature.h"
 #include "transfer/bounds.h"
 #include "transfer/overlap.h"
-#include "transfer/transfer.h"
-
-#include "base/memory.h"
 
 #include <lapacke.h>
 #include <rodeo/subcell_limiter.h>

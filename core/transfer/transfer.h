@@ -13,10 +13,9 @@ struct site {
     struct scheme *scheme;
 };
 
-/* Gives each owned cell the projection of the donors, which every rank holds alike and which it may
- * flatten. Cells that are `done` are left alone; that may be NULL. Returns the number of cells, on
- * all ranks, that lie mostly beyond the donors. */
-int64_t transfer_project(struct donors *donors, struct site to, const bool *done);
+/* From a whole solution, which every rank holds alike and may flatten. Its totals are kept to
+ * round-off if its fluid is the same. Returns the number of cells that lie mostly beyond it. */
+int64_t transfer_from(struct donors *donors, struct site to);
 
 /* Between two meshes of one run. `twin` is, by owned cell, the id of the very same cell in the new
  * mesh, or -1. Where both schemes cover the whole fluid, the totals are kept to round-off. */

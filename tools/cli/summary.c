@@ -95,6 +95,10 @@ void summary_print(const json_t *summary) {
     print_all_figures(summary);
     printf("Mesh      %.0f cells of degree %.0f, h = %.4g\n", json_number_at(summary, "cells"),
            json_number_at(summary, "degree"), json_number_at(summary, "h"));
+    const json_t *adapt = json_object_get(summary, "adapt");
+    if (adapt)
+        printf("Adapted   %.0f times, with %.0f cells at most\n", json_number_at(adapt, "cycles"),
+               json_number_at(adapt, "most_cells"));
     if (json_object_get(summary, "errors"))
         print_errors(json_object_get(summary, "errors"));
     printf("Change    mass %+.1e, energy %+.1e, relative to the start\n",
@@ -104,6 +108,9 @@ void summary_print(const json_t *summary) {
     if (json_number_at(troubled, "most") > 0)
         printf("Troubled  %.0f cells at the end, %.0f at most\n", json_number_at(troubled, "last"),
                json_number_at(troubled, "most"));
-    printf("Seconds   set-up %.3f, stepping %.3f, output %.3f\n", json_number_at(seconds, "setup"),
-           json_number_at(seconds, "stepping"), json_number_at(seconds, "output"));
+    printf("Seconds   set-up %.3f, stepping %.3f, ", json_number_at(seconds, "setup"),
+           json_number_at(seconds, "stepping"));
+    if (adapt)
+        printf("adaptation %.3f, ", json_number_at(seconds, "adaptation"));
+    printf("output %.3f\n", json_number_at(seconds, "output"));
 }

@@ -1,10 +1,36 @@
-/* From one mesh of a run to the next. A cell that stays goes as it is to the rank that owns it now.
- * The few that do not stay are donors on every rank. */
+#include "transfer/transfer.h"
+
 #include "base/memory.h"
 #include "parallel/ranks.h"
 #include "scheme/access.h"
 #include "transfer/balance.h"
+#include "transfer/project.h"
 
+/* Two meshes hold the same fluid if they differ by less than this share of their walls' cells. */
+#define SAME_FLUID 1e-3
+
+int64_t transfer_from(struct donors *donors, struct site to) {
+    const int64_t beyond = transfer_project(donors, to, NULL);
+    const rodeo_mesh *mesh = to.domain->mesh;
+    struct ledger ledger = {0};
+    double(*size)[4] = allocate(mesh->owned, sizeof *size), volume[4]; /* all, and at walls */
+    for (int32_t cell = 0; cell < mesh->owned; cell++) {
+        ledger_enter(&ledger, to.scheme, cell, -1);
+        size[cell][0] = scheme_cell_volume(to.scheme, cell);
+        size[cell][1] = scheme_merged_moments(to.scheme, cell) ? size[cell][0] : 0;
+    }
+    if (ranks_index() == 0)
+        ledger_enter_totals(&ledger, donors->totals);
+    ranks_sum_rows(size, mesh->owned, volume);
+    if (fabs(volume[0] - donors->volume) <= SAME_FLUID * volume[1] + 1e-12 * volume[0])
+        ledger_settle(&ledger, to);
+    free(size);
+    free(ledger.entry);
+    return beyond;
+}
+
+/* Within a run, a cell that stays goes as it is to the rank that owns it now. The few that do not
+ * stay are donors on every rank. */
 struct move {
     struct site from, to;
     int32_t *cell_of;              /* by new id, where this rank owns it */
@@ -57,7 +83,7 @@ static void exchange(struct move *move) {
     ranks_exchange(out, in);
     for (int rank = 0; rank < ranks; rank++) {
         unpack(move, &(struct donors){move->donors.degree, move->donors.divisions, in[rank].bytes,
-                                      in[rank].length, 0});
+                                      .length = in[rank].length});
         free(out[rank].bytes);
         free(in[rank].bytes);
     }
@@ -82,9 +108,10 @@ static bool covers_the_fluid(struct site site) {
 
 void transfer_between(struct site from, struct site to, const int32_t *twin) {
     const rodeo_mesh *mesh = to.domain->mesh;
-    struct move move = {.from = from,
-                        .to = to,
-                        .donors = {scheme_degree(from.scheme), scheme_divisions(from.scheme)}};
+    struct move move = {
+        .from = from,
+        .to = to,
+        .donors = {scheme_degree(from.scheme), .divisions = scheme_divisions(from.scheme)}};
     NEW(move.cell_of, mesh_facts(mesh)->cells);
     NEW(move.done, mesh->owned);
     NEW(move.parcel, ranks_count());
