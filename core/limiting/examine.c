@@ -7,6 +7,7 @@
 #include "limiting/state.h"
 
 #include <omp.h>
+#include <rodeo/simd.h>
 #include <string.h>
 
 /* How many blocks ahead the means are asked for; they lie too far apart for the processor to guess.
@@ -51,14 +52,16 @@ static void take_means(const struct limiting *limiting, struct tray *tray, bool 
     }
 }
 
-/* `width` is 2 or 4; the copies are of a size that the compiler knows. */
-static void copy_rows(int rows, int width, const double *from, int from_stride, double *to,
-                      int to_stride) {
-    for (int row = 0; row < rows; row++, from += from_stride, to += to_stride) {
-        memcpy(to, from, sizeof(double[2]));
-        if (width == 4)
-            memcpy(to + 2, from + 2, sizeof(double[2]));
-    }
+/* Of a narrow block. Its width is 2 or 4, and the compiler is to know which. */
+RODEO_INLINE void copy_modes(int modes, int width, const double *from, int from_stride, double *to,
+                             int to_stride) {
+    for (int m = 0; m < modes; m++, from += 4 * from_stride, to += 4 * to_stride)
+#pragma GCC unroll 4
+        for (int v = 0; v < 4; v++)
+            if (width == 4)
+                memcpy(to + v * to_stride, from + v * from_stride, sizeof(double[4]));
+            else
+                memcpy(to + v * to_stride, from + v * from_stride, sizeof(double[2]));
 }
 
 static int blocks_in_batch(const struct limiting *limiting, int32_t left) {
@@ -90,8 +93,8 @@ static void load_blocks(const struct limiting *limiting, const int32_t *block, i
                 tray->cell[lane] = limiting->blocks.cell_at[slot];
                 tray->place[lane] = slot++;
             }
-            copy_rows(4 * modes, width, scheme_block(limiting->scheme, block[i], previous), width,
-                      (double *)tray->modes + i * width, RODEO_LANES);
+            copy_modes(modes, width, scheme_block(limiting->scheme, block[i], previous), width,
+                       (double *)tray->modes + i * width, RODEO_LANES);
         }
     }
     take_means(limiting, tray, has_patches);
@@ -158,8 +161,8 @@ static void limit_blocks(const struct limiting *limiting, const int32_t *block, 
         if (!flags || limiting->subcell_ops)
             continue;
         if (width != RODEO_LANES)
-            copy_rows(4 * limiting->element->modes, width, (double *)tray.modes + i * width,
-                      RODEO_LANES, scheme_block(limiting->scheme, block[i], initial), width);
+            copy_modes(limiting->element->modes, width, (double *)tray.modes + i * width,
+                       RODEO_LANES, scheme_block(limiting->scheme, block[i], initial), width);
         scheme_block_changed(limiting->scheme, block[i]);
     }
 }
@@ -234,19 +237,6 @@ unsigned examine_cells(const struct limiting *limiting, int count, const int32_t
                 tray.modes[m][v][lane] = modes[lane < count ? lane : 0][m][v];
     take_means(limiting, &tray, has_patches);
     return limit(limiting, &tray);
-}
-
-void fetch_blocks(const struct limiting *limiting, const int32_t *cell, int count, bool previous) {
-    const int width = limiting->blocks.width, shift = __builtin_ctz(width);
-    int32_t seen[64];
-    memset(seen, -1, sizeof seen);
-    for (int i = 0; i < count; i++) {
-        const int32_t block = limiting->blocks.slot_of[cell[i]] >> shift;
-        if (seen[block % LENGTH(seen)] != block)
-            fetch_ahead(scheme_block(limiting->scheme, block, previous),
-                        sizeof(double[4]) * limiting->element->modes * width);
-        seen[block % LENGTH(seen)] = block;
-    }
 }
 
 /* Sets of levels, where this stands for any other rank's. */

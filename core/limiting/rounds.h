@@ -7,7 +7,7 @@
 
 /* The most in a task. Its data should stay in the second-level cache; but the traces of the cells
  * where two tasks meet are found twice. */
-#define TASK_CELLS 96
+#define TASK_CELLS 48
 
 /* A cell that is troubled in the step under way. */
 struct trouble {
@@ -65,6 +65,14 @@ static inline double (*change_at(const struct limiting *limiting, const struct t
                                  int port))[4] {
     return limiting->change +
            ((trouble - limiting->trouble) * MAX_PORTS + port) * limiting->element->points;
+}
+
+/* Asks for a cell's candidate, unless it lies in one block with that of the cell `in_hand`. */
+static inline void fetch_candidate(const struct limiting *limiting, int32_t cell, int32_t in_hand) {
+    const struct blocks *blocks = &limiting->blocks;
+    if ((blocks->slot_of[cell] ^ blocks->slot_of[in_hand]) >= blocks->width)
+        fetch_ahead(scheme_block(limiting->scheme, blocks->slot_of[cell] / blocks->width, false),
+                    sizeof(double[4]) * limiting->element->modes * blocks->width);
 }
 
 /* A cell that fails on the last rung is left with NaN, for the scheme to find. */

@@ -25,6 +25,7 @@ static void add_neighbours(const struct limiting *limiting, struct trouble *trou
     for (unsigned left = trouble->owed; left; left &= left - 1) {
         const int p = __builtin_ctz(left);
         const struct port *theirs = limiting->port + limiting->first_port[port[p].beyond];
+        fetch_ahead(&limiting->links.link[port[p].link], sizeof(struct link));
         int first = 0;
         while (first < port[p].facing && !creditor(limiting, &theirs[first]))
             first++;
@@ -59,17 +60,26 @@ void settle(const struct limiting *limiting, const int32_t *due, int count) {
     struct neighbours list;
     list.count = 0;
     for (int i = 0; i < count; i++) {
+        const struct trouble *trouble = &limiting->trouble[due[i]];
+        const struct port *port = limiting->port + limiting->first_port[trouble->cell];
+        for (unsigned left = trouble->owed; left; left &= left - 1)
+            fetch_ahead(limiting->port + limiting->first_port[port[__builtin_ctz(left)].beyond],
+                        4 * sizeof *port);
+    }
+    for (int i = 0; i < count; i++) {
         struct trouble *trouble = &limiting->trouble[due[i]];
         if (limiting->spec->axisymmetric && trouble->open && !trouble->fails)
             complete_hoop(limiting, trouble);
         add_neighbours(limiting, trouble, &list);
     }
-    fetch_blocks(limiting, list.cell, list.count, false);
     for (int first = 0; first < list.count; first += RODEO_LANES) {
         const int lanes = list.count - first < RODEO_LANES ? list.count - first : RODEO_LANES;
         _Alignas(64) double modes[RODEO_LANES][RODEO_MAX_MODES][4];
-        for (int i = 0; i < lanes; i++)
-            correct(limiting, list.cell[first + i], modes[i]);
+        for (int i = first; i < first + lanes; i++) {
+            if (i + 1 < list.count)
+                fetch_candidate(limiting, list.cell[i + 1], list.cell[i]);
+            correct(limiting, list.cell[i], modes[i - first]);
+        }
         const unsigned flags = examine_cells(limiting, lanes, list.cell + first, modes);
         for (int i = 0; i < lanes; i++)
             list.trouble[first + i]->spreads |= (flags >> i & 1) << list.port[first + i];

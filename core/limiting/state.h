@@ -127,8 +127,6 @@ void examine_level(struct limiting *limiting, int level, bool initial);
 /* Up to RODEO_LANES candidates once more; returns a bit for each that is troubled. */
 unsigned examine_cells(const struct limiting *limiting, int count, const int32_t *cell,
                        const double (*modes)[RODEO_MAX_MODES][4]);
-/* Asks for the blocks of some cells' previous modes, or of their candidates. */
-void fetch_blocks(const struct limiting *limiting, const int32_t *cell, int count, bool previous);
 
 /* viscosity.c: the ability of rodeo/viscous_limiter.h. */
 bool viscosity_create(struct limiting *limiting, struct error *error);

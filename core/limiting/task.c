@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define TASK_WORKS (TASK_CELLS * (1 + MAX_PORTS))
-#define TABLE_BITS 11
+#define TABLE_BITS 10
 _Static_assert(1 << TABLE_BITS > 2 * TASK_WORKS, "the table of works must stay sparse");
 
 struct task {
@@ -65,7 +65,9 @@ static void describe(const struct limiting *limiting, struct work *work, bool du
     const int segments = 3 * limiting->divisions + (gap ? gap->view.outer : 0);
     work->rung = trouble ? trouble->rung : 1;
     work->level = level_of(limiting, work->cell);
-    work->step = scheme_cell_step(limiting->scheme, work->cell);
+    work->step = limiting->spec->time.stepping == STEPPING_STEADY
+                     ? scheme_cell_step(limiting->scheme, work->cell)
+                     : scheme_stride(limiting->scheme, work->level).step;
     work->whole = due && is_open(limiting, work->cell);
     if (segments != work->segments)
         size_work(limiting, work, segments);
@@ -113,19 +115,6 @@ static void plan(const struct limiting *limiting, struct task *task, const int32
         describe(limiting, &task->work[i], false);
 }
 
-static void fetch_previous(const struct limiting *limiting, const struct task *task) {
-    int32_t polynomial[TASK_WORKS];
-    int count = 0;
-    for (const struct work *work = task->work; work < task->work + task->works; work++) {
-        const struct held *held = limiting->store->held[work->cell];
-        if (held)
-            fetch_ahead(held, held_bytes(limiting->store));
-        else
-            polynomial[count++] = work->cell;
-    }
-    fetch_blocks(limiting, polynomial, count, true);
-}
-
 static double middle_time(const struct limiting *limiting) {
     const struct stride stride = limiting->stride;
     return limiting->spec->time.stepping == STEPPING_STEADY ? 0 : stride.start + 0.5 * stride.step;
@@ -145,34 +134,34 @@ static rodeo_subcell_job job_of(const struct limiting *limiting, const struct wo
                                .mark = work->mark};
 }
 
-/* The cells whose whole step is redone, or the others: as many at once as the plugin takes. */
+/* The cells whose whole step is redone, or the others. */
 static void begin(const struct limiting *limiting, struct task *task, bool whole) {
     const rodeo_subcell_ops *ops = limiting->subcell_ops;
     const bool many = RODEO_HAS(ops, rodeo_subcell_ops, begin_many) && ops->begin_many;
-    const rodeo_subcell_job *job[RODEO_LANES];
+    const rodeo_subcell_job *job[TASK_WORKS];
     int count = 0;
     for (struct work *work = task->work; work < task->work + task->works; work++) {
         if (work->whole != whole)
             continue;
-        if (count == RODEO_LANES || (count && work->rung != job[0]->rung)) {
-            ops->begin_many(limiting->plugin->self, job, count);
-            count = 0;
-        }
         memset(work->mark, 0, work->segments * sizeof *work->mark);
         work->job = job_of(limiting, work);
-        if (many)
-            job[count++] = &work->job;
-        else
-            ops->begin(limiting->plugin->self, &work->job);
+        job[count++] = &work->job;
     }
-    if (count)
-        ops->begin_many(limiting->plugin->self, job, count);
+    for (int first = 0, end = 1; first < count; first = end++) {
+        while (many && end < count && job[end]->rung == job[first]->rung)
+            end++;
+        if (many)
+            ops->begin_many(limiting->plugin->self, job + first, end - first);
+        else
+            ops->begin(limiting->plugin->self, job[first]);
+    }
 }
 
 /* The rest of what a whole step needs: the boundary, finer neighbours, and plain sources. */
 static void take_surroundings(const struct limiting *limiting, struct work *work) {
     const int32_t *first = limiting->first_port + work->cell;
-    take_boundary_fluxes(limiting, work, middle_time(limiting));
+    if (first[1] - first[0] != 3 || gap_of(limiting, work->cell))
+        take_boundary_fluxes(limiting, work, middle_time(limiting));
     for (int32_t p = first[0]; p < first[1]; p++)
         if (limiting->port[p].level < limiting->level)
             take_finer_flux(limiting, work, &limiting->port[p]);
@@ -193,14 +182,6 @@ static bool complete(const struct limiting *limiting, struct work *work, double 
 }
 
 static void finish(const struct limiting *limiting, struct task *task, const int32_t *due) {
-    int32_t cell[TASK_CELLS];
-    int count = 0;
-    for (int i = 0; i < task->due; i++)
-        if (task->work[i].whole) {
-            cell[count++] = task->work[i].cell;
-            fetch_ahead(limiting->trouble[due[i]].result, held_bytes(limiting->store));
-        }
-    fetch_blocks(limiting, cell, count, false);
     for (int i = 0; i < task->due; i++) {
         struct work *work = &task->work[i];
         struct trouble *trouble = &limiting->trouble[due[i]];
@@ -208,6 +189,10 @@ static void finish(const struct limiting *limiting, struct task *task, const int
             continue;
         _Alignas(64) double modes[RODEO_MAX_MODES][4];
         take_surroundings(limiting, work);
+        if (i + 1 < task->due && work[1].whole) {
+            fetch_ahead(limiting->trouble[due[i + 1]].result, held_bytes(limiting->store));
+            fetch_candidate(limiting, work[1].cell, work->cell);
+        }
         trouble->fails = !complete(limiting, work, trouble->result->state, modes);
         if (limiting->spec->axisymmetric)
             net_gain(limiting, work, trouble->gain);
@@ -218,7 +203,6 @@ static void finish(const struct limiting *limiting, struct task *task, const int
 void task_run(const struct limiting *limiting, struct task *task, const int32_t *due, int count) {
     task->due = count;
     plan(limiting, task, due);
-    fetch_previous(limiting, task);
     begin(limiting, task, true);
     begin(limiting, task, false);
     for (int i = 0; limiting->transport.mu > 0 && i < task->works; i++)

@@ -11,24 +11,32 @@ struct store *store_create(int32_t cells, struct blocks blocks, int divisions, d
     *store = (struct store){divisions, divisions * divisions, .gamma = gamma, .blocks = blocks,
                             .isa = isa_chosen()};
     NEW(store->held, cells);
+    NEW(store->place, cells);
     NEW(store->in_block, blocks.count);
     NEW(store->is_replaced, cells);
     return store;
 }
 
+static void add_slab(struct store *store) {
+    const int32_t count = 64 + store->made / 2;
+    char *slab = allocate(count, held_bytes(store));
+    GROW(store->slab, store->slabs);
+    store->slab[store->slabs++] = slab;
+    store->made += count;
+    store->spare = reallocate(store->spare, store->made, sizeof(struct held *));
+    for (int32_t i = count; i--;)
+        held_give_back(store, (struct held *)(slab + i * held_bytes(store)));
+}
+
 struct held *held_take(struct store *store) {
-    struct held *held = store->spare;
-    if (!held)
-        return allocate(1, held_bytes(store));
-    store->spare = held->next;
-    return held;
+    if (!store->spares)
+        add_slab(store);
+    return store->spare[--store->spares];
 }
 
 void held_give_back(struct store *store, struct held *held) {
-    if (!held)
-        return;
-    held->next = store->spare;
-    store->spare = held;
+    if (held)
+        store->spare[store->spares++] = held;
 }
 
 /* The square of a wave's speed takes one root, where the speed would take two. */
@@ -58,18 +66,17 @@ void held_measure(const struct store *store, struct held *held) {
 static struct held *exchange(struct store *store, int32_t cell, struct held *held) {
     struct list *holders = &store->holders;
     struct held *old = store->held[cell];
-    if (held) {
-        held->place = old ? old->place : holders->count;
-        if (!old)
-            list_add(holders, cell);
-    } else if (old) {
-        const int32_t last = holders->item[--holders->count];
-        holders->item[old->place] = last;
-        store->held[last]->place = old->place;
-    }
-    if (!held != !old)
-        store->in_block[store->blocks.slot_of[cell] / store->blocks.width] += held ? 1 : -1;
     store->held[cell] = held;
+    if (!held == !old)
+        return old;
+    store->in_block[store->blocks.slot_of[cell] / store->blocks.width] += held ? 1 : -1;
+    if (held) {
+        store->place[cell] = holders->count;
+        list_add(holders, cell);
+    } else {
+        const int32_t last = holders->item[--holders->count];
+        holders->item[store->place[last] = store->place[cell]] = last;
+    }
     return old;
 }
 
@@ -106,11 +113,11 @@ void store_go_back(struct store *store) {
 void store_free(struct store *store) {
     if (!store)
         return;
-    store_mark(store);
-    for (int32_t i = 0; i < store->holders.count; i++)
-        free(store->held[store->holders.item[i]]);
-    while (store->spare)
-        free(held_take(store));
+    for (int32_t i = 0; i < store->slabs; i++)
+        free(store->slab[i]);
+    free(store->slab);
+    free(store->spare);
+    free(store->place);
     free(store->replaced);
     free(store->holders.item);
     free(store->held);

@@ -16,12 +16,8 @@ struct blocks {
 
 /* A troubled cell's subcells. */
 struct held {
-    union {
-        int32_t place;     /* in the store's holders */
-        struct held *next; /* among its spare ones */
-    };
     double speed, density, pressure; /* the greatest, the least and the least */
-    double state[][4];
+    _Alignas(32) double state[][4];
 };
 
 struct store {
@@ -30,10 +26,14 @@ struct store {
     rodeo_isa isa;
     struct held **held; /* by cell */
     struct list holders;
+    int32_t *place; /* by cell: in `holders` */
     struct blocks blocks;
     unsigned char *in_block; /* how many of them each block has */
-    struct held *spare;      /* no step need allocate once there are enough */
-    bool *is_replaced;       /* by cell: since the mark */
+    /* They are made in slabs, and kept for later steps when they are given back. */
+    void **slab;
+    struct held **spare;
+    int32_t slabs, made, spares;
+    bool *is_replaced; /* by cell: since the mark */
     struct replaced {
         int32_t cell;
         struct held *old;

@@ -109,7 +109,7 @@ typedef struct rodeo_subcell_ops {
      * of the two sides' marks, so a flux can depend on more of the flow than the traces show. */
     void (*marked_flux)(const void *self, int32_t rung, const rodeo_flux_batch *batch,
                         const double *mark);
-    /* Optional: takes the place of `begin`, for 1 to RODEO_LANES cells that may then lie side by
+    /* Optional: takes the place of `begin`, for one or more cells, which may then lie side by
      * side in vectors. The jobs have the same rung, and all or none of them have `partial`. */
     void (*begin_many)(const void *self, const rodeo_subcell_job *const *job, int32_t count);
 } rodeo_subcell_ops;

@@ -66,11 +66,12 @@ RODEO_INLINE bool subcells_pass(const struct mood *mood, int32_t place, struct r
     if (is_within(mood, now, old, mood->absolute))
         return true;
     old = joined(old, previous_range(mood, place));
-    if (is_within(mood, now, old, mood->absolute))
-        return true;
-    for (const int32_t *near = near_to(mood, place); near < near_to(mood, place + 1); near += 4)
+    for (const int32_t *near = near_to(mood, place); near < near_to(mood, place + 1); near += 4) {
+        if (is_within(mood, now, old, mood->absolute))
+            return true;
         EACH (j, 4)
             old = joined(old, previous_range(mood, near[j]));
+    }
     return is_within(mood, now, old, mood->absolute) || is_smooth(mood, place, now, old);
 }
 
@@ -120,7 +121,9 @@ static void examine(const struct mood *mood, const rodeo_limiter_batch *batch, i
     }
     if (!unsure)
         return;
-    const struct ranges exact = ranges_of_lanes(mood, modes, RODEO_LANES);
+    struct ranges exact = ranges_of_lanes(mood, modes, RODEO_LANES);
+    const mask finite = is_less(bounds->high[0] + bounds->high[1], splat(INFINITY));
+    exact.low[0] = pick(finite, exact.low[0], splat(0));
     keep_ranges(now, &exact, ALL_LANES);
     for (; unsure; unsure &= unsure - 1) {
         const int lane = __builtin_ctz(unsure);
@@ -150,11 +153,6 @@ RODEO_INLINE struct ranges bound_candidates(const struct mood *mood,
     const lanes motion = 0.5 * (most[1] * most[1] + most[2] * most[2]) / least;
     return (struct ranges){{least, mean[3] - RODEO_PRESSURE(mood->gamma, most[3] + motion)},
                            {mean[0] + most[0], mean[3] + RODEO_PRESSURE(mood->gamma, most[3])}};
-}
-
-RODEO_INLINE void fetch(const void *first, size_t bytes) {
-    for (size_t at = 0; at < bytes; at += 64)
-        __builtin_prefetch((const char *)first + at, 0, 2);
 }
 
 /* The notes have left the cache since the last step. This asks for those of a block that comes

@@ -183,6 +183,12 @@ RODEO_INLINE pair extremes(const lanes a[2], bool greatest) {
     return result;
 }
 
+/* Asks for memory that will be needed soon. */
+RODEO_INLINE void fetch(const void *first, size_t bytes) {
+    for (size_t at = 0; at < bytes; at += 64)
+        __builtin_prefetch((const char *)first + at, 0, 2);
+}
+
 /* Density, velocity and pressure. */
 RODEO_INLINE void primitives(double gamma, const lanes u[4], lanes w[4]) {
     const lanes volume = 1 / u[0];

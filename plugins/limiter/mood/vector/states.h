@@ -50,8 +50,12 @@ RODEO_INLINE void include(lanes rho, lanes p, struct ranges *ranges) {
     }
 }
 
+RODEO_INLINE lanes internal_energy(const lanes u[4]) {
+    return u[3] - 0.5 * ((u[1] * u[1] + u[2] * u[2]) / u[0]);
+}
+
 RODEO_INLINE void include_states(double gamma, const lanes u[4], struct ranges *ranges) {
-    const lanes p = RODEO_PRESSURE(gamma, u[3] - 0.5 * (u[1] * u[1] + u[2] * u[2]) / u[0]);
+    const lanes p = RODEO_PRESSURE(gamma, internal_energy(u));
     include(u[0], pick(is_less(u[0] + p, splat(INFINITY)), p, splat(-1)), ranges);
 }
 
@@ -127,9 +131,9 @@ RODEO_INLINE const double *previous_modes(const struct mood *mood, uint32_t plac
 }
 
 /* The states before the step of a cell that holds none, all physical. */
-static void expand_previous(const struct mood *mood, int32_t place, double (*rows)[4]) {
-    const int32_t cell = mood->note[place].cell;
-    if (!expand_columns(mood, cell, previous_modes(mood, place), WIDTH, 0, mood->subcells, rows))
+static void expand_previous(const struct mood *mood, int32_t cell, const double *modes,
+                            double (*rows)[4]) {
+    if (!expand_columns(mood, cell, modes, WIDTH, 0, mood->subcells, rows))
         flatten(mood, cell, rows);
 }
 

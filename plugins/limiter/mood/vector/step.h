@@ -1,111 +1,21 @@
 /* The finite-volume step of troubled cells, on each rung of the ladder. In `begin` the lanes are
- * cells, and the spare ones repeat the first. */
+ * cells. */
 #ifndef MOOD_STEP_H
 #define MOOD_STEP_H
 
+#include "cells.h"
 #include "fluxes.h"
 #include "muscl.h"
-#include "shocks.h"
-#include "states.h"
 
 #define MAX_INNER (3 * MAX_INVERTED)
 #define MAX_SIDE_STATES (2 * MAX_INNER + MAX_OUTLINE)
 
-struct cells {
-    const rodeo_subcell_job *job[WIDTH];
-    int count;
-    unsigned walls; /* the lanes that have one */
+/* The subcells of the cells in the lanes. */
+struct subcells {
     const double *previous[WIDTH];
-    ALIGNED double room[WIDTH][SLOTS][4]; /* for those of cells that hold none */
-    int32_t place[WIDTH];
-    lanes edge[3][2];                       /* from each corner to the next */
-    lanes w[MAX_SUBCELLS + MAX_OUTLINE][4]; /* primitive states, then those beyond the outline */
     lanes shock[MAX_SUBCELLS];
     lanes state[4][MAX_SIDE_STATES];
-    struct strips strips[WIDTH];
 };
-
-RODEO_INLINE const double (*previous_of(const struct cells *c, int lane))[4] {
-    return (const double(*)[4])c->previous[lane];
-}
-
-/* The states of a cell that was troubled in its last step, or NULL. */
-RODEO_INLINE const double (*held_at(const struct mood *mood, uint32_t place))[4] {
-    return mood->subcell_host->previous(mood->subcell_host, mood->note[place].cell);
-}
-
-static void take_cells(const struct mood *mood, struct cells *c) {
-    EACH (lane, WIDTH)
-        c->place[lane] = mood->limiter->place[c->job[lane]->cell];
-    edges_of(mood, c->place, c->edge);
-    c->walls = 0;
-    for (int lane = 0; lane < c->count; lane++) {
-        EACH (k, 3)
-            __builtin_prefetch(&mood->shape[mood->shape[c->place[lane]].beyond[k]]);
-        c->walls |= (unsigned)mood->note[c->place[lane]].has_wall << lane;
-        c->previous[lane] = (const double *)held_at(mood, c->place[lane]);
-        if (!c->previous[lane]) {
-            expand_previous(mood, c->place[lane], c->room[lane]);
-            c->previous[lane] = (const double *)c->room[lane];
-        }
-    }
-    for (int lane = c->count; lane < WIDTH; lane++)
-        c->previous[lane] = c->previous[0];
-}
-
-/* A cell's previous states along an edge, backwards, as the cell beyond counts them. */
-RODEO_INLINE void edge_states(const struct mood *mood, int32_t place, int edge, double (*u)[4]) {
-    const int n = mood->divisions, first = edge_column(mood, edge);
-    const double(*held)[4] = held_at(mood, place);
-    if (!held)
-        expand_columns(mood, mood->note[place].cell, previous_modes(mood, place), WIDTH, first, n,
-                       u);
-    for (int part = 0; held && part < n; part++)
-        ROW(u[part]) = ROW(held[mood->in_column[first + part]]);
-}
-
-/* Coordinate d of the way from an upright subcell's centre to the middle of its side k. */
-RODEO_INLINE lanes reach_of(const lanes edge[3][2], int k, int d, int divisions) {
-    return 1.0 / (6 * divisions) * (edge[(k + 2) % 3][d] - edge[(k + 1) % 3][d]);
-}
-
-/* Fills `w` beyond an edge, and gives the way there. Where nothing usable lies beyond, a subcell is
- * its own neighbour; on the boundary, at no distance. */
-static void look_beyond(const struct mood *mood, struct cells *c, int edge, const lanes reach[2],
-                        lanes across[2]) {
-    const int n = mood->divisions;
-    ALIGNED double rows[WIDTH][WHOLE_VECTORS(RODEO_MAX_DIVISIONS)][4], facing[WIDTH];
-    static const double nothing[RODEO_MAX_DIVISIONS][4];
-    const double *at[WIDTH];
-    int32_t beyond[WIDTH];
-    for (int lane = 0; lane < WIDTH; lane++) {
-        const struct shape *shape = &mood->shape[c->place[lane]];
-        const int k = lane < c->count ? shape->facing[edge] : NO_EDGE;
-        beyond[lane] = shape->beyond[edge];
-        facing[lane] = k;
-        at[lane] = (const double *)(k == NO_EDGE ? nothing : rows[lane]);
-        if (k != NO_EDGE)
-            edge_states(mood, beyond[lane], k, rows[lane]);
-    }
-    lanes theirs[3][2];
-    edges_of(mood, beyond, theirs);
-    EACH (d, 2) {
-        lanes back = reach[d];
-        EACH (i, 3)
-            back =
-                pick(is_at_most(LANES(facing), splat(2 - i)), reach_of(theirs, 2 - i, d, n), back);
-        across[d] = reach[d] - back;
-    }
-    for (int part = 0; part < n; part++) {
-        lanes u[4], w[4];
-        read_rows(at, 4 * part, u);
-        primitives(mood->gamma, u, w);
-        const mask usable = is_positive(w[0]) & is_positive(w[3]);
-        EACH (v, 4)
-            c->w[mood->subcells + edge * n + part][v] =
-                pick(usable, w[v], c->w[mood->on_edge[edge][part]][v]);
-    }
-}
 
 /* The subcells that are flat in some lanes see only themselves there. */
 static void hide_neighbours(const struct mood *mood, const struct cells *c, int s, struct site *at,
@@ -122,55 +32,58 @@ static void hide_neighbours(const struct mood *mood, const struct cells *c, int 
     }
 }
 
-/* Unless `whole`, only of the subcells on the outline. */
-static void sloped_sides(const struct mood *mood, struct cells *c, bool whole) {
+/* Unless the jobs have `partial`, only of the subcells on the outline. This takes long enough for
+ * the data of the `next` cells to come from memory meanwhile. */
+static void sloped_sides(const struct mood *mood, const struct cells *c, const struct cells *next,
+                         struct subcells *sub) {
     const double gamma = mood->gamma, heat = RODEO_INTERNAL_ENERGY(gamma, 1);
+    lanes w[MAX_SUBCELLS + MAX_OUTLINE][4], across[3][2], lead = {0};
     for (int s = 0; s < mood->subcells; s++) {
         lanes u[4];
-        read_rows(c->previous, 4 * s, u);
-        primitives(gamma, u, c->w[s]);
+        read_rows(sub->previous, 4 * s, u);
+        primitives(gamma, u, w[s]);
     }
+    look_beyond(mood, c, w);
     struct geometry geometry;
-    lanes across[3][2], lead = {0};
-    for (int k = 0; k < 3; k++) {
-        EACH (d, 2)
-            geometry.reach[k][d] = reach_of(c->edge, k, d, mood->divisions);
-        look_beyond(mood, c, k, geometry.reach[k], across[k]);
-    }
+    reaches_of(mood, c->place, geometry.reach);
+    ways_across(mood, c, geometry.reach, across);
     complete_geometry(&geometry, across);
     EACH (lane, WIDTH)
         lead[lane] = c->job[lane]->lead;
-    for (int s = 0; s < mood->subcells; s++) {
+    for (int s = 0, fetched = 0; s < mood->subcells; s++) {
         const struct subcell *subcell = &mood->subcell[s];
-        if (!whole && !subcell->rim)
+        if (!c->job[0]->partial && !subcell->rim)
             continue;
+        if (fetched < next->count)
+            fetch_lane(mood, next, fetched++);
         const double sign = subcell->inverted ? -1 : 1;
-        struct site at = {&geometry, &geometry.stencil[subcell->rim], sign, sign * lead, c->w[s],
-                          {NULL}};
+        struct site at = {
+            &geometry, &geometry.stencil[subcell->rim],
+            sign,      sign * lead,
+            w[s],      {w[subcell->beyond[0]], w[subcell->beyond[1]], w[subcell->beyond[2]]}};
         lanes side[3][4], room[3][4];
-        EACH (k, 3)
-            at.beyond[k] = c->w[subcell->beyond[k]];
         if (c->walls)
             hide_neighbours(mood, c, s, &at, room);
-        c->shock[s] = reconstruct(&at, gamma, heat, side);
+        sub->shock[s] = reconstruct(&at, gamma, heat, side);
         EACH (k, 3)
             EACH (v, 4)
-                c->state[v][subcell->state[k]] = side[k][v];
+                sub->state[v][subcell->state[k]] = side[k][v];
     }
 }
 
-static void flat_sides(const struct mood *mood, struct cells *c) {
+static void flat_sides(const struct mood *mood, struct subcells *sub) {
     for (int s = 0; s < mood->subcells; s++) {
         lanes u[4];
-        read_rows(c->previous, 4 * s, u);
-        c->shock[s] = splat(0);
+        read_rows(sub->previous, 4 * s, u);
+        sub->shock[s] = splat(0);
         EACH (k, 3)
             EACH (v, 4)
-                c->state[v][mood->subcell[s].state[k]] = u[v];
+                sub->state[v][mood->subcell[s].state[k]] = u[v];
     }
 }
 
-static void give_traces(const struct mood *mood, struct cells *c) {
+static void give_traces(const struct mood *mood, const struct cells *c,
+                        const struct subcells *sub) {
     const int n = mood->divisions;
     ALIGNED double spare[MAX_OUTLINE][4];
     double *at[WIDTH];
@@ -178,15 +91,15 @@ static void give_traces(const struct mood *mood, struct cells *c) {
         at[lane] = (double *)(lane < c->count ? c->job[lane]->trace : spare);
     for (int i = 0; i < 3 * n; i++) {
         const int state = 2 * mood->inner + i;
-        write_rows((lanes[]){c->state[0][state], c->state[1][state], c->state[2][state],
-                             c->state[3][state]},
+        write_rows((lanes[]){sub->state[0][state], sub->state[1][state], sub->state[2][state],
+                             sub->state[3][state]},
                    at, 4 * i);
     }
     for (int lane = 0; lane < c->count; lane++) {
         double *mark = c->job[lane]->mark;
         for (int part = 0; part < n; part++)
             EACH (k, 3)
-                mark[k * n + part] = c->shock[mood->on_edge[k][part]][lane];
+                mark[k * n + part] = sub->shock[mood->on_edge[k][part]][lane];
     }
 }
 
@@ -197,22 +110,24 @@ RODEO_INLINE double drain_of(const struct mood *mood, const rodeo_subcell_job *j
 }
 
 /* Leaves in `partial` each subcell's state after the fluxes through the inner sides. */
-static void cross_inner_sides(const struct mood *mood, const struct cells *c) {
+static void cross_inner_sides(const struct mood *mood, const struct cells *c,
+                              const struct subcells *sub) {
     const int inner = mood->inner;
     lanes nx[MAX_INNER], ny[MAX_INNER], shock[MAX_INNER], flux[4][MAX_INNER + 1];
-    lanes drain = {0}, scale[3];
+    lanes drain = {0}, scale[3], edges[3][2];
+    edges_of(mood, c->place, edges);
     EACH (lane, WIDTH)
         drain[lane] = -c->job[lane]->step;
-    drain *= 2 * mood->divisions / (c->edge[0][0] * c->edge[1][1] - c->edge[0][1] * c->edge[1][0]);
+    drain *= 2 * mood->divisions / (edges[0][0] * edges[1][1] - edges[0][1] * edges[1][0]);
     for (int k = 0; k < 3; k++) {
-        const lanes *edge = c->edge[k], length = root(edge[0] * edge[0] + edge[1] * edge[1]);
+        const lanes *edge = edges[k], length = root(edge[0] * edge[0] + edge[1] * edge[1]);
         const lanes x = edge[1] / length, y = -edge[0] / length;
         scale[k] = drain * length;
         for (int i = 0, side = k * mood->inverted; i < mood->inverted; i++, side++) {
             const int s = mood->inverted_at[i];
             nx[side] = x;
             ny[side] = y;
-            shock[side] = greater(c->shock[s], c->shock[mood->subcell[s].beyond[k]]);
+            shock[side] = greater(sub->shock[s], sub->shock[mood->subcell[s].beyond[k]]);
         }
     }
     rodeo_flux_batch batch = {.size = sizeof batch,
@@ -220,8 +135,8 @@ static void cross_inner_sides(const struct mood *mood, const struct cells *c) {
                               .nx = (const double *)nx,
                               .ny = (const double *)ny};
     EACH (v, 4) {
-        batch.left[v] = (const double *)c->state[v];
-        batch.right[v] = (const double *)(c->state[v] + inner);
+        batch.left[v] = (const double *)sub->state[v];
+        batch.right[v] = (const double *)(sub->state[v] + inner);
         batch.flux[v] = (double *)flux[v];
         flux[v][inner] = splat(0);
     }
@@ -235,7 +150,7 @@ static void cross_inner_sides(const struct mood *mood, const struct cells *c) {
         const short *side = mood->subcell[s].side;
         const double sign = mood->subcell[s].inverted ? -1 : 1;
         lanes u[4];
-        read_rows(c->previous, 4 * s, u);
+        read_rows(sub->previous, 4 * s, u);
         EACH (v, 4)
             u[v] += sign * (scale[0] * flux[v][side[0]] + scale[1] * flux[v][side[1]] +
                             scale[2] * flux[v][side[2]]);
@@ -243,35 +158,44 @@ static void cross_inner_sides(const struct mood *mood, const struct cells *c) {
     }
 }
 
-static void begin_lanes(const struct mood *mood, struct cells *c) {
-    const bool whole = c->job[0]->partial;
-    take_cells(mood, c);
+static void begin_lanes(const struct mood *mood, const struct cells *c, const struct cells *next) {
+    ALIGNED double room[WIDTH][SLOTS][4];
+    struct subcells sub;
+    struct strips strips[WIDTH];
+    own_states(mood, c, room, sub.previous);
     if (c->job[0]->rung == MUSCL)
-        sloped_sides(mood, c, whole);
+        sloped_sides(mood, c, next, &sub);
     else
-        flat_sides(mood, c);
-    for (int lane = 0; c->walls >> lane; lane++) {
-        const struct states sides = {(double *)c->state + lane, WIDTH, MAX_SIDE_STATES * WIDTH};
-        if (c->walls >> lane & 1)
-            strips_begin(mood, c->job[lane], previous_of(c, lane), sides, &c->strips[lane]);
+        flat_sides(mood, &sub);
+    for (unsigned left = c->walls; left; left &= left - 1) {
+        const int lane = __builtin_ctz(left);
+        const struct states sides = {(double *)sub.state + lane, WIDTH, MAX_SIDE_STATES * WIDTH};
+        strips_begin(mood, c->job[lane], (const void *)sub.previous[lane], sides, &strips[lane]);
     }
-    give_traces(mood, c);
-    if (!whole)
+    give_traces(mood, c, &sub);
+    if (!c->job[0]->partial)
         return;
-    cross_inner_sides(mood, c);
-    for (int lane = 0; c->walls >> lane; lane++)
-        if (c->walls >> lane & 1)
-            strips_cross(mood, c->job[lane], previous_of(c, lane), drain_of(mood, c->job[lane]),
-                         &c->strips[lane]);
+    cross_inner_sides(mood, c, &sub);
+    for (unsigned left = c->walls; left; left &= left - 1) {
+        const int lane = __builtin_ctz(left);
+        strips_cross(mood, c->job[lane], (const void *)sub.previous[lane],
+                     drain_of(mood, c->job[lane]), &strips[lane]);
+    }
 }
 
 static void begin(const struct mood *mood, const rodeo_subcell_job *const *job, int count) {
-    struct cells cells;
-    for (int first = 0; first < count; first += WIDTH) {
-        cells.count = count - first < WIDTH ? count - first : WIDTH;
-        EACH (lane, WIDTH)
-            cells.job[lane] = job[lane < cells.count ? first + lane : first];
-        begin_lanes(mood, &cells);
+    struct cells cells[2], *now = cells, *next = cells + 1;
+    locate(mood, job, count, now);
+    for (int lane = 0; lane < now->count; lane++)
+        fetch_lane(mood, now, lane);
+    for (int done = WIDTH; now->count; done += WIDTH) {
+        next->count = 0;
+        if (done < count)
+            locate(mood, job + done, count - done, next);
+        begin_lanes(mood, now, next);
+        struct cells *const spent = now;
+        now = next;
+        next = spent;
     }
 }
 

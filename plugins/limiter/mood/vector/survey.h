@@ -87,20 +87,22 @@ RODEO_INLINE void evaluate_lanes(int count, const double *modes, size_t stride, 
     }
 }
 
-/* Over the subcells of cells without gaps. */
+/* Over the subcells of cells without gaps, and with finite modes. */
 RODEO_INLINE struct ranges ranges_of_lanes(const struct mood *mood, const double *modes,
                                            size_t stride) {
     const int count = mood->modes, columns = mood->columns, last = mood->subcells - 1;
-    const double gamma = mood->gamma, *mean = mood->transfer.mean;
+    const double *mean = mood->transfer.mean;
     struct ranges ranges = no_ranges();
     lanes u[POINTS][4];
     for (int s = 0; s < last; s += POINTS) {
         evaluate_lanes(count, modes, stride, mean + s, columns, POINTS, u);
         EACH (i, POINTS)
-            include_states(gamma, u[i], &ranges);
+            include(u[i][0], internal_energy(u[i]), &ranges);
     }
     evaluate_lanes(count, modes, stride, mean + last, columns, 1, u);
-    include_states(gamma, u[0], &ranges);
+    include(u[0][0], internal_energy(u[0]), &ranges);
+    ranges.low[1] = RODEO_PRESSURE(mood->gamma, ranges.low[1]);
+    ranges.high[1] = RODEO_PRESSURE(mood->gamma, ranges.high[1]);
     return ranges;
 }
 
@@ -114,7 +116,7 @@ static void find_ranges(const struct mood *mood, int32_t block) {
         const struct note *note = &mood->note[first + lane];
         if (wanted >> lane & 1 && note->cell >= 0 && (note->has_wall || !(physical >> lane & 1))) {
             ALIGNED double rows[SLOTS][4];
-            expand_previous(mood, first + lane, rows);
+            expand_previous(mood, note->cell, previous_modes(mood, first + lane), rows);
             mood->range[first + lane] = range_of_states(mood, rows);
         }
     }
