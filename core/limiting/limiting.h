@@ -30,7 +30,7 @@ void limiting_apply(struct limiting *limiting, int level);
 bool limiting_is_smooth(const struct limiting *limiting);
 /* Adds that term to each owned cell's candidate: the cell's step times the rate at which it changes
  * the accepted modes. That depends on the cell alone. */
-void limiting_add_diffusion(const struct limiting *limiting);
+void limiting_add_diffusion(struct limiting *limiting);
 
 /* The cells that a limiter without subcells changed in their last step. Collective. */
 int64_t limiting_changed_cells(const struct limiting *limiting);

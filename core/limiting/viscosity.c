@@ -169,7 +169,10 @@ int64_t viscosity_count(const struct limiting *limiting, int level) {
 
 bool limiting_is_smooth(const struct limiting *limiting) { return limiting->viscosity != NULL; }
 
-void limiting_add_diffusion(const struct limiting *limiting) {
-    for (int level = 0; limiting->viscosity && level < limiting->domain->levels; level++)
+void limiting_add_diffusion(struct limiting *limiting) {
+    limiting->flagged.count = 0;
+    for (int level = 0; limiting->viscosity && level < limiting->domain->levels; level++) {
         viscosity_diffuse(limiting, level, true);
+        limiting->count[level] = viscosity_count(limiting, level);
+    }
 }
