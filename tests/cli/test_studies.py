@@ -54,7 +54,7 @@ def test_differences_ignore_the_window(rodeo, ranks):
 
 @pytest.mark.slow
 def test_differences_on_a_mesh_too_large_to_sample_whole(rodeo):
-    rows = compare(rodeo, STILL, "--vary", "define.a=0,0.25", "--set", "mesh.refine=5", "--json").json
+    rows = compare(rodeo, STILL, "--vary", "define.a=0,0.25", "--refine", "5", "--json").json
     assert rows[1]["differences"]["rho"] == pytest.approx(NORM / 4, rel=0.01)
 
 

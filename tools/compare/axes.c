@@ -57,7 +57,7 @@ static double number_between(const char *start, const char *end) {
 /* Takes a value; if that is FIRST..LAST or FIRST..LAST:STEP, adds its numbers in its place. */
 static bool add_values(struct axis *axis, char *text, struct error *error) {
     const char *dots = strstr(text, ".."), *end = text + strlen(text);
-    const char *colon = dots ? strchrnul(dots, ':') : NULL;
+    const char *colon = dots ? strchrnul(dots, ':') : end;
     const double first = dots ? number_between(text, dots) : NAN;
     const double last = dots ? number_between(dots + 2, colon) : NAN;
     if (isnan(first) || isnan(last)) {

@@ -170,8 +170,8 @@ bool draw_streamlines(const struct view *view, double *const velocity[2], int co
                             .per_unit = {view->width / (view->max[0] - view->min[0]),
                                          -view->height / (view->max[1] - view->min[1])},
                             .spacing = fmax(fmax(view->width, view->height) / count, 3),
-                            .slowest = slowest_of(view, velocity),
-                            .nearness = calloc(view_pixels(view), 1)};
+                            .nearness = calloc(view_pixels(view), 1),
+                            .slowest = slowest_of(view, velocity)};
     if (!tracer.nearness)
         return false;
     /* From the middle outwards, so that a symmetric flow gets nearly symmetric lines. */
