@@ -137,10 +137,10 @@ def film_of(out):
         return [numpy.asarray(frame.convert("RGB")) for frame in ImageSequence.Iterator(film)]
 
 
-@pytest.mark.parametrize("adapt", [None, {"levels": 1}])
+@pytest.mark.parametrize("adapt", [None, {"levels": 1, "indicator": "t > 0.06 ? 1 : 0"}])
 def test_an_animation_holds_every_frame_in_one_range(rodeo, adapt):
     run = rodeo.run(FILM, {"adapt": adapt})
-    assert not adapt or run.summary["adapt"]["cycles"] > 1
+    assert not adapt or run.summary["cells"] > 72
     out = run.out
     film, pictures = film_of(out), [pixels(path) for path in sorted(out.glob("density-*.png"))]
     assert len(film) == 5 and all((a == b).all() for a, b in zip(film, pictures))

@@ -177,6 +177,42 @@ def test_a_sweep_plots_lift_drag_and_moment(rodeo):
         "The other figures")
 
 
+CORNER = unsampled({
+    "mesh": {"box": {"min": [0, 0], "max": [1, 1], "cells": [4, 4]}}, "degree": 1, "flux": "roe",
+    "free_stream": {"mach": 0.5}, "initial": "free_stream",
+    "boundaries": {"*": {"condition": "far-field"}, "bottom": WALL},
+    "time": {"steady": {"method": "newton", "tolerance": 1e-10}}, "output": ["forces"]})
+
+
+def starts(rows):
+    """The number of the run that each has started from."""
+    paths = [row["summary"]["case"]["initial"] for row in rows]
+    return [int(path["checkpoint"].split("/")[-2].split("-")[1]) if "checkpoint" in path else None
+            for path in paths]
+
+
+def test_chained_runs_start_from_their_neighbours_and_end_alike(rodeo):
+    study = "--vary", "flux=roe,hllc", "--vary", "free_stream.alpha=-5..-3", "--json"
+    alone, chained = (compare(rodeo, CORNER, *study, *more).json for more in ([], ["--chain"]))
+    assert starts(chained) == [None, 1, 2, 1, 4, 5]
+    for one, other in zip(alone[1:], chained[1:]):
+        assert other["summary"]["forces"] == pytest.approx(one["summary"]["forces"], abs=1e-8)
+        assert other["summary"]["steps"] < one["summary"]["steps"]
+    assert compare(rodeo, CORNER, *study, "--chain", "--resume").json == chained
+
+
+def test_a_start_that_fails_is_not_the_variants_fault(rodeo):
+    result = compare(rodeo, CORNER, "--vary", "gamma=1.4,1.3", "--chain", "--json")
+    assert "starting afresh" in result.stderr and starts(result.json) == [None, None]
+    assert result.json[1]["summary"]["status"] == "converged"
+
+
+def test_a_chain_passes_over_a_run_that_blew_up(rodeo):
+    rows = compare(rodeo, CORNER, "--vary", "define.k=0,1e4,0.01", "--chain", "--json",
+                   "--set", 'source=[0, 0, 0, "-k"]', "--set", "time.steady.method=march").json
+    assert rows[1]["summary"]["status"] == "failed" and starts(rows) == [None, None, 1]
+
+
 def test_a_released_programs_study_resumes(rodeo, source):
     """Its cases lack today's defaults, and its folders their minus signs."""
     study = shutil.copytree(source / "tests/fixtures/study", rodeo.folder / "out")

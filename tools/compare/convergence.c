@@ -112,12 +112,12 @@ const char *convergence_note(const struct comparison *comparison) {
     bool any = false, unsettled = false;
     for (const struct run *run = comparison->run; run < comparison->run + comparison->done; run++) {
         any |= run_value(run, "convergence") != NULL;
-        unsettled |=
-            strcmp(run_status(run), "step-limit") == 0 || strcmp(run_status(run), "stalled") == 0;
+        unsettled |= run_completed(run) && strcmp(run_status(run), "finished") != 0 &&
+                     strcmp(run_status(run), "converged") != 0;
     }
     if (!any)
         return NULL;
-    return unsettled ? NOTE " Do not trust those of a variant with a run that stalled or met its "
-                            "step limit."
+    return unsettled ? NOTE " Do not trust those of a variant with a run that has not "
+                            "converged."
                      : NOTE;
 }
