@@ -9,7 +9,7 @@ import numpy
 import pytest
 from PIL import Image
 from reports import Report, compare, read_off, table
-from results import WALL
+from results import WALL, wait_for
 
 # At rest and at one pressure, so that the density stays as it is given.
 STILL = {
@@ -222,6 +222,18 @@ def test_a_released_programs_study_resumes(rodeo, source):
     assert rows[0]["summary"] == earlier
     assert [row["folder"] for row in rows] == ["compare-01-1", "compare-02--0.5"]
     assert "(kept)" not in compare(rodeo, *arguments, "--set", "source=[1,0,0,0]").stderr
+
+
+@pytest.mark.slow
+def test_a_study_of_a_body_resumes_with_fewer_runs(rodeo):
+    case = rodeo.case_path(DISC | {"time": {"steady": True}})
+    with rodeo.start("compare", case, "--vary", "time.max_steps=1,2,1000000", "--set", "define.a=1",
+                     "--out", "out") as process:
+        wait_for(lambda: list(rodeo.folder.glob("out/compare-03*")), process)
+        process.kill()
+    result = compare(rodeo, case, "--vary", "time.max_steps=1,2", "--set", "define.a=1",
+                     "--resume", "--json")
+    assert result.stderr.count("(kept)") == 2 and result.json[0]["differences"]["rho"] > 0
 
 
 def test_a_study_goes_on_with_samples_on_a_grid_alone(rodeo):

@@ -41,23 +41,35 @@ static bool has_same_plugins(json_t *earlier, json_t *now) {
     return true;
 }
 
+/* Gives a key the value that it had in the run's survey, or none. */
+static char *as_surveyed(const struct run *run, const char *key) {
+    char *value =
+        json_dumps(json_at_path(json_object_get(run->set_up, "case"), key), JSON_ENCODE_ANY);
+    char *setting = format_text("%s=%s", key, value ? value : "null");
+    free(value);
+    return setting;
+}
+
 /* Sets the summary's case up, which fills in the defaults of keys that an earlier version did not
- * know. What the comparison adds to a run after its survey is taken out. */
+ * know. What the comparison changes in a run after its survey is undone. */
 static bool resolves_alike(const char *path, const struct run *run) {
-    char *initial = json_dumps(json_at_path(run->set_up, "case.initial"), JSON_ENCODE_ANY);
-    char *unchained = format_text("initial=%s", initial ? initial : "null");
-    const char *settings[2];
-    struct run_request request = {.path = path, .settings = settings, .label = run->label};
+    char *settings[3];
+    size_t count = 0;
     if (run->given_png)
-        settings[request.setting_count++] = GIVEN_WINDOW "=null";
-    if (run->start)
-        settings[request.setting_count++] = unchained;
-    json_t *known = survey_case(&request);
+        settings[count++] = as_surveyed(run, GIVEN_WINDOW);
+    if (run->start) {
+        settings[count++] = as_surveyed(run, "initial");
+        settings[count++] = as_surveyed(run, "time.steady.start_degree");
+    }
+    json_t *known = survey_case(&(struct run_request){.path = path,
+                                                      .settings = (const char *const *)settings,
+                                                      .setting_count = count,
+                                                      .label = run->label});
     const bool same =
         json_equal(json_object_get(known, "case"), json_object_get(run->set_up, "case"));
     json_decref(known);
-    free(unchained);
-    free(initial);
+    while (count > 0)
+        free(settings[--count]);
     return same;
 }
 

@@ -59,7 +59,7 @@ static bool equip(struct comparison *comparison, struct run *run, const struct c
         return bad_input(error, "--chain is for steady cases, whose result does not depend on how "
                                 "they start; leave it out, or set \"time.steady\"");
     if (comparison->chained && !find_output(spec, "checkpoint"))
-        run_add_setting(run, format_text("output.checkpoint={}"));
+        run_add_setting(run, format_text("output.checkpoint.plugin=checkpoint"));
     return true;
 }
 
