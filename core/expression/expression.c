@@ -1,14 +1,13 @@
 #include "expression/expression.h"
 
 #include "base/memory.h"
-#include "expression/formula.h"
+#include "expression/program.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <omp.h>
 #include <string.h>
 
-#define MAX_NAME 64
 #define MAX_DEFINITIONS 1000
 
 /* A case may define `s` and `theta` for itself; in a shape that has one, it is still the shape's.
@@ -37,7 +36,7 @@ struct definitions {
 
 /* What one thread evaluates with: a parser is bound to the addresses of its variables. */
 struct machine {
-    double *slot;
+    double *slot;              /* or the values of a program, which needs no parsers */
     muParserHandle_t parser[]; /* by step */
 };
 
@@ -53,6 +52,9 @@ struct expression {
         size_t slot;
     } * step;
     unsigned variables;
+    /* What may depend on the time is asked for in batches, and has a program. The rest shapes the
+     * mesh point by point; muparser evaluates that, to the same bits on every processor. */
+    struct program *program;
     struct machine **machine; /* by thread, made at its first use */
 };
 
@@ -98,7 +100,7 @@ static bool check_name(const char *name, struct error *error) {
                          MAX_NAME);
     if (strcmp(name, "gamma") == 0)
         return bad_input(error, "set \"gamma\" at the top level of the case");
-    bool taken = formula_is_function(name);
+    bool taken = find_function(name) != NULL;
     for (size_t i = 0; i < LENGTH(built_in); i++)
         if (!(built_in[i].variables & (VARIABLE_S | VARIABLE_THETA | VARIABLES_STATE)))
             taken |= strcmp(name, built_in[i].name) == 0;
@@ -196,6 +198,23 @@ static void plan_outputs(struct expression *expression) {
     }
 }
 
+static struct program *make_program(const struct expression *expression) {
+    struct graph graph;
+    graph_init(&graph);
+    int *node_of = allocate(expression->slots + expression->outputs, sizeof *node_of);
+    int *output = node_of + expression->slots;
+    for (int slot = 0; slot < SLOT_DEFINITIONS; slot++)
+        node_of[slot] = slot;
+    for (size_t i = 0; i < expression->steps; i++)
+        node_of[expression->step[i].slot] = graph_add(&graph, expression->step[i].formula, node_of);
+    for (size_t i = 0; i < expression->outputs; i++)
+        output[i] = graph_add(&graph, &expression->output[i].formula, node_of);
+    struct program *program = program_create(&graph, output, (int)expression->outputs);
+    free(node_of);
+    graph_free(&graph);
+    return program;
+}
+
 struct expression *expression_create(const struct definitions *definitions, unsigned variables,
                                      const char *const *texts, size_t count, struct error *error) {
     struct expression *expression = allocate(1, sizeof *expression);
@@ -216,6 +235,8 @@ struct expression *expression_create(const struct definitions *definitions, unsi
     if (definitions)
         plan_definitions(expression, definitions);
     plan_outputs(expression);
+    if (variables & (VARIABLE_T | VARIABLES_STATE))
+        expression->program = make_program(expression);
     return expression;
 }
 
@@ -226,13 +247,14 @@ void expression_free(struct expression *expression) {
         struct machine *machine = expression->machine[thread];
         if (!machine)
             continue;
-        for (size_t i = 0; i < expression->steps; i++)
+        for (size_t i = 0; !expression->program && i < expression->steps; i++)
             mupRelease(machine->parser[i]);
         free(machine->slot);
         free(machine);
     }
     for (size_t i = 0; i < expression->outputs; i++)
         formula_free(&expression->output[i].formula);
+    program_free(expression->program);
     free(expression->output);
     free(expression->step);
     free(expression->machine);
@@ -242,6 +264,10 @@ void expression_free(struct expression *expression) {
 static struct machine *make_machine(const struct expression *expression) {
     struct machine *machine =
         allocate(1, sizeof *machine + expression->steps * sizeof(muParserHandle_t));
+    if (expression->program) {
+        machine->slot = program_values(expression->program);
+        return machine;
+    }
     NEW(machine->slot, expression->slots);
     for (size_t i = 0; i < expression->outputs; i++)
         machine->slot[expression->output[i].slot] = expression->output[i].formula.value;
@@ -262,37 +288,50 @@ static const struct machine *own_machine(const struct expression *expression) {
     return *machine;
 }
 
-static void run(const struct expression *expression, const struct machine *machine, double x,
-                double y, double t) {
-    machine->slot[SLOT_X] = x;
-    machine->slot[SLOT_Y] = y;
-    machine->slot[SLOT_T] = t;
-    for (size_t i = 0; i < expression->steps; i++)
-        machine->slot[expression->step[i].slot] = mupEval(machine->parser[i]);
+void expression_evaluate_in(const struct expression *expression, size_t count, const double *x,
+                            const double *y, const double *t, const double *const gas[4],
+                            double *const out[]) {
+    struct moments when = moments_of(t);
+    memcpy(when.gas, gas, sizeof when.gas);
+    expression_evaluate_at(expression, &(struct places){.count = count, .x = x, .y = y}, &when,
+                           out);
 }
 
 void expression_evaluate(const struct expression *expression, size_t count, const double *x,
                          const double *y, const double *t, double *const out[]) {
-    expression_evaluate_in(expression, count, x, y, t, NULL, out);
-}
-
-void expression_evaluate_in(const struct expression *expression, size_t count, const double *x,
-                            const double *y, const double *t, const double *const gas[4],
-                            double *const out[]) {
+    if (expression->program) {
+        expression_evaluate_in(expression, count, x, y, t, (const double *const[4]){NULL}, out);
+        return;
+    }
     const struct machine *machine = own_machine(expression);
     for (size_t point = 0; point < count; point++) {
-        for (int v = 0; gas && v < 4; v++)
-            machine->slot[SLOT_RHO + v] = gas[v][point];
-        run(expression, machine, x[point], y[point], t ? t[point] : 0);
+        machine->slot[SLOT_X] = x[point];
+        machine->slot[SLOT_Y] = y[point];
+        for (size_t i = 0; i < expression->steps; i++)
+            machine->slot[expression->step[i].slot] = mupEval(machine->parser[i]);
         for (size_t i = 0; i < expression->outputs; i++)
             out[i][point] = machine->slot[expression->output[i].slot];
     }
 }
 
 double expression_value(const struct expression *expression, double x, double y) {
-    const struct machine *machine = own_machine(expression);
-    run(expression, machine, x, y, 0);
-    return machine->slot[expression->output[0].slot];
+    double value = 0;
+    expression_evaluate(expression, 1, &x, &y, NULL, (double *const[]){&value});
+    return value;
+}
+
+int expression_parts(const struct expression *expression) {
+    return expression->program->parts.outputs;
+}
+
+void expression_keep(const struct expression *expression, const struct places *places,
+                     double *kept) {
+    program_keep(expression->program, own_machine(expression)->slot, places, kept);
+}
+
+void expression_evaluate_at(const struct expression *expression, const struct places *places,
+                            const struct moments *moments, double *const out[]) {
+    program_run(expression->program, own_machine(expression)->slot, places, moments, out);
 }
 
 bool expression_uses_time(const struct expression *expression) {

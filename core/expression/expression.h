@@ -49,4 +49,37 @@ bool expression_uses_time(const struct expression *expression);
 bool expression_uses_state(const struct expression *expression);
 bool expression_is_constant(const struct expression *expression);
 
+/* The rest is for expressions that were allowed the time or the state. Their costliest parts that
+ * depend on the place alone can be kept, which changes no bit of a result. This bounds the memory
+ * for that. */
+#define MAX_KEPT_PARTS 8
+#define MAX_MOMENTS 8
+
+struct places {
+    size_t count;
+    const double *x, *y;
+    const double *kept; /* NULL, or a row for each part, `stride` values apart */
+    size_t stride;
+};
+
+struct moments {
+    const double *time;
+    int times;            /* how many all the places share; with 0, each has one of its own */
+    const double *gas[4]; /* rho, u, v and p at the places, if the expression uses the state */
+};
+
+/* A time for each place, or time 0 if `t` is NULL. */
+static inline struct moments moments_of(const double *t) {
+    static const double zero = 0;
+    return (struct moments){.time = t ? t : &zero, .times = !t};
+}
+
+int expression_parts(const struct expression *expression);
+/* Fills what then serves as `places->kept`. */
+void expression_keep(const struct expression *expression, const struct places *places,
+                     double *kept);
+/* As expression_evaluate; the values of shared times follow each other, as out[i][time][place]. */
+void expression_evaluate_at(const struct expression *expression, const struct places *places,
+                            const struct moments *moments, double *const out[]);
+
 #endif

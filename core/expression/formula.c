@@ -4,48 +4,13 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "expression/operations.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
 
 #define MAX_NESTING 64
-
-static double sign(double x) { return (x > 0) - (x < 0); }
-static double modulo(double a, double b) { return a - b * floor(a / b); }
-
-static double least(const double *values, int count) {
-    double result = values[0];
-    for (int i = 1; i < count; i++)
-        result = values[i] < result || isnan(values[i]) ? values[i] : result;
-    return result;
-}
-
-static double greatest(const double *values, int count) {
-    double result = values[0];
-    for (int i = 1; i < count; i++)
-        result = values[i] > result || isnan(values[i]) ? values[i] : result;
-    return result;
-}
-
-static const struct function {
-    const char *name;
-    muFun1_t of_one;
-    muFun2_t of_two;
-    muMultFun_t of_many;
-} functions[] = {
-    {"sin", .of_one = sin},     {"cos", .of_one = cos},     {"tan", .of_one = tan},
-    {"asin", .of_one = asin},   {"acos", .of_one = acos},   {"atan", .of_one = atan},
-    {"sinh", .of_one = sinh},   {"cosh", .of_one = cosh},   {"tanh", .of_one = tanh},
-    {"asinh", .of_one = asinh}, {"acosh", .of_one = acosh}, {"atanh", .of_one = atanh},
-    {"exp", .of_one = exp},     {"log", .of_one = log},     {"ln", .of_one = log},
-    {"log10", .of_one = log10}, {"log2", .of_one = log2},   {"sqrt", .of_one = sqrt},
-    {"cbrt", .of_one = cbrt},   {"abs", .of_one = fabs},    {"sign", .of_one = sign},
-    {"floor", .of_one = floor}, {"ceil", .of_one = ceil},   {"round", .of_one = round},
-    {"rint", .of_one = rint},   {"erf", .of_one = erf},     {"erfc", .of_one = erfc},
-    {"atan2", .of_two = atan2}, {"pow", .of_two = pow},     {"hypot", .of_two = hypot},
-    {"mod", .of_two = modulo},  {"min", .of_many = least},  {"max", .of_many = greatest},
-};
 
 /* Longer spellings come before their prefixes. The last five are pasted from papers. */
 static const struct {
@@ -56,15 +21,6 @@ static const struct {
     {"/", "/"},   {"^", "^"},   {"?", "?"},   {":", ":"},   {",", ","},   {"(", "("},
     {")", ")"},   {"−", "-"},   {"×", "*"},   {"·", "*"},   {"≤", "<="},  {"≥", ">="},
 };
-
-static const struct function *find_function(const char *name) {
-    for (size_t i = 0; i < LENGTH(functions); i++)
-        if (strcmp(name, functions[i].name) == 0)
-            return &functions[i];
-    return NULL;
-}
-
-bool formula_is_function(const char *name) { return find_function(name) != NULL; }
 
 struct scan {
     const char *at;
@@ -96,7 +52,7 @@ static const struct symbol *find_symbol(const struct symbol *symbols, size_t cou
 }
 
 static bool unknown_name(const struct scan *scan, const char *name, bool called) {
-    const size_t count = called ? LENGTH(functions) : scan->count;
+    const size_t count = called ? function_count : scan->count;
     const char **names = allocate(count, sizeof(char *));
     for (size_t i = 0; i < count; i++)
         names[i] = called ? functions[i].name : scan->known[i].name;
@@ -226,7 +182,7 @@ muParserHandle_t formula_compile(const struct formula *formula, double *slots) {
     muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
     mupClearConst(parser);
     mupClearFun(parser);
-    for (const struct function *f = functions; f < functions + LENGTH(functions); f++) {
+    for (const struct function *f = functions; f < functions + function_count; f++) {
         if (f->of_one)
             mupDefineFun1(parser, f->name, f->of_one, true);
         else if (f->of_two)

@@ -6,6 +6,8 @@
 
 #include <muParserDLL.h>
 
+#define MAX_NAME 64
+
 /* A formula reads its variables from an array of slots: these, then the definitions. */
 enum { SLOT_CONSTANT = -1, SLOT_X, SLOT_Y, SLOT_T, SLOT_RHO, SLOT_DEFINITIONS = SLOT_RHO + 4 };
 
@@ -33,7 +35,5 @@ void formula_free(struct formula *formula);
 
 /* A parser that reads `slots` at each mupEval. Release it with mupRelease. */
 muParserHandle_t formula_compile(const struct formula *formula, double *slots);
-
-bool formula_is_function(const char *name);
 
 #endif

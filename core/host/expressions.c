@@ -1,8 +1,10 @@
 #include "host/expressions.h"
 
+#include "base/memory.h"
+#include "host/bulk.h"
 #include "host/options.h"
 
-#include <rodeo/gas.h>
+#include <math.h>
 #include <stdlib.h>
 
 static void fault_note(struct error *fault, const struct error *found) {
@@ -25,63 +27,109 @@ void fault_note_not_finite(struct error *fault, const char *key, double x, doubl
     fault_note(fault, &found);
 }
 
-static void make_conserved(double gamma, size_t count, double *const values[4]) {
-    for (size_t i = 0; i < count; i++)
-        rodeo_gas_put(gamma, (rodeo_gas){values[0][i], values[1][i], values[2][i], values[3][i]}, 1,
-                      0, values, i);
-}
-
 void state_evaluate(const struct expression *state, double gamma, size_t count, const double *x,
                     const double *y, const double *t, double *const out[4]) {
     expression_evaluate(state, count, x, y, t, out);
-    make_conserved(gamma, count, out);
+    bulk_to_conserved(gamma, count, out);
 }
 
-static bool refuse_value(const char *key, const char *member, double value, double x, double y,
-                         double t, const char *wanted, struct error *error) {
+static bool refuse_value(const char *key, const char *member, double value, const struct places *at,
+                         const struct moments *when, size_t i, const char *wanted,
+                         struct error *error) {
     error_set(error, RODEO_BAD_INPUT, "%s%s is %g", key, member, isnan(value) ? NAN : value);
-    add_place(error, x, y, t);
+    add_place(error, at->x[i], at->y[i], when->time[when->times ? 0 : i]);
     error_append(error, "; it must be %s everywhere", wanted);
     return false;
+}
+
+/* Makes a primitive state conserved; false if no gas has it. */
+static bool finish_state(double gamma, const char *key, const struct places *at,
+                         const struct moments *when, double *const out[4], struct error *error) {
+    static const char *const member[] = {".rho", ".u", ".v", ".p"};
+    const bool sound = bulk_are_finite(at->count, out) &&
+                       bulk_are_within(at->count, out[0], DBL_MIN, DBL_MAX) &&
+                       bulk_are_within(at->count, out[3], DBL_MIN, DBL_MAX);
+    bool ok = true;
+    for (size_t i = 0; !sound && ok && i < at->count; i++)
+        for (int v = 0; ok && v < 4; v++) {
+            const bool has_sign = v == 1 || v == 2;
+            if (!isfinite(out[v][i]) || (!has_sign && out[v][i] <= 0))
+                ok = refuse_value(key, member[v], out[v][i], at, when, i,
+                                  has_sign ? "finite" : "positive and finite", error);
+        }
+    bulk_to_conserved(gamma, at->count, out);
+    return ok;
 }
 
 bool state_evaluate_checked(const struct expression *state, double gamma, const char *key,
                             size_t count, const double *x, const double *y, const double *t,
                             double *const out[4], struct error *error) {
-    static const char *const member[] = {".rho", ".u", ".v", ".p"};
-    expression_evaluate(state, count, x, y, t, out);
-    bool ok = true;
-    for (size_t i = 0; ok && i < count; i++)
-        for (int v = 0; ok && v < 4; v++) {
-            const bool has_sign = v == 1 || v == 2;
-            if (!isfinite(out[v][i]) || (!has_sign && out[v][i] <= 0))
-                ok = refuse_value(key, member[v], out[v][i], x[i], y[i], t ? t[i] : 0,
-                                  has_sign ? "finite" : "positive and finite", error);
-        }
-    make_conserved(gamma, count, out);
-    return ok;
+    const struct moments when = moments_of(t);
+    const struct places at = {.count = count, .x = x, .y = y};
+    expression_evaluate_at(state, &at, &when, out);
+    return finish_state(gamma, key, &at, &when, out, error);
 }
 
-static bool number_evaluate_checked(const rodeo_expression *expression, size_t count,
-                                    const double *x, const double *y, const double *t,
-                                    double *const out[], struct error *error) {
-    expression_evaluate(expression->compiled, count, x, y, t, out);
-    for (size_t i = 0; i < count; i++)
-        if (!option_allows(expression->option, out[0][i])) {
+static bool check_numbers(const rodeo_expression *expression, const struct places *at,
+                          const struct moments *when, const double *value, struct error *error) {
+    const rodeo_option *option = expression->option;
+    const bool unbounded = option_allows(option, -DBL_MAX) && option_allows(option, DBL_MAX);
+    if (bulk_are_within(at->count, value, unbounded ? -DBL_MAX : fmax(option->min, -DBL_MAX),
+                        unbounded ? DBL_MAX : fmin(option->max, DBL_MAX)))
+        return true;
+    for (size_t i = 0; i < at->count; i++)
+        if (!option_allows(expression->option, value[i])) {
             char *wanted = option_describe_range(expression->option, "a finite number");
-            refuse_value(expression->key, "", out[0][i], x[i], y[i], t ? t[i] : 0, wanted, error);
+            refuse_value(expression->key, "", value[i], at, when, i, wanted, error);
             free(wanted);
             return false;
         }
     return true;
 }
 
+void option_evaluate_at(const rodeo_expression *expression, const struct places *at,
+                        const struct moments *when, double *const out[]) {
+    struct error found;
+    expression_evaluate_at(expression->compiled, at, when, out);
+    if (!(expression->option->type == RODEO_STATE
+              ? finish_state(expression->gamma, expression->key, at, when, out, &found)
+              : check_numbers(expression, at, when, out[0], &found)))
+        fault_note(expression->fault, &found);
+}
+
+/* The plugin in between hands on only the points, and they tell whose they are. */
+static _Thread_local struct fixed_points *visited;
+
+void fixed_points_visit(struct fixed_points *points) { visited = points; }
+
+void fixed_points_free(struct fixed_points *points) {
+    if (!points)
+        return;
+    for (size_t i = 0; i < points->expressions; i++)
+        free(points->of[i].kept);
+    free(points->of);
+    free(points);
+}
+
+static const double *kept_parts(const struct expression *expression, const struct places *at) {
+    struct fixed_points *points = visited;
+    if (!points || at->x != points->x || at->y != points->y || at->count != points->count ||
+        expression_parts(expression) == 0)
+        return NULL;
+    for (size_t i = 0; i < points->expressions; i++)
+        if (points->of[i].expression == expression)
+            return points->of[i].kept;
+    double *kept = allocate(expression_parts(expression) * at->count, sizeof *kept);
+    expression_keep(expression, at, kept);
+    GROW(points->of, points->expressions);
+    points->of[points->expressions++] = (struct kept_parts){expression, kept};
+    return kept;
+}
+
 void option_evaluate(const rodeo_expression *expression, size_t count, const double *x,
                      const double *y, const double *t, double *const out[]) {
-    struct error found;
-    if (!(expression->option->type == RODEO_STATE
-              ? state_evaluate_checked(expression->compiled, expression->gamma, expression->key,
-                                       count, x, y, t, out, &found)
-              : number_evaluate_checked(expression, count, x, y, t, out, &found)))
-        fault_note(expression->fault, &found);
+    const struct moments when = moments_of(t);
+    struct places at = {.count = count, .x = x, .y = y, .stride = count};
+    at.kept = kept_parts(expression->compiled, &at);
+    option_evaluate_at(expression, &at, &when, out);
 }

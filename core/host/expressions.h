@@ -16,6 +16,25 @@ struct rodeo_expression {
 void option_evaluate(const rodeo_expression *expression, size_t count, const double *x,
                      const double *y, const double *t, double *const out[]);
 
+/* The same, for one shared time or a time for each place. */
+void option_evaluate_at(const rodeo_expression *expression, const struct places *at,
+                        const struct moments *when, double *const out[]);
+
+/* Points at which a plugin is asked in every step. While a thread visits them, option_evaluate
+ * keeps the steady parts of what it evaluates there. */
+struct fixed_points {
+    size_t count;
+    const double *x, *y;
+    struct kept_parts {
+        const struct expression *expression;
+        double *kept;
+    } * of;
+    size_t expressions;
+};
+/* NULL ends the visit. */
+void fixed_points_visit(struct fixed_points *points);
+void fixed_points_free(struct fixed_points *points);
+
 static inline int option_values(const rodeo_expression *expression) {
     return expression->option->type == RODEO_STATE ? 4 : 1;
 }

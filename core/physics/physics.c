@@ -63,7 +63,11 @@ void plain_source_evaluate(const struct physics *physics, size_t count, const do
     expression_evaluate(physics->plain_source, count, x, y, t, rate);
     for (size_t i = 0; i < count; i++)
         if (!isfinite(rate[0][i] + rate[1][i] + rate[2][i] + rate[3][i]))
-            fault_note_not_finite(physics->plain_fault, "source", x[i], y[i], t[i]);
+            plain_source_note_fault(physics, x[i], y[i], t[i]);
+}
+
+void plain_source_note_fault(const struct physics *physics, double x, double y, double t) {
+    fault_note_not_finite(physics->plain_fault, "source", x, y, t);
 }
 
 bool physics_is_sound(const struct physics *physics, struct error *error) {

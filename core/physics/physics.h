@@ -26,6 +26,8 @@ void physics_free(struct physics *physics);
 /* Any thread. */
 void plain_source_evaluate(const struct physics *physics, size_t count, const double *x,
                            const double *y, const double *t, double *const rate[4]);
+/* For those who evaluate it themselves: it was not finite there. */
+void plain_source_note_fault(const struct physics *physics, double x, double y, double t);
 
 /* False, with the key and the place, if on this rank a boundary or a source has had a value that it
  * may not have. */

@@ -1,6 +1,7 @@
 #include "physics/sources.h"
 
 #include "base/memory.h"
+#include "host/bulk.h"
 #include "host/expressions.h"
 #include "host/plugin.h"
 
@@ -10,12 +11,14 @@
 
 /* The most points in a plugin's batch. */
 #define CHUNK 256
+/* After x and y come the steady parts of the case's own source. */
+#define OWN_ROW 2
 
 /* An expression whose values a plugin gets. */
 struct supply {
     const rodeo_expression *expression;
     int first;        /* in the batch's data */
-    int row;          /* where its values are kept, if they depend on the place alone; or 0 */
+    int row;          /* where its values are kept; or its steady parts, if it depends on time */
     double *constant; /* [value][CHUNK], if they depend on nothing; or NULL */
 };
 
@@ -56,9 +59,11 @@ static int32_t supply(const rodeo_source *services, const rodeo_expression *expr
         double anywhere[CHUNK] = {0}, *out[4];
         point_at_rows(NEW(added->constant, values * CHUNK), CHUNK, values, out);
         option_evaluate(expression, CHUNK, anywhere, anywhere, NULL, out);
-    } else if (!expression_uses_time(expression->compiled)) {
+    } else {
         added->row = term->all->rows;
-        term->all->rows += values;
+        term->all->rows += expression_uses_time(expression->compiled)
+                               ? expression_parts(expression->compiled)
+                               : values;
     }
     return added->first;
 }
@@ -83,7 +88,10 @@ static bool set_up(struct term *term, const struct case_spec *spec,
 struct sources *sources_create(const struct case_spec *spec, const struct expression *own,
                                struct error *error) {
     struct sources *all = allocate(1, sizeof *all + spec->sources * sizeof *all->term);
-    *all = (struct sources){.gamma = spec->gamma, .own = own, .rows = 2, .terms = spec->sources};
+    *all = (struct sources){.gamma = spec->gamma,
+                            .own = own,
+                            .rows = OWN_ROW + (own ? expression_parts(own) : 0),
+                            .terms = spec->sources};
     NEW(all->own_fault, 1);
     for (size_t i = 0; i < all->terms; i++) {
         all->term[i].all = all;
@@ -119,24 +127,27 @@ bool sources_are_sound(const struct sources *all, struct error *error) {
 int sources_rows(const struct sources *all) { return all ? all->rows : 2; }
 
 void sources_keep(const struct sources *all, size_t count, double *rows) {
+    const struct places places = {.count = count, .x = rows, .y = rows + count, .stride = count};
+    if (all && all->own)
+        expression_keep(all->own, &places, rows + OWN_ROW * count);
     for (size_t i = 0; all && i < all->terms; i++)
         for (int s = 0; s < all->term[i].supplies; s++) {
             const struct supply *one = &all->term[i].supply[s];
             double *out[4];
-            if (!one->row)
-                continue;
-            point_at_rows(rows + one->row * count, count, option_values(one->expression), out);
-            option_evaluate(one->expression, count, rows, rows + count, NULL, out);
+            if (expression_uses_time(one->expression->compiled)) {
+                expression_keep(one->expression->compiled, &places, rows + one->row * count);
+            } else if (!one->constant) {
+                point_at_rows(rows + one->row * count, count, option_values(one->expression), out);
+                option_evaluate(one->expression, count, rows, rows + count, NULL, out);
+            }
         }
 }
 
 /* The first point whose rate is not finite though its state is a gas's, or the batch's count. */
 static size_t first_fault(double gamma, const rodeo_source_batch *batch, double *const rate[4]) {
-    double nothing = 0;
-#pragma omp simd reduction(+ : nothing)
-    for (size_t i = 0; i < batch->count; i++)
-        nothing += 0 * (rate[0][i] + rate[1][i] + rate[2][i] + rate[3][i]);
-    for (size_t i = 0; nothing != 0 && i < batch->count; i++) {
+    if (bulk_are_finite(batch->count, rate))
+        return batch->count;
+    for (size_t i = 0; i < batch->count; i++) {
         const rodeo_gas gas = rodeo_gas_at(gamma, batch->state, i, 1, 0);
         if (!isfinite(rate[0][i] + rate[1][i] + rate[2][i] + rate[3][i]) && gas.rho > 0 &&
             gas.p > 0 && isfinite(gas.p))
@@ -145,21 +156,24 @@ static size_t first_fault(double gamma, const rodeo_source_batch *batch, double 
     return batch->count;
 }
 
-static void add_own(const struct sources *all, const rodeo_source_batch *batch,
+/* A batch's places, whose kept parts start at a row. */
+static struct places places_of(const rodeo_source_batch *batch, int row, size_t stride) {
+    return (struct places){batch->count, batch->x, batch->y, batch->x + row * stride, stride};
+}
+
+static void add_own(const struct sources *all, const rodeo_source_batch *batch, size_t stride,
                     double *const rate[4]) {
     double gas[4][CHUNK], value[4][CHUNK];
-    for (size_t i = 0; i < batch->count; i++) {
-        const rodeo_gas here = rodeo_gas_at(all->gamma, batch->state, i, 1, 0);
-        gas[0][i] = here.rho;
-        gas[1][i] = here.normal;
-        gas[2][i] = here.tangent;
-        gas[3][i] = here.p;
-    }
+    bulk_to_primitive(all->gamma, batch->count, batch->state,
+                      (double *const[4]){gas[0], gas[1], gas[2], gas[3]});
     double *const out[4] = {value[0], value[1], value[2], value[3]};
-    expression_evaluate_in(all->own, batch->count, batch->x, batch->y, batch->t,
-                           (const double *const[4]){gas[0], gas[1], gas[2], gas[3]}, out);
+    const struct places places = places_of(batch, OWN_ROW, stride);
+    expression_evaluate_at(all->own, &places,
+                           &(struct moments){batch->t, 1, {gas[0], gas[1], gas[2], gas[3]}}, out);
+    const size_t count = batch->count;
     for (int v = 0; v < 4; v++)
-        for (size_t i = 0; i < batch->count; i++)
+#pragma omp simd
+        for (size_t i = 0; i < count; i++)
             rate[v][i] += value[v][i];
     const size_t i = first_fault(all->gamma, batch, out);
     if (i < batch->count)
@@ -173,17 +187,19 @@ static void add_term(const struct term *term, rodeo_source_batch batch, size_t s
         const int values = option_values(one->expression);
         if (one->constant) {
             point_at_rows(one->constant, CHUNK, values, data + one->first);
-        } else if (one->row) {
+        } else if (!expression_uses_time(one->expression->compiled)) {
             point_at_rows((double *)batch.x + one->row * stride, stride, values, data + one->first);
         } else {
             point_at_rows(room[one->first], CHUNK, values, data + one->first);
-            option_evaluate(one->expression, batch.count, batch.x, batch.y, batch.t,
-                            data + one->first);
+            const struct places places = places_of(&batch, one->row, stride);
+            option_evaluate_at(one->expression, &places,
+                               &(struct moments){.time = batch.t, .times = 1}, data + one->first);
         }
     }
     batch.data = (const double *const *)data;
     const rodeo_source_ops *ops = term->instance->plugin->ops;
-    const size_t earlier = first_fault(term->all->gamma, &batch, rate);
+    const bool alone = term == term->all->term && !term->all->own;
+    const size_t earlier = alone ? batch.count : first_fault(term->all->gamma, &batch, rate);
     ops->add(term->instance->self, &batch, rate);
     const size_t i = first_fault(term->all->gamma, &batch, rate);
     if (i < earlier)
@@ -193,7 +209,9 @@ static void add_term(const struct term *term, rodeo_source_batch batch, size_t s
 void sources_add(const struct sources *all, size_t count, const double *rows, double time,
                  const double *const state[4], double *const rate[4]) {
     double t[CHUNK];
-    for (size_t i = 0; i < count && i < CHUNK; i++)
+    const size_t most = count < CHUNK ? count : CHUNK;
+#pragma omp simd
+    for (size_t i = 0; i < most; i++)
         t[i] = time;
     for (size_t at = 0; at < count; at += CHUNK) {
         const rodeo_source_batch batch = {
@@ -205,7 +223,7 @@ void sources_add(const struct sources *all, size_t count, const double *rows, do
             .state = {state[0] + at, state[1] + at, state[2] + at, state[3] + at}};
         double *const to[4] = {rate[0] + at, rate[1] + at, rate[2] + at, rate[3] + at};
         if (all->own)
-            add_own(all, &batch, to);
+            add_own(all, &batch, count, to);
         for (size_t i = 0; i < all->terms; i++)
             add_term(&all->term[i], batch, count, to);
     }

@@ -15,12 +15,12 @@ void sources_free(struct sources *sources);
 bool sources_are_sound(const struct sources *sources, struct error *error);
 
 /* Places that are asked about again and again are kept as rows of `count` values: x, y, and then
- * the plugins' data that depend on nothing else. `sources` may be NULL in these two. */
+ * what in the expressions depends on nothing else. `sources` may be NULL in these two. */
 int sources_rows(const struct sources *sources);
 /* Given the first two rows, fills the others. */
 void sources_keep(const struct sources *sources, size_t count, double *rows);
 
-/* Adds the sources at such places to `rate`. */
+/* Adds the sources at such places to `rate`, which must be finite. */
 void sources_add(const struct sources *sources, size_t count, const double *rows, double time,
                  const double *const state[4], double *const rate[4]);
 

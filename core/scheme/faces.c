@@ -1,4 +1,5 @@
 /* The fluxes through the boundary: faces and patches' curves, in batches for their plugins. */
+#include "host/expressions.h"
 #include "mesh/edges.h"
 #include "scheme/parts.h"
 
@@ -19,6 +20,7 @@ struct batch {
     int32_t *face;
     struct segment *segment;
     double (*array)[ROOM];
+    struct fixed_points *walls; /* if the data depend on time */
 };
 
 struct faces {
@@ -109,12 +111,23 @@ static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch
     close_segment(batch, patch->face, segment);
 }
 
+static void find_data(const struct scheme *scheme, const struct batch *batch, size_t count,
+                      const double *t) {
+    fixed_points_visit(batch->walls);
+    condition_data(scheme->physics->conditions, batch->boundary, count, batch->array[WALL_X],
+                   batch->array[WALL_Y], t, (double *const[4])FOUR(batch->array + DATA));
+    fixed_points_visit(NULL);
+}
+
 /* Keeps the data at time 0, and their speeds. */
 static void load_data(const struct scheme *scheme, struct batch *batch) {
     const struct conditions *conditions = scheme->physics->conditions;
     const int points = batch->times * batch->points;
-    condition_data(conditions, batch->boundary, (size_t)batch->count * points, batch->array[WALL_X],
-                   batch->array[WALL_Y], NULL, (double *const[4])FOUR(batch->array + DATA));
+    const size_t count = (size_t)batch->count * points;
+    if (scheme->mesh->boundary[batch->boundary].unsteady)
+        *NEW(batch->walls, 1) = (struct fixed_points){
+            .count = count, .x = batch->array[WALL_X], .y = batch->array[WALL_Y]};
+    find_data(scheme, batch, count, NULL);
     for (int i = 0; i < batch->count * points; i++) {
         double data[4], *speed = &batch->segment[i / points].speed;
         for (int v = 0; v < 4; v++)
@@ -174,6 +187,7 @@ void faces_free(struct scheme *scheme) {
         free(all->batch[i].face);
         free(all->batch[i].segment);
         free(all->batch[i].array);
+        fixed_points_free(all->batch[i].walls);
     }
     free(all->batch);
     free(all->taps.tap);
@@ -208,8 +222,7 @@ static rodeo_boundary_batch find_ghosts(const struct scheme *scheme, const struc
                                         size_t count, struct workspace *work) {
     double(*array)[ROOM] = batch->array;
     if (scheme->mesh->boundary[batch->boundary].unsteady)
-        condition_data(scheme->physics->conditions, batch->boundary, count, array[WALL_X],
-                       array[WALL_Y], work->t, (double *const[4])FOUR(array + DATA));
+        find_data(scheme, batch, count, work->t);
     const rodeo_boundary_batch points = {.size = sizeof points,
                                          .count = count,
                                          .faces = batch->count,

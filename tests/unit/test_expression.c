@@ -70,8 +70,10 @@ static void usual_spellings_have_their_usual_values(void **state) {
         {"0.5 || 0", 1},
         {"2 × x − 1", 2 * x - 1},
     };
-    for (size_t i = 0; i < LENGTH(table); i++) {
-        struct expression *expression = make(NULL, VARIABLES_XY, table[i].text);
+    for (size_t trial = 0; trial < 2 * LENGTH(table); trial++) {
+        const size_t i = trial / 2;
+        struct expression *expression =
+            make(NULL, trial % 2 ? VARIABLES_XYT : VARIABLES_XY, table[i].text);
         const double value = expression_value(expression, x, y);
         if (!(fabs(value - table[i].value) <= 1e-15 * fmax(1, fabs(value))))
             fail_msg("%s is %.17g, not %.17g", table[i].text, value, table[i].value);
