@@ -78,24 +78,23 @@ static double wall_diffusivity(const struct scheme *scheme, int32_t cell) {
     return fmin(nu, MOST_DIFFUSIVITY * diffusivity(&scheme->model.transport, modes[0]));
 }
 
-/* The rates of waves and of diffusion add up. */
+/* Only blocks that keep their predictors have merged cells. */
+static void heed_subcells_and_walls(const struct scheme *scheme, int32_t block, double *nu) {
+    const bool may_merge = scheme->layout.predictor_of[block] >= 0;
+    for (int lane = 0; (may_merge || scheme->store) && lane < scheme->layout.width; lane++) {
+        const int32_t cell = scheme->layout.cell_at[block * scheme->layout.width + lane];
+        if (cell >= 0 && scheme->store && scheme->store->held[cell])
+            nu[lane] = subcell_diffusivity(scheme, scheme->store->held[cell]);
+        else if (cell >= 0 && may_merge && scheme_merged_moments(scheme, cell))
+            nu[lane] = fmax(nu[lane], wall_diffusivity(scheme, cell));
+    }
+}
+
 static void shorten_block(const struct scheme *scheme, int32_t block) {
-    const int width = scheme->layout.width;
     _Alignas(64) double nu[RODEO_LANES];
     scheme->diffusion.kernels->diffusivity(scheme, scheme_block(scheme, block, true), nu);
-    double *least = &scheme->pacing.extremes[block].pace;
-    for (int lane = 0, slot = block * width; lane < width; lane++, slot++) {
-        double *pace = &scheme->pacing.pace[slot];
-        const int32_t cell = scheme->layout.cell_at[slot];
-        if (!(*pace > 0))
-            continue;
-        if (scheme->store && scheme->store->held[cell])
-            nu[lane] = subcell_diffusivity(scheme, scheme->store->held[cell]);
-        else if (scheme_merged_moments(scheme, cell))
-            nu[lane] = fmax(nu[lane], wall_diffusivity(scheme, cell));
-        *pace /= 1 + *pace * nu[lane] * scheme->diffusion.drag[slot];
-        *least = *pace < *least ? *pace : *least;
-    }
+    heed_subcells_and_walls(scheme, block, nu);
+    scheme->diffusion.kernels->shorten_steps(scheme, block, nu);
 }
 
 void diffusion_shorten_steps(const struct scheme *scheme, int level) {

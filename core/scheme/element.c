@@ -16,9 +16,12 @@ void element_init(struct element *element, int degree) {
                                 .modes = RODEO_MODES(degree),
                                 .terms = RODEO_TERMS(degree),
                                 .points = degree + 1,
-                                .times = FLUX_TIMES(degree)};
+                                .times = FLUX_TIMES(degree),
+                                .trace_rows = LINK_TIMES(degree) * (degree + 1) + TAIL_ROWS(degree),
+                                .tail_rows = TAIL_ROWS(degree)};
     gauss_rule(element->points, element->point, element->weight);
     gauss_rule(element->times, element->time, element->time_weight);
+    gauss_rule(LINK_TIMES(degree), element->link_time, (double[2]){0});
     for (int edge = 0; edge < 3; edge++) {
         struct point_set *set = &element->edge[edge];
         *set = (struct point_set){.count = element->points, .weight = element->weight};

@@ -11,6 +11,9 @@
 #define MAX_WIDTH 8 /* of a vector */
 /* The Gauss times that integrate a flux to the order of the scheme. */
 #define FLUX_TIMES(degree) ((degree) / 2 + 1)
+/* Links take fewer, and rows that make up for that; kernel/traces.h explains. */
+#define LINK_TIMES(degree) ((degree) < 2 ? 1 : 2)
+#define TAIL_ROWS(degree) ((degree) < 4 ? 0 : (degree)-3)
 
 /* Points of one cell, with its modes there as [mode][point]; rows are padded with zeros. */
 #define PADDED(count) (((count) + MAX_WIDTH - 1) / MAX_WIDTH * MAX_WIDTH)
@@ -22,8 +25,10 @@ struct point_set {
 
 struct element {
     int degree, modes, terms, points, times;
+    int trace_rows, tail_rows;                    /* the first counts the second */
     double point[MAX_POINTS], weight[MAX_POINTS]; /* on a link */
     double time[MAX_TIMES], time_weight[MAX_TIMES];
+    double link_time[2];      /* of equal weight */
     struct point_set edge[3]; /* with weights that sum to 1 */
 };
 

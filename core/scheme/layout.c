@@ -12,8 +12,7 @@
 static int32_t tile_cells(const struct scheme *scheme, int32_t cells) {
     const size_t viscous_rows = scheme->diffusion.kernels ? 8 * scheme->element.points : 0;
     const size_t cell_bytes =
-        32 * (viscous_rows + 3 * scheme->element.times * scheme->element.points +
-              2 * scheme->element.modes + 8);
+        32 * (viscous_rows + 3 * scheme->element.trace_rows + 2 * scheme->element.modes + 8);
     const int32_t most = TILE_BYTES / cell_bytes;
     /* A small cluster still gets a few tiles, for the threads. */
     const int32_t tiles = cells < 8 * most ? 8 : (cells + most - 1) / most;

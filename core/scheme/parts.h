@@ -139,6 +139,8 @@ void source_create(struct scheme *scheme);
 void source_free(struct scheme *scheme);
 /* There is one, and time does not change it. */
 bool source_is_constant(const struct scheme *scheme);
+/* What it holds for each block. */
+size_t source_block_values(const struct scheme *scheme);
 /* Valid until this thread's next call. */
 struct block_source source_of_block(const struct scheme *scheme, int level, int32_t block);
 /* Adds the integral of the source against the modes, over a quadrature and a step. */
@@ -146,6 +148,11 @@ void source_integrate(const struct scheme *scheme, const struct quadrature *over
                       double step, double (*sum)[4]);
 
 /* reaction.c: the sources that do. */
+#define ROWS(array, count)                                                                         \
+    { (array), (array) + (count), (array) + 2 * (count), (array) + 3 * (count) }
+/* Fills x and then y of a rule's points in a block's cells, as [point][lane]. */
+void place_rule(const struct scheme *scheme, const struct cell_rule *rule, int32_t block,
+                double *rows);
 void reaction_create(struct scheme *scheme);
 void reaction_free(struct scheme *scheme);
 struct block_reaction reaction_of_block(const struct scheme *scheme, int level, int32_t block);

@@ -20,8 +20,6 @@ static void fetch_share(const struct tile *tile, int32_t block, const void *firs
 /* The links' arrays come from memory while the predictors keep the core busy. */
 static void fetch_links(const struct scheme *scheme, const struct tile *tile, int32_t block) {
     const size_t first = tile->links.first, count = tile->links.end - first;
-    fetch_share(tile, block, flux_record(scheme, first),
-                count * scheme->element.points * sizeof(double[4]));
     fetch_share(tile, block, scheme->links.trace_of + first,
                 count * sizeof *scheme->links.trace_of);
     for (int d = 0; d < 2; d++)
@@ -42,6 +40,7 @@ static void predict_block(const struct scheme *scheme, const struct tile *tile, 
     struct block_source source;
     struct block_reaction reaction;
     struct block_task task = {.traces = traces + first * trace_values(scheme)};
+    task.wanted = flux_record(scheme, tile->links.first + (int32_t)first / 2);
     if (viscous_traces)
         task.viscous_traces = viscous_traces + first * viscous_trace_values(scheme);
     if (scheme->source) {
@@ -114,25 +113,40 @@ static void sweep_tiles(const struct scheme *scheme, struct range tiles, bool ow
         sweep_tile(scheme, &scheme->layout.tile[t], owned, watcher);
 }
 
+static void write_late_trace(const struct scheme *scheme, int level, int32_t index) {
+    const struct element *element = &scheme->element;
+    const struct late_trace *late = &scheme->links.late[index];
+    const struct link *link = &scheme->links.link[late->link];
+    const int32_t cell = link->cell[late->side], *record = scheme->links.trace_of[late->link];
+    /* The link's step is one half of a coarser cell's. */
+    const double share = level_of(scheme, cell) > level ? 0.5 : 1;
+    const double start = (1 - share) * scheme->layout.cluster[level].stride.half;
+    double tau[MAX_TIMES];
+    for (int g = 0; g < 2; g++)
+        tau[g] = start + share * element->link_time[g];
+    double *to = scheme->links.seam_traces + record[late->side] * trace_values(scheme);
+    scheme->kernels->trace(kept_predictor(scheme, cell), late->modes, tau, to);
+    /* The finer side's tail serves both. A patch side is too short to need one. */
+    const size_t tail = 4 * (size_t)(element->trace_rows - element->tail_rows);
+    if (element->tail_rows > 0 && link->edge[0] != PATCH_SIDE)
+        memcpy(to + tail,
+               scheme->links.seam_traces + record[!late->side] * trace_values(scheme) + tail,
+               element->tail_rows * sizeof(double[4]));
+    if (!scheme->diffusion.kernels)
+        return;
+    for (int g = 0; g < element->times; g++)
+        tau[g] = start + share * element->time[g];
+    diffusion_late_trace(scheme, index, tau);
+}
+
 static void seam_fluxes(const struct scheme *scheme, int level) {
     const struct cluster *cluster = &scheme->layout.cluster[level];
     const struct range seams = cluster->seams;
-    double half_time[MAX_TIMES];
-    for (int g = 0; g < scheme->element.times; g++)
-        half_time[g] = (cluster->stride.half + scheme->element.time[g]) / 2;
 #pragma omp parallel num_threads(TEAM(scheme, seams.end - seams.first))
     {
 #pragma omp for
-        for (int32_t i = cluster->late.first; i < cluster->late.end; i++) {
-            const struct late_trace *late = &scheme->links.late[i];
-            const int32_t cell = scheme->links.link[late->link].cell[late->side];
-            const size_t record = scheme->links.trace_of[late->link][late->side];
-            const double *tau = level_of(scheme, cell) > level ? half_time : scheme->element.time;
-            scheme->kernels->trace(kept_predictor(scheme, cell), late->modes, tau,
-                                   scheme->links.seam_traces + record * trace_values(scheme));
-            if (scheme->diffusion.kernels)
-                diffusion_late_trace(scheme, i, tau);
-        }
+        for (int32_t i = cluster->late.first; i < cluster->late.end; i++)
+            write_late_trace(scheme, level, i);
 #pragma omp for nowait
         for (int32_t first = seams.first; first < seams.end; first += SEAM_CHUNK) {
             const int32_t end = first + SEAM_CHUNK < seams.end ? first + SEAM_CHUNK : seams.end;

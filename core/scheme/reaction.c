@@ -25,17 +25,22 @@ static double *places_of(const struct scheme *scheme, int32_t block, int d) {
 }
 
 /* Padding takes the places of the block's first cell, where the sources are defined. */
-static void place_block(const struct scheme *scheme, int32_t block, int d) {
-    const struct cell_rule *rule = &scheme->reaction->rule[d];
+void place_rule(const struct scheme *scheme, const struct cell_rule *rule, int32_t block,
+                double *rows) {
     const int width = scheme->layout.width, count = rule->count * width;
     const int32_t *cell = scheme->layout.cell_at + block * width;
-    double *rows = places_of(scheme, block, d);
     for (int lane = 0; lane < width; lane++) {
         const struct frame frame = cell_frame(scheme->mesh, cell[cell[lane] < 0 ? 0 : lane]);
         for (int p = 0, at = lane; p < rule->count; p++, at += width)
             frame_to_world(&frame, rule->xi[p], rule->eta[p], &rows[at], &rows[count + at]);
     }
-    sources_keep(scheme->physics->sources, count, rows);
+}
+
+static void place_block(const struct scheme *scheme, int32_t block, int d) {
+    const struct cell_rule *rule = &scheme->reaction->rule[d];
+    double *rows = places_of(scheme, block, d);
+    place_rule(scheme, rule, block, rows);
+    sources_keep(scheme->physics->sources, (size_t)rule->count * scheme->layout.width, rows);
 }
 
 /* Sets `rate` to the sum of the sources. With `gain`, it also integrates the case's sources,
@@ -56,9 +61,6 @@ static void reaction_at(const struct scheme *scheme, size_t count, const double 
     if (scheme->spec->axisymmetric)
         axis_add_source(scheme->spec->gamma, count, y, state, rate);
 }
-
-#define ROWS(array, count)                                                                         \
-    { (array), (array) + (count), (array) + 2 * (count), (array) + 3 * (count) }
 
 static double time_at(const struct scheme *scheme, int level, double tau) {
     const struct stride *stride = &scheme->layout.cluster[level].stride;

@@ -85,9 +85,10 @@ double scheme_time_step(const struct scheme *scheme) { return scheme->pacing.tim
 /* The arrays that grow with the number of cells. */
 static double bytes_held(const struct scheme *scheme) {
     const double slots = (double)scheme->layout.blocks * scheme->layout.width;
-    const int solutions = 2 + (scheme->solution.saved != NULL) + source_is_constant(scheme);
+    const int solutions = 2 + (scheme->solution.saved != NULL);
     const double values =
         slots * (solutions * 4 * scheme->element.modes + GEOMETRY_FIELDS + 5) +
+        (double)scheme->layout.blocks * source_block_values(scheme) +
         scheme->links.count * (4.0 * scheme->element.points + 6) +
         2.0 * (scheme->links.count - scheme->links.first_seam) * trace_values(scheme);
     const double viscous =

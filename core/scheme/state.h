@@ -91,7 +91,7 @@ struct links {
     int32_t first_face_record, zero_record;
     int32_t *coarser_link; /* the link of each coarser side's record */
     double *fluxes;        /* [record][point][variable], the mean over a step */
-    double *seam_traces;   /* [record][time][point][variable] */
+    double *seam_traces;   /* [record][row][variable] */
     double **tile_traces;  /* by thread */
     struct export *export;
     struct late_trace *late;
@@ -175,7 +175,7 @@ static inline size_t block_values(const struct scheme *scheme) {
 }
 
 static inline size_t trace_values(const struct scheme *scheme) {
-    return (size_t)scheme->element.times * scheme->element.points * 4;
+    return (size_t)scheme->element.trace_rows * 4;
 }
 
 /* The whole array, of which the cluster's blocks hold its accepted solution or its candidate. */

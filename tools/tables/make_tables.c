@@ -4,6 +4,7 @@
 #include "scheme/quadrature.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 
 #define MAX_GAUSS (RODEO_MAX_DEGREE + 1)
@@ -35,6 +36,21 @@ static int mirror_image(const struct points *set, int p) {
     return image;
 }
 
+static void print_packed(const char *name, const struct points *set, int degree, bool weighted) {
+    double table[MAX_RULE_POINTS * RODEO_MAX_MODES];
+    int count = 0;
+    for (int p = 0; p < set->count; p++) {
+        if (mirror_image(set, p) < p)
+            continue;
+        basis_reference(degree, set->xi[p], set->eta[p], table + count, NULL, NULL);
+        for (int i = 0; i < RODEO_MODES(degree); i++)
+            table[count++] *= weighted ? set->weight[p] : 1;
+    }
+    printf("static const double %s_%s[] = ", name, weighted ? "WEIGHTED" : "MODES");
+    print_row(table, count, 1);
+    printf(";\n");
+}
+
 static void print_points(const char *name, const struct points *set, int degree) {
     printf("static const struct mirrored_point %s[] = {\n", name);
     for (int p = 0; p < set->count; p++) {
@@ -47,6 +63,12 @@ static void print_points(const char *name, const struct points *set, int degree)
         printf("},\n");
     }
     printf("};\n");
+    print_packed(name, set, degree, false);
+    print_packed(name, set, degree, true);
+}
+
+static void print_rule(const char *name, int points, int degree) {
+    printf("{%s, %d, %s_MODES, %s_WEIGHTED, %d}", name, points, name, name, RODEO_MODES(degree));
 }
 
 static struct points volume_points(int degree) {
@@ -56,15 +78,18 @@ static struct points volume_points(int degree) {
 }
 
 static void print_rules(int degree) {
+    char name[32];
     for (int d = 0; d <= degree; d++) {
         const struct points set = volume_points(d);
-        char name[32];
         snprintf(name, sizeof name, "RULE_%d", d);
         print_points(name, &set, d);
     }
     printf("static const struct rule RULE[] = {");
-    for (int d = 0; d <= degree; d++)
-        printf("{RULE_%d, %d}, ", d, volume_points(d).count);
+    for (int d = 0; d <= degree; d++) {
+        snprintf(name, sizeof name, "RULE_%d", d);
+        print_rule(name, volume_points(d).count, d);
+        printf(", ");
+    }
     printf("};\n#define VOLUME_POINTS %d\n", volume_points(degree).count);
 }
 
@@ -128,7 +153,10 @@ int main(void) {
         const struct points volume = volume_points(degree), edges = edge_points(degree);
         printf("#if DEGREE == %d\n", degree);
         print_rules(degree);
-        print_points("EDGES", &edges, degree);
+        print_points("ON_EDGES", &edges, degree);
+        printf("static const struct rule EDGES = ");
+        print_rule("ON_EDGES", edges.count, degree);
+        printf(";\n");
         print_derivatives(&volume, degree);
         print_times(degree);
         printf("#endif\n");

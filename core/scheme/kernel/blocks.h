@@ -3,6 +3,7 @@
 #define CORE_KERNEL_BLOCKS_H
 
 #include "scheme/kernel/predictor.h"
+#include "scheme/kernel/traces.h"
 
 /* The candidate without its face terms. */
 INLINE void write_candidate(const struct prediction *q, lanes *restrict out) {
@@ -16,6 +17,7 @@ INLINE void write_candidate(const struct prediction *q, lanes *restrict out) {
         }
     }
     FOR_ROLLED (int v = 0; v < 4; v++) {
+        fetch_next_block(q, v);
         lanes sum[MODES];
         FOR_UNROLLED (int i = 0; i < MODES; i++)
             sum[i] = q->field[v][i];
@@ -26,26 +28,6 @@ INLINE void write_candidate(const struct prediction *q, lanes *restrict out) {
     if (q->source)
         for (int i = 0; i < MODES * 4; i++)
             out[i] += q->step * ((const lanes *)q->source->mean)[i];
-}
-
-INLINE void write_traces(const struct prediction *q, const double *time, double *traces) {
-    FOR_ROLLED (int g = 0; g < TIMES; g++) {
-        lanes value[4][EDGES_POINTS];
-        const double tau = time[g];
-        FOR_ROLLED (int v = 0; v < 4; v++) {
-            lanes mode[MODES];
-            FOR_UNROLLED (int i = 0; i < MODES; i++)
-                AT_TIME(mode[i], q->field[v], i, tau);
-            to_points(EDGES, EDGES_POINTS, MODES, mode, value[v]);
-        }
-        FOR_ROLLED (int edge = 0; edge < 3; edge++) {
-            FOR_UNROLLED (int p = 0; p < POINTS; p++) {
-                const int at = edge * POINTS + p;
-                store_rows((lanes[]){value[0][at], value[1][at], value[2][at], value[3][at]},
-                           traces + edge * TRACE + (g * POINTS + p) * 4, 3 * TRACE);
-            }
-        }
-    }
 }
 
 static void keep_predictor(const struct prediction *q, double *to) {
@@ -63,8 +45,10 @@ static void predict(const struct scheme *scheme, int level, int32_t block,
     q.viscous = scheme->diffusion.kernels;
     q.source = task->source;
     q.reaction = task->reaction;
-    q.wanted[0] = (const char *)block_modes(accepted(scheme, level), block + 1);
-    q.wanted[1] = (const char *)block_modes(candidate(scheme, level), block);
+    q.wanted[0] = block_modes(candidate(scheme, level), block);
+    q.wanted[1] = task->wanted;
+    FOR_UNROLLED (int i = 0; i < GEOMETRY_FIELDS * WIDTH; i += 8)
+        __builtin_prefetch((const double *)block_geometry(scheme, block + 1) + i, 0, 2);
     q.step = splat(scheme->layout.cluster[level].stride.step);
     if (scheme->model.steady) {
         const lanes pace = scheme->pacing.slowness > 0
@@ -75,92 +59,25 @@ static void predict(const struct scheme *scheme, int level, int32_t block,
     ((lanes *)scheme->pacing.step)[block] = q.step;
     FOR_UNROLLED (int i = 0; i < 4; i++)
         q.metric[i] = q.step * block_geometry(scheme, block)[i];
-    const lanes *modes = block_modes(accepted(scheme, level), block);
-    FOR_ROLLED (int i = 0; i < MODES; i++) {
-        FOR_UNROLLED (int v = 0; v < 4; v++)
-            q.field[v][i] = modes[i * 4 + v];
-    }
+    q.modes = block_modes(accepted(scheme, level), block);
 
     if (DEGREE > 0 && scheme->model.picard && !scheme->model.frozen)
         predict_picard(&q);
     else if (DEGREE > 0 || q.viscous)
         predict_series(&q);
+    else
+        FOR_UNROLLED (int v = 0; v < 4; v++)
+            load_variable(&q, v);
 
     write_candidate(&q, block_modes(candidate(scheme, level), block));
     if (q.reaction)
         correct_reaction(&q, &scheme->element, block_modes(candidate(scheme, level), block));
-    write_traces(&q, scheme->element.time, task->traces);
+    write_traces(&q, scheme->element.link_time, task->traces);
     if (q.viscous)
         q.viscous->write_traces(&q, task->viscous_traces);
     if (scheme->layout.predictor_of[block] >= 0)
         keep_predictor(&q, scheme->solution.predictors +
                                (size_t)scheme->layout.predictor_of[block] * WIDTH * TERMS * 4);
-}
-
-/* A call of the flux plugin gets this many vectors of links: some 64 points or more. */
-enum {
-    LINK_POINTS = TIMES * POINTS,
-    GROUPS = (64 + LINK_POINTS * WIDTH - 1) / (LINK_POINTS * WIDTH),
-    BATCH = GROUPS * LINK_POINTS
-};
-
-/* Side 1 meets the link's points in reverse. */
-INLINE void gather_side(const struct scheme *scheme, const double *traces, int32_t link, int side,
-                        lanes state[4][BATCH], int at) {
-    const double *from[WIDTH];
-    FOR_UNROLLED (int lane = 0; lane < WIDTH; lane++)
-        from[lane] = traces + (size_t)scheme->links.trace_of[link + lane][side] * TRACE;
-    FOR_UNROLLED (int i = 0; i < LINK_POINTS; i++) {
-        lanes value[4];
-        load_rows(from, (size_t)i * 4, value);
-        const int p = i % POINTS, to = at + i - p + (side ? POINTS - 1 - p : p);
-        FOR_UNROLLED (int v = 0; v < 4; v++)
-            state[v][to] = value[v];
-    }
-}
-
-INLINE void record_fluxes(const struct scheme *scheme, int32_t link, lanes flux[4][BATCH], int at) {
-    double *to = scheme->links.fluxes + (size_t)link * POINTS * 4;
-    lanes weight[TIMES];
-    FOR_UNROLLED (int g = 0; g < TIMES; g++)
-        weight[g] = splat(scheme->element.time_weight[g]);
-    FOR_UNROLLED (int p = 0; p < POINTS; p++) {
-        lanes mean[4];
-        FOR_UNROLLED (int v = 0; v < 4; v++) {
-            mean[v] = EMPTY_SUM;
-            FOR_UNROLLED (int g = 0; g < TIMES; g++)
-                mean[v] += weight[g] * flux[v][at + g * POINTS + p];
-        }
-        store_rows(mean, to + p * 4, POINTS * 4);
-    }
-}
-
-static void fluxes(const struct scheme *scheme, struct range links, const double *traces) {
-    lanes state[2][4][BATCH], normal[2][BATCH], flux[4][BATCH];
-    rodeo_flux_batch batch = {
-        .size = sizeof batch, .nx = (double *)normal[0], .ny = (double *)normal[1]};
-    for (int v = 0; v < 4; v++) {
-        batch.left[v] = (double *)state[0][v];
-        batch.right[v] = (double *)state[1][v];
-        batch.flux[v] = (double *)flux[v];
-    }
-    for (int32_t first = links.first; first < links.end; first += GROUPS * WIDTH) {
-        const int left = (links.end - first) / WIDTH, groups = left < GROUPS ? left : GROUPS;
-        FOR_ROLLED (int group = 0; group < groups; group++) {
-            const int32_t link = first + group * WIDTH, at = group * LINK_POINTS;
-            gather_side(scheme, traces, link, 0, state[0], at);
-            gather_side(scheme, traces, link, 1, state[1], at);
-            FOR_UNROLLED (int d = 0; d < 2; d++) {
-                const lanes component = *(const lanes *)(scheme->links.normal[d] + link);
-                FOR_UNROLLED (int i = 0; i < LINK_POINTS; i++)
-                    normal[d][at + i] = component;
-            }
-        }
-        batch.count = (size_t)groups * LINK_POINTS * WIDTH;
-        numerical_flux(scheme, &batch);
-        FOR_ROLLED (int i = 0; i < groups; i++)
-            record_fluxes(scheme, first + i * WIDTH, flux, i * LINK_POINTS);
-    }
 }
 
 /* Never inlined, so that a restart, which calls it from elsewhere, gets the same bits. */
@@ -203,7 +120,7 @@ static void correct(const struct scheme *scheme, int level, int32_t block) {
     lanes *modes = block_modes(candidate(scheme, level), block);
     FOR_ROLLED (int v = 0; v < 4; v++) {
         lanes outflow[MODES];
-        to_modes(EDGES, EDGES_POINTS, MODES, flux[v], outflow);
+        to_modes(EDGES, MODES, flux[v], outflow);
         FOR_UNROLLED (int i = 0; i < MODES; i++)
             modes[i * 4 + v] -= outflow[i];
     }

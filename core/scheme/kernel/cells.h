@@ -37,7 +37,7 @@ static void average(const double *const in[4], size_t at, int points, int times,
 
 static void trace(const double (*terms)[4], const double *modes, const double *tau,
                   double *record) {
-    FOR_ROLLED (int g = 0; g < TIMES; g++) {
+    FOR_ROLLED (int g = 0; g < LINK_TIMES(DEGREE); g++) {
         _Alignas(32) row mode[MODES];
         modes_at_time(terms, tau[g], mode);
         FOR_UNROLLED (int p = 0; p < POINTS; p++) {

@@ -7,12 +7,14 @@
 
 #include "scheme/kernel/blocks.h"
 #include "scheme/kernel/cells.h"
+#include "scheme/kernel/source.h"
 
 const struct kernels KERNELS = {.width = WIDTH,
                                 .predict = predict,
                                 .fluxes = fluxes,
                                 .correct = correct,
                                 .measure = measure,
+                                .project_source = project_source,
                                 .evaluate = evaluate,
                                 .average = average,
                                 .trace = trace,

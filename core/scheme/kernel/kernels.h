@@ -2,6 +2,7 @@
 #ifndef CORE_SCHEME_KERNELS_H
 #define CORE_SCHEME_KERNELS_H
 
+#include "scheme/quadrature.h"
 #include "scheme/state.h"
 
 /* A block's source term. `series` holds its first `powers` powers of tau, stored like a predictor
@@ -9,6 +10,16 @@
 struct block_source {
     const double *mean, *series;
     int powers;
+};
+
+/* How samples of a source become that. The predictor needs the powers of tau below the degree; so
+ * many Gauss times give them. */
+#define SOURCE_TIMES(degree) ((degree) > FLUX_TIMES(degree) ? (degree) : FLUX_TIMES(degree))
+struct source_rule {
+    int points, times;
+    double weighted[MAX_RULE_POINTS][RODEO_MAX_MODES]; /* the modes, times the points' weights */
+    double time_weight[MAX_TIMES];
+    double fit[MAX_TIMES][MAX_TIMES][MAX_TIMES]; /* basis_time_fit, by degree */
 };
 
 /* A block's sources that depend on the state. */
@@ -26,8 +37,9 @@ struct block_reaction {
 struct block_task {
     const struct block_source *source;     /* or NULL */
     const struct block_reaction *reaction; /* or NULL */
-    double *traces;                        /* [lane][edge][time][point][variable] */
+    double *traces;                        /* [lane][edge][row][variable], see traces.h */
     double *viscous_traces;                /* [lane][edge][point][value], in a viscous flow */
+    const void *wanted; /* a block's worth of flux records, to be fetched meanwhile */
 };
 
 struct kernels {
@@ -42,6 +54,10 @@ struct kernels {
     void (*correct)(const struct scheme *scheme, int level, int32_t block);
     /* Sets a block's pace and extremes. */
     void (*measure)(const struct scheme *scheme, const double *solution, int32_t block);
+    /* From values, as [variable][time][point][lane], to a block's source; false if one is not
+     * finite. Without `series`, `mean` gets the modes of the first time. */
+    bool (*project_source)(const struct source_rule *rule, const double *values, double *mean,
+                           double *series);
 
     /* For one cell: its predictor at points and times, as out[variable][at + time * count + point].
      * It may write up to MAX_WIDTH values past the end. */
@@ -51,7 +67,7 @@ struct kernels {
      * as far past the end. */
     void (*average)(const double *const in[4], size_t at, int points, int times,
                     const double *weight, double (*out)[4]);
-    /* A predictor at a link's points and the scheme's flux times, as a trace record. */
+    /* A predictor at a link's points and times, as a trace record without its tail. */
     void (*trace)(const double (*terms)[4], const double *modes, const double *tau, double *record);
     /* Adds `scale` times the integral of each mode times `values`, given as [point][variable]. */
     void (*integrate)(const struct point_set *set, const double (*values)[4], double scale,
@@ -81,6 +97,8 @@ struct viscous_kernels {
     void (*lift_jumps)(const struct scheme *scheme, int level, int32_t block);
     /* Gives the greatest on each cell's edges, from a block's modes. */
     void (*diffusivity)(const struct scheme *scheme, const double *modes, double *nu);
+    /* Shortens a block's paces for these. */
+    void (*shorten_steps)(const struct scheme *scheme, int32_t block, const double *nu);
 
     /* For one cell: its predictor's gas at points and one time. */
     void (*sample)(const double (*terms)[4], double tau, const double metric[4],

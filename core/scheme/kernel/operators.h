@@ -14,7 +14,9 @@ enum {
     POINTS = DEGREE + 1,
     TIMES = FLUX_TIMES(DEGREE),
     EDGES_POINTS = 3 * POINTS,
-    TRACE = TIMES * POINTS * 4 /* values in a trace record */
+    LINK_POINTS = LINK_TIMES(DEGREE) * POINTS,
+    TAILS = TAIL_ROWS(DEGREE),
+    TRACE = (LINK_POINTS + TAILS) * 4 /* values in a trace record */
 };
 
 struct mirrored_point {
@@ -25,6 +27,9 @@ struct mirrored_point {
 struct rule {
     const struct mirrored_point *point;
     int points;
+    /* The same numbers, packed: a row for each point that does not come after its image. */
+    const double *modes, *weighted;
+    int stride;
 };
 
 /* RULE[d] is exact to degree 2 d, and has the modes up to degree d; the last has VOLUME_POINTS.
@@ -42,75 +47,96 @@ INLINE int is_odd(int mode) { return (mode - RODEO_MODES(degree_of(mode) - 1)) %
 /* Where the power k of tau starts among the terms of a predictor of a degree. */
 INLINE int first_term(int degree, int k) { return RODEO_TERMS(degree) - RODEO_TERMS(degree - k); }
 
-/* The values at a set of points of a polynomial with the first `modes` modes. */
-INLINE void to_points(const struct mirrored_point *set, int points, int modes,
-                      const lanes *restrict in, lanes *restrict out) {
-    const struct mirrored_point *const table = opaque(set);
-    FOR_UNROLLED (int p = 0; p < points; p++) {
-        const int image = set[p].image;
-        if (image < p)
-            continue;
-        lanes part[2] = {in[0], EMPTY_SUM};
-        FOR_UNROLLED (int i = 1; i < modes; i++)
-            if (set[p].mode[i] != 0)
-                part[is_odd(i)] += table[p].mode[i] * in[i];
-        out[p] = part[0] + part[1];
-        if (image != p)
-            out[image] = modes > 1 ? part[0] - part[1] : part[0];
+/* The values at a rule's points of a polynomial with the first `modes` modes. It goes mode by mode,
+ * with as many sums under way as the registers hold, so that no product waits for another. */
+INLINE void to_points(struct rule rule, int modes, const lanes *restrict in, lanes *restrict out) {
+    enum { GROUP = WIDTH == 8 ? 25 : 4 };
+    const double *const table = opaque(rule.modes);
+    int first_row = 0;
+    FOR_UNROLLED (int first = 0; first < rule.points; first += GROUP) {
+        const int count = rule.points - first < GROUP ? rule.points - first : GROUP;
+        const struct mirrored_point *const point = rule.point + first;
+        struct sum part[GROUP][2];
+        FOR_UNROLLED (int p = 0; p < count; p++) {
+            part[p][0] = (struct sum){in[0], true};
+            part[p][1] = (struct sum){EMPTY_SUM, false};
+        }
+        int row_at = first_row;
+        FOR_UNROLLED (int i = 1; i < modes; i++) {
+            row_at = first_row;
+            FOR_UNROLLED (int p = 0; p < count; p++) {
+                if (point[p].image < first + p)
+                    continue;
+                if (point[p].mode[i] != 0)
+                    add_product(&part[p][is_odd(i)], table + row_at * rule.stride + i, in[i]);
+                row_at++;
+            }
+        }
+        first_row = row_at;
+        FOR_UNROLLED (int p = 0; p < count; p++) {
+            if (point[p].image >= first + p)
+                out[first + p] = part[p][0].value + part[p][1].value;
+            if (point[p].image > first + p)
+                out[point[p].image] = modes > 1 ? part[p][0].value - part[p][1].value : in[0];
+        }
     }
 }
 
-/* The integrals of values at a set of points against the first `modes` modes. */
-INLINE void to_modes(const struct mirrored_point *set, int points, int modes,
-                     const lanes *restrict in, lanes *restrict out) {
-    const struct mirrored_point *const table = opaque(set);
-    lanes sum[MODES];
+/* The integrals of values at a rule's points against the first `modes` modes. */
+INLINE void to_modes(struct rule rule, int modes, const lanes *restrict in, lanes *restrict out) {
+    const double *weighted = opaque(rule.weighted);
+    struct sum sum[MODES];
     FOR_UNROLLED (int i = 0; i < modes; i++)
-        sum[i] = EMPTY_SUM;
-    FOR_UNROLLED (int p = 0; p < points; p++) {
-        const int image = set[p].image;
+        sum[i] = (struct sum){EMPTY_SUM, false};
+    FOR_UNROLLED (int p = 0; p < rule.points; p++) {
+        const int image = rule.point[p].image;
         if (image < p)
             continue;
         const lanes part[2] = {image == p ? in[p] : in[p] + in[image], in[p] - in[image]};
         FOR_UNROLLED (int i = 0; i < modes; i++)
-            if (set[p].mode[i] != 0)
-                sum[i] += table[p].weighted[i] * part[is_odd(i)];
+            if (rule.point[p].mode[i] != 0)
+                add_product(&sum[i], weighted + i, part[is_odd(i)]);
+        weighted += rule.stride;
     }
     FOR_UNROLLED (int i = 0; i < modes; i++)
-        out[i] = sum[i];
+        out[i] = sum[i].value;
 }
 
 /* The divergence of a flux (x, y) of a degree. `metric` is A_X to B_Y, at any scale. */
 INLINE void divergence(int degree, const lanes metric[4], const lanes *x, const lanes *y,
                        lanes *out) {
-    lanes sum[MODES];
+    const double *const across = opaque((const double *)DERIVATIVE_A);
+    const double *const along = opaque((const double *)DERIVATIVE_B);
+    struct sum sum[MODES];
     FOR_UNROLLED (int i = 0; i < RODEO_MODES(degree - 1); i++)
-        sum[i] = EMPTY_SUM;
+        sum[i] = (struct sum){EMPTY_SUM, false};
     FOR_UNROLLED (int j = 1; j < RODEO_MODES(degree); j++) {
         const lanes a = metric[A_X] * x[j] + metric[A_Y] * y[j];
         const lanes b = metric[B_X] * x[j] + metric[B_Y] * y[j];
         FOR_UNROLLED (int i = 0; i < RODEO_MODES(degree - 1); i++) {
             if (DERIVATIVE_A[i][j] != 0)
-                sum[i] += DERIVATIVE_A[i][j] * a;
+                add_product(&sum[i], across + i * MODES + j, a);
             if (DERIVATIVE_B[i][j] != 0)
-                sum[i] += DERIVATIVE_B[i][j] * b;
+                add_product(&sum[i], along + i * MODES + j, b);
         }
     }
     FOR_UNROLLED (int i = 0; i < RODEO_MODES(degree - 1); i++)
-        out[i] = sum[i];
+        out[i] = sum[i].value;
 }
 
 /* Adds the integrals of a flux (x, y), of degree DEGREE - 1, against each mode's gradient. */
 INLINE void add_volume_term(const lanes metric[4], const lanes *x, const lanes *y,
                             lanes sum[MODES]) {
+    const double *const across = opaque((const double *)DERIVATIVE_A);
+    const double *const along = opaque((const double *)DERIVATIVE_B);
     FOR_UNROLLED (int i = 0; i < RODEO_MODES(DEGREE - 1); i++) {
         const lanes a = metric[A_X] * x[i] + metric[A_Y] * y[i];
         const lanes b = metric[B_X] * x[i] + metric[B_Y] * y[i];
         FOR_UNROLLED (int j = 1; j < MODES; j++) {
             if (DERIVATIVE_A[i][j] != 0)
-                sum[j] += DERIVATIVE_A[i][j] * a;
+                sum[j] += across[i * MODES + j] * a;
             if (DERIVATIVE_B[i][j] != 0)
-                sum[j] += DERIVATIVE_B[i][j] * b;
+                sum[j] += along[i * MODES + j] * b;
         }
     }
 }

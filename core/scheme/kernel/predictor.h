@@ -6,14 +6,6 @@
 
 #include <rodeo/gas.h>
 
-/* Part p of a request for them. Spread over the points, it overlaps the arithmetic. */
-INLINE void fetch_ahead(const struct prediction *q, int p) {
-    enum { LINES = (MODES * WIDTH / 2 + VOLUME_POINTS - 1) / VOLUME_POINTS };
-    FOR_UNROLLED (int line = 0; line < LINES; line++)
-        FOR_UNROLLED (int i = 0; i < 2; i++)
-            __builtin_prefetch(q->wanted[i] + 64 * (p * LINES + line), 0, 2);
-}
-
 INLINE void euler_fluxes(lanes field[FIELDS], double gamma) {
     const lanes volume = 1 / field[RHO], u = field[MX] * volume, v = field[MY] * volume;
     const lanes xx = field[MX] * u, yy = field[MY] * v;
@@ -32,9 +24,11 @@ INLINE void integrate_power(struct prediction *q, int k) {
     lanes metric[4];
     FOR_UNROLLED (int i = 0; i < 4; i++)
         metric[i] = q->metric[i] * (-1.0 / (k + 1));
-    FOR_ROLLED (int v = 0; v < 4; v++)
+    FOR_ROLLED (int v = 0; v < 4; v++) {
+        fetch_in_pass(q, k, 9 + v);
         divergence(DEGREE - k, metric, q->field[FLUX_OF[v]] + from, q->field[FLUX_OF[v] + 1] + from,
                    q->field[v] + to);
+    }
     if (q->reaction)
         integrate_reaction(q, k);
     if (!q->source || k >= q->source->powers)
@@ -89,18 +83,19 @@ INLINE void series_pass(struct prediction *q, int k) {
     const struct rule rule = RULE[DEGREE - k];
     const int modes = RODEO_MODES(DEGREE - k);
     const double gamma = q->gamma;
-    FOR_ROLLED (int v = 0; v < 4; v++)
-        FOR_UNROLLED (int n = 0; n <= k; n++)
-            to_points(rule.point, rule.points, modes, q->field[v] + first_term(DEGREE, n),
-                      state[n][v]);
-    FOR_ROLLED (int p = 0; p < rule.points; p++) {
-        series_fluxes(k, state, p, gamma, flux);
+    FOR_ROLLED (int v = 0; v < 4; v++) {
+        fetch_in_pass(q, k, v);
         if (k == 0)
-            fetch_ahead(q, p);
+            load_variable(q, v);
+        FOR_UNROLLED (int n = 0; n <= k; n++)
+            to_points(rule, modes, q->field[v] + first_term(DEGREE, n), state[n][v]);
     }
-    FOR_ROLLED (int f = FXX; f < FIELDS; f++)
-        to_modes(rule.point, rule.points, modes, flux[f - FXX],
-                 q->field[f] + first_term(DEGREE, k));
+    FOR_ROLLED (int p = 0; p < rule.points; p++)
+        series_fluxes(k, state, p, gamma, flux);
+    FOR_ROLLED (int f = FXX; f < FIELDS; f++) {
+        fetch_in_pass(q, k, 4 + f - FXX);
+        to_modes(rule, modes, flux[f - FXX], q->field[f] + first_term(DEGREE, k));
+    }
     if (q->viscous)
         q->viscous->pass(q, k, state);
     if (k < DEGREE)
@@ -140,7 +135,7 @@ static void fluxes_at_time(const struct prediction *q, double tau, lanes out[FIE
     FOR_ROLLED (int v = 0; v < 4; v++) {
         FOR_UNROLLED (int i = 0; i < MODES; i++)
             AT_TIME(out[v][i], q->field[v], i, tau);
-        to_points(RULE[DEGREE].point, VOLUME_POINTS, MODES, out[v], value[v]);
+        to_points(RULE[DEGREE], MODES, out[v], value[v]);
     }
     FOR_ROLLED (int p = 0; p < VOLUME_POINTS; p++) {
         lanes field[FIELDS];
@@ -151,7 +146,7 @@ static void fluxes_at_time(const struct prediction *q, double tau, lanes out[FIE
             value[f][p] = field[f];
     }
     FOR_ROLLED (int f = FXX; f < FIELDS; f++)
-        to_modes(RULE[DEGREE].point, VOLUME_POINTS, MODES, value[f], out[f]);
+        to_modes(RULE[DEGREE], MODES, value[f], out[f]);
 }
 
 /* The L2 projection of the present iterate's fluxes on the space-time polynomials. */
@@ -174,9 +169,11 @@ static void project_fluxes(struct prediction *q) {
 /* The paper's Picard iteration on the local weak form. With projected fluxes, the solution of each
  * iteration's linear problem is their exact integral in time. Each iteration gains one order. */
 static void predict_picard(struct prediction *q) {
-    for (int v = 0; v < 4; v++)
+    FOR_ROLLED (int v = 0; v < 4; v++) {
+        load_variable(q, v);
         for (int i = MODES; i < TERMS; i++)
             q->field[v][i] = splat(0);
+    }
     project_fluxes(q);
     FOR_ROLLED (int iteration = 0; iteration <= DEGREE; iteration++) {
         FOR_UNROLLED (int k = 0; k < DEGREE; k++)

@@ -1,47 +1,48 @@
 /* Sources that depend on the state, on a block of cells. They are black boxes, so their powers of
- * time come from samples. Few runs have them, and their own cost is the greater: so these loops
- * stay rolled, and serve every rule. */
+ * time come from samples. Few runs have them, so one function of each kind serves every rule. */
 #ifndef CORE_KERNEL_REACTION_H
 #define CORE_KERNEL_REACTION_H
 
 #include "scheme/kernel/prediction.h"
 
+/* Runs a statement with `constant` for d, so that its loops unroll. */
+#define WITH_CONSTANT(constant, d, statement)                                                      \
+    FOR_UNROLLED (int(constant) = DEGREE > 0; (constant) <= DEGREE; (constant)++)                  \
+        if ((constant) == (d))                                                                     \
+    statement
+
 /* The sources at the points of RULE[d], as [variable][point], when the state is the sum of its
  * first `powers` powers of tau. `share` is the sample's weight in the step, or 0. */
 static void sample_reaction(const struct prediction *q, int d, int powers, double tau, double share,
                             lanes *rate) {
-    const struct rule rule = RULE[d];
-    lanes state[4 * VOLUME_POINTS], mode[MODES][4];
+    lanes state[4 * VOLUME_POINTS], mode[4][MODES];
     FOR_ROLLED (int i = 0; i < RODEO_MODES(d); i++) {
-        const int known = DEGREE - degree_of(i) < powers ? DEGREE - degree_of(i) + 1 : powers;
-        FOR_UNROLLED (int v = 0; v < 4; v++)
-            mode[i][v] = splat(0);
-        FOR_ROLLED (int k = known - 1; k >= 0; k--)
+        lanes sum[4] = {q->field[0][i], q->field[1][i], q->field[2][i], q->field[3][i]};
+        double power = 1;
+        FOR_UNROLLED (int k = 1; k <= DEGREE; k++) {
+            if (k >= powers || i >= RODEO_MODES(DEGREE - k))
+                break;
+            power *= tau;
             FOR_UNROLLED (int v = 0; v < 4; v++)
-                mode[i][v] = mode[i][v] * tau + q->field[v][first_term(DEGREE, k) + i];
-    }
-    FOR_ROLLED (int p = 0; p < rule.points; p++) {
-        lanes sum[4] = {EMPTY_SUM, EMPTY_SUM, EMPTY_SUM, EMPTY_SUM};
-        FOR_ROLLED (int i = 0; i < RODEO_MODES(d); i++)
-            FOR_UNROLLED (int v = 0; v < 4; v++)
-                sum[v] += rule.point[p].mode[i] * mode[i][v];
+                sum[v] += power * q->field[v][first_term(DEGREE, k) + i];
+        }
         FOR_UNROLLED (int v = 0; v < 4; v++)
-            state[v * rule.points + p] = sum[v];
+            mode[v][i] = sum[v];
     }
+    FOR_ROLLED (int v = 0; v < 4; v++)
+        WITH_CONSTANT(c, d,
+                      to_points(RULE[c], RODEO_MODES(c), mode[v], state + v * RULE[c].points));
     q->reaction->evaluate(q->reaction, d, tau, share, (const double *)state, (double *)rate);
 }
 
 /* Adds `scale` times the first `modes` modes of such values to out[v * v_stride + i * i_stride]. */
 static void add_reaction_modes(int d, int modes, lanes scale, const lanes *rate, lanes *out,
                                int v_stride, int i_stride) {
-    const struct rule rule = RULE[d];
-    FOR_ROLLED (int i = 0; i < modes; i++) {
-        lanes sum[4] = {EMPTY_SUM, EMPTY_SUM, EMPTY_SUM, EMPTY_SUM};
-        FOR_ROLLED (int p = 0; p < rule.points; p++)
-            FOR_UNROLLED (int v = 0; v < 4; v++)
-                sum[v] += rule.point[p].weighted[i] * rate[v * rule.points + p];
-        FOR_UNROLLED (int v = 0; v < 4; v++)
-            out[v * v_stride + i * i_stride] += scale * sum[v];
+    FOR_ROLLED (int v = 0; v < 4; v++) {
+        lanes mode[MODES];
+        WITH_CONSTANT(c, d, to_modes(RULE[c], RODEO_MODES(c), rate + v * RULE[c].points, mode));
+        FOR_ROLLED (int i = 0; i < modes; i++)
+            out[v * v_stride + i * i_stride] += scale * mode[i];
     }
 }
 

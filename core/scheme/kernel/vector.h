@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <rodeo/simd.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -39,11 +40,30 @@ typedef double row __attribute__((vector_size(32), aligned(8)));
 #define EMPTY_SUM (-(lanes){0})
 
 /* A table whose values the compiler may not look at. With AVX-512 it then multiplies by the 8 bytes
- * in the table, and does not make a constant of 64; those would crowd the first-level cache. */
-INLINE const void *opaque(const void *table) {
-    if (WIDTH == 8)
-        __asm__ volatile("" : "+r"(table));
-    return table;
+ * in the table, and does not make a constant of 64; those would crowd the first-level cache. The
+ * register points at entry 128, from which the first 256 have the shortest offsets. */
+INLINE const double *opaque(const double *table) {
+    if (WIDTH < 8)
+        return table;
+    uintptr_t middle = (uintptr_t)table + 128 * sizeof *table;
+    __asm__ volatile("" : "+r"(middle));
+    return (const double *)middle - 128; /* NOLINT(performance-no-int-to-ptr) */
+}
+
+/* A sum of products with the entries of such a table. Unrolling makes `begun` a constant. */
+struct sum {
+    lanes value;
+    bool begun;
+};
+
+INLINE void add_product(struct sum *sum, const double *entry, lanes x) {
+#if WIDTH == 8 /* GCC would spend an instruction on loading the entry */
+    if (!sum->begun)
+        __asm__("vmulpd %2%{1to8%}, %1, %0" : "=v"(sum->value) : "v"(x), "m"(*entry));
+    else
+#endif
+        sum->value += *entry * x;
+    sum->begun = true;
 }
 
 INLINE lanes splat(double value) { return EMPTY_SUM + value; }

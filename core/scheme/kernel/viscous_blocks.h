@@ -32,7 +32,7 @@ static void write_viscous_traces(const struct prediction *q, double *traces) {
     lanes mean[MODES];
     FOR_ROLLED (int f = 0; f < 3; f++) {
         mean_in_time(DEGREE, q->gas[f], mean);
-        to_points(EDGES, EDGES_POINTS, MODES, mean, gas[f]);
+        to_points(EDGES, MODES, mean, gas[f]);
     }
     FOR_UNROLLED (int t = 0; t < TENSOR + 2; t++)
         lower[t][0] = splat(0); /* all there is at degree 0 */
@@ -42,7 +42,7 @@ static void write_viscous_traces(const struct prediction *q, double *traces) {
     FOR_UNROLLED (int i = 0; i < LOWER; i++)
         SLOPES_OF(lower[TENSOR][i], lower[TENSOR + 1][i], i, mean, MODES, q->geometry);
     FOR_ROLLED (int t = 0; t < TENSOR + 2; t++)
-        to_points(EDGES, EDGES_POINTS, LOWER, lower[t], on_edges[t]);
+        to_points(EDGES, LOWER, lower[t], on_edges[t]);
 
     FOR_UNROLLED (int edge = 0; edge < 3; edge++) {
         lanes nx, ny;
@@ -152,7 +152,7 @@ static void lift_jumps(const struct scheme *scheme, int level, int32_t block) {
     FOR_ROLLED (int edge = 0; edge < 3; edge++)
         edge_tensors(scheme, block, edge, on_edges);
     FOR_ROLLED (int t = 0; t < TENSOR + 2; t++)
-        to_modes(EDGES, EDGES_POINTS, LOWER, on_edges[t], lifted[t]);
+        to_modes(EDGES, LOWER, on_edges[t], lifted[t]);
 
     const lanes *mean = block_modes(accepted(scheme, level), block);
     const lanes volume = 1 / mean[RHO], u = mean[MX] * volume, v = mean[MY] * volume;
@@ -193,7 +193,7 @@ static void block_diffusivity(const struct scheme *scheme, const double *modes, 
         lanes field[MODES];
         FOR_UNROLLED (int i = 0; i < MODES; i++)
             field[i] = ((const lanes *)modes)[i * 4 + v];
-        to_points(EDGES, EDGES_POINTS, MODES, field, on_edges[v]);
+        to_points(EDGES, MODES, field, on_edges[v]);
     }
     const lanes of_mean = diffusivity_of(transport, (const lanes *)modes);
     lanes most = of_mean;
@@ -204,6 +204,16 @@ static void block_diffusivity(const struct scheme *scheme, const double *modes, 
         most = choose(here > most, here, most);
     }
     *(lanes *)nu = choose(most < MOST_DIFFUSIVITY * of_mean, most, MOST_DIFFUSIVITY * of_mean);
+}
+
+/* The rates of waves and of diffusion add up. */
+static void shorten_steps(const struct scheme *scheme, int32_t block, const double *nu) {
+    lanes *pace = (lanes *)scheme->pacing.pace + block;
+    const mask sound = *pace > 0;
+    const lanes drag = *(const lanes *)nu * ((const lanes *)scheme->diffusion.drag)[block];
+    *pace = choose(sound, *pace / (1 + *pace * drag), *pace);
+    double *shortest = &scheme->pacing.extremes[block].pace;
+    *shortest = least(choose(sound & (*pace < *shortest), *pace, splat(*shortest)));
 }
 
 #endif

@@ -103,7 +103,7 @@ INLINE void add_work(struct prediction *q, int k) {
                                       q->gas[GAS_V] + first_term(DEGREE, k - n)};
         point_values at[5];
         FOR_ROLLED (int f = 0; f < 5; f++)
-            to_points(rule.point, rule.points, modes, from[f], at[f]);
+            to_points(rule, modes, from[f], at[f]);
         FOR_ROLLED (int p = 0; p < rule.points; p++) {
             lanes tensor[TENSOR] = {at[0][p], at[1][p], at[2][p], n ? work[0][p] : splat(0),
                                     n ? work[1][p] : splat(0)};
@@ -114,7 +114,7 @@ INLINE void add_work(struct prediction *q, int k) {
     }
     FOR_ROLLED (int d = 0; d < 2; d++) {
         lanes sum[MODES];
-        to_modes(rule.point, rule.points, modes, work[d], sum);
+        to_modes(rule, modes, work[d], sum);
         FOR_UNROLLED (int i = 0; i < modes; i++)
             q->tensor[HEAT_X + d][first_term(DEGREE, k) + i] += sum[i];
     }
@@ -130,7 +130,7 @@ INLINE void pass_of_power(struct prediction *q, int k, point_values state[][4]) 
     FOR_ROLLED (int p = 0; p < rule.points; p++)
         series_gas(k, state, p, gas);
     FOR_ROLLED (int f = 0; f < 3; f++)
-        to_modes(rule.point, rule.points, RODEO_MODES(DEGREE - k), gas[f], q->gas[f] + first);
+        to_modes(rule, RODEO_MODES(DEGREE - k), gas[f], q->gas[f] + first);
     if (k == DEGREE)
         return;
     differentiate(q, k, transport->sutherland ? 1 : transport->mu,
