@@ -89,7 +89,9 @@ static int task_size(int32_t cells, int threads) {
 
 static void run_round(const struct limiting *limiting) {
     const struct list *due = &limiting->due;
-    const int threads = TEAM(limiting, 8 * due->count), size = task_size(due->count, threads);
+    /* Plain `begin` is promised that no two threads have one cell, as tasks that meet would. */
+    const int threads = begins_many(limiting) ? TEAM(limiting, 8 * due->count) : 1;
+    const int size = task_size(due->count, threads);
 #pragma omp parallel num_threads(threads)
     {
 #pragma omp for schedule(dynamic)

@@ -56,6 +56,11 @@ static inline bool is_open(const struct limiting *limiting, int32_t cell) {
     return cell < limiting->mesh->owned && level_of(limiting, cell) == limiting->level;
 }
 
+static inline bool begins_many(const struct limiting *limiting) {
+    return RODEO_HAS(limiting->subcell_ops, rodeo_subcell_ops, begin_many) &&
+           limiting->subcell_ops->begin_many;
+}
+
 /* Or NULL. */
 static inline struct trouble *trouble_at(const struct limiting *limiting, int32_t cell) {
     return limiting->trouble_of[cell] ? &limiting->trouble[limiting->trouble_of[cell] - 1] : NULL;

@@ -137,7 +137,7 @@ static rodeo_subcell_job job_of(const struct limiting *limiting, const struct wo
 /* The cells whose whole step is redone, or the others. */
 static void begin(const struct limiting *limiting, struct task *task, bool whole) {
     const rodeo_subcell_ops *ops = limiting->subcell_ops;
-    const bool many = RODEO_HAS(ops, rodeo_subcell_ops, begin_many) && ops->begin_many;
+    const bool many = begins_many(limiting);
     const rodeo_subcell_job *job[TASK_WORKS];
     int count = 0;
     for (struct work *work = task->work; work < task->work + task->works; work++) {

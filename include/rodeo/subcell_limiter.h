@@ -109,8 +109,10 @@ typedef struct rodeo_subcell_ops {
      * of the two sides' marks, so a flux can depend on more of the flow than the traces show. */
     void (*marked_flux)(const void *self, int32_t rung, const rodeo_flux_batch *batch,
                         const double *mark);
-    /* Optional: takes the place of `begin`, for one or more cells, which may then lie side by
-     * side in vectors. The jobs have the same rung, and all or none of them have `partial`. */
+    /* Optional: takes the place of `begin`, for one or more cells, which may then lie side by side
+     * in vectors. The jobs have the same rung, and all or none of them have `partial`. Two threads
+     * may ask it for one cell's traces at once, so it must write nothing but the jobs' arrays.
+     * Without it, the host redoes the steps of troubled cells on one thread. */
     void (*begin_many)(const void *self, const rodeo_subcell_job *const *job, int32_t count);
 } rodeo_subcell_ops;
 

@@ -60,6 +60,9 @@ static void average_modes(struct mood *mood) {
         basis->reference_modes(degree, c == 1, c == 2, value);
         for (int m = 0; m < mood->modes; m++)
             mood->at_corner[m][c] = value[m];
+        for (int m = 1; m < 3 && m < mood->modes; m++)
+            mood->in_corner[c][m - 1] =
+                mood->transfer.mean[m * mood->columns + mood->on_edge[c][0]];
     }
 }
 

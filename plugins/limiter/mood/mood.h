@@ -103,7 +103,8 @@ struct mood {
     short on_edge[3][RODEO_MAX_DIVISIONS];
     struct transfer transfer;
     double peak[RODEO_MAX_MODES];         /* the size of each mode's largest subcell mean */
-    double at_corner[RODEO_MAX_MODES][3]; /* their values at the cell's three corners */
+    double in_corner[3][2];               /* the two linear modes' means over the corner subcells */
+    double at_corner[RODEO_MAX_MODES][3]; /* the modes at the cell's three corners */
 
     const struct wall **wall; /* by cell, and valid if its bit in `walls` is set */
     uint64_t *walls;

@@ -131,28 +131,52 @@ static void examine(const struct mood *mood, const rodeo_limiter_batch *batch, i
     }
 }
 
+/* A mode in the frame of the mean flow, where its last variable is of the internal energy. */
+RODEO_INLINE void mode_at_rest(const double (*mode)[RODEO_LANES], int first, const lanes mean[4],
+                               lanes d[4]) {
+    const lanes u = mean[1], v = mean[2], kinetic = 0.5 * (u * u + v * v);
+    lanes c[4];
+    EACH (q, 4)
+        c[q] = LANES(mode[q] + first);
+    d[0] = c[0];
+    d[1] = c[1] - u * c[0];
+    d[2] = c[2] - v * c[0];
+    d[3] = c[3] + kinetic * c[0] - u * c[1] - v * c[2];
+}
+
 /* For the cells in the lanes from `first` on, ranges that hold their subcell means, unless they
  * have gaps. In the frame of the mean flow, a change d of the state adds to the internal energy
- * exactly d[3] - |(d[1], d[2])|^2 / (2 rho). Each d[v] is at most the sum of its modes' peaks. */
+ * exactly d[3] - |(d[1], d[2])|^2 / (2 rho). The linear part of d has its extremes in the corner
+ * subcells, and each other mode adds its peak at most. */
 RODEO_INLINE struct ranges bound_candidates(const struct mood *mood,
                                             const double (*modes)[4][RODEO_LANES], int first) {
-    lanes c[4], mean[4], most[4] = {{0}};
+    lanes c[4], mean[4], linear[2][4] = {{{0}}}, most[4] = {{0}};
     EACH (v, 4)
         c[v] = LANES(modes[0][v] + first);
     primitives(mood->gamma, c, mean);
-    const lanes u = mean[1], v = mean[2], kinetic = 0.5 * (u * u + v * v);
-    for (int m = 1; m < mood->modes; m++) {
+    EACH (m, 2)
+        if (mood->modes > 1)
+            mode_at_rest(modes[1 + m], first, mean, linear[m]);
+    for (int m = 3; m < mood->modes; m++) {
+        mode_at_rest(modes[m], first, mean, c);
         EACH (q, 4)
-            c[q] = LANES(modes[m][q] + first);
-        const lanes d[4] = {c[0], c[1] - u * c[0], c[2] - v * c[0],
-                            c[3] + kinetic * c[0] - u * c[1] - v * c[2]};
-        EACH (q, 4)
-            most[q] += mood->peak[m] * size_of(d[q]);
+            most[q] += mood->peak[m] * size_of(c[q]);
     }
-    const lanes least = mean[0] - most[0];
-    const lanes motion = 0.5 * (most[1] * most[1] + most[2] * most[2]) / least;
-    return (struct ranges){{least, mean[3] - RODEO_PRESSURE(mood->gamma, most[3] + motion)},
-                           {mean[0] + most[0], mean[3] + RODEO_PRESSURE(mood->gamma, most[3])}};
+    lanes rho[3], heat[3], squares = {0};
+    EACH (k, 3) {
+        rho[k] = mood->in_corner[k][0] * linear[0][0] + mood->in_corner[k][1] * linear[1][0];
+        heat[k] = mood->in_corner[k][0] * linear[0][3] + mood->in_corner[k][1] * linear[1][3];
+    }
+    EACH (d, 2) {
+        EACH (m, 2)
+            most[1 + d] += mood->peak[1 + m] * size_of(linear[m][1 + d]);
+        squares += most[1 + d] * most[1 + d];
+    }
+    const lanes least = mean[0] + least_of(rho) - most[0];
+    const lanes fall = most[3] - least_of(heat) + 0.5 * squares / least;
+    return (struct ranges){{least, mean[3] - RODEO_PRESSURE(mood->gamma, fall)},
+                           {mean[0] + greatest_of(rho) + most[0],
+                            mean[3] + RODEO_PRESSURE(mood->gamma, most[3] + greatest_of(heat))}};
 }
 
 /* The notes have left the cache since the last step. This asks for those of a block that comes
