@@ -52,6 +52,7 @@ include core/scheme/local.am
 include core/limiting/local.am
 include core/transfer/local.am
 include core/implicit/local.am
+include core/estimate/local.am
 include core/stepping/local.am
 include core/output/local.am
 include core/loop/local.am

@@ -121,6 +121,7 @@ static void read_flow(struct field root, struct case_spec *spec) {
 
 static void read_case(struct field root, struct case_spec *spec) {
     read_heading(root);
+    goal_defaults(root);
     read_scheme(root, spec);
     read_flow(root, spec);
     read_viscosity(root);
@@ -129,6 +130,7 @@ static void read_case(struct field root, struct case_spec *spec) {
     read_adapt(root);
     read_time(field_member(root, "time"), &spec->time);
     read_outputs(root);
+    read_goal(root);
 
     bool shaped = false;
     for (int32_t i = 0; i < spec->mesh.boundaries; i++)

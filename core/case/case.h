@@ -61,6 +61,15 @@ struct adapt_spec {
     struct expression *indicator; /* or NULL */
 };
 
+#define MAX_GOALS 8
+
+/* The figures whose errors a steady run adapts its mesh to. */
+struct goal_spec {
+    int count;
+    const char *name[MAX_GOALS + 1]; /* the resolved case owns them; NULL after the last */
+    double tolerance[MAX_GOALS];
+};
+
 struct case_spec {
     char *path;
     json_t *resolved; /* with settings applied and defaults filled in */
@@ -86,6 +95,7 @@ struct case_spec {
     char *initial_checkpoint; /* or NULL; with it, `initial` is only a typical state */
     struct adapt_spec adapt;
     struct time_spec time;
+    struct goal_spec goal;
     struct output_spec *output;
     size_t outputs;
 };

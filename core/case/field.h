@@ -69,6 +69,9 @@ void field_point(struct field field, double point[2]);
 void read_adapt(struct field root);
 void read_initial(struct field initial);
 void read_viscosity(struct field root);
+/* The first comes before anything that it gives a default to is read. */
+void goal_defaults(struct field root);
+void read_goal(struct field root);
 void read_definitions(struct field field);
 void read_free_stream(struct field field);
 struct expression *read_state(struct field field);

@@ -8,12 +8,14 @@
 
 /* Also after refinement and grading. */
 #define MESH_MAX_CELLS 100000000
-/* The smallest cells are then still far larger than the distance at which points coincide. */
-#define MAX_ADAPT_LEVELS 16
+/* A forest can number no more. Only the corners of a run with a goal come near it. */
+#define MAX_ADAPT_LEVELS 30
 /* The rise of the cells' size with the distance from a shape. "auto" starts from much smaller cells
  * at a few points, and can afford more. */
 #define GROWTH 0.25
 #define AUTO_GROWTH 0.5
+/* That of the first mesh for a goal, whose estimate will say where more cells are needed. */
+#define GOAL_GROWTH 1.0
 
 struct boundary_spec {
     char *name;               /* a mesh boundary's name or number, a new name if embedded, or "*" */

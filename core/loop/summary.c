@@ -8,6 +8,7 @@
 #include "output/outputs.h"
 #include "parallel/domain.h"
 #include "parallel/ranks.h"
+#include "stepping/goals.h"
 #include "stepping/steady.h"
 
 #include <math.h>
@@ -42,7 +43,7 @@ const char *outcome_name(enum outcome outcome) {
         [OUTCOME_RUNNING] = "running",     [OUTCOME_FINISHED] = "finished",
         [OUTCOME_CONVERGED] = "converged", [OUTCOME_STEP_LIMIT] = "step-limit",
         [OUTCOME_FAILED] = "failed",       [OUTCOME_INTERRUPTED] = "interrupted",
-        [OUTCOME_STALLED] = "stalled"};
+        [OUTCOME_STALLED] = "stalled",     [OUTCOME_INACCURATE] = "inaccurate"};
     return names[outcome];
 }
 
@@ -92,6 +93,8 @@ static void add_adaptation(json_t *summary, const struct solver *solver) {
     set_integer(adapt, "most_cells", solver->clock.most_cells);
     set_integer(adapt, "rationed", solver->clock.rationed);
     set_integer(adapt, "refused", solver->clock.refused);
+    if (solver->goals)
+        goals_describe(solver, summary);
 }
 
 /* getrusage is the fallback only: it may report the peak of the process that started us. */

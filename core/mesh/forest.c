@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "case/case.h"
 #include "mesh/growth.h"
 #include "mesh/private.h"
 #include "mesh/sizes.h"
@@ -100,7 +101,7 @@ static int grow_floor(struct growth *growth, const struct stock *stock, int roun
         return rounds;
     struct mesh_spec automatic = *roots->spec;
     automatic.near_auto = true;
-    automatic.near_growth = AUTO_GROWTH;
+    automatic.near_growth = automatic.owner->adapt.by_goal ? GOAL_GROWTH : AUTO_GROWTH;
     automatic.size = NULL;
     growth->draft.spec = &automatic;
     const double most = roots->cells + FLOOR_SHARE * greater(stock->limits.cells - roots->cells, 0);
@@ -266,6 +267,27 @@ struct forest *forest_regrow(const struct forest *from, const struct wish *wish,
     }
     free(depth);
     return forest;
+}
+
+struct forest *forest_focus(const struct forest *from, const struct focus *focus, int32_t count,
+                            rodeo_mesh **mesh, bool *rationed, struct error *error) {
+    struct stock *stock = from->stock;
+    struct growth growth;
+    growth_start(&growth, &stock->roots, stock->walls);
+    growth_follow(&growth, pattern_of(from), from->depth);
+    growth_focus(&growth, focus, count, stock->limits.depth);
+    struct forest *forest = forest_of(stock, &growth);
+    const bool same = is_same(pattern_of(forest), pattern_of(from));
+    *mesh = same ? NULL : make_mesh(forest, false, error);
+    *rationed = *mesh && forest->cells > stock->limits.cells;
+    if (*rationed) {
+        mesh_free(*mesh);
+        *mesh = NULL;
+    }
+    if (*mesh || same || *rationed)
+        return forest;
+    forest_free(forest);
+    return NULL;
 }
 
 const unsigned char *forest_depths(const struct forest *forest, int32_t *leaves) {

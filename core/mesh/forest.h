@@ -39,6 +39,15 @@ struct wish {
 struct forest *forest_regrow(const struct forest *from, const struct wish *wish, rodeo_mesh **mesh,
                              bool *rationed, struct error *error);
 
+/* A point towards which cells are to shrink. */
+struct focus {
+    vec at;
+    double size, radius; /* of the cells at it; within which others are halved for it */
+};
+/* As forest_regrow, but it only refines, and nothing if the cells would be too many. */
+struct forest *forest_focus(const struct forest *from, const struct focus *focus, int32_t count,
+                            rodeo_mesh **mesh, bool *rationed, struct error *error);
+
 /* The depths of the leaves, which forest_replant takes, and a hash of the roots. */
 const unsigned char *forest_depths(const struct forest *forest, int32_t *leaves);
 uint64_t forest_fingerprint(const struct forest *forest);

@@ -39,6 +39,8 @@ bool growth_halve(struct growth *growth, int32_t cell);
 /* Halves the cells of a new growth until the ground of each of the pattern's leaves has the depth
  * that is wanted there. */
 void growth_follow(struct growth *growth, struct pattern pattern, const unsigned char *wanted);
+/* focus.c: halves cells that are less deep than `depth` until they suit the foci. */
+void growth_focus(struct growth *growth, const struct focus *focus, int32_t count, int depth);
 /* Puts the cells into the order of the leaves, and the nodes into the order of their first use, so
  * that nothing depends on the order of the bisections. */
 void growth_sort(struct growth *growth);

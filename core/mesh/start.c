@@ -1,5 +1,6 @@
 /* The first draft: a file's triangles or a box's, with their neighbours. */
 #include "base/memory.h"
+#include "case/case.h"
 #include "mesh/draft.h"
 
 /* Bytes per cell: of a run, shared among the ranks, and of the whole mesh that each rank builds. */
@@ -129,7 +130,11 @@ static bool connect(struct draft *draft, struct error *error) {
             return bad_input(error, "%s: cells overlap at " AT "; make the mesh again",
                              draft->spec->file, XY(side_middle(draft, side)));
     }
-    draft->tolerance = 1e-10 * box_diagonal(draft->box) + 1e-13 * box_magnitude(draft->box);
+    /* A goal may ask for cells of a billionth of the box at a trailing edge. */
+    const double share =
+        draft->spec->owner && draft->spec->owner->adapt.by_goal && !draft->spec->file ? 2e-12
+                                                                                      : 1e-10;
+    draft->tolerance = share * box_diagonal(draft->box) + 1e-13 * box_magnitude(draft->box);
     return true;
 }
 

@@ -134,7 +134,7 @@ rodeo_frame frame_for(const struct writer *writer, enum outcome outcome) {
         [OUTCOME_RUNNING] = RODEO_RUNNING,     [OUTCOME_FINISHED] = RODEO_FINISHED,
         [OUTCOME_CONVERGED] = RODEO_CONVERGED, [OUTCOME_STEP_LIMIT] = RODEO_STEP_LIMIT,
         [OUTCOME_FAILED] = RODEO_ABORTED,      [OUTCOME_INTERRUPTED] = RODEO_INTERRUPTED,
-        [OUTCOME_STALLED] = RODEO_STEP_LIMIT};
+        [OUTCOME_STALLED] = RODEO_STEP_LIMIT,  [OUTCOME_INACCURATE] = RODEO_STEP_LIMIT};
     const struct solver *solver = writer->outputs->solver;
     return (rodeo_frame){.size = sizeof(rodeo_frame),
                          .number = writer->frames,
@@ -309,8 +309,8 @@ static bool finish_writers(struct outputs *outputs, struct error *error) {
  * stop calls for. So it is saved soon after a signal, and a restart takes the latter back. */
 bool outputs_dispatch(struct outputs *outputs, struct error *error) {
     const enum outcome outcome = outputs->solver->outcome;
-    const bool complete =
-        outcome == OUTCOME_FINISHED || outcome == OUTCOME_CONVERGED || outcome == OUTCOME_STALLED;
+    const bool complete = outcome == OUTCOME_FINISHED || outcome == OUTCOME_CONVERGED ||
+                          outcome == OUTCOME_STALLED || outcome == OUTCOME_INACCURATE;
     EACH_WRITER (writer, outputs) {
         if (writer->figures && !writer_follow(writer, error))
             return false;

@@ -39,6 +39,11 @@ static void serve_friction(const rodeo_output *output, int32_t face, int32_t bou
     scheme_wall_friction(solver->scheme, face, boundary, wall, solver->clock.time, friction);
 }
 
+static double serve_wall_pressure(const rodeo_output *output, int32_t boundary,
+                                  const rodeo_wall_point *wall, const double state[4]) {
+    return scheme_wall_pressure(solver_of(output)->scheme, boundary, wall, state);
+}
+
 static void serve_totals(const rodeo_output *output, double totals[4]) {
     scheme_totals(solver_of(output)->scheme, totals);
 }
@@ -144,6 +149,7 @@ void services_init(struct writer *writer) {
         .reduce = serve_reduce,
         .gather = serve_gather,
         .friction = serve_friction,
+        .wall_pressure = serve_wall_pressure,
         .boundary_data = serve_boundary_data,
         .boundary_number = serve_boundary_number,
         .level = spec->adapt.on ? serve_level : NULL,

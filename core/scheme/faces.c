@@ -166,7 +166,7 @@ void faces_create(struct scheme *scheme) {
         scheme->layout.cluster[level].batches.end = all->count;
     }
     if (conditions_follow_load(scheme->physics->conditions)) {
-        all->taps = taps_place(mesh, scheme->element.points);
+        all->taps = taps_place(mesh, scheme->element.points, true);
         /* The data's speeds must not depend on what came before, or a restart would differ. */
         conditions_tell_load(scheme->physics->conditions,
                              &(rodeo_load){.size = sizeof(rodeo_load)});

@@ -44,21 +44,40 @@ static void place_on_arc(struct taps *taps, const rodeo_mesh *mesh, int32_t face
             taps->tap[taps->count - points + p].normal[d] += weight[p] * missing[d];
 }
 
-struct taps taps_place(const rodeo_mesh *mesh, int points) {
+struct taps taps_place(const rodeo_mesh *mesh, int points, bool walls_only) {
     struct taps taps = {0};
     for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
         for (int32_t arc = face->first_arc; arc < face->first_arc + face->arcs; arc++)
             if (face->cell < mesh->owned &&
-                rodeo_is_wall(mesh->boundary[mesh->arc_boundary[arc]].condition))
+                (!walls_only || rodeo_is_wall(mesh->boundary[mesh->arc_boundary[arc]].condition)))
                 place_on_arc(&taps, mesh, (int32_t)(face - mesh->face), arc, points);
     return taps;
 }
 
-double tap_pressure(const struct scheme *scheme, const struct tap *tap) {
-    double state[4];
+void tap_state(const struct scheme *scheme, const struct tap *tap, double state[4]) {
     scheme_sample(scheme, tap->cell, 1, &tap->at.x, &tap->at.y,
                   (double *const[4]){state, state + 1, state + 2, state + 3});
-    return rodeo_pressure(scheme->model.gamma, state);
+}
+
+/* The flux's pressure is what the gas loses its momentum to. Only a force made of that has a smooth
+ * adjoint, and with it twice the order. Other runs keep the gas's own, which any flux and limiter
+ * leave meaningful. */
+double scheme_wall_pressure(const struct scheme *scheme, int32_t boundary,
+                            const rodeo_wall_point *wall, const double state[4]) {
+    if (scheme->spec->goal.count == 0 || !rodeo_is_wall(scheme->mesh->boundary[boundary].condition))
+        return rodeo_pressure(scheme->model.gamma, state);
+    const double *nx = &wall->nx, *ny = &wall->ny;
+    const double twice = 2 * (state[1] * *nx + state[2] * *ny);
+    const double ghost[4] = {state[0], state[1] - twice * *nx, state[2] - twice * *ny, state[3]};
+    double flux[4];
+    numerical_flux(scheme, &(rodeo_flux_batch){sizeof(rodeo_flux_batch),
+                                               1,
+                                               {state, state + 1, state + 2, state + 3},
+                                               {ghost, ghost + 1, ghost + 2, ghost + 3},
+                                               nx,
+                                               ny,
+                                               {flux, flux + 1, flux + 2, flux + 3}});
+    return flux[1] * *nx + flux[2] * *ny;
 }
 
 enum { FORCE, MOMENT = FORCE + 2, WALL_LENGTH, WALL_CENTER, TERMS = WALL_CENTER + 2 };
@@ -87,7 +106,10 @@ void scheme_tell_loads(const struct scheme *scheme) {
     double(*term)[TERMS] = allocate(taps.count, sizeof *term), sum[TERMS];
     for (size_t i = 0; i < taps.count; i++) {
         const struct tap *tap = &taps.tap[i];
-        const double p = tap_pressure(scheme, tap), *n = tap->normal, x = tap->at.x, y = tap->at.y;
+        double state[4];
+        tap_state(scheme, tap, state);
+        const double p = rodeo_pressure(scheme->model.gamma, state), *n = tap->normal,
+                     x = tap->at.x, y = tap->at.y;
         const double length = sqrt(n[0] * n[0] + n[1] * n[1]);
         const double own[TERMS] = {p * n[0], p * n[1],   p * (x * n[1] - y * n[0]),
                                    length,   length * x, length * y};

@@ -1,4 +1,4 @@
-/* Quadrature on the true walls. */
+/* Quadrature on the true boundary. */
 #ifndef CORE_SCHEME_TAPS_H
 #define CORE_SCHEME_TAPS_H
 
@@ -16,9 +16,8 @@ struct taps {
 };
 
 /* With so many Gauss points on each arc, up to RODEO_MAX_DEGREE + 3. */
-struct taps taps_place(const rodeo_mesh *mesh, int points);
+struct taps taps_place(const rodeo_mesh *mesh, int points, bool walls_only);
 
-/* The pressure of a cell's solution at one of its taps. */
-double tap_pressure(const struct scheme *scheme, const struct tap *tap);
+void tap_state(const struct scheme *scheme, const struct tap *tap, double state[4]);
 
 #endif

@@ -5,6 +5,7 @@
 #include "parallel/domain.h"
 #include "parallel/ranks.h"
 #include "scheme/access.h"
+#include "stepping/goals.h"
 #include "stepping/indicator.h"
 #include "stepping/step.h"
 
@@ -191,6 +192,8 @@ bool adapt_has_cycles_left(const struct solver *solver) {
 }
 
 bool adapt_after_step(struct solver *solver, struct error *error) {
+    if (solver->goals)
+        return goals_review(solver, error);
     const bool settled = solver->outcome == OUTCOME_CONVERGED || solver->outcome == OUTCOME_STALLED;
     if (!settled || !adapt_has_cycles_left(solver))
         return true;

@@ -84,12 +84,9 @@ static void tell_of_rationing(struct solver *solver) {
                                  : "raise that, or use fewer levels");
 }
 
-/* False if the mesh that is wished for cannot be made, or cannot be run. */
-static bool try_wishes(struct solver *solver, const struct wish *wish, bool carry,
-                       struct error *error) {
-    rodeo_mesh *whole = NULL;
-    bool rationed = false;
-    struct forest *forest = forest_regrow(solver->domain->forest, wish, &whole, &rationed, error);
+/* Takes over what forest_regrow gives. False if that mesh could not be made, or cannot be run. */
+static bool adopt(struct solver *solver, struct forest *forest, rodeo_mesh *whole, bool rationed,
+                  bool carry, struct error *error) {
     if (rationed)
         tell_of_rationing(solver);
     if (whole && whole->cells >= ranks_count()) {
@@ -103,6 +100,14 @@ static bool try_wishes(struct solver *solver, const struct wish *wish, bool carr
     return made;
 }
 
+static bool try_wishes(struct solver *solver, const struct wish *wish, bool carry,
+                       struct error *error) {
+    rodeo_mesh *whole = NULL;
+    bool rationed = false;
+    struct forest *forest = forest_regrow(solver->domain->forest, wish, &whole, &rationed, error);
+    return adopt(solver, forest, whole, rationed, carry, error);
+}
+
 /* A wall that the old cells could follow is seldom lost by refining alone. */
 static bool try_without_coarsening(struct solver *solver, struct wish *wish, bool carry,
                                    struct error *error) {
@@ -114,17 +119,20 @@ static bool try_without_coarsening(struct solver *solver, struct wish *wish, boo
     return try_wishes(solver, wish, carry, error);
 }
 
+/* False if the failure is more than that. */
+static bool bear_refusal(struct solver *solver, const struct error *error) {
+    if (error->status == RODEO_BAD_INPUT && solver->clock.refused++ == 0)
+        log_warning("adapt: the mesh stays as it is for now, since the new one was refused: %s",
+                    error->message);
+    return error->status == RODEO_BAD_INPUT;
+}
+
 bool solver_grant(struct solver *solver, const struct wish *own, bool carry, struct error *error) {
     struct wish *wish = all_wishes(solver->mesh, own);
     const bool granted = try_wishes(solver, wish, carry, error) ||
                          try_without_coarsening(solver, wish, carry, error);
     free(wish);
-    if (granted || error->status != RODEO_BAD_INPUT)
-        return granted;
-    if (solver->clock.refused++ == 0)
-        log_warning("adapt: the mesh stays as it is for now, since the new one was refused: %s",
-                    error->message);
-    return true;
+    return granted || bear_refusal(solver, error);
 }
 
 bool solver_remesh(struct solver *solver, const int8_t *change, struct error *error) {
@@ -134,6 +142,17 @@ bool solver_remesh(struct solver *solver, const int8_t *change, struct error *er
     const bool ok = solver_grant(solver, wish, true, error);
     free(wish);
     return ok;
+}
+
+bool solver_focus(struct solver *solver, const struct focus *focus, int32_t count,
+                  struct error *error) {
+    if (count == 0)
+        return true;
+    rodeo_mesh *whole = NULL;
+    bool rationed = false;
+    struct forest *forest =
+        forest_focus(solver->domain->forest, focus, count, &whole, &rationed, error);
+    return adopt(solver, forest, whole, rationed, true, error) || bear_refusal(solver, error);
 }
 
 bool solver_replant(struct solver *solver, const unsigned char *depths, size_t leaves,

@@ -14,6 +14,9 @@
 bool solver_grant(struct solver *solver, const struct wish *wish, bool carry, struct error *error);
 /* The same for so many more bisections of each owned cell, or fewer. */
 bool solver_remesh(struct solver *solver, const int8_t *change, struct error *error);
+/* The same for rings of cells round some points, which all ranks give alike. */
+bool solver_focus(struct solver *solver, const struct focus *focus, int32_t count,
+                  struct error *error);
 /* Takes the mesh of a checkpoint's forest. The solution is then to be set. */
 bool solver_replant(struct solver *solver, const unsigned char *depths, size_t leaves,
                     struct error *error);

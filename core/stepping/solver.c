@@ -5,6 +5,7 @@
 #include "limiting/limiting.h"
 #include "parallel/domain.h"
 #include "parallel/ranks.h"
+#include "stepping/goals.h"
 #include "stepping/multigrid.h"
 #include "stepping/newton.h"
 #include "stepping/steady.h"
@@ -106,6 +107,8 @@ static bool set_up(struct solver *solver, struct error *error) {
     solver->clock.most_cells = mesh_facts(solver->mesh)->cells;
     if (solver->limiting)
         limiting_doubt_treatments(solver->limiting);
+    if (spec->goal.count > 0 && !(solver->goals = goals_create(solver, error)))
+        return false;
     if (spec->time.newton && !newton_set_up(solver, error))
         return false;
     if (solver_is_steady(solver) && spec->time.start_degree != spec->degree &&
@@ -126,6 +129,7 @@ struct solver *solver_create(struct case_spec *spec, struct error *error) {
 void solver_free(struct solver *solver) {
     if (!solver)
         return;
+    goals_free(solver->goals);
     solver_unequip(solver);
     physics_free(&solver->physics);
     free(solver);

@@ -11,6 +11,7 @@ enum outcome {
     OUTCOME_FINISHED,
     OUTCOME_CONVERGED,
     OUTCOME_STALLED,
+    OUTCOME_INACCURATE, /* steady, but not within the tolerance of its goal */
     OUTCOME_STEP_LIMIT,
     OUTCOME_FAILED,
     OUTCOME_INTERRUPTED
@@ -47,6 +48,7 @@ struct solver {
     struct multigrid *multigrid; /* or NULL */
     struct system *system;       /* Newton's; it goes when the scheme does; or NULL */
     struct steady *steady;       /* or NULL */
+    struct goals *goals;         /* or NULL */
     struct scheme_facts facts;   /* at the case's degree; the bytes include the multigrid's */
     struct clock clock;
     enum outcome outcome;

@@ -135,6 +135,11 @@ typedef struct rodeo_output {
     /* How often adaptation has halved a cell's size, in steps of a half. From `write` only; any
      * thread. NULL unless the case has "adapt"; not in the first hosts. */
     double (*level)(const struct rodeo_output *output, int32_t cell);
+
+    /* The pressure that a gas puts on a point of a boundary: its own, or on a wall in a run with a
+     * goal that of the case's flux, which is more accurate. Called as `friction` is. */
+    double (*wall_pressure)(const struct rodeo_output *output, int32_t boundary,
+                            const rodeo_wall_point *wall, const double state[4]);
 } rodeo_output;
 
 typedef struct rodeo_output_ops {

@@ -99,6 +99,12 @@ static rodeo_status refuse_name(const rodeo_host *host, const rodeo_mesh *mesh, 
                       name, known);
 }
 
+const char *boundary_option(const rodeo_host *host, size_t index) {
+    char path[32];
+    snprintf(path, sizeof path, "boundary.%zu", index);
+    return host->text(host, path);
+}
+
 static rodeo_status choose(const rodeo_host *host, const rodeo_mesh *mesh, bool walls,
                            bool *chosen) {
     const size_t names = host->count(host, "boundary");
@@ -107,9 +113,7 @@ static rodeo_status choose(const rodeo_host *host, const rodeo_mesh *mesh, bool 
         any |= chosen[b] =
             mesh->boundary[b].condition != RODEO_PERIODIC && is_wall(&mesh->boundary[b]) == walls;
     for (size_t i = 0; i < names; i++) {
-        char path[32];
-        snprintf(path, sizeof path, "boundary.%zu", i);
-        const char *name = host->text(host, path);
+        const char *name = boundary_option(host, i);
         int32_t b = 0;
         while (b < mesh->boundaries && strcmp(mesh->boundary[b].name, name) != 0)
             b++;

@@ -19,6 +19,9 @@ static inline bool is_wall(const rodeo_boundary_info *boundary) {
     return rodeo_is_wall(boundary->condition);
 }
 
+/* One of the names in the option "boundary". */
+const char *boundary_option(const rodeo_host *host, size_t index);
+
 /* Marks the boundaries that the option "boundary" names, or else all walls, or all that are open.
  * Then adds the stations of this rank's arcs on them. Collective. */
 rodeo_status stations_choose(const rodeo_host *host, const rodeo_output *output, bool walls,

@@ -79,6 +79,19 @@ static void print_all_figures(const json_t *summary) {
     }
 }
 
+static void print_goals(const json_t *adapt) {
+    json_t *values = json_object_get(adapt, "goal"), *value;
+    const char *name;
+    json_object_foreach(values, name, value) {
+        const double error = json_number_at(json_object_get(adapt, "estimate"), name);
+        printf("Goal      %s %.7g", name, json_number_at(values, name));
+        if (isfinite(error))
+            printf(" +- %.1e, the estimated error of the mesh\n", error);
+        else
+            printf(", with no estimate of its error\n");
+    }
+}
+
 void summary_print(const json_t *summary) {
     const json_t *residual = json_object_get(summary, "residual");
     const json_t *totals = json_object_get(summary, "totals");
@@ -93,6 +106,7 @@ void summary_print(const json_t *summary) {
         printf(", at time %g\n", json_number_at(summary, "time"));
     print_settling(summary);
     print_all_figures(summary);
+    print_goals(json_object_get(summary, "adapt"));
     printf("Mesh      %.0f cells of degree %.0f, h = %.4g\n", json_number_at(summary, "cells"),
            json_number_at(summary, "degree"), json_number_at(summary, "h"));
     const json_t *adapt = json_object_get(summary, "adapt");

@@ -3,6 +3,7 @@
 
 #include <float.h>
 #include <rodeo/figures.h>
+#include <rodeo/goal.h>
 
 #define FRICTION_COLUMNS "fx_friction,fy_friction,cl_friction,cd_friction,cm_friction"
 
@@ -68,29 +69,30 @@ static void add_load(const struct forces *forces, const struct station *here, do
                         (here->at[0] - forces->center[0]) * force[1]);
 }
 
-static void add_friction(const struct forces *forces, struct station *here, double load[3]) {
+static void add_station(const struct forces *forces, struct station *here, double load[2][3]) {
+    const rodeo_output *output = forces->output;
     const double length = hypot(here->normal[0], here->normal[1]);
+    double state[4];
+    sample_point(output, here->cell, here->at, state);
+    here->pressure = rodeo_pressure(forces->host->gamma, state);
     if (here->boundary < 0 || length == 0)
         return;
     const rodeo_wall_point wall = {here->at[0], here->at[1], here->normal[0] / length,
                                    here->normal[1] / length, 0};
-    forces->output->friction(forces->output, here->own_face, here->boundary, &wall, here->friction);
-    add_load(forces, here, length, here->friction, load);
+    here->pressure = output->wall_pressure(output, here->boundary, &wall, state);
+    add_load(forces, here, here->pressure - forces->reference.pressure, here->normal, load[0]);
+    if (!forces->host->viscous)
+        return;
+    output->friction(output, here->own_face, here->boundary, &wall, here->friction);
+    add_load(forces, here, length, here->friction, load[1]);
 }
 
 /* The whole load, and then its part from friction. */
 static void integrate(const struct forces *forces, double load[2][3]) {
     struct station *station = (struct station *)forces->stations.bytes;
     memset(load, 0, 2 * sizeof *load);
-    for (size_t i = 0; i < forces->stations.length / sizeof *station; i++) {
-        struct station *here = &station[i];
-        double state[4];
-        sample_point(forces->output, here->cell, here->at, state);
-        here->pressure = rodeo_pressure(forces->host->gamma, state);
-        add_load(forces, here, here->pressure - forces->reference.pressure, here->normal, load[0]);
-        if (forces->host->viscous)
-            add_friction(forces, here, load[1]);
-    }
+    for (size_t i = 0; i < forces->stations.length / sizeof *station; i++)
+        add_station(forces, &station[i], load);
     forces->output->reduce(forces->output, RODEO_SUM, (double *)load, 6);
     for (int i = 0; i < 3; i++)
         load[0][i] += load[1][i];
@@ -99,22 +101,23 @@ static void integrate(const struct forces *forces, double load[2][3]) {
 /* In the order of the series, which goes on with the same from friction alone. */
 enum { FX, FY, CL, CD, CM, KINDS, FIGURES = 2 * KINDS };
 
-static void measure(const struct forces *forces, double figures[FIGURES]) {
+static void figures_of(const struct forces *forces, const double load[3], double figure[KINDS]) {
     const struct reference *reference = &forces->reference;
     const double area =
         reference->length * (forces->host->axisymmetric ? M_PI / 4 * reference->length : 1);
     const double *along = reference->along, unit = reference->dynamic_pressure * area;
+    figure[FX] = load[0];
+    figure[FY] = load[1];
+    figure[CL] = (load[1] * along[0] - load[0] * along[1]) / unit;
+    figure[CD] = (load[0] * along[0] + load[1] * along[1]) / unit;
+    figure[CM] = load[2] / (unit * reference->length);
+}
+
+static void measure(const struct forces *forces, double figures[FIGURES]) {
     double loads[2][3];
     integrate(forces, loads);
-    for (int part = 0; part < 2; part++) {
-        const double *load = loads[part];
-        double *figure = figures + part * KINDS;
-        figure[FX] = load[0];
-        figure[FY] = load[1];
-        figure[CL] = (load[1] * along[0] - load[0] * along[1]) / unit;
-        figure[CD] = (load[0] * along[0] + load[1] * along[1]) / unit;
-        figure[CM] = load[2] / (unit * reference->length);
-    }
+    figures_of(forces, loads[0], figures);
+    figures_of(forces, loads[1], figures + KINDS);
 }
 
 static rodeo_status write_row(void *self, const rodeo_frame *frame) {
@@ -136,16 +139,17 @@ static rodeo_status write_row(void *self, const rodeo_frame *frame) {
     return RODEO_OK;
 }
 
+static const struct {
+    const char *name[2];
+    int kind;
+} order[KINDS] = {{{"cl", "cl_friction"}, CL},
+                  {{"cd", "cd_friction"}, CD},
+                  {{"cm", "cm_friction"}, CM},
+                  {{"fx", "fx_friction"}, FX},
+                  {{"fy", "fy_friction"}, FY}};
+
 static void report(void *self, const rodeo_frame *frame, const rodeo_figures *figures) {
     (void)frame;
-    static const struct {
-        const char *name[2];
-        int kind;
-    } order[KINDS] = {{{"cl", "cl_friction"}, CL},
-                      {{"cd", "cd_friction"}, CD},
-                      {{"cm", "cm_friction"}, CM},
-                      {{"fx", "fx_friction"}, FX},
-                      {{"fy", "fy_friction"}, FY}};
     const struct forces *forces = self;
     double figure[FIGURES];
     measure(forces, figure);
@@ -154,8 +158,38 @@ static void report(void *self, const rodeo_frame *frame, const rodeo_figures *fi
             figures->add(figures, NULL, order[i].name[part], figure[part * KINDS + order[i].kind]);
 }
 
+static bool is_chosen(const rodeo_host *host, const rodeo_boundary_info *boundary) {
+    const size_t names = host->count(host, "boundary");
+    for (size_t i = 0; i < names; i++)
+        if (strcmp(boundary_option(host, i), boundary->name) == 0)
+            return true;
+    return names == 0 && is_wall(boundary);
+}
+
+/* A figure is linear in the load, so its weights are its values for unit forces. */
+static int weigh(const void *self, const char *name, const rodeo_boundary_info *boundary, double x,
+                 double y, rodeo_weight *weight) {
+    const struct forces *forces = self;
+    int i = 0;
+    while (i < KINDS && strcmp(order[i].name[0], name) != 0)
+        i++;
+    if (i == KINDS || (forces->host->axisymmetric && order[i].kind != CD && order[i].kind != FX))
+        return 0;
+    weight->ambient = forces->reference.pressure;
+    for (int d = 0; d < 2 && is_chosen(forces->host, boundary); d++) {
+        double load[3] = {0}, figure[KINDS];
+        add_load(forces, &(struct station){.at = {x, y}}, 1, (double[]){d == 0, d == 1}, load);
+        figures_of(forces, load, figure);
+        weight->force[d] = figure[order[i].kind];
+    }
+    return 1;
+}
+
 static const void *ability(const char *name) {
     static const rodeo_figures_ops figures = {.size = sizeof figures, .report = report};
+    static const rodeo_goal_ops goal = {.size = sizeof goal, .weigh = weigh};
+    if (strcmp(name, RODEO_GOAL_ABILITY) == 0)
+        return &goal;
     return strcmp(name, RODEO_FIGURES_ABILITY) == 0 ? &figures : NULL;
 }
 

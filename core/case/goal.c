@@ -1,0 +1,113 @@
+/* "adapt.goal" and "adapt.tolerance", and the defaults that a goal brings. */
+#include "base/memory.h"
+#include "case/field.h"
+
+#include <math.h>
+#include <rodeo/basis.h>
+#include <string.h>
+#include <strings.h>
+
+#define GOAL_DEGREE 2
+/* Below this Mach number of the stream, few bodies have a shock. */
+#define SHOCK_FREE_MACH 0.55
+
+static void default_method(struct field root) {
+    const struct field time = field_default(root, "time", json_object());
+    if (!json_is_object(time.json))
+        return;
+    json_t *steady = json_object_get(time.json, "steady");
+    if (json_is_false(steady) || (!steady && json_object_get(time.json, "end"))) {
+        field_refuse(field_member(field_member(root, "adapt"), "goal"),
+                     "needs a steady run; give time.steady in place of time.end");
+        return;
+    }
+    if (!steady || json_is_true(steady))
+        json_object_set_new(time.json, "steady", steady = json_object());
+    if (json_is_object(steady))
+        field_default(field_member(time, "steady"), "method", json_string("newton"));
+}
+
+/* Square cells; the first mesh of an adaptive run is refined at its shapes anyway. */
+static void default_mesh(struct field root) {
+    const struct field mesh = field_member(root, "mesh"), box = field_member(mesh, "box");
+    if (!json_is_object(box.json))
+        return;
+    const json_t *min = json_object_get(box.json, "min"), *max = json_object_get(box.json, "max");
+    double side[2];
+    for (size_t d = 0; d < 2; d++)
+        side[d] =
+            json_number_value(json_array_get(max, d)) - json_number_value(json_array_get(min, d));
+    const double aspect = side[0] > 0 && side[1] > 0 ? side[0] / side[1] : 1;
+    field_default(box, "cells",
+                  json_pack("[ii]", (int)fmin(round(4 * fmax(aspect, 1)), 1000),
+                            (int)fmin(round(4 * fmax(1 / aspect, 1)), 1000)));
+}
+
+static bool names_forces(const json_t *entry) {
+    const char *name =
+        json_string_value(json_is_object(entry) ? json_object_get(entry, "plugin") : entry);
+    return name && strcasecmp(name, "forces") == 0;
+}
+
+static void default_output(struct field root) {
+    json_t *list = field_default(root, "output", json_array()).json;
+    if (!json_is_array(list))
+        json_object_set_new(root.json, "output", list = json_pack("[O]", list));
+    for (size_t i = 0; i < json_array_size(list); i++)
+        if (names_forces(json_array_get(list, i)))
+            return;
+    json_array_append_new(list, json_string("forces"));
+}
+
+void goal_defaults(struct field root) {
+    if (!json_object_get(json_object_get(root.json, "adapt"), "goal"))
+        return;
+    default_method(root);
+    default_mesh(root);
+    default_output(root);
+    field_default(root, "degree", json_integer(GOAL_DEGREE));
+    field_default(root, "flux", json_string("roe"));
+    const json_t *mach = json_object_get(json_object_get(root.json, "free_stream"), "mach");
+    if (!json_is_number(mach) || json_number_value(mach) >= SHOCK_FREE_MACH)
+        field_default(root, "limiter", json_string("artificial-viscosity"));
+}
+
+static void read_figure(struct field name, struct field tolerances, size_t index) {
+    struct goal_spec *goal = &name.reading->spec->goal;
+    if (!field_expect(name, json_string_length(name.json) > 0,
+                      "\"cl\", \"cd\", \"cm\" or a list of them"))
+        return;
+    goal->name[index] = json_string_value(name.json);
+    for (size_t i = 0; i < index && !name.reading->failed; i++)
+        if (strcmp(goal->name[i], goal->name[index]) == 0)
+            field_refuse(name, "\"%s\" is there twice; remove one", goal->name[i]);
+    goal->tolerance[index] = field_positive(
+        json_is_object(tolerances.json) ? field_member(tolerances, goal->name[index]) : tolerances);
+}
+
+void read_goal(struct field root) {
+    struct case_spec *spec = root.reading->spec;
+    const struct field adapt = field_member(root, "adapt");
+    const struct field goal = field_member(adapt, "goal");
+    const struct field tolerance = field_member(adapt, "tolerance");
+    if (!goal.json) {
+        if (tolerance.json)
+            field_refuse(tolerance, "needs a \"goal\" to apply to, such as \"cl\"");
+        return;
+    }
+    const bool list = json_is_array(goal.json);
+    const size_t count = list ? json_array_size(goal.json) : 1;
+    if (!field_expect(goal, count > 0 && count <= MAX_GOALS, "a list of 1 to 8 figures"))
+        return;
+    spec->goal.count = (int)count;
+    for (size_t i = 0; i < count; i++)
+        read_figure(list ? field_item(goal, i) : goal, tolerance, i);
+    if (root.reading->failed)
+        return;
+    if (json_is_object(tolerance.json))
+        field_object(tolerance, spec->goal.name);
+    if (spec->degree == RODEO_MAX_DEGREE)
+        field_refuse(field_member(root, "degree"),
+                     "a goal's error is estimated one degree higher, so this can be %d at most",
+                     RODEO_MAX_DEGREE - 1);
+}

@@ -1,0 +1,19 @@
+/* The points of the boundary where a flow is singular: kinks, and where a wall meets another
+ * condition. An error there falls only as fast as the cells' size, but it lies in the few cells
+ * that touch the point, so those can be halved many times at little cost. */
+#ifndef CORE_ESTIMATE_CORNERS_H
+#define CORE_ESTIMATE_CORNERS_H
+
+#include <rodeo/mesh.h>
+
+struct corners {
+    double (*at)[2]; /* those of all ranks; the caller frees them */
+    int32_t count;
+};
+
+/* Collective. */
+struct corners corners_find(const rodeo_mesh *mesh);
+/* The nearest one, if the cell touches that or nearly so; otherwise -1. */
+int32_t corners_near(const struct corners *corners, const rodeo_mesh *mesh, int32_t cell);
+
+#endif

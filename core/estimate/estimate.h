@@ -1,0 +1,24 @@
+/* The errors of a steady solution's figures, by the dual-weighted residual one degree higher. */
+#ifndef CORE_ESTIMATE_H
+#define CORE_ESTIMATE_H
+
+#include "estimate/figure.h"
+
+struct estimate {
+    double value;
+    double correction; /* what the next degree would add, to first order */
+    double error;      /* the estimate itself; infinite if the adjoint could not be found */
+    double *part;      /* of the correction, by owned cell */
+};
+
+/* The error that some cells make, from the sum of their parts and that of the parts' squares. */
+double error_of_parts(double sum, double squares);
+
+/* Estimates `count` figures of the scheme's solution. The caller frees each `part`, even after a
+ * failure, which is for lack of memory or because a plugin refuses the degree. Collective. */
+bool estimate_errors(const struct case_spec *spec, const struct domain *domain,
+                     const struct physics *physics, const struct scheme *scheme,
+                     struct figure_rule *const *figure, int count, struct estimate *estimate,
+                     struct error *error);
+
+#endif

@@ -1,0 +1,212 @@
+#include "stepping/goals.h"
+
+#include "base/json.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "estimate/estimate.h"
+#include "estimate/marking.h"
+#include "mesh/mesh.h"
+#include "parallel/ranks.h"
+#include "stepping/newton.h"
+#include "stepping/remesh.h"
+
+#include <math.h>
+#include <string.h>
+
+#define MOST_CYCLES 40
+
+struct goals {
+    struct figure_rule *figure[MAX_GOALS];
+    struct estimate estimate[MAX_GOALS]; /* the latest, without their parts */
+    int64_t step;                        /* at which those were made, or -1 */
+    char *message;                       /* why they will not reach the tolerances; or NULL */
+};
+
+struct goals *goals_create(const struct solver *solver, struct error *error) {
+    const struct case_spec *spec = solver->spec;
+    struct goals *goals;
+    NEW(goals, 1)->step = -1;
+    bool ok = !solver->limiting || limiting_is_smooth(solver->limiting) ||
+              bad_input(error,
+                        "adapt.goal: the limiter \"%s\" switches, so it has no adjoint to estimate "
+                        "an error by; use \"artificial-viscosity\"",
+                        spec->limiter.name);
+    for (int i = 0; ok && i < spec->goal.count; i++)
+        ok = (goals->figure[i] = figure_find(spec, solver->mesh, spec->goal.name[i], error));
+    if (ranks_agree(ok, error))
+        return goals;
+    goals_free(goals);
+    return NULL;
+}
+
+void goals_free(struct goals *goals) {
+    if (!goals)
+        return;
+    for (int i = 0; i < MAX_GOALS; i++)
+        figure_free(goals->figure[i]);
+    free(goals->message);
+    free(goals);
+}
+
+/* An estimate for an earlier solution holds for this one, if the change since is added. */
+static double present_error(const struct solver *solver, int i) {
+    const struct goals *goals = solver->goals;
+    if (goals->step < 0)
+        return INFINITY;
+    const double value = figure_measure(goals->figure[i], solver->mesh, solver->scheme, NULL);
+    return goals->estimate[i].error + fabs(value - goals->estimate[i].value);
+}
+
+/* The goal that is furthest from its tolerance. */
+static int worst_of(const struct goal_spec *spec, const struct estimate *estimate) {
+    int worst = 0;
+    for (int i = 1; i < spec->count; i++)
+        if (estimate[i].error / spec->tolerance[i] > estimate[worst].error / spec->tolerance[worst])
+            worst = i;
+    return worst;
+}
+
+static void fall_short(struct solver *solver, const char *reason) {
+    struct goals *goals = solver->goals;
+    const struct goal_spec *spec = &solver->spec->goal;
+    const int worst = worst_of(spec, goals->estimate);
+    const double error = present_error(solver, worst);
+    goals->message =
+        isfinite(error)
+            ? format_text("the estimated error of %s is %.2g, above the tolerance of %.2g: %s",
+                          spec->name[worst], error, spec->tolerance[worst], reason)
+            : format_text("the error of %s is unknown: %s", spec->name[worst], reason);
+    log_warning("%s", goals->message);
+    solver->outcome = OUTCOME_INACCURATE;
+}
+
+static void tell_of_cycle(const struct solver *solver, const struct estimate *estimate) {
+    const struct goal_spec *spec = &solver->spec->goal;
+    char *text = format_text("%d cells:", mesh_facts(solver->mesh)->cells);
+    for (int i = 0; i < spec->count; i++) {
+        char *longer = format_text("%s%s %s %.6g +- %.1e", text, i ? "," : "", spec->name[i],
+                                   estimate[i].value, estimate[i].error);
+        free(text);
+        text = longer;
+    }
+    log_note("%s", text);
+    free(text);
+}
+
+/* The share of the lift that a far field costs, by its distance in chords, as measured in
+ * docs/plugins/far-field.md. */
+static double far_field_share(bool vortex, double distance) {
+    return vortex ? 0.04 / (distance * distance) : 0.4 / distance;
+}
+
+/* No mesh mends that error, so the estimate does not know of it. */
+static void doubt_far_field(const struct solver *solver, const struct estimate *estimate) {
+    const struct case_spec *spec = solver->spec;
+    const struct mesh_facts *facts = mesh_facts(solver->mesh);
+    bool open = false;
+    for (int32_t b = 0; b < spec->mesh.boundaries; b++)
+        open |= spec->mesh.boundary[b].condition == RODEO_FAR_FIELD;
+    if (!open || !spec->free_stream || spec->free_stream->mach >= 1)
+        return;
+    const bool vortex = conditions_follow_load(solver->physics.conditions);
+    const double distance = fmin(facts->max[0] - facts->min[0], facts->max[1] - facts->min[1]) /
+                            (2 * spec->free_stream->length);
+    for (int i = 0; i < spec->goal.count; i++) {
+        const double loss = fabs(estimate[i].value) * far_field_share(vortex, distance);
+        if (strcmp(spec->goal.name[i], "cl") == 0 && loss > spec->goal.tolerance[i])
+            log_warning("the estimate leaves out the far field, which at %.3g chords changes cl by "
+                        "about %.1g; %s",
+                        distance, loss,
+                        vortex ? "move it further away" : "give it \"vortex\": true");
+    }
+}
+
+static const char *why_no_mesh(const struct solver *solver, const struct clock *before) {
+    if (solver->clock.refused > before->refused)
+        return "the finer mesh was refused";
+    if (solver->clock.rationed > before->rationed)
+        return solver->spec->adapt.max_cells < MESH_MAX_CELLS
+                   ? "the cells have run out; raise adapt.max_cells, or the tolerance"
+                   : "the memory holds no more cells; raise the tolerance, or use more machines";
+    return "the cells that matter are as fine as adapt.levels allows; raise that, or the tolerance";
+}
+
+static bool refine(struct solver *solver, const struct estimate *estimate, struct error *error) {
+    const struct clock before = solver->clock;
+    const struct marks marks = marks_choose(solver->spec, solver->mesh, estimate);
+    const bool ok = solver_remesh(solver, marks.change, error) &&
+                    solver_focus(solver, marks.focus, marks.foci, error);
+    free(marks.change);
+    free(marks.focus);
+    if (!ok)
+        return false;
+    if (solver->clock.adaptations == before.adaptations) {
+        fall_short(solver, why_no_mesh(solver, &before));
+        return true;
+    }
+    solver->clock.adaptations = before.adaptations + 1;
+    solver->outcome = OUTCOME_RUNNING;
+    newton_restart(solver);
+    return true;
+}
+
+static bool act_on(struct solver *solver, const struct estimate *estimate, struct error *error) {
+    struct goals *goals = solver->goals;
+    const struct goal_spec *spec = &solver->spec->goal;
+    for (int i = 0; i < spec->count; i++) {
+        goals->estimate[i] = estimate[i];
+        goals->estimate[i].part = NULL;
+    }
+    goals->step = solver->clock.steps;
+    tell_of_cycle(solver, estimate);
+    const int worst = worst_of(spec, estimate);
+    if (estimate[worst].error <= spec->tolerance[worst]) {
+        doubt_far_field(solver, estimate);
+        return true;
+    }
+    if (solver->clock.adaptations < MOST_CYCLES)
+        return refine(solver, estimate, error);
+    fall_short(solver, "it does not fall as the mesh is refined");
+    return true;
+}
+
+bool goals_review(struct solver *solver, struct error *error) {
+    if (solver->outcome != OUTCOME_CONVERGED)
+        return true;
+    const struct case_spec *spec = solver->spec;
+    const double began = seconds_now();
+    struct estimate estimate[MAX_GOALS];
+    struct error cause;
+    system_free(solver->system);
+    solver->system = NULL;
+    const bool estimated =
+        estimate_errors(spec, solver->domain, &solver->physics, solver->scheme,
+                        solver->goals->figure, spec->goal.count, estimate, &cause);
+    scheme_tell_loads(solver->scheme);
+    bool ok = true;
+    if (estimated) {
+        ok = act_on(solver, estimate, error);
+    } else {
+        error_prefix(&cause, "it cannot be estimated at degree %d", spec->degree + 1);
+        fall_short(solver, cause.message);
+    }
+    for (int i = 0; i < spec->goal.count; i++)
+        free(estimate[i].part);
+    solver->seconds.adaptation += seconds_now() - began;
+    return ok;
+}
+
+void goals_describe(const struct solver *solver, json_t *summary) {
+    const struct goals *goals = solver->goals;
+    const struct goal_spec *spec = &solver->spec->goal;
+    json_t *errors = json_object(), *values = json_object();
+    for (int i = 0; i < spec->count; i++) {
+        const double value = figure_measure(goals->figure[i], solver->mesh, solver->scheme, NULL);
+        json_object_set_new(values, spec->name[i], json_from_number(value));
+        json_object_set_new(errors, spec->name[i], json_from_number(present_error(solver, i)));
+    }
+    json_object_set_new(json_object_get(summary, "adapt"), "goal", values);
+    json_object_set_new(json_object_get(summary, "adapt"), "estimate", errors);
+    if (solver->outcome == OUTCOME_INACCURATE)
+        json_object_set_new(summary, "message", json_from_text(goals->message));
+}
