@@ -17,9 +17,8 @@
 enum { LARGEST_PICTURE = 32 << 20, MOST_UNFOLDED_PAIRS = 6 };
 /* A quantity that varies by less than this share of its size shows only round-off. */
 #define UNIFORM 1e-11
-/* The maps of differences span these in each sign, so that one poor variant does not blank the
- * others. */
-#define DECADES 3
+/* On each side of zero in the maps of differences. */
+enum { TICKS = 3, MOST_DECADES_PER_TICK = 3 };
 
 static void write_picture(FILE *out, const struct run *run, size_t of, const void *png,
                           size_t length) {
@@ -189,21 +188,34 @@ static void write_matrix(FILE *out, const struct sampling *sampling,
     fputs("</tbody>\n</table></div>\n", out);
 }
 
-/* The power of ten that holds the density's differences in the pictures; 0 if there are none. */
-static double scale_of_differences(const struct comparison *comparison,
-                                   const struct gallery *gallery) {
-    double largest = 0;
-    for (size_t i = 0; i < gallery->runs; i++)
+struct log_scale {
+    double top; /* a power of ten; 0 if there are no differences */
+    int decades_per_tick;
+};
+
+/* It reaches from the largest difference in any picture to a tenth of the largest in the faintest,
+ * so that one poor variant does not blank the others. */
+static struct log_scale scale_of_differences(const struct comparison *comparison,
+                                             const struct gallery *gallery) {
+    double strongest = 0, faintest = INFINITY;
+    for (size_t i = 0; i < gallery->runs; i++) {
+        double largest = 0;
         for (size_t p = 0; p < grid_points(&comparison->sampling.grid); p++) {
             const double size =
                 fabs(gallery->run[i]->sample[p][0] - comparison->reference->sample[p][0]);
             largest = size > largest ? size : largest;
         }
-    return pow(10, ceil(log10(largest)));
+        strongest = fmax(strongest, largest);
+        faintest = largest > 0 ? fmin(faintest, largest) : faintest;
+    }
+    if (strongest == 0)
+        return (struct log_scale){0};
+    const double top = pow(10, ceil(log10(strongest))), decades = log10(top / faintest) + 1;
+    return (struct log_scale){top, (int)fmin(ceil(decades / TICKS), MOST_DECADES_PER_TICK)};
 }
 
 static void write_maps(FILE *out, const struct comparison *comparison,
-                       const struct gallery *gallery, double scale) {
+                       const struct gallery *gallery, struct log_scale scale) {
     const struct grid *grid = &comparison->sampling.grid;
     const struct run *reference = comparison->reference;
     double *fraction = allocate(grid_points(grid), sizeof *fraction);
@@ -211,17 +223,18 @@ static void write_maps(FILE *out, const struct comparison *comparison,
         if (gallery->run[i] == reference)
             continue;
         for (size_t p = 0; p < grid_points(grid); p++) {
-            const double part = (gallery->run[i]->sample[p][0] - reference->sample[p][0]) / scale;
-            const double depth = 1 + log10(fabs(part)) / DECADES;
+            const double part =
+                (gallery->run[i]->sample[p][0] - reference->sample[p][0]) / scale.top;
+            const double depth = 1 + log10(fabs(part)) / (TICKS * scale.decades_per_tick);
             fraction[p] = (1 + copysign(depth < 0 ? 0 : depth, part)) / 2;
         }
         write_map(out, grid, gallery->run[i], gallery->runs, DIVERGING, fraction);
     }
     free(fraction);
-    double tick[2 * DECADES + 1] = {0};
-    for (int i = 0; i < DECADES; i++) {
-        tick[i] = -scale / pow(10, i);
-        tick[2 * DECADES - i] = -tick[i];
+    double tick[2 * TICKS + 1] = {0};
+    for (int i = 0; i < TICKS; i++) {
+        tick[i] = -scale.top / pow(10, i * scale.decades_per_tick);
+        tick[2 * TICKS - i] = -tick[i];
     }
     write_scale(out, grid, DIVERGING, tick, LENGTH(tick), 1);
 }
@@ -238,12 +251,12 @@ void write_differences(FILE *out, const struct comparison *comparison,
     fprintf(out, "%s<p class='note'>The norms cover %s that both runs have.",
             folded ? "</details>" : "",
             comparison->sampling.points ? "all the fluid" : "the fluid in the pictures");
-    const double scale = scale_of_differences(comparison, &sampled);
-    if (scale > 0) {
+    const struct log_scale scale = scale_of_differences(comparison, &sampled);
+    if (scale.top > 0) {
         fputs(" The maps show the density less that of <b>", out);
         put_markup(out, comparison->reference->label);
         fputs("</b>, on one logarithmic scale.</p>\n<div class='figures'>\n", out);
         write_maps(out, comparison, &sampled, scale);
     }
-    fputs(scale > 0 ? "</div>\n" : "</p>\n", out);
+    fputs(scale.top > 0 ? "</div>\n" : "</p>\n", out);
 }

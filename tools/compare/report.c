@@ -127,6 +127,8 @@ static void write_messages(FILE *out, const struct comparison *comparison) {
         put_markup(out, run->label);
         fputs("</b>: ", out);
         put_markup(out, message);
+        if (run_value(run, "summary.mean"))
+            fputs(". The table shows its means", out);
         fputs("</p>\n", out);
     }
 }
