@@ -5,11 +5,11 @@ rodeo_libs=$LIBS
 for rodeo_library in $2; do
     test -n "$$1" && break
     LIBS="-Wl,--no-as-needed -l$rodeo_library $3 $rodeo_libs"
-    AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <dmumps_c.h>]],
-                                    [[DMUMPS_STRUC_C id = {.nblk = 0}; dmumps_c(&id);]])],
+    AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <smumps_c.h>]],
+                                    [[SMUMPS_STRUC_C id = {.nblk = 0}; smumps_c(&id);]])],
         [ldd ./conftest$EXEEXT >conftest.ldd 2>/dev/null
          AS_IF([test `$EGREP -c 'libmpi(ch)?\.so' conftest.ldd` -le $4],
-               [$1=`sed -n 's/.*\(libdmumps.*\) => .*/\1/p' conftest.ldd | sed 's,.*/,,;1q'`])])
+               [$1=`sed -n 's/.*\(libsmumps.*\) => .*/\1/p' conftest.ldd | sed 's,.*/,,;1q'`])])
 done
 LIBS=$rodeo_libs
 ])
@@ -22,9 +22,9 @@ AC_ARG_VAR([MUMPS_LIBRARY], [the shared library of MUMPS without MPI, in place o
 AC_ARG_VAR([MUMPS_MPI_LIBRARY], [that of MUMPS with this build's MPI])
 AC_MSG_CHECKING([for MUMPS 5.3 or later])
 AS_IF([test "x$with_mumps" = xno], [MUMPS_LIBRARY=], [
-    RODEO_TRY_MUMPS([MUMPS_LIBRARY], [dmumps_seq dmumps], [], [0])
+    RODEO_TRY_MUMPS([MUMPS_LIBRARY], [smumps_seq smumps], [], [0])
     AS_IF([test "x$have_mpi" = xyes],
-          [RODEO_TRY_MUMPS([MUMPS_MPI_LIBRARY], [dmumps], [$MPI_LIBS], [1])])])
+          [RODEO_TRY_MUMPS([MUMPS_MPI_LIBRARY], [smumps], [$MPI_LIBS], [1])])])
 # A library without MPI, under the name of one with it, would let each rank solve on its own.
 test "x$MUMPS_MPI_LIBRARY" = "x$MUMPS_LIBRARY" && MUMPS_MPI_LIBRARY=
 AC_MSG_RESULT([${MUMPS_LIBRARY:-no} $MUMPS_MPI_LIBRARY])

@@ -4,6 +4,7 @@
 #include "implicit/continuation.h"
 
 #include "parallel/ranks.h"
+#include "scheme/access.h"
 #include "scheme/rate.h"
 
 #include <float.h>
@@ -54,9 +55,38 @@ static double try_share(const struct work *work, double share, double cfl) {
     return system_defect(work->system, work->trial_rate, work->taken, cfl);
 }
 
-static void accept(const struct work *work) {
-    memcpy(work->state, work->trial, work->length * sizeof *work->state);
-    memcpy(work->rate, work->trial_rate, work->length * sizeof *work->rate);
+static bool has_rate(const struct work *work) {
+    system_residual(work->system, work->state, work->rate);
+    return isfinite(system_rate_size(work->system, work->rate));
+}
+
+/* A start from another mesh or degree, or from a rough "initial", may be physical only in its
+ * means. Such cells are drawn towards those. */
+static void flatten_rough_cells(const struct work *work) {
+    const struct scheme *scheme = system_scheme(work->system);
+    const int32_t cells = scheme_mesh(scheme)->owned;
+    const size_t size = 4 * (size_t)RODEO_MODES(scheme_degree(scheme));
+    double *mean = work->trial, *share = allocate(cells, sizeof *share);
+    memset(mean, 0, work->length * sizeof *mean);
+    for (int32_t cell = 0; cell < cells; cell++)
+        scheme_mean(scheme, cell, false, mean + cell * size);
+    for (size_t i = 0; i < work->length; i++)
+        work->change[i] = work->state[i] - mean[i];
+    scheme_safe_shares(scheme, mean, work->change, KEPT * KEPT, share);
+    for (size_t i = 0; i < work->length; i++)
+        work->state[i] = mean[i] + share[i / size] * work->change[i];
+    free(share);
+}
+
+/* False if the state has no residual. */
+static bool begin(const struct work *work) {
+    system_get(work->system, work->state);
+    system_weigh(work->system, work->state);
+    if (has_rate(work))
+        return true;
+    flatten_rough_cells(work);
+    system_weigh(work->system, work->state);
+    return has_rate(work);
 }
 
 /* The residual that round-off alone makes. */
@@ -75,28 +105,56 @@ static void judge(const struct work *work, struct continuation *course, double d
     course->converged = course->residual <= fmax(drop * course->greatest, noise);
 }
 
-/* False if the factors are worn out. */
+/* Moves along the change as far as lowers the defect. Returns the share taken, or 0, and sets what
+ * is left of the defect. */
+static double search_line(const struct work *work, double cfl, double *left) {
+    const double before = system_defect(work->system, work->rate, NULL, cfl);
+    double share = safe_share(work);
+    while (share >= LEAST_SHARE) {
+        *left = try_share(work, share, cfl) / before;
+        if (*left < 1) {
+            memcpy(work->state, work->trial, work->length * sizeof *work->state);
+            memcpy(work->rate, work->trial_rate, work->length * sizeof *work->rate);
+            return share;
+        }
+        share /= 2;
+    }
+    return 0;
+}
+
+/* The step grows as far as the last one was linear, and shrinks if that had to be cut much. */
+static double growth(double share, double left) {
+    if (share == 1)
+        return fmax(1.5, fmin(10, 1 / left));
+    return share == 0 ? 0.1 : share < 0.3 ? 0.5 : 1;
+}
+
+/* False if the factors serve no longer. */
 static bool iterate(const struct work *work, struct continuation *course) {
-    const double before = system_defect(work->system, work->rate, NULL, INFINITY);
     const struct gmres_result solved =
         system_direction(work->system, work->state, work->rate, course->cfl, LINEAR_TOLERANCE,
                          MOST_ITERATIONS, work->change);
-    double share = solved.left <= USABLE ? safe_share(work) : 0, left = NAN;
-    for (; share >= LEAST_SHARE; share /= 2) {
-        left = try_share(work, share, course->cfl) / before;
-        if (left < 1)
-            break;
-    }
-    if (share < LEAST_SHARE) {
-        course->cfl /= 10;
+    double left = 1;
+    const double share = solved.left <= USABLE ? search_line(work, course->cfl, &left) : 0;
+    course->cfl = fmin(course->cfl * growth(share, left), MOST_CFL);
+    return share > 0 && solved.iterations <= STALE_ITERATIONS;
+}
+
+static bool factor_and_iterate(const struct work *work, struct continuation *course, double drop,
+                               struct error *error) {
+    const double noise = noise_of(work);
+    judge(work, course, drop, noise);
+    if (course->converged)
+        return true;
+    if (!system_linearise(work->system, work->state, error) ||
+        !system_factor(work->system, AHEAD * course->cfl, error))
         return false;
+    bool serve = true;
+    for (int round = 0; serve && !course->converged && round < MOST_ROUNDS; round++) {
+        serve = iterate(work, course);
+        judge(work, course, drop, noise);
     }
-    accept(work);
-    if (share == 1)
-        course->cfl = fmin(course->cfl * fmax(1.5, fmin(10, 1 / left)), MOST_CFL);
-    else if (share < 0.3)
-        course->cfl *= 0.5;
-    return solved.iterations <= STALE_ITERATIONS;
+    return true;
 }
 
 bool continuation_step(struct system *system, struct continuation *course, double drop,
@@ -106,17 +164,8 @@ bool continuation_step(struct system *system, struct continuation *course, doubl
     const struct work work = {system,           length,           all,
                               all + length,     all + 2 * length, all + 3 * length,
                               all + 4 * length, all + 5 * length};
-    system_get(system, work.state);
-    system_weigh(system, work.state);
-    system_residual(system, work.state, work.rate);
-    const double noise = noise_of(&work);
-    judge(&work, course, drop, noise);
-    const bool ok = course->converged || (system_linearise(system, work.state, error) &&
-                                          system_factor(system, course->cfl * AHEAD, error));
-    for (int round = 0, serve = ok; serve && !course->converged && round < MOST_ROUNDS; round++) {
-        serve = iterate(&work, course);
-        judge(&work, course, drop, noise);
-    }
+    const bool ok = (begin(&work) || failure(error, "the residual is not finite")) &&
+                    factor_and_iterate(&work, course, drop, error);
     system_put(system, work.state);
     free(all);
     return ok;

@@ -1,4 +1,5 @@
-/* A library's sparse direct solver. Every function is collective. */
+/* A library's sparse direct solver. It works in single precision, which halves its memory and is as
+ * good as a Jacobian from differences. Every function is collective. */
 #ifndef CORE_IMPLICIT_DIRECT_H
 #define CORE_IMPLICIT_DIRECT_H
 
@@ -9,7 +10,7 @@ struct sparse {
     int32_t order;
     size_t entries;
     int32_t *row, *column;
-    double *value;
+    float *value;
     /* The unknowns come in groups that are coupled alike: from first[g] to before first[g + 1]. */
     int32_t groups, *first;
 };
@@ -28,6 +29,6 @@ double direct_bytes(const struct direct *direct);
 /* With the matrix's present values. */
 bool direct_factor(struct direct *direct, struct error *error);
 /* Replaces a right side by the solution. It is whole, and the same, on every rank. */
-void direct_solve(struct direct *direct, bool transposed, double *values);
+void direct_solve(struct direct *direct, bool transposed, float *values);
 
 #endif

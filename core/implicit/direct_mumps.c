@@ -2,20 +2,23 @@
  * that build, rank 0 does it all. */
 #include "implicit/direct.h"
 
+#include "base/blas.h"
 #include "base/memory.h"
 #include "parallel/ranks.h"
 #include "parallel/transport.h"
 
 #include <dlfcn.h>
-#include <dmumps_c.h>
 #include <pthread.h>
+#include <smumps_c.h>
 #include <string.h>
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
 
 _Static_assert(sizeof(MUMPS_INT) == sizeof(int32_t), "MUMPS must have indices of 32 bits");
 
 /* The controls and results, numbered as in MUMPS's manual. */
 #define ICNTL(i) icntl[(i)-1]
-#define CNTL(i) cntl[(i)-1]
 #define INFO(i) info[(i)-1]
 #define INFOG(i) infog[(i)-1]
 enum { END = -2, BEGIN = -1, ANALYSE = 1, FACTOR = 2, SOLVE = 3 };
@@ -27,8 +30,8 @@ enum { WORK_SPACE = -9, INTEGER_SPACE = -8, SINGULAR = -10, NO_MEMORY = -13 };
 #define MOST_SPARE_ROOM 640
 
 struct direct {
-    DMUMPS_STRUC_C id;
-    void (*call)(DMUMPS_STRUC_C *);
+    SMUMPS_STRUC_C id;
+    void (*call)(SMUMPS_STRUC_C *);
     void *library;
     bool shared, works; /* all ranks work; this one does */
     const struct sparse *matrix;
@@ -55,6 +58,18 @@ bool direct_is_there(struct error *error) {
     return ranks_agree(library != NULL, error);
 }
 
+/* Fill-in fades with distance, down to subnormal numbers, on which these processors crawl. */
+static void call_without_subnormals(struct direct *direct) {
+#ifdef __x86_64__
+    const unsigned mode = _MM_GET_FLUSH_ZERO_MODE();
+    _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
+    direct->call(&direct->id);
+    _MM_SET_FLUSH_ZERO_MODE(mode);
+#else
+    direct->call(&direct->id);
+#endif
+}
+
 /* MUMPS keeps some state in globals, which simulations on different threads would share. */
 static void run(struct direct *direct, int job) {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -62,7 +77,9 @@ static void run(struct direct *direct, int job) {
         return;
     pthread_mutex_lock(&lock);
     direct->id.job = job;
-    direct->call(&direct->id);
+    const struct blas_threads threads = blas_hold_threads();
+    call_without_subnormals(direct);
+    blas_release_threads(threads);
     pthread_mutex_unlock(&lock);
 }
 
@@ -90,7 +107,7 @@ static void *entries_of(struct direct *direct, void *own, size_t size) {
     return all;
 }
 
-static void set_controls(DMUMPS_STRUC_C *id, bool shared) {
+static void set_controls(SMUMPS_STRUC_C *id, bool shared) {
     id->ICNTL(1) = id->ICNTL(2) = id->ICNTL(3) = id->ICNTL(4) = 0; /* no messages */
     /* No scaling and no matching, so that the analysis does not depend on the values: it is kept
      * from step to step, but a restart must repeat it with the same result. For that reason too,
@@ -100,7 +117,6 @@ static void set_controls(DMUMPS_STRUC_C *id, bool shared) {
     id->ICNTL(28) = 1;
     id->ICNTL(15) = 1; /* by groups */
     id->ICNTL(18) = shared ? 3 : 0;
-    id->CNTL(1) = 1e-4; /* small pivots do, since GMRES follows */
 }
 
 struct direct *direct_create(const struct sparse *matrix, struct error *error) {
@@ -108,9 +124,9 @@ struct direct *direct_create(const struct sparse *matrix, struct error *error) {
     if (!ranks_agree(library != NULL, error))
         return NULL;
     struct direct *direct = allocate(1, sizeof *direct);
-    DMUMPS_STRUC_C *id = &direct->id;
+    SMUMPS_STRUC_C *id = &direct->id;
     direct->library = library;
-    direct->call = (void (*)(DMUMPS_STRUC_C *))dlsym(library, "dmumps_c");
+    direct->call = (void (*)(SMUMPS_STRUC_C *))dlsym(library, "smumps_c");
     direct->shared = ranks_share();
     direct->works = direct->shared || ranks_index() == 0;
     direct->matrix = matrix;
@@ -146,8 +162,8 @@ void direct_free(struct direct *direct) {
 double direct_bytes(const struct direct *direct) { return 1e6 * direct->id.INFO(15); }
 
 bool direct_factor(struct direct *direct, struct error *error) {
-    DMUMPS_STRUC_C *id = &direct->id;
-    double *values = entries_of(direct, direct->matrix->value, sizeof *values);
+    SMUMPS_STRUC_C *id = &direct->id;
+    float *values = entries_of(direct, direct->matrix->value, sizeof *values);
     id->a = id->a_loc = values;
     for (id->ICNTL(14) = SPARE_ROOM; id->ICNTL(14) <= MOST_SPARE_ROOM; id->ICNTL(14) *= 2) {
         run(direct, FACTOR);
@@ -159,8 +175,8 @@ bool direct_factor(struct direct *direct, struct error *error) {
     return went_well(direct, error);
 }
 
-void direct_solve(struct direct *direct, bool transposed, double *values) {
-    DMUMPS_STRUC_C *id = &direct->id;
+void direct_solve(struct direct *direct, bool transposed, float *values) {
+    SMUMPS_STRUC_C *id = &direct->id;
     id->ICNTL(9) = !transposed;
     id->rhs = values;
     id->nrhs = 1;

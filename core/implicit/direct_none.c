@@ -20,6 +20,6 @@ void direct_free(UNUSED struct direct *direct) {}
 double direct_bytes(UNUSED const struct direct *direct) { abort(); }
 bool direct_factor(UNUSED struct direct *direct, UNUSED struct error *error) { abort(); }
 /* NOLINTNEXTLINE(readability-non-const-parameter): as the header has it */
-void direct_solve(UNUSED struct direct *direct, UNUSED bool transposed, UNUSED double *values) {
+void direct_solve(UNUSED struct direct *direct, UNUSED bool transposed, UNUSED float *values) {
     abort();
 }

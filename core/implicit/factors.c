@@ -4,6 +4,7 @@
  * of it is in units of the variables' typical sizes. */
 #include "implicit/factors.h"
 
+#include "base/blas.h"
 #include "base/memory.h"
 #include "implicit/dense.h"
 #include "implicit/direct.h"
@@ -17,8 +18,8 @@
 struct piece {
     int shown, felt;
     int32_t *index; /* of those unknowns, in that order */
-    double *matrix; /* the columns of E, then those of W */
-    double *entry;  /* its part of the sparse matrix */
+    float *matrix;  /* the columns of E, then those of W */
+    float *entry;   /* its part of the sparse matrix */
 };
 
 struct factors {
@@ -29,7 +30,7 @@ struct factors {
     struct piece *piece; /* by owned cell */
     int most_felt;
     int32_t *indices;
-    double *matrices;
+    float *matrices;
     struct sparse sparse;
     struct direct *direct;
 };
@@ -85,7 +86,7 @@ static void list_entries(struct factors *factors) {
     struct sparse *sparse = &factors->sparse;
     const size_t size = factors->jacobian->size;
     int32_t *index = factors->indices;
-    double *matrix = factors->matrices;
+    float *matrix = factors->matrices;
     for (int32_t cell = 0; cell < factors->jacobian->mesh->owned; cell++) {
         struct piece *piece = &factors->piece[cell];
         piece->index = index;
@@ -128,7 +129,7 @@ static bool lay_out(struct factors *factors, double room, struct error *error) {
         values += size * (size + piece->felt);
         entries += (size_t)piece->shown * piece->felt;
     }
-    const double bytes = (double)sizeof(double) * (double)(values + 2 * entries);
+    const double bytes = (double)sizeof(float) * (double)(values + 3 * entries);
     if (!has_room(bytes, room, error))
         return false;
     NEW(factors->indices, indices);
@@ -162,24 +163,33 @@ static bool rescale(const struct factors *factors, int columns, double *matrix) 
     return isfinite(sum[0] + sum[1] + sum[2] + sum[3]);
 }
 
+static void round_to(int count, const double *from, float *to) {
+#pragma omp simd
+    for (int i = 0; i < count; i++)
+        to[i] = (float)from[i];
+}
+
+/* `felt` is work space. */
 static bool condense(const struct factors *factors, int32_t cell, double shift, double *felt) {
     const struct piece *piece = &factors->piece[cell];
     const int size = factors->jacobian->size;
-    double *inverse = piece->matrix, *coupling = inverse + size * size;
-    double work[MAX_BLOCK * MAX_BLOCK];
+    double own[MAX_BLOCK * MAX_BLOCK], work[MAX_BLOCK * MAX_BLOCK], shown[MAX_SHOWN];
     lapack_int pivot[MAX_BLOCK];
-    joints_split_row(&factors->joints, cell, inverse, felt);
-    if (!rescale(factors, size, inverse) || !rescale(factors, piece->felt, felt))
+    joints_split_row(&factors->joints, cell, own, felt);
+    if (!rescale(factors, size, own) || !rescale(factors, piece->felt, felt))
         return false;
     for (int i = 0; i < size; i++)
-        inverse[i * size + i] += shift;
-    if (LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, size, size, inverse, size, pivot) != 0)
+        own[i * size + i] += shift;
+    if (LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, size, size, own, size, pivot) != 0)
         return false;
-    LAPACKE_dgetri_work(LAPACK_COL_MAJOR, size, inverse, size, pivot, work, LENGTH(work));
-    memset(coupling, 0, (size_t)size * piece->felt * sizeof *coupling);
+    LAPACKE_dgetri_work(LAPACK_COL_MAJOR, size, own, size, pivot, work, LENGTH(work));
+    round_to(size * size, own, piece->matrix);
     for (int j = 0; j < piece->felt; j++) {
-        dense_add(size, size, inverse, false, 1, felt + j * size, coupling + j * size);
-        joints_show(&factors->joints, cell, coupling + j * size, piece->entry + j * piece->shown);
+        memset(work, 0, size * sizeof *work);
+        dense_add(size, size, piece->matrix, false, 1, felt + j * size, work);
+        round_to(size, work, piece->matrix + (size + j) * size);
+        joints_show(&factors->joints, cell, work, shown);
+        round_to(piece->shown, shown, piece->entry + j * piece->shown);
     }
     return true;
 }
@@ -191,9 +201,11 @@ bool factors_find(struct factors *factors, const double *shift, const double uni
         !lay_out(factors, room, error))
         return false;
     double *felt = allocate((size_t)factors->most_felt * factors->jacobian->size, sizeof *felt);
+    const struct blas_threads threads = blas_hold_threads();
     bool ok = true;
     for (int32_t cell = 0; ok && cell < factors->jacobian->mesh->owned; cell++)
         ok = condense(factors, cell, shift[cell], felt);
+    blas_release_threads(threads);
     free(felt);
     return ranks_agree(ok || failure(error, "a cell's matrix is singular or not finite"), error) &&
            (!factors->direct || direct_factor(factors->direct, error));
@@ -212,8 +224,19 @@ static void gather(int count, const int32_t *index, const double *joint, double 
 /* Each rank has added its cells' parts of the right side. */
 static void solve_joints(const struct factors *factors, bool transposed, double *joint) {
     ranks_reduce(REDUCE_SUM, joint, factors->sparse.order);
-    if (factors->direct)
-        direct_solve(factors->direct, transposed, joint);
+    const int32_t order = factors->sparse.order;
+    double largest = 0; /* single precision has a short range too */
+    for (int32_t i = 0; i < order; i++)
+        largest = fabs(joint[i]) > largest ? fabs(joint[i]) : largest;
+    if (largest == 0)
+        return;
+    float *scaled = allocate(order, sizeof *scaled);
+    for (int32_t i = 0; i < order; i++)
+        scaled[i] = (float)(joint[i] / largest);
+    direct_solve(factors->direct, transposed, scaled);
+    for (int32_t i = 0; i < order; i++)
+        joint[i] = largest * scaled[i];
+    free(scaled);
 }
 
 static void solve_plain(const struct factors *factors, double *x, double *joint, double *work) {

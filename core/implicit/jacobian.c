@@ -74,10 +74,10 @@ static void find_column(const struct jacobian *jacobian, const struct probe *pro
             continue;
         const double over = 1 / (NUDGE * probe->unit[id[jacobian->cell[block]]][column % 4]);
         const double *before = probe->rate + cell * size, *after = probe->nudged_rate + cell * size;
-        double *slope = jacobian_block(jacobian, block) + column * size;
+        float *slope = jacobian_block(jacobian, block) + column * size;
 #pragma omp simd
         for (size_t row = 0; row < size; row++)
-            slope[row] = (after[row] - before[row]) * over;
+            slope[row] = (float)((after[row] - before[row]) * over);
         if (block == jacobian->first[cell])
             probe->nudged[cell * size + column] = probe->state[cell * size + column];
     }

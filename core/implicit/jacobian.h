@@ -13,7 +13,7 @@ struct jacobian {
     int32_t total;  /* the cells of all ranks */
     int32_t *first; /* by owned cell, and one more: its blocks, of which the first is its own */
     int32_t *cell;  /* by block: whose unknowns are its columns */
-    double *value;  /* [block][column][row] */
+    float *value;   /* [block][column][row]; differences have no more digits than that */
     int colours;
     int32_t *colour; /* by cell id; no stencil holds a colour twice */
 };
@@ -29,7 +29,7 @@ void jacobian_find(struct jacobian *jacobian, rate_function *rate_of, void *cont
 void jacobian_multiply(const struct jacobian *jacobian, bool transposed, const double *in,
                        double *out);
 
-static inline double *jacobian_block(const struct jacobian *jacobian, int32_t block) {
+static inline float *jacobian_block(const struct jacobian *jacobian, int32_t block) {
     return jacobian->value + (size_t)block * jacobian->size * jacobian->size;
 }
 

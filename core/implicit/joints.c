@@ -71,6 +71,13 @@ static void subtract_edge(const struct joints *joints, int edge, bool reversed,
                        on_edge + p * length, block + i * length);
 }
 
+static void copy_block(const struct jacobian *jacobian, int32_t block, double *to) {
+    const float *from = jacobian_block(jacobian, block);
+#pragma omp simd
+    for (int i = 0; i < jacobian->size * jacobian->size; i++)
+        to[i] = from[i];
+}
+
 static double largest_entry(int size, const double *block, const double unit[4]) {
     double of_pair[4][4] = {0}, largest = 0;
     for (int column = 0; column < size; column++)
@@ -93,8 +100,7 @@ static int choose_edge(const struct joints *joints, int32_t cell, int32_t block,
         if (across < 0 || across / 3 != jacobian->cell[block])
             continue;
         double on_edge[4 * MAX_POINTS * MAX_BLOCK], rest[MAX_BLOCK * MAX_BLOCK];
-        memcpy(rest, jacobian_block(jacobian, block),
-               sizeof *rest * jacobian->size * jacobian->size);
+        copy_block(jacobian, block, rest);
         to_edge(joints, across % 3, rest, on_edge);
         subtract_edge(joints, across % 3, true, on_edge, rest);
         return largest_entry(jacobian->size, rest, unit) <= noise ? edge : WHOLE;
@@ -124,8 +130,9 @@ bool joints_choose(struct joints *joints, const double unit[4]) {
     double *used = allocate(places + 1, sizeof *used), *changed = used + places;
     for (int32_t cell = 0; cell < jacobian->mesh->owned; cell++) {
         const int32_t own = jacobian->first[cell];
-        const double noise =
-            NOISE * largest_entry(jacobian->size, jacobian_block(jacobian, own), unit);
+        double values[MAX_BLOCK * MAX_BLOCK];
+        copy_block(jacobian, own, values);
+        const double noise = NOISE * largest_entry(jacobian->size, values, unit);
         for (int32_t block = own + 1; block < jacobian->first[cell + 1]; block++) {
             const int edge = choose_edge(joints, cell, block, unit, noise);
             bool reversed = false;
@@ -211,19 +218,15 @@ void joints_show_transposed(const struct joints *joints, int32_t cell, const dou
 
 void joints_split_row(const struct joints *joints, int32_t cell, double *own, double *felt) {
     const struct jacobian *jacobian = joints->jacobian;
-    const size_t area = (size_t)jacobian->size * jacobian->size;
-    memcpy(own, jacobian_block(jacobian, jacobian->first[cell]), area * sizeof *own);
+    copy_block(jacobian, jacobian->first[cell], own);
     for (int32_t block = jacobian->first[cell] + 1; block < jacobian->first[cell + 1]; block++) {
         const int edge = joints->through[block];
-        if (edge == WHOLE) {
-            memcpy(felt, jacobian_block(jacobian, block), area * sizeof *felt);
-            felt += area;
-            continue;
+        double values[MAX_BLOCK * MAX_BLOCK];
+        copy_block(jacobian, block, edge == WHOLE ? felt : values);
+        if (edge != WHOLE) { /* the neighbour's values are the joint less the cell's own */
+            to_edge(joints, jacobian->mesh->neighbour[cell][edge] % 3, values, felt);
+            subtract_edge(joints, edge, false, felt, own);
         }
-        /* The neighbour's values are the joint less the cell's own. */
-        to_edge(joints, jacobian->mesh->neighbour[cell][edge] % 3, jacobian_block(jacobian, block),
-                felt);
-        subtract_edge(joints, edge, false, felt, own);
-        felt += 4 * joints->points * jacobian->size;
+        felt += (edge == WHOLE ? jacobian->size : 4 * joints->points) * jacobian->size;
     }
 }

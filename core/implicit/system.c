@@ -33,18 +33,20 @@ struct system {
 
 bool system_is_possible(struct error *error) { return direct_is_there(error); }
 
+/* With the vectors of the continuation and of GMRES. */
 static double jacobian_bytes(double cells, int degree) {
     const double size = 4 * RODEO_MODES(degree);
-    return cells * sizeof(double) * size * (4 * size + 2 * GMRES_MOST);
+    return cells * size * (4 * size * sizeof(float) + 50.0 * sizeof(double));
 }
 
-/* The factors of a plane mesh of n cells fill in with n log n; the constants are fitted. */
+/* The factors of a plane mesh of n cells fill in with n log n. The constants are fitted to MUMPS's
+ * own figures, which factors_find checks before it factors. */
 double system_bytes(const struct scheme *scheme, int degree, bool viscous) {
     const double cells = scheme_mesh(scheme)->owned, all = mesh_facts(scheme_mesh(scheme))->cells;
     const double size = 4 * RODEO_MODES(degree), joint = viscous ? size : 4 * (degree + 1);
-    const double condensed = size * (size + 3 * joint) + (viscous ? 6 : 18) * joint * joint;
-    const double filled = (viscous ? 2.2 : 2.2) * log2(all + 1) * joint * joint;
-    return jacobian_bytes(cells, degree) + cells * sizeof(double) * (condensed + filled);
+    const double sparse = viscous ? 17 + 1.6 * log2(all) : 51 + 2.9 * log2(all);
+    const double values = size * (size + 3 * joint) + sparse * joint * joint;
+    return jacobian_bytes(cells, degree) + cells * values * sizeof(float);
 }
 
 double system_room(void) { return MEMORY_SHARE * machine_memory(ranks_on_machine()); }

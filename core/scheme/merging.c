@@ -1,5 +1,6 @@
 /* A cell with patches is updated as one curved cell. The kernels treat its triangle like any other,
  * with no flux through the patched faces; this file adds the rest and applies the mass matrix. */
+#include "base/blas.h"
 #include "base/log.h"
 #include "mesh/mesh.h"
 #include "scheme/parts.h"
@@ -90,8 +91,11 @@ static bool invert_mass_matrix(const struct scheme *scheme, struct merged *merge
     const int n = scheme->element.modes;
     double *matrix = merged->inverse = mass_matrix(scheme, merged->cell);
     memcpy(NEW(merged->moments, n), matrix, n * sizeof *matrix);
-    if (LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', n, matrix, n) != 0 ||
-        LAPACKE_dpotri(LAPACK_COL_MAJOR, 'U', n, matrix, n) != 0)
+    const struct blas_threads threads = blas_hold_threads();
+    const bool definite = LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', n, matrix, n) == 0 &&
+                          LAPACKE_dpotri(LAPACK_COL_MAJOR, 'U', n, matrix, n) == 0;
+    blas_release_threads(threads);
+    if (!definite)
         return false;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < i; j++)

@@ -6,6 +6,7 @@
 #include "parallel/ranks.h"
 #include "scheme/access.h"
 #include "stepping/steady.h"
+#include "stepping/step.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -22,6 +23,12 @@
 #define MOST_STEPS 100
 /* A march can take over a solution whose residual has dropped so far. */
 #define NEARLY_STEADY 1e-3
+/* Explicit steps: to settle shocks at a new degree or on a new mesh, and, at about the cost of the
+ * factors, whenever the pseudo-time step is short. The residual may rise by some factor in them. */
+#define SHORT_MARCH 150
+#define LONG_MARCH 1000
+#define CRAWLING_CFL 300
+#define MOST_RISE 2
 #define GAVE_UP (-1)
 
 bool newton_is_on(const struct solver *solver) {
@@ -49,6 +56,8 @@ bool newton_set_up(struct solver *solver, struct error *error) {
         return false;
     }
     solver->facts.bytes += bytes;
+    log_note("Newton's method will need about %.0f MB%s", ceil(bytes / 1e6),
+             ranks_count() > 1 ? " on each rank" : "");
     return true;
 }
 
@@ -101,6 +110,35 @@ static bool raise_degree(struct solver *solver, struct error *error) {
     return solver_set_degree(solver, degree, error);
 }
 
+/* Returns the size of the residual. */
+static double read_state(struct system *system, double *state) {
+    double *rate = allocate(system_length(system), sizeof *rate);
+    system_get(system, state);
+    system_weigh(system, state);
+    system_residual(system, state, rate);
+    const double size = system_defect(system, rate, NULL, INFINITY);
+    system_put(system, state);
+    free(rate);
+    return size;
+}
+
+/* Explicit steps are hundreds of times cheaper than iterations. They settle what is local, which
+ * would soon spoil the factors, and they move shocks, which Newton does by a cell at a time. They
+ * are taken back if they do harm: where they are unstable, or the solution is steady already. */
+static void march_a_little(struct solver *solver, int steps) {
+    struct system *system = newton_system(solver);
+    const size_t length = system_length(system);
+    double *start = allocate(2 * length, sizeof *start);
+    const double before = read_state(system, start);
+    struct error ignored;
+    while (steps > 0 && step_advance(solver->scheme, solver->limiting, 0, 1, &ignored))
+        steps--;
+    const double after = read_state(system, start + length);
+    if (steps > 0 || !isfinite(after) || after > MOST_RISE * before)
+        system_put(system, start);
+    free(start);
+}
+
 bool newton_step(struct solver *solver, struct error *error) {
     struct clock *clock = &solver->clock;
     const bool final = scheme_degree(solver->scheme) == solver->spec->degree;
@@ -110,6 +148,10 @@ bool newton_step(struct solver *solver, struct error *error) {
     struct error cause;
     steady_forget(solver);
     clock->step = course.cfl;
+    if (clock->steps > clock->stage_start && course.cfl < CRAWLING_CFL)
+        march_a_little(solver, LONG_MARCH);
+    else if (clock->steps == clock->stage_start && clock->steps > 0 && solver->limiting)
+        march_a_little(solver, SHORT_MARCH);
     const bool factored = continuation_step(
         newton_system(solver), &course, final ? solver->spec->time.tolerance : STAGE_DROP, &cause);
     clock->steps++;

@@ -52,7 +52,8 @@ struct solver {
     struct scheme_facts facts;   /* at the case's degree; the bytes include the multigrid's */
     struct clock clock;
     enum outcome outcome;
-    bool advised; /* the flux has warned that it does not suit the flow */
+    bool advised;   /* the flux has warned that it does not suit the flow */
+    bool suggested; /* a slow march has suggested Newton's method */
     struct {
         double stepping, boundary, limiter, adaptation;
     } seconds;

@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "limiting/limiting.h"
 #include "mesh/mesh.h"
 #include "stepping/adapt.h"
 #include "stepping/multigrid.h"
@@ -30,6 +31,9 @@
 #define STAGE_DROP 1e-4
 #define STAGE_CROSSINGS 20
 #define MULTIGRID_STAGE_CROSSINGS 2
+
+/* A march is slow if it has taken so many steps, and as many more are likely. */
+#define SLOW_STEPS 2000
 
 enum rule { RULE_NONE, RULE_RESIDUAL, RULE_FORCES, RULE_STALL };
 
@@ -224,6 +228,19 @@ static void end_run(struct solver *solver, enum rule rule) {
 
 void steady_converge(struct solver *solver) { end_run(solver, RULE_RESIDUAL); }
 
+static void suggest_newton(struct solver *solver) {
+    if (solver->spec->time.newton || solver->suggested || solver->clock.steps < SLOW_STEPS ||
+        solver->steady->steps_left < SLOW_STEPS)
+        return;
+    solver->suggested = true;
+    log_note(
+        "this march is slow; --set time.steady.method=newton%s may be much faster, above all in "
+        "a slow or viscous flow",
+        solver->limiting && !limiting_is_smooth(solver->limiting)
+            ? " with the limiter \"artificial-viscosity\""
+            : "");
+}
+
 bool steady_review(struct solver *solver, struct error *error) {
     struct clock *clock = &solver->clock;
     const int degree = scheme_degree(solver->scheme);
@@ -234,6 +251,8 @@ bool steady_review(struct solver *solver, struct error *error) {
     clock->residual = scheme_residual(solver->scheme);
     clock->first_residual = fmax(clock->first_residual, clock->residual);
     const enum rule rule = judge(solver);
+    if (rule == RULE_NONE)
+        suggest_newton(solver);
     if (degree < solver->spec->degree && (rule != RULE_NONE || stage_is_spent(solver))) {
         steady_forget(solver);
         clock->stage_start = clock->steps;

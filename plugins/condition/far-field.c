@@ -2,8 +2,9 @@
  * tangential velocity come from upstream. */
 #include "given.h"
 
-/* Round-off must not decide whether a stream along the boundary leaves. */
-#define GRAZING 1e-9
+/* A stream leaves only if it crosses the boundary at more than this angle. Round-off must not
+ * decide that, nor the vortex of a lift that tends to zero. */
+#define GRAZING 1e-3
 
 struct far_field {
     struct given given; /* first, for the callbacks of given.h */
@@ -68,9 +69,17 @@ static rodeo_gas far_field(double gamma, rodeo_gas inside, rodeo_gas far) {
     const double k = (gamma - 1) / 2;
     const double outgoing = inside.normal + c_inside / k, incoming = far.normal - c_far / k;
     const double normal = (outgoing + incoming) / 2, c = k * (outgoing - incoming) / 2;
-    const rodeo_gas upstream = normal > 0 ? inside : far;
-    const double rho = upstream.rho * pow(c / (normal > 0 ? c_inside : c_far), 1 / k);
-    return (rodeo_gas){rho, normal, upstream.tangent, rho * c * c / gamma};
+    /* With a sudden switch, a stream along the boundary may have no steady state, which shows in
+     * test_a_stream_along_the_far_field_converges. */
+    const double band = GRAZING * fabs(far.tangent);
+    const rodeo_gas upstream = normal > band ? inside : far;
+    double rho = upstream.rho * pow(c / (normal > band ? c_inside : c_far), 1 / k);
+    double tangent = upstream.tangent;
+    if (normal > 0 && normal <= band) {
+        rho += normal / band * (inside.rho * pow(c / c_inside, 1 / k) - rho);
+        tangent += normal / band * (inside.tangent - tangent);
+    }
+    return (rodeo_gas){rho, normal, tangent, rho * c * c / gamma};
 }
 
 static void ghost(const void *self, const rodeo_condition_batch *batch, double *const out[4]) {

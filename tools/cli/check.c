@@ -140,7 +140,9 @@ static void print_boundaries(json_t *boundaries) {
 }
 
 static void print_stepping(const json_t *report, const struct time_spec *time) {
-    if (time->stepping == STEPPING_STEADY)
+    if (time->newton)
+        printf("Time step   Newton's method, until the residual drops by %g\n", time->tolerance);
+    else if (time->stepping == STEPPING_STEADY)
         printf("Time step   each cell's own, at CFL %g, until the residual drops by %g\n",
                json_number_at(report, "cfl"), time->tolerance);
     else
