@@ -1,13 +1,15 @@
-/* The system's BLAS may have threads of its own, whose number would change the last bits of its
- * results. Between these two calls it works on the calling thread alone. */
+/* Brackets for calls of LAPACK. The system decides which BLAS lies under it, and OpenBLAS needs
+ * care: its serial build is not safe on two threads at once, and in the others the number of
+ * threads changes the last bits. */
 #ifndef CORE_BLAS_H
 #define CORE_BLAS_H
 
-struct blas_threads {
-    int own, openmp;
-};
+/* Keeps other threads out. Any thread. */
+void blas_lock(void);
+void blas_unlock(void);
 
-struct blas_threads blas_hold_threads(void);
-void blas_release_threads(struct blas_threads before);
+/* The same, and the BLAS works on the calling thread alone. So does OpenMP. */
+void blas_enter(void);
+void blas_leave(void);
 
 #endif

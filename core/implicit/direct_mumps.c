@@ -8,7 +8,6 @@
 #include "parallel/transport.h"
 
 #include <dlfcn.h>
-#include <pthread.h>
 #include <smumps_c.h>
 #include <string.h>
 #ifdef __x86_64__
@@ -70,17 +69,14 @@ static void call_without_subnormals(struct direct *direct) {
 #endif
 }
 
-/* MUMPS keeps some state in globals, which simulations on different threads would share. */
+/* The BLAS's lock also guards the state that MUMPS keeps in globals. */
 static void run(struct direct *direct, int job) {
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
     if (!direct->works)
         return;
-    pthread_mutex_lock(&lock);
     direct->id.job = job;
-    const struct blas_threads threads = blas_hold_threads();
+    blas_enter();
     call_without_subnormals(direct);
-    blas_release_threads(threads);
-    pthread_mutex_unlock(&lock);
+    blas_leave();
 }
 
 static bool went_well(const struct direct *direct, struct error *error) {

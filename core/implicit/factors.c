@@ -201,11 +201,11 @@ bool factors_find(struct factors *factors, const double *shift, const double uni
         !lay_out(factors, room, error))
         return false;
     double *felt = allocate((size_t)factors->most_felt * factors->jacobian->size, sizeof *felt);
-    const struct blas_threads threads = blas_hold_threads();
+    blas_enter();
     bool ok = true;
     for (int32_t cell = 0; ok && cell < factors->jacobian->mesh->owned; cell++)
         ok = condense(factors, cell, shift[cell], felt);
-    blas_release_threads(threads);
+    blas_leave();
     free(felt);
     return ranks_agree(ok || failure(error, "a cell's matrix is singular or not finite"), error) &&
            (!factors->direct || direct_factor(factors->direct, error));

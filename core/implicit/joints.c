@@ -1,5 +1,6 @@
 #include "implicit/joints.h"
 
+#include "base/blas.h"
 #include "base/memory.h"
 #include "implicit/dense.h"
 #include "parallel/ranks.h"
@@ -20,8 +21,10 @@ static void find_spread(struct joints *joints, int edge) {
             for (int i = 0; i < modes; i++)
                 gram[p][q] += joints->trace[edge][p][i] * joints->trace[edge][q][i];
     memcpy(joints->spread[edge], joints->trace[edge], sizeof joints->trace[edge]);
+    blas_enter();
     LAPACKE_dposv(LAPACK_ROW_MAJOR, 'U', points, modes, gram[0], MAX_POINTS,
                   joints->spread[edge][0], RODEO_MAX_MODES);
+    blas_leave();
 }
 
 void joints_init(struct joints *joints, const struct jacobian *jacobian,

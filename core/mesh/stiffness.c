@@ -1,5 +1,6 @@
 #include "mesh/stiffness.h"
 
+#include "base/blas.h"
 #include "base/memory.h"
 
 #include <lapacke.h>
@@ -135,8 +136,10 @@ static double greatest_eigenvalue(int size, matrix given) {
     matrix copy;
     double value[RODEO_MAX_MODES], work[3 * RODEO_MAX_MODES];
     memcpy(copy, given, sizeof copy);
+    blas_enter();
     const int info = LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'N', 'L', size, *copy, RODEO_MAX_MODES,
                                         value, work, LENGTH(work));
+    blas_leave();
     return info == 0 ? value[size - 1] : INFINITY;
 }
 
@@ -147,8 +150,12 @@ static bool divide(int degree, const double (*other)[POWERS], const double (*mas
     fill_matrix(degree, mass, factor);
     fill_matrix(degree, other, out);
     const int size = RODEO_MODES(degree), stride = RODEO_MAX_MODES;
-    return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', size, *factor, stride) == 0 &&
-           LAPACKE_dsygst_work(LAPACK_COL_MAJOR, 1, 'L', size, *out, stride, *factor, stride) == 0;
+    blas_enter();
+    const bool definite =
+        LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', size, *factor, stride) == 0 &&
+        LAPACKE_dsygst_work(LAPACK_COL_MAJOR, 1, 'L', size, *out, stride, *factor, stride) == 0;
+    blas_leave();
+    return definite;
 }
 
 struct merit merged_merit(const struct merged_outline *cell, int low_degree, int high_degree) {

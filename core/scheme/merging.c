@@ -91,10 +91,10 @@ static bool invert_mass_matrix(const struct scheme *scheme, struct merged *merge
     const int n = scheme->element.modes;
     double *matrix = merged->inverse = mass_matrix(scheme, merged->cell);
     memcpy(NEW(merged->moments, n), matrix, n * sizeof *matrix);
-    const struct blas_threads threads = blas_hold_threads();
+    blas_enter();
     const bool definite = LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', n, matrix, n) == 0 &&
                           LAPACKE_dpotri(LAPACK_COL_MAJOR, 'U', n, matrix, n) == 0;
-    blas_release_threads(threads);
+    blas_leave();
     if (!definite)
         return false;
     for (int i = 0; i < n; i++)

@@ -1,4 +1,5 @@
 /* The instances of boundary plugins, and the services of rodeo/boundary.h. */
+#include "base/blas.h"
 #include "mesh/mesh.h"
 #include "scheme/parts.h"
 
@@ -129,7 +130,9 @@ static bool set_up(struct scheme *scheme, int32_t index, struct error *error) {
                                            .data = boundary_data,
                                            .classical = classical};
     const rodeo_boundary_ops *ops = treatment->instance->plugin->ops;
+    blas_lock(); /* it may call LAPACK */
     const rodeo_status status = ops->setup(treatment->instance->self, &treatment->services);
+    blas_unlock();
     if (!instance_check(treatment->instance, status, error))
         return false;
     if (treatment->services.times < scheme->element.times || treatment->services.times > MAX_TIMES)

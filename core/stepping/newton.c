@@ -170,7 +170,7 @@ bool newton_step(struct solver *solver, struct error *error) {
         return true;
     }
     if (course.cfl < LEAST_CFL)
-        return give_up(solver, "even short steps lead to no physical state", error);
+        return give_up(solver, "not even short steps lower the residual", error);
     if (!final && (course.converged || age >= STAGE_STEPS))
         return raise_degree(solver, error);
     if (age >= MOST_STEPS)

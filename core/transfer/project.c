@@ -3,6 +3,7 @@
  * ground, and any polynomial that both can hold. */
 #include "transfer/project.h"
 
+#include "base/blas.h"
 #include "base/memory.h"
 #include "parallel/ranks.h"
 #include "scheme/access.h"
@@ -81,10 +82,10 @@ static bool solve(int count, double *gram, double (*load)[4]) {
     double column[4][RODEO_MAX_MODES];
     for (int i = 0; i < 4 * count; i++)
         column[i % 4][i / 4] = load[i / 4][i % 4];
-    lapack_int status = 0;
-#pragma omp critical(transfer_solve) /* not every LAPACK is safe on threads */
-    status = LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'U', count, 4, gram, count, column[0],
-                                RODEO_MAX_MODES);
+    blas_enter();
+    const lapack_int status = LAPACKE_dposv_work(LAPACK_COL_MAJOR, 'U', count, 4, gram, count,
+                                                 column[0], RODEO_MAX_MODES);
+    blas_leave();
     for (int i = 0; status == 0 && i < 4 * count; i++)
         load[i / 4][i % 4] = column[i % 4][i / 4];
     return status == 0;

@@ -13,7 +13,7 @@ static const char base[] =
     "{\"mesh\": {\"box\": {\"min\": [-2, 0], \"max\": [2, 4], \"cells\": [7, 7]}}, \"degree\": 2,"
     " \"initial\": {\"rho\": \"1 + 0.1*sin(x + 2*y)\", \"u\": \"0.4 + 0.1*cos(2*x - y)\","
     "               \"v\": \"0.2 + 0.1*sin(x*y)\", \"p\": \"1 + 0.1*cos(x + y)\"},"
-    " \"free_stream\": {\"mach\": 0.3, \"alpha\": 20},"
+    " \"free_stream\": {\"mach\": 0.3, \"alpha\": 0},"
     " \"boundaries\": {\"*\": {\"condition\": \"far-field\"}, \"body\": {\"embedded\": true,"
     "   \"condition\": \"slip-wall\", \"shape\": {\"circle\": {\"center\": [0.1, 2.1],"
     "   \"radius\": 0.9}}}}, \"time\": {\"steady\": {\"start_degree\": 5}}}";
@@ -38,7 +38,7 @@ static void assert_small(const char *what, double value, double most) {
 
 /* A block that the stencil lacks, or that has two cells of one colour, is wrong by its whole size.
  */
-static void check_differences(const struct trial *trial) {
+static void check_differences(const struct trial *trial, double tolerance) {
     const double nudge = 1e-7;
     double *rate[2] = {trial->work + trial->length, trial->work + 2 * trial->length};
     for (int side = 0; side < 2; side++) {
@@ -51,7 +51,7 @@ static void check_differences(const struct trial *trial) {
     assert_small(
         "the distance from differences",
         sqrt(dot(trial, trial->work, trial->work) / dot(trial, trial->product, trial->product)),
-        1e-5);
+        tolerance);
 }
 
 static void check_transpose(const struct trial *trial) {
@@ -102,7 +102,9 @@ static void check_with(const char *const *settings, size_t count) {
     system_get(trial.system, trial.state);
     assert_true(system_linearise(trial.system, trial.state, &error));
     system_multiply(trial.system, false, trial.direction, trial.product);
-    check_differences(&trial);
+    /* A shock sensor bends on a far smaller scale than a flux, and J's differences are one-sided.
+     */
+    check_differences(&trial, solver->limiting ? 1e-3 : 1e-5);
     check_transpose(&trial);
     if (system_is_possible(&error))
         check_factors(&trial);

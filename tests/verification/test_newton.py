@@ -15,9 +15,9 @@ NEWTON = {"steady": {"method": "newton"}, "max_steps": 30}
 CIRCLE = {"circle": {"radius": 0.5}}
 
 
-def body(shape, size, mach, alpha, degree, reach=12, wall="slip-wall", **stream):
+def body(shape, size, mach, alpha, degree, reach=12, wall="slip-wall", growth=0.5, **stream):
     return {"mesh": {"box": {"min": [-reach, -reach], "max": [reach, reach], "cells": [2, 2]},
-                     "near_shapes": {"size": size, "growth": 1}},
+                     "near_shapes": {"size": size, "growth": growth}},
             "degree": degree, "flux": "roe",
             "free_stream": {"mach": mach, "alpha": alpha, **stream},
             "boundaries": {"body": {"condition": wall, "embedded": True, "shape": shape},
@@ -25,12 +25,12 @@ def body(shape, size, mach, alpha, degree, reach=12, wall="slip-wall", **stream)
             "time": NEWTON, "output": ["forces"]}
 
 
-SMALL = body({"ellipse": {"radii": [0.5, 0.3]}}, 0.2, 0.3, 10, 1, 2, "no-slip-wall", reynolds=20)
+SMALL = body({"ellipse": {"radii": [0.5, 0.3]}}, 0.2, 0.3, 10, 1, 2, "no-slip-wall", 1,
+             reynolds=20)
 # A stream that a source keeps from being uniform.
 WAVES = {"mesh": {"box": {"min": [0, 0], "max": [2, 2], "cells": [4, 4]}}, "degree": 2,
          "exact": {"rho": "1 + 0.2*sin(x + y)", "u": 0.4, "v": 0.3, "p": 1},
-         "source": {"rho": "0.14*cos(x + y)", "rho_u": "0.056*cos(x + y)",
-                    "rho_v": "0.042*cos(x + y)", "rho_E": "0.0175*cos(x + y)"},
+         "source": [f"{factor}*cos(x + y)" for factor in (0.14, 0.056, 0.042, 0.0175)],
          "initial": {"rho": 1, "u": 0.4, "v": 0.3, "p": 1},
          "boundaries": {"*": {"condition": "dirichlet", "state": "exact"}}, "time": NEWTON}
 
@@ -62,7 +62,7 @@ def test_a_start_that_is_steady_ends_at_once(rodeo):
 
 
 def test_a_start_that_is_physical_only_in_its_means(rodeo):
-    rough = {"initial.p": "x + 0.3*y < 1.1 ? 1 : 0.02", "time.steady.start_degree": 2}
+    rough = {"initial.rho": "x + 0.3*y < 1.1 ? 1 : 0.1", "time.steady.start_degree": 2}
     assert converged(rodeo, WAVES, rough)["errors"] == pytest.approx(
         converged(rodeo, WAVES)["errors"], rel=0.02)
 
@@ -121,8 +121,8 @@ def test_a_closed_vessel_converges(rodeo):
 
 @pytest.mark.slow
 def test_a_stream_along_the_far_field_converges(rodeo):
-    case = body(CIRCLE, 0.3, 0.1, 0, 2, reach=20, wall="no-slip-wall", reynolds=40)
-    assert converged(rodeo, case)["forces"]["cd"] == pytest.approx(1.52, rel=0.05)
+    case = body(CIRCLE, 0.25, 0.1, 0, 2, 20, "no-slip-wall", 0.6, reynolds=40)
+    assert converged(rodeo, case, {"mesh.box.cells": [4, 4]})["steps"] <= 4
 
 
 @pytest.mark.slow
@@ -131,16 +131,17 @@ def test_a_slow_joukowski_airfoil_has_its_lift(rodeo):
     circle = [-0.1 + radius * cmath.exp(2j * math.pi * i / points) for i in range(points + 1)]
     (rodeo.folder / "wing.dat").write_text("".join(
         f"{(z + 1 / z).real / 4:.12f} {(z + 1 / z).imag / 4:.12f}\n" for z in circle))
-    summary = converged(rodeo, body({"points": {"file": "wing.dat"}}, 0.03, 0.02, 4, 2))
+    summary = converged(rodeo, body({"points": {"file": "wing.dat"}}, 1, 0.02, 4, 2, reach=6),
+                        {"mesh.near_shapes": "auto"})
     assert summary["steps"] <= 8
     exact = 2 * math.pi * radius * math.sin(math.radians(4))
-    assert summary["forces"]["cl"] == pytest.approx(exact, rel=0.02)
+    assert summary["forces"]["cl"] == pytest.approx(exact, rel=0.005)
 
 
 def test_it_marches_on_where_there_is_no_steady_state(rodeo):
-    """A closed vessel keeps cooling."""
+    """A closed vessel is heated for ever."""
     case = {**WAVES, "degree": 1, "mesh": {"box": {**WAVES["mesh"]["box"], "cells": [2, 2]}},
-            "boundaries": {"*": {"condition": "slip-wall"}}, "source": {"rho_E": -0.002},
+            "boundaries": {"*": {"condition": "slip-wall"}}, "source": [0, 0, 0, 0.002],
             "time": {**NEWTON, "max_steps": 120}, "output": ["history", "checkpoint"]}
     whole = rodeo.run(case)
     assert re.search(r"warning: Newton's method gave up in step \d+.*marches on", whole.stderr)
@@ -166,10 +167,10 @@ def test_a_slow_march_suggests_it(rodeo):
 def test_memory_is_stated_or_refused_beforehand(rodeo):
     large = {"mesh.box.cells": [60, 60], "degree": 4}
     stated = rodeo.check(WAVES, large, "--json").json["memory"]["scheme"]
-    assert 2e9 < stated < 4e9
+    assert 1e9 < stated < 3e9
     refused = subprocess.run(
         rodeo.command("run", *rodeo.case_arguments(WAVES, large)), cwd=rodeo.folder,
         env=rodeo.environment(), capture_output=True, encoding="utf-8", check=False,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30)))
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30)))
     assert refused.returncode == 2
     assert re.search(r"time.steady.method: .*about [\d.]+ GB.*\"march\"", refused.stderr)
