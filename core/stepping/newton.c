@@ -18,9 +18,10 @@
 #define LEAST_CFL 0.05
 /* A lower degree only has to come near its steady state, which it need not even have. */
 #define STAGE_DROP 1e-2
-#define STAGE_STEPS 20
-/* At the case's degree. */
-#define MOST_STEPS 100
+#define STAGE_STEPS 6
+/* At the case's degree, on one mesh. Smooth flows take under ten; a shock has to travel. */
+#define MOST_STEPS 40
+#define MOST_STEPS_WITH_SHOCKS 100
 /* A march can take over a solution whose residual has dropped so far. */
 #define NEARLY_STEADY 1e-3
 /* Explicit steps: to settle shocks at a new degree or on a new mesh, and, at about the cost of the
@@ -173,7 +174,7 @@ bool newton_step(struct solver *solver, struct error *error) {
         return give_up(solver, "not even short steps lower the residual", error);
     if (!final && (course.converged || age >= STAGE_STEPS))
         return raise_degree(solver, error);
-    if (age >= MOST_STEPS)
+    if (age >= (solver->limiting ? MOST_STEPS_WITH_SHOCKS : MOST_STEPS))
         return give_up(solver, "it finds no steady state", error);
     return true;
 }

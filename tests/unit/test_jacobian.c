@@ -38,7 +38,7 @@ static void assert_small(const char *what, double value, double most) {
 
 /* A block that the stencil lacks, or that has two cells of one colour, is wrong by its whole size.
  */
-static void check_differences(const struct trial *trial, double tolerance) {
+static void check_differences(const struct trial *trial) {
     const double nudge = 1e-7;
     double *rate[2] = {trial->work + trial->length, trial->work + 2 * trial->length};
     for (int side = 0; side < 2; side++) {
@@ -51,7 +51,7 @@ static void check_differences(const struct trial *trial, double tolerance) {
     assert_small(
         "the distance from differences",
         sqrt(dot(trial, trial->work, trial->work) / dot(trial, trial->product, trial->product)),
-        tolerance);
+        1e-5);
 }
 
 static void check_transpose(const struct trial *trial) {
@@ -102,9 +102,7 @@ static void check_with(const char *const *settings, size_t count) {
     system_get(trial.system, trial.state);
     assert_true(system_linearise(trial.system, trial.state, &error));
     system_multiply(trial.system, false, trial.direction, trial.product);
-    /* A shock sensor bends on a far smaller scale than a flux, and J's differences are one-sided.
-     */
-    check_differences(&trial, solver->limiting ? 1e-3 : 1e-5);
+    check_differences(&trial);
     check_transpose(&trial);
     if (system_is_possible(&error))
         check_factors(&trial);
@@ -128,7 +126,7 @@ TEST(periodic_pair, "degree=1", "treatment=sbm",
      "boundaries.left={\"condition\": \"periodic\", \"with\": \"right\"}")
 TEST(axis_and_sources, "degree=1", "axisymmetric=true", "boundaries.bottom.condition=symmetry",
      "sources=[{\"plugin\": \"gravity\", \"g\": [0.3, 0]}]", "predictor=picard")
-TEST(artificial_viscosity, "degree=1", "limiter=artificial-viscosity",
+TEST(artificial_viscosity, "degree=1", "limiter=artificial-viscosity", "flux=roe",
      "initial.p=1 + 0.4*tanh(4*x + 5)", "initial.u=0.7 - 0.4*tanh(4*x + 5)")
 TEST(means_alone, "degree=0")
 

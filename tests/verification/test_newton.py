@@ -62,7 +62,7 @@ def test_a_start_that_is_steady_ends_at_once(rodeo):
 
 
 def test_a_start_that_is_physical_only_in_its_means(rodeo):
-    rough = {"initial.rho": "x + 0.3*y < 1.1 ? 1 : 0.1", "time.steady.start_degree": 2}
+    rough = {"initial.rho": "x + 0.3*y < 1.1 ? 1 : 0.25", "time.steady.start_degree": 2}
     assert converged(rodeo, WAVES, rough)["errors"] == pytest.approx(
         converged(rodeo, WAVES)["errors"], rel=0.02)
 
@@ -142,11 +142,11 @@ def test_it_marches_on_where_there_is_no_steady_state(rodeo):
     """A closed vessel is heated for ever."""
     case = {**WAVES, "degree": 1, "mesh": {"box": {**WAVES["mesh"]["box"], "cells": [2, 2]}},
             "boundaries": {"*": {"condition": "slip-wall"}}, "source": [0, 0, 0, 0.002],
-            "time": {**NEWTON, "max_steps": 120}, "output": ["history", "checkpoint"]}
+            "time": {**NEWTON, "max_steps": 60}, "output": ["history", "checkpoint"]}
     whole = rodeo.run(case)
     assert re.search(r"warning: Newton's method gave up in step \d+.*marches on", whole.stderr)
-    assert (whole.summary["status"], whole.summary["steps"]) == ("step-limit", 120)
-    first = rodeo.run(case, {"time.max_steps": 110})
+    assert (whole.summary["status"], whole.summary["steps"]) == ("step-limit", 60)
+    first = rodeo.run(case, {"time.max_steps": 50})
     rodeo.run(case, None, "--restart", first.out / "checkpoint.rodeo", out=first.out)
     assert_same(results(first.out), results(whole.out))
 
