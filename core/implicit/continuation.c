@@ -13,8 +13,12 @@
 
 /* An iteration leaves at least this share of the density and of the pressure. */
 #define KEPT 0.5
-/* An iteration that must be cut to less than this share is dropped. */
+/* An iteration that is cut to less than the first share was too long; below the second, it is
+ * dropped. */
+#define DEEP_CUT 0.3
 #define LEAST_SHARE 0.05
+/* A cell is rough if a point has less than this share of its mean density or pressure. */
+#define ROUGH 0.2
 /* What GMRES should leave of the residual, and what it may. */
 #define LINEAR_TOLERANCE 0.03
 #define USABLE 0.5
@@ -60,8 +64,7 @@ static bool has_rate(const struct work *work) {
     return isfinite(system_rate_size(work->system, work->rate));
 }
 
-/* A start from another mesh or degree, or from a rough "initial", may be physical only in its
- * means. Such cells are drawn towards those. */
+/* Draws them towards their means (test_a_start_that_is_physical_only_in_its_means). */
 static void flatten_rough_cells(const struct work *work) {
     const struct scheme *scheme = system_scheme(work->system);
     const int32_t cells = scheme_mesh(scheme)->owned;
@@ -72,13 +75,14 @@ static void flatten_rough_cells(const struct work *work) {
         scheme_mean(scheme, cell, false, mean + cell * size);
     for (size_t i = 0; i < work->length; i++)
         work->change[i] = work->state[i] - mean[i];
-    scheme_safe_shares(scheme, mean, work->change, KEPT * KEPT, share);
+    scheme_safe_shares(scheme, mean, work->change, ROUGH, share);
     for (size_t i = 0; i < work->length; i++)
-        work->state[i] = mean[i] + share[i / size] * work->change[i];
+        work->state[i] -= (1 - share[i / size]) * work->change[i];
     free(share);
 }
 
-/* False if the state has no residual. */
+/* A start from another mesh or degree, or from a rough "initial", may be physical only in its
+ * means. False if it has no residual all the same. */
 static bool begin(const struct work *work) {
     system_get(work->system, work->state);
     system_weigh(work->system, work->state);
@@ -105,11 +109,10 @@ static void judge(const struct work *work, struct continuation *course, double d
     course->converged = course->residual <= fmax(drop * course->greatest, noise);
 }
 
-/* Moves along the change as far as lowers the defect. Returns the share taken, or 0, and sets what
- * is left of the defect. */
-static double search_line(const struct work *work, double cfl, double *left) {
+/* Moves along the change by up to `share`, as far as lowers the defect. Returns the share taken, or
+ * 0, and sets what is left of the defect. */
+static double search_line(const struct work *work, double cfl, double share, double *left) {
     const double before = system_defect(work->system, work->rate, NULL, cfl);
-    double share = safe_share(work);
     while (share >= LEAST_SHARE) {
         *left = try_share(work, share, cfl) / before;
         if (*left < 1) {
@@ -126,7 +129,7 @@ static double search_line(const struct work *work, double cfl, double *left) {
 static double growth(double share, double left) {
     if (share == 1)
         return fmax(1.5, fmin(10, 1 / left));
-    return share == 0 ? 0.1 : share < 0.3 ? 0.5 : 1;
+    return share == 0 ? 0.1 : share < DEEP_CUT ? 0.5 : 1;
 }
 
 /* False if the factors serve no longer. */
@@ -135,7 +138,12 @@ static bool iterate(const struct work *work, struct continuation *course) {
         system_direction(work->system, work->state, work->rate, course->cfl, LINEAR_TOLERANCE,
                          MOST_ITERATIONS, work->change);
     double left = 1;
-    const double share = solved.left <= USABLE ? search_line(work, course->cfl, &left) : 0;
+    const double safe = solved.left <= USABLE ? safe_share(work) : 0;
+    const double share = search_line(work, course->cfl, safe, &left);
+    if (safe < DEEP_CUT) { /* a point on its way to a vacuum would hold up all the others */
+        flatten_rough_cells(work);
+        system_residual(work->system, work->state, work->rate);
+    }
     course->cfl = fmin(course->cfl * growth(share, left), MOST_CFL);
     return share > 0 && solved.iterations <= STALE_ITERATIONS;
 }

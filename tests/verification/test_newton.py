@@ -62,7 +62,7 @@ def test_a_start_that_is_steady_ends_at_once(rodeo):
 
 
 def test_a_start_that_is_physical_only_in_its_means(rodeo):
-    rough = {"initial.rho": "x + 0.3*y < 1.1 ? 1 : 0.25", "time.steady.start_degree": 2}
+    rough = {"initial.rho": "x + 0.3*y < 1.1 ? 1 : 0.1", "time.steady.start_degree": 2}
     assert converged(rodeo, WAVES, rough)["errors"] == pytest.approx(
         converged(rodeo, WAVES)["errors"], rel=0.02)
 
