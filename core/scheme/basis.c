@@ -86,8 +86,13 @@ void basis_reference(int degree, double xi, double eta, double *value, double *d
 void basis_modes(const rodeo_mesh *mesh, int32_t cell, int degree, double x, double y,
                  double *value, double *dx, double *dy) {
     const struct frame frame = cell_frame(mesh, cell);
-    double at[2], d_xi[RODEO_MAX_MODES] = {0}, d_eta[RODEO_MAX_MODES] = {0};
+    double at[2];
     frame_to_reference(&frame, x, y, at);
+    if (!dx && !dy) {
+        basis_reference(degree, at[0], at[1], value, NULL, NULL);
+        return;
+    }
+    double d_xi[RODEO_MAX_MODES] = {0}, d_eta[RODEO_MAX_MODES] = {0};
     basis_reference(degree, at[0], at[1], value, d_xi, d_eta);
     double *const derivative[2] = {dx, dy};
     for (int d = 0; d < 2; d++)

@@ -139,7 +139,11 @@ static void find_links(struct scheme *scheme, const int32_t *tile_of) {
     scheme->links.first_seam = scheme->links.count;
     for (int level = 0; level < scheme->layout.levels; level++) {
         const int32_t first = scheme->links.count;
-        add_edges(scheme, (struct range){0, scheme->layout.blocks}, tile_of, level, true);
+        for (const struct tile *tile = scheme->layout.tile;
+             tile < scheme->layout.tile + scheme->layout.tiles; tile++)
+            if (tile->level >= level)
+                add_edges(scheme, (struct range){tile->first_border, tile->blocks.end}, tile_of,
+                          level, true);
         add_patch_sides(scheme, level);
         scheme->layout.cluster[level].seams = close_range(scheme, first);
     }

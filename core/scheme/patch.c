@@ -32,13 +32,13 @@ static void curve_point(const rodeo_patch *patch, double s, double offset[2], do
     }
 }
 
-void patch_point(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, double r, double at[2],
-                 double d_s[2], double d_r[2]) {
+/* As patch_point, from the curve's offset and slope at s. */
+static void blend(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, double r,
+                  const double offset[2], const double slope[2], double at[2], double d_s[2],
+                  double d_r[2]) {
     const rodeo_face *face = &mesh->face[patch->face];
     const double *a = edge_start(mesh, face->cell, face->edge);
     const double *b = edge_end(mesh, face->cell, face->edge);
-    double offset[2], slope[2];
-    curve_point(patch, s, offset, slope);
     const double width = patch->to - patch->from;
     for (int d = 0; d < 2; d++) {
         const double base = (patch->from + s * width) * (b[d] - a[d]);
@@ -46,6 +46,13 @@ void patch_point(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, dou
         d_s[d] = (1 - r) * width * (b[d] - a[d]) + r * slope[d];
         at[d] = a[d] + (base + r * d_r[d]);
     }
+}
+
+void patch_point(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, double r, double at[2],
+                 double d_s[2], double d_r[2]) {
+    double offset[2], slope[2];
+    curve_point(patch, s, offset, slope);
+    blend(mesh, patch, s, r, offset, slope, at, d_s, d_r);
 }
 
 bool patch_side(const struct scheme *scheme, int32_t face, double ends[2][2]) {
@@ -98,7 +105,7 @@ static int points_along(int degree, const rodeo_patch *patch, bool exact) {
 /* Across a sliver, as on a conformal mesh, the flux hardly varies. */
 static int points_across(const struct scheme *scheme, const rodeo_patch *patch, bool exact) {
     double depth = 0;
-    for (int i = 0; i <= 4; i++) {
+    for (int i = 0; !exact && i <= 4; i++) {
         double at[2], d_s[2], d_r[2];
         patch_point(scheme->mesh, patch, i / 4.0, 0, at, d_s, d_r);
         depth = fmax(depth, hypot(d_r[0], d_r[1]));
@@ -119,14 +126,17 @@ static int add_patch_points(const struct scheme *scheme, const rodeo_patch *patc
     gauss_rule(along, s, s_weight);
     gauss_rule(across, r, r_weight);
     int p = first;
-    for (int i = 0; i < along; i++)
+    for (int i = 0; i < along; i++) {
+        double offset[2], slope[2];
+        curve_point(patch, s[i], offset, slope);
         for (int j = 0; j < across; j++, p++) {
             double at[2], d_s[2], d_r[2];
-            patch_point(scheme->mesh, patch, s[i], r[j], at, d_s, d_r);
+            blend(scheme->mesh, patch, s[i], r[j], offset, slope, at, d_s, d_r);
             out->x[p] = at[0];
             out->y[p] = at[1];
             out->set.weight[p] = s_weight[i] * r_weight[j] * (d_r[0] * d_s[1] - d_r[1] * d_s[0]);
         }
+    }
     return p;
 }
 

@@ -18,13 +18,17 @@ void cell_rule_place(const struct cell_rule *rule, const rodeo_mesh *mesh, int32
 
 void cell_rule_project(const struct cell_rule *rule, const struct cell_values *values,
                        double (*modes)[4]) {
-    for (int v = 0; v < 4; v++) {
-        const double base = values->of[v][0];
-        for (int i = 0; i < rule->modes; i++) {
-            double sum = 0;
-            for (int p = 0; p < rule->count; p++)
-                sum += rule->weight[p] * rule->mode[p][i] * (values->of[v][p] - base);
-            modes[i][v] = i == 0 ? base + sum : sum;
-        }
+    double rest[MAX_RULE_POINTS][4];
+    for (int p = 0; p < rule->count; p++)
+        for (int v = 0; v < 4; v++)
+            rest[p][v] = values->of[v][p] - values->of[v][0];
+    for (int i = 0; i < rule->modes; i++) {
+        double sum[4] = {0};
+        for (int p = 0; p < rule->count; p++)
+#pragma GCC unroll 4
+            for (int v = 0; v < 4; v++)
+                sum[v] += rule->weight[p] * rule->mode[p][i] * rest[p][v];
+        for (int v = 0; v < 4; v++)
+            modes[i][v] = i == 0 ? values->of[v][0] + sum[v] : sum[v];
     }
 }

@@ -15,7 +15,7 @@ double legendre(int degree, double x, double *slope) {
     return value;
 }
 
-void gauss_rule(int n, double *point, double *weight) {
+static void find_gauss_rule(int n, double *point, double *weight) {
     for (int i = 0; i < (n + 1) / 2; i++) {
         double x = cos(M_PI * (i + 0.75) / (n + 0.5)), slope = 1;
         for (int newton = 0; newton < 6; newton++) {
@@ -26,6 +26,20 @@ void gauss_rule(int n, double *point, double *weight) {
         point[n - 1 - i] = (1 + x) / 2;
         weight[i] = weight[n - 1 - i] = 1 / ((1 - x * x) * slope * slope);
     }
+}
+
+/* Each patch asks for several rules, so a thread remembers those that it has found. */
+void gauss_rule(int n, double *point, double *weight) {
+    enum { MOST = 16 };
+    static _Thread_local struct { double point[MOST], weight[MOST]; } known[MOST];
+    if (n < 1 || n > MOST) {
+        find_gauss_rule(n, point, weight);
+        return;
+    }
+    if (known[n - 1].weight[0] == 0)
+        find_gauss_rule(n, known[n - 1].point, known[n - 1].weight);
+    memcpy(point, known[n - 1].point, n * sizeof *point);
+    memcpy(weight, known[n - 1].weight, n * sizeof *weight);
 }
 
 /* The points with barycentric coordinates a, b and 1 - a - b in any order: 1, 3 or 6 of them. */
