@@ -1,5 +1,6 @@
 /* Runs a program, one row of points after another. A point's value does not depend on the others
  * in its call, nor on whether its parts were kept. */
+#include "base/bulk.h"
 #include "base/memory.h"
 #include "expression/program.h"
 
@@ -44,17 +45,12 @@ static void load(const struct pass *pass, int row, const double *from) {
         to[i] = to[i - 1];
 }
 
-static void store(const struct pass *pass, struct location location, double *restrict to) {
+static void store(const struct pass *pass, struct location location, double *to) {
     const double *from = pass->values + location.at + pass->stepping.first[location.kind];
-    const size_t count = pass->count;
-    if (pass->stepping.step[location.kind] > 0) {
-        memcpy(to, from, count * sizeof *to);
-        return;
-    }
-    const double value = *from;
-#pragma omp simd
-    for (size_t i = 0; i < count; i++)
-        to[i] = value;
+    if (pass->stepping.step[location.kind] > 0)
+        memcpy(to, from, pass->count * sizeof *to);
+    else
+        bulk_fill(pass->count, *from, to);
 }
 
 static void run_stage(const struct pass *pass, const struct code *code, enum stage stage) {

@@ -1,7 +1,7 @@
 #include "host/expressions.h"
 
+#include "base/bulk.h"
 #include "base/memory.h"
-#include "host/bulk.h"
 #include "host/options.h"
 
 #include <math.h>

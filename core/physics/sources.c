@@ -1,7 +1,7 @@
 #include "physics/sources.h"
 
+#include "base/bulk.h"
 #include "base/memory.h"
-#include "host/bulk.h"
 #include "host/expressions.h"
 #include "host/plugin.h"
 
@@ -163,18 +163,15 @@ static struct places places_of(const rodeo_source_batch *batch, int row, size_t 
 
 static void add_own(const struct sources *all, const rodeo_source_batch *batch, size_t stride,
                     double *const rate[4]) {
-    double gas[4][CHUNK], value[4][CHUNK];
+    _Alignas(64) double gas[4][CHUNK], value[4][CHUNK];
     bulk_to_primitive(all->gamma, batch->count, batch->state,
                       (double *const[4]){gas[0], gas[1], gas[2], gas[3]});
     double *const out[4] = {value[0], value[1], value[2], value[3]};
     const struct places places = places_of(batch, OWN_ROW, stride);
     expression_evaluate_at(all->own, &places,
                            &(struct moments){batch->t, 1, {gas[0], gas[1], gas[2], gas[3]}}, out);
-    const size_t count = batch->count;
     for (int v = 0; v < 4; v++)
-#pragma omp simd
-        for (size_t i = 0; i < count; i++)
-            rate[v][i] += value[v][i];
+        bulk_add(batch->count, value[v], rate[v]);
     const size_t i = first_fault(all->gamma, batch, out);
     if (i < batch->count)
         fault_note_not_finite(all->own_fault, "source", batch->x[i], batch->y[i], batch->t[i]);
@@ -182,7 +179,8 @@ static void add_own(const struct sources *all, const rodeo_source_batch *batch, 
 
 static void add_term(const struct term *term, rodeo_source_batch batch, size_t stride,
                      double *const rate[4]) {
-    double room[RODEO_MAX_SOURCE_DATA][CHUNK], *data[RODEO_MAX_SOURCE_DATA];
+    _Alignas(64) double room[RODEO_MAX_SOURCE_DATA][CHUNK];
+    double *data[RODEO_MAX_SOURCE_DATA];
     for (const struct supply *one = term->supply; one < term->supply + term->supplies; one++) {
         const int values = option_values(one->expression);
         if (one->constant) {
@@ -208,11 +206,8 @@ static void add_term(const struct term *term, rodeo_source_batch batch, size_t s
 
 void sources_add(const struct sources *all, size_t count, const double *rows, double time,
                  const double *const state[4], double *const rate[4]) {
-    double t[CHUNK];
-    const size_t most = count < CHUNK ? count : CHUNK;
-#pragma omp simd
-    for (size_t i = 0; i < most; i++)
-        t[i] = time;
+    _Alignas(64) double t[CHUNK];
+    bulk_fill(count < CHUNK ? count : CHUNK, time, t);
     for (size_t at = 0; at < count; at += CHUNK) {
         const rodeo_source_batch batch = {
             .size = sizeof batch,

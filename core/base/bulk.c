@@ -3,7 +3,7 @@
 #pragma GCC optimize("fp-contract=off")
 #endif
 
-#include "host/bulk.h"
+#include "base/bulk.h"
 
 #include "base/isa.h"
 
@@ -48,6 +48,26 @@ bool bulk_are_finite(size_t count, double *const value[4]) {
     bool all = false;
     are_finite_variants[isa()](count, value, &all);
     return all;
+}
+
+RODEO_INLINE void fill(size_t count, double value, double *to) {
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        to[i] = value;
+}
+RODEO_VARIANTS(fill, (size_t count, double value, double *to), (count, value, to));
+
+void bulk_fill(size_t count, double value, double *to) { fill_variants[isa()](count, value, to); }
+
+RODEO_INLINE void add(size_t count, const double *value, double *sum) {
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        sum[i] += value[i];
+}
+RODEO_VARIANTS(add, (size_t count, const double *value, double *sum), (count, value, sum));
+
+void bulk_add(size_t count, const double *value, double *sum) {
+    add_variants[isa()](count, value, sum);
 }
 
 RODEO_INLINE void to_conserved(double gamma, size_t count, double *const gas[4]) {

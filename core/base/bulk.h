@@ -1,6 +1,6 @@
 /* Small loops over the rows of a batch, in the run's widest vectors. */
-#ifndef CORE_HOST_BULK_H
-#define CORE_HOST_BULK_H
+#ifndef CORE_BULK_H
+#define CORE_BULK_H
 
 #include <float.h>
 #include <stdbool.h>
@@ -9,6 +9,8 @@
 /* Every value lies from `low` to `high`, so none is NaN. */
 bool bulk_are_within(size_t count, const double *value, double low, double high);
 bool bulk_are_finite(size_t count, double *const value[4]);
+void bulk_fill(size_t count, double value, double *to);
+void bulk_add(size_t count, const double *value, double *sum);
 /* Between rho, u, v and p and the conserved state; the first works in place. */
 void bulk_to_conserved(double gamma, size_t count, double *const gas[4]);
 void bulk_to_primitive(double gamma, size_t count, const double *const state[4],
