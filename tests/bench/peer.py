@@ -13,11 +13,14 @@ from pathlib import Path
 from typing import Callable, NamedTuple
 
 from flops import flops_per_cell_and_step
-from timing import BUILD, VORTEX, Summary, medians, print_head, print_row, run
+from timing import BUILD, VORTEX, Summary, medians, print_head, print_row, processor_time, run
 
-END = 2.0
-DEGREES = ("2", "3", "4", "viscous")
-SIDES = (64, 128)
+# A quick comparison is a quarter as long, on the finer mesh, at the steps that a full one finds.
+QUICK = bool(os.environ.get("QUICK"))
+FOUND_STEPS = {2: (0.0843, 0.989), 3: (0.0564, 0.917), 4: (0.0381, 0.797)}
+END = 0.5 if QUICK else 2.0
+DEGREES = ("2", "3", "4") if QUICK else ("2", "3", "4", "viscous")
+SIDES = (128,) if QUICK else (64, 128)
 MU = 0.01
 # The viscous vortex is compared at these, round its centre at the end.
 POINTS = [(END + 0.15 * k ** 0.5 * math.cos(2.4 * k), END + 0.15 * k ** 0.5 * math.sin(2.4 * k))
@@ -139,9 +142,10 @@ class PyFR:
 
 
 def run_rodeo(degree: int, side: int, cfl: float) -> Result:
-    summary = run(VORTEX, {"degree": degree, "mesh.box.cells": [side, side], "time.cfl": cfl})
+    summary, seconds = processor_time(VORTEX, {"degree": degree, "mesh.box.cells": [side, side],
+                                               "time.cfl": cfl, "time.end": END})
     error = summary["errors"]["rho"] if summary["status"] == "finished" else math.nan
-    return Result(summary["steps"], summary["seconds"]["stepping"], error)
+    return Result(summary["steps"], seconds, error)
 
 
 def densities(path: Path) -> list[float]:
@@ -188,9 +192,10 @@ def stable_step(solve: Callable[[float], Result], safe: float) -> float:
 
 def compare(pyfr: PyFR, degree: int, peak: float) -> None:
     solvers: list[Callable[[int, int, float], Result]] = [pyfr.run, run_rodeo]
-    steps = [0.9 * stable_step(partial(solve, degree, SIDES[0]), safe)
-             for solve, safe in zip(solvers, (0.45 / (degree + 1) ** 2, 0.3))]
-    flops = flops_per_cell_and_step(degree) if shutil.which("valgrind") else math.nan
+    steps = FOUND_STEPS[degree] if QUICK else [
+        0.9 * stable_step(partial(solve, degree, SIDES[0]), safe)
+        for solve, safe in zip(solvers, (0.45 / (degree + 1) ** 2, 0.3))]
+    flops = flops_per_cell_and_step(degree) if shutil.which("valgrind") and not QUICK else math.nan
     latest: dict[int, Result] = {}
 
     def seconds(which: int, side: int) -> float:
@@ -202,7 +207,7 @@ def compare(pyfr: PyFR, degree: int, peak: float) -> None:
         rate = 1e-9 * flops * 2 * side ** 2 * latest[1].steps / ours
         print_row(degree, f"{side}²", latest[0].steps, f"{latest[0].error:.3e}", f"{theirs:.2f}",
                   latest[1].steps, f"{latest[1].error:.3e}", f"{ours:.2f}", f"{theirs / ours:.2f}",
-                  f"{rate / peak:.0%}")
+                  "" if math.isnan(rate) else f"{rate / peak:.0%}")
 
 
 def compare_viscous(pyfr: PyFR, degree: int = 3, side: int = SIDES[0]) -> None:
@@ -235,7 +240,9 @@ def main() -> None:
         chosen = sys.argv[1:] or DEGREES
         for degree in filter(str.isdigit, chosen):
             compare(pyfr, int(degree), peak)
-        if "viscous" in chosen:
+        if "viscous" in chosen and QUICK:
+            print("\nThe viscous comparison has no quick form.")
+        elif "viscous" in chosen:
             compare_viscous(pyfr)
         pyfr.server.communicate()
 

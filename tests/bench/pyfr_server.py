@@ -1,5 +1,5 @@
 """Runs under PyFR's own Python. For each line "MESH CONFIG" on standard input it steps PyFR to
-the end, and answers with the seconds per step, start-up left out."""
+the end, and answers with the processor seconds per step, start-up left out."""
 
 import sys
 import time
@@ -20,9 +20,9 @@ def main() -> None:
         steps = round(solver.tend / step)
         # The first steps compile kernels, and the last one integrates the error.
         solver.advance_to(2 * step)
-        began = time.perf_counter()
+        began = time.process_time()
         solver.advance_to((steps - 1) * step * (1 - 1e-12))
-        seconds = (time.perf_counter() - began) / (steps - 3)
+        seconds = (time.process_time() - began) / (steps - 3)
         solver.run()
         print(seconds, flush=True)
 

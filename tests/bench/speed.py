@@ -1,6 +1,7 @@
 """The speed tables of docs/performance.md. Arguments choose among them; the default is all."""
 
 import cmath
+import json
 import math
 import sys
 import tempfile
@@ -8,11 +9,14 @@ from functools import partial
 from typing import Any
 
 from timing import (SOURCE, VORTEX, Refused, Summary, medians, nanoseconds, print_head, print_row,
-                    run, vortex)
+                    processor_time, run, vortex)
 
 
 def vortex_cost(settings: dict[str, Any], threads: int = 1, isa: str = "") -> float:
-    return nanoseconds(run(VORTEX, settings, threads, isa=isa))
+    if threads > 1:
+        return nanoseconds(run(VORTEX, settings, threads, isa=isa))
+    summary, seconds = processor_time(VORTEX, settings, isa)
+    return float(1e9 * seconds / summary["cells"] / summary["steps"])
 
 
 def runs_here(isa: str) -> bool:
@@ -43,6 +47,28 @@ def options() -> None:
                      for extra in variants.values()])
     for name, ns in zip(variants, costs):
         print_row(name, f"{ns:.0f}", f"{ns / costs[0]:.2f}")
+
+
+def sources() -> None:
+    print_head("A step with a source over one without, 8,192 cells", "Source", "Degree 2",
+               "Degree 3", "Degree 4")
+    moving = json.loads(VORTEX.read_text())["exact"]
+    variants: dict[str, dict[str, Any]] = {
+        "standing wave": {"source": ["0.01*sin(x)*cos(5*t)", 0, 0, "0.02*cos(y)*sin(3*t)"]},
+        "travelling wave": {"source": [f"{a}*cos(x + y - t)" for a in (0.004, 0.006, 0.006, 0.02)]},
+        "moving bell": {"source": [0, 0, 0, "0.1*sin(3*t)*exp(-20*((x - t)^2 + y^2))"]},
+        "gravity in time": {"sources": {"plugin": "gravity", "g": [0, "0.01*sin(t)"]}},
+        "wave in the state": {"source": [0, "0.01*rho*sin(x - t)", 0, "0.01*rho*u*sin(x - t)"]},
+        "sponge to a moving state": {
+            "sources": {"plugin": "sponge", "strength": "0.1*x^2", "state": moving}}}
+    ratios = []
+    for degree, steps in (2, 120), (3, 70), (4, 40):
+        plain, *costs = medians([partial(vortex_cost, {**vortex(64, degree, n), **extra})
+                                 for n, extra in [(2 * steps, {}),
+                                                  *((steps, v) for v in variants.values())]])
+        ratios.append([f"{ns / plain:.1f}" for ns in costs])
+    for name, *row in zip(variants, *ratios):
+        print_row(name, *row)
 
 
 def size() -> None:
@@ -106,6 +132,7 @@ def local() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (kernels, options, size, viscous, setup, local)}
+    tables = {table.__name__: table
+              for table in (kernels, options, sources, size, viscous, setup, local)}
     for chosen in sys.argv[1:] or tables:
         tables[chosen]()

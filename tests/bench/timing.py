@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import statistics
 import subprocess
 import tempfile
@@ -47,6 +48,19 @@ def vortex(side: int, degree: int, steps: int) -> dict[str, Any]:
 def nanoseconds(summary: Summary) -> float:
     """Per cell and step."""
     return float(1e9 * summary["seconds"]["stepping"] / summary["cells"] / summary["steps"])
+
+
+def processor_time(case: Path, settings: Mapping[str, Any], isa: str = "") -> tuple[Summary, float]:
+    """A run on one thread, and the processor seconds of its steps, which other programs on the
+    machine hardly change. A second run of one step gives the set-up's."""
+    def spend(more: Mapping[str, Any]) -> tuple[Summary, float]:
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        summary = run(case, {**settings, **more}, isa=isa)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return summary, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+    (summary, whole), (_, start) = spend({}), spend({"time.max_steps": 1})
+    return summary, (whole - start) * summary["steps"] / max(summary["steps"] - 1, 1)
 
 
 def medians(jobs: Sequence[Callable[[], float]]) -> list[float]:
