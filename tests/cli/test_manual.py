@@ -1,0 +1,139 @@
+"""Runs every command and case of the README and the tutorial, in an empty folder.
+
+An indented line is a command, and a block after `<!-- file: NAME -->` is a file to write. Runs are
+cut short, unless IN_FULL is set, as by `make check-tutorial`.
+"""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from conftest import BUILD, SOURCE
+
+pytestmark = pytest.mark.slow
+
+IN_FULL = bool(os.environ.get("IN_FULL"))
+PARTS = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)^```|^    (\S[^\n]*)", re.S | re.M)
+
+
+def shortened(words):
+    """Two steps of each run, at the lowest degree that all cases allow, on a study's first mesh."""
+    if IN_FULL or words[0] not in ("run", "compare"):
+        return words
+    words = [re.sub(r"^0\.\.\d$", "0..0", word) for word in words]
+    words = [re.sub(r"=(-?\d+)\.\.(\d+):\d+$", r"=\1,\2", word) for word in words]
+    if "--restart" in words:
+        return [*words, "--set", "degree=1", "--set", "time.max_steps=3"]
+    return [*words, "--set", "degree=1", "--set", "time.max_steps=2"]
+
+
+def bootstrap(rodeo, words):
+    """The script itself, beside a build that is done: make only notes what it is asked for."""
+    tree = rodeo.folder / "checkout"
+    (tree / "build").mkdir(parents=True, exist_ok=True)
+    shutil.copy(SOURCE / "bootstrap", tree)
+    for name in ("configure", "Makefile.in"):
+        (tree / name).touch()
+    (tree / "build/Makefile").write_text("all check check-count:\n\ttouch made-$@\n")
+    for path, line in {"build/rodeo": f'exec {shlex.quote(str(rodeo.program))} "$@"',
+                       "apt-get": "exit 1", "sudo": "exit 1"}.items():
+        (tree / path).write_text(f"#!/bin/sh\n{line}\n")
+        (tree / path).chmod(0o755)
+    done = subprocess.run(["./bootstrap", *words], cwd=tree, capture_output=True, text=True,
+                          env=rodeo.environment({"PATH": f"{tree}:{os.environ['PATH']}"}))
+    assert done.returncode == 0, done.stderr
+    assert (tree / {"demo": "demo.out/report.html", "check": "build/made-check",
+                    "build": "build/made-all"}[words[0]]).exists()
+
+
+def python(rodeo, program):
+    if b"libasan" not in (BUILD / "librodeo.so").read_bytes():
+        subprocess.run([sys.executable, "-B", "-c", program], cwd=rodeo.folder, check=True,
+                       env=rodeo.environment({"PYTHONPATH": SOURCE / "python",
+                                              "RODEO_LIBRARY": BUILD, "MPLBACKEND": "Agg"}))
+
+
+def follow(rodeo, text):
+    """Does what a page says. Returns the number of commands."""
+    commands = 0
+    for name, language, block, line in PARTS.findall(text):
+        if name:
+            (rodeo.folder / name).write_text(block)
+        elif language == "python":
+            python(rodeo, block)
+        elif line:
+            program, *words = shlex.split(line, comments=True)
+            commands += 1
+            if program == "./bootstrap":
+                bootstrap(rodeo, words)
+                continue
+            assert program == "rodeo", f"no test runs: {line}"
+            refusal = re.search(r'# refused: "(.*)"', line)
+            done = rodeo(*shortened(words), code=2 if refusal else 0)
+            assert not refusal or refusal[1] in done.stderr
+            assert "failed" not in done.stdout
+        else:
+            assert language == "text", f"no test runs this block:\n{block}"
+    return commands
+
+
+def section(number):
+    return re.split(r"^## ", (SOURCE / "docs/tutorial.md").read_text(), flags=re.M)[number]
+
+
+def forces(rodeo, folder):
+    return json.loads((rodeo.folder / folder / "summary.json").read_text())["forces"]
+
+
+def quoted(text, pattern):
+    return float(re.search(pattern.replace(" ", r"\s+"), text)[1])
+
+
+def test_the_readme(rodeo):
+    text = (SOURCE / "README.md").read_text()
+    assert follow(rodeo, text) >= 5
+    for case in re.findall(r"\]\((cases/\S+\.json)\)", text):
+        rodeo(*shortened(["run", case]))
+    first_screen = "\n".join(text.splitlines()[:24])
+    assert "./bootstrap demo" in first_screen and "./bootstrap check" in first_screen
+
+
+def test_the_tutorial_has_commands_only_where_they_are_tested():
+    whole = (SOURCE / "docs/tutorial.md").read_text()
+    assert PARTS.findall(whole) == PARTS.findall(section(1) + section(2) + section(3))
+
+
+def test_the_tutorials_airfoil(rodeo):
+    text = section(1)
+    assert follow(rodeo, text) >= 5
+    first = forces(rodeo, "wing.out") if IN_FULL else rodeo.summary("./wing.json")["forces"]
+    assert first["cl"] == pytest.approx(quoted(text, r"Forces cl ([\d.]+)"), abs=3e-4)
+    if IN_FULL:
+        assert forces(rodeo, "sharp.out")["cl"] == pytest.approx(0.2865, abs=2e-4)
+
+
+def test_the_tutorials_shock(rodeo):
+    text = section(2)
+    assert follow(rodeo, text) >= 2
+    rows = {int(levels): float(cd) for levels, cd in re.findall(r"^\| (\d) \|.*?(0\.\d+)", text, re.M)}
+    assert len(rows) == 3
+    for levels, cd in rows.items() if IN_FULL else [(0, rows[0])]:
+        summary = rodeo.summary("./diamond.json", {"adapt.levels": levels})
+        assert summary["forces"]["cd"] == pytest.approx(cd, rel=0.02)
+
+
+def test_the_tutorials_vortex_street(rodeo):
+    text = section(3)
+    assert follow(rodeo, text) >= 2
+    assert (rodeo.folder / "street.out/vorticity.apng").exists()
+    if IN_FULL:
+        rows = np.genfromtxt(rodeo.folder / "street.out/forces.csv", delimiter=",", names=True)
+        rises = rows["time"][1:][(rows["cl"][:-1] < 0) & (rows["cl"][1:] >= 0)]
+        assert np.diff(rises[-5:]).mean() == pytest.approx(quoted(text, r"period of ([\d.]+\d)"),
+                                                           rel=0.01)
