@@ -66,7 +66,9 @@ def plot(flow: Simulation, field: str | Field = "density", *, ax: Any = None,
     def centres(low: float, high: float) -> Array:
         return np.linspace(low, high, 2 * max(1, round((high - low) / pixel)) + 1)[1::2]
 
-    values = values_of(flow.sample(centres(left, right), centres(bottom, top)[:, np.newaxis]))
+    samples = flow.sample(centres(left, right), centres(bottom, top)[:, np.newaxis])
+    with np.errstate(invalid="ignore"):  # at a shock, a polynomial's pressure may dip below zero
+        values = values_of(samples)
     if ax is None:
         ax = pyplot.figure(layout="constrained").add_subplot()
     image = ax.imshow(values, **{"origin": "lower", "extent": edges, **style})

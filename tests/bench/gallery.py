@@ -35,7 +35,8 @@ class Picture:
 
 LOW = {"degree": 1}
 LOOSE = {"mesh.refine": 0, "time.steady.tolerance": 1e-4}
-CYLINDER = [-2.25, 2.25, -1.5, 1.5]
+COARSE = {"degree": 1, "adapt.levels": 2}
+CYLINDER, WAKE = [-2.25, 2.25, -1.5, 1.5], [-1.5, 10.5, -4, 4]
 SECTIONS = {
     "Steady flow": {
         "naca-embedded": Picture("An airfoil with no mesh file", "pressure", LOW,
@@ -50,6 +51,7 @@ SECTIONS = {
         "lax": Picture("Lax's tube", "line", {"degree": 2}),
         "double-rarefaction": Picture("Two rarefactions", "line", {"degree": 2}),
         "blast": Picture("A strong blast", "line", {"degree": 2}),
+        "explosion": Picture("A round shock tube", "density", {"mesh.box.cells": [48, 48]}),
         "ramp": Picture("An oblique shock at Mach 2", "pressure", LOW),
         "cone": Picture("A cone at Mach 3", "pressure", LOW),
         "bow-shock": Picture("A cylinder at Mach 3", "mach", LOW),
@@ -59,9 +61,17 @@ SECTIONS = {
         "shock-cylinder-embedded": Picture("The same, embedded", "density", LOW),
         "double-mach": Picture("The double Mach reflection", "density", LOW),
     },
+    "Meshes that follow the flow": {
+        "shock-cylinder-adaptive": Picture("A shock meets a cylinder", "density", COARSE,
+                                           mesh=True),
+        "double-mach-adaptive": Picture("The double Mach reflection", "density", COARSE, mesh=True),
+        "schardin": Picture("A shock passes a prism", "density", COARSE, mesh=True),
+        "cylinder-street-adaptive": Picture("Vortices from a plain box", "vorticity",
+                                            {"degree": 2, "time.end": 100}, WAKE, True),
+    },
     "Waves and vortices": {
         "cylinder-street": Picture("Vortices behind a cylinder at Re 150", "vorticity",
-                                   {"degree": 2, "time.end": 100}, [-1.5, 10.5, -4, 4]),
+                                   {"degree": 2, "time.end": 100}, WAKE),
         "rayleigh-taylor": Picture("Two gases overturn", "density", {}),
         "closed-pulse": Picture("Sound in a vessel", "pressure", {"time.end": 0.6}, mesh=True),
     },
