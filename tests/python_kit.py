@@ -43,10 +43,9 @@ def run_eigenvalues(python, folder, env):
 
 
 def run_polar(python, folder, env):
-    rows = example(python, folder, env, "polar", "--angles", 0, 2, "--degree", 1)
-    assert [row[-1] for row in rows] == ["converged"] * 2
-    # Thin-airfoil theory at this Mach number gives 0.12 a degree, and thickness adds a tenth.
-    assert 0.115 < (float(rows[1][1]) - float(rows[0][1])) / 2 < 0.145
+    (_, cl, cd, _, status), = example(python, folder, env, "polar", "--angles", 2, "--degree", 1)
+    # Thin-airfoil theory gives 0.49 at this Mach number, and thickness adds about a tenth.
+    assert status == "converged" and 0.52 < float(cl) < 0.57 and abs(float(cd)) < 3e-3
 
 
 EXAMPLES = [run_convergence, run_eigenvalues, run_polar]

@@ -37,6 +37,7 @@ LOW = {"degree": 1}
 LOOSE = {"mesh.refine": 0, "time.steady.tolerance": 1e-4}
 COARSE = {"degree": 1, "adapt.levels": 2}
 CYLINDER, WAKE = [-2.25, 2.25, -1.5, 1.5], [-1.5, 10.5, -4, 4]
+MEETING = [-2, 2.5, -1.5, 1.5]
 SECTIONS = {
     "Steady flow": {
         "naca-embedded": Picture("An airfoil with no mesh file", "pressure", LOW,
@@ -57,17 +58,18 @@ SECTIONS = {
         "bow-shock": Picture("A cylinder at Mach 3", "mach", LOW),
         "bow-shock-embedded": Picture("The same, embedded", "mach", LOW),
         "forward-step": Picture("Mach 3 over a step", "density", LOW),
-        "shock-cylinder": Picture("A shock meets a cylinder", "density", LOW),
-        "shock-cylinder-embedded": Picture("The same, embedded", "density", LOW),
+        "shock-cylinder": Picture("A shock meets a cylinder", "density", LOW, MEETING),
+        "shock-cylinder-embedded": Picture("The same, embedded", "density", LOW, MEETING),
         "double-mach": Picture("The double Mach reflection", "density", LOW),
     },
     "Meshes that follow the flow": {
-        "shock-cylinder-adaptive": Picture("A shock meets a cylinder", "density", COARSE,
-                                           mesh=True),
+        "shock-cylinder-adaptive": Picture("A shock meets a cylinder", "density", COARSE, MEETING,
+                                           True),
         "double-mach-adaptive": Picture("The double Mach reflection", "density", COARSE, mesh=True),
         "schardin": Picture("A shock passes a prism", "density", COARSE, mesh=True),
         "cylinder-street-adaptive": Picture("Vortices from a plain box", "vorticity",
-                                            {"degree": 2, "time.end": 100}, WAKE, True),
+                                            {"degree": 2, "time.end": 100, "adapt.max_cells": 1500},
+                                            WAKE, True),
     },
     "Waves and vortices": {
         "cylinder-street": Picture("Vortices behind a cylinder at Re 150", "vorticity",

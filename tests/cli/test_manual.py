@@ -137,3 +137,9 @@ def test_the_tutorials_vortex_street(rodeo):
         rises = rows["time"][1:][(rows["cl"][:-1] < 0) & (rows["cl"][1:] >= 0)]
         assert np.diff(rises[-5:]).mean() == pytest.approx(quoted(text, r"period of ([\d.]+\d)"),
                                                            rel=0.01)
+
+
+def test_the_gallery_shows_every_shipped_case():
+    shown = re.findall(r"gallery/([\w-]+)\.jpg", (SOURCE / "docs/gallery.md").read_text())
+    assert sorted(shown) == sorted(path.stem for path in SOURCE.glob("cases/*.json")), (
+        "add the case to tests/bench/gallery.py, and run `make gallery CASES=NAME`")

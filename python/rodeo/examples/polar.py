@@ -5,15 +5,14 @@ import argparse
 import rodeo
 
 CASE = {
-    "mesh": {"box": {"min": [-200, -200], "max": [200, 200], "cells": [2, 2]},
-             "near_shapes": {"size": 0.016, "growth": 0.6}},
+    "mesh": {"box": {"min": [-16, -16], "max": [16, 16], "cells": [2, 2]}, "near_shapes": "auto"},
     "degree": 2,
     "flux": "roe",
     "free_stream": {"mach": 0.4},
     "boundaries": {
         "airfoil": {"condition": "slip-wall", "shape": {"naca": "2412"}, "embedded": True},
-        "*": {"condition": "far-field"}},
-    "time": {"steady": {"forces": 0.005}},
+        "*": {"condition": "far-field", "vortex": True}},
+    "time": {"steady": {"method": "newton", "tolerance": 1e-6}},
     "output": [{"plugin": "forces", "center": [0.25, 0]}],
 }
 
