@@ -11,7 +11,7 @@ CLEAN = {"PYTHONPATH": "", "RODEO_LIBRARY": "", "PKG_CONFIG_PATH": "", "MPLBACKE
 
 
 def new_environment(folder, package):
-    """The Python of a new environment with `package` in it. numpy and pip are the system's."""
+    """The Python of a new environment that has `package`. numpy and pip are the system's."""
     shell(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", folder, env=CLEAN)
     python = folder / "bin" / "python"
     shell(python, "-m", "pip", "install", "--no-index", "--no-build-isolation", "--no-cache-dir",

@@ -16,11 +16,11 @@ from rodeo.simulation import Array
 WIDTH, HEIGHT, COLUMNS = 300, 200, 3
 HEAD = """# Gallery
 
-The [shipped cases](../cases/README.md). `rodeo run cases/NAME.json` runs one, from any folder. Colours
-rise from dark blue to red, and grey is outside the fluid.
+The [shipped cases](../cases/README.md). `rodeo run cases/NAME.json` runs one, from any folder.
+Colours rise from dark blue to red, and grey is outside the fluid.
 
-`make gallery` writes this page. To keep that quick, many pictures come from a shorter or coarser run
-than the case's own: the [settings](commands.md#settings) under a picture say how.
+`make gallery` writes this page. To keep that quick, many pictures come from a shorter or coarser
+run than the case's own: the [settings](commands.md#settings) under a picture say how.
 """
 
 

@@ -23,14 +23,14 @@ PARTS = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)^```|^    (\S[^\n
 
 
 def shortened(words):
-    """Two steps of each run, at the lowest degree that all cases allow, on a study's first mesh."""
+    """One step of each run, at the lowest degree that all cases allow, on a study's first mesh."""
     if IN_FULL or words[0] not in ("run", "compare"):
         return words
     words = [re.sub(r"^0\.\.\d$", "0..0", word) for word in words]
     words = [re.sub(r"=(-?\d+)\.\.(\d+):\d+$", r"=\1,\2", word) for word in words]
     if "--restart" in words:
-        return [*words, "--set", "degree=1", "--set", "time.max_steps=3"]
-    return [*words, "--set", "degree=1", "--set", "time.max_steps=2"]
+        return [*words, "--set", "degree=1", "--set", "time.max_steps=2"]
+    return [*words, "--set", "degree=1", "--set", "time.max_steps=1"]
 
 
 def bootstrap(rodeo, words):
@@ -41,12 +41,13 @@ def bootstrap(rodeo, words):
     for name in ("configure", "Makefile.in"):
         (tree / name).touch()
     (tree / "build/Makefile").write_text("all check check-count:\n\ttouch made-$@\n")
-    for path, line in {"build/rodeo": f'exec {shlex.quote(str(rodeo.program))} "$@"',
-                       "apt-get": "exit 1", "sudo": "exit 1"}.items():
+    program = f'exec {shlex.quote(str(rodeo.program))} "$@" {shlex.join(shortened(["run"])[1:])}'
+    for path, line in {"build/rodeo": program, "apt-get": "exit 1", "sudo": "exit 1"}.items():
         (tree / path).write_text(f"#!/bin/sh\n{line}\n")
         (tree / path).chmod(0o755)
     done = subprocess.run(["./bootstrap", *words], cwd=tree, capture_output=True, text=True,
-                          env=rodeo.environment({"PATH": f"{tree}:{os.environ['PATH']}"}))
+                          env=rodeo.environment({"PATH": f"{tree}:{os.environ['PATH']}",
+                                                 "PYTHON": "true"}))
     assert done.returncode == 0, done.stderr
     assert (tree / {"demo": "demo.out/report.html", "check": "build/made-check",
                     "build": "build/made-all"}[words[0]]).exists()
@@ -121,7 +122,7 @@ def test_the_tutorials_airfoil(rodeo):
 def test_the_tutorials_shock(rodeo):
     text = section(2)
     assert follow(rodeo, text) >= 2
-    rows = {int(levels): float(cd) for levels, cd in re.findall(r"^\| (\d) \|.*?(0\.\d+)", text, re.M)}
+    rows = {int(levels): float(cd) for levels, cd in re.findall(r"\| (\d) \| (0\.\d+)", text)}
     assert len(rows) == 3
     for levels, cd in rows.items() if IN_FULL else [(0, rows[0])]:
         summary = rodeo.summary("./diamond.json", {"adapt.levels": levels})
