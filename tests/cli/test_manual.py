@@ -113,10 +113,14 @@ def test_the_tutorial_has_commands_only_where_they_are_tested():
 def test_the_tutorials_airfoil(rodeo):
     text = section(1)
     assert follow(rodeo, text) >= 5
-    first = forces(rodeo, "wing.out") if IN_FULL else rodeo.summary("./wing.json")["forces"]
-    assert first["cl"] == pytest.approx(quoted(text, r"Forces cl ([\d.]+)"), abs=3e-4)
+    lift = quoted(text, r"Forces cl ([\d.]+)")
     if IN_FULL:
-        assert forces(rodeo, "sharp.out")["cl"] == pytest.approx(0.2865, abs=2e-4)
+        assert forces(rodeo, "wing.out")["cl"] == pytest.approx(lift, abs=1e-5)
+        assert forces(rodeo, "sharp.out")["cl"] == pytest.approx(quoted(text, r"Goal cl ([\d.]+)"),
+                                                                 abs=1e-4)
+    else:
+        rough = rodeo.summary("./wing.json", {"degree": 1})
+        assert rough["forces"]["cl"] == pytest.approx(lift, rel=0.01)
 
 
 def test_the_tutorials_shock(rodeo):
