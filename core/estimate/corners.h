@@ -1,13 +1,17 @@
-/* The points of the boundary where a flow is singular: kinks, and where a wall meets another
- * condition. An error there falls only as fast as the cells' size, but it lies in the few cells
- * that touch the point, so those can be halved many times at little cost. */
+/* The points of the boundary where a flow is singular: where a wall has a kink that points into
+ * the fluid, or turns from slip to none. An error there falls no faster than the cells' size, but
+ * it lies in the few cells that touch the point, so those can be halved many times at little cost.
+ */
 #ifndef CORE_ESTIMATE_CORNERS_H
 #define CORE_ESTIMATE_CORNERS_H
 
 #include <rodeo/mesh.h>
 
 struct corners {
-    double (*at)[2]; /* those of all ranks; the caller frees them */
+    struct corner {
+        double at[2];
+        double kink; /* the angle by which the wall turns, up to pi at a cusp */
+    } * of;          /* those of all ranks; the caller frees them */
     int32_t count;
 };
 

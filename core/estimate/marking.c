@@ -20,10 +20,6 @@
 #define MOST_AT_CORNER 0x1p16
 /* A bisection splits a neighbour too. */
 #define CELLS_PER_BISECTION 2
-/* The power of the cells' size in a corner's error. Without friction, a flaw at a trailing edge
- * acts as a tab would, and changes the lift by the root of its size. */
-#define INVISCID_ORDER 0.5
-#define VISCOUS_ORDER 1.0
 /* The rings that a focus puts in place of a corner's cells reach this many of their sizes. */
 #define FOCUS_RADIUS 3
 #define SEARCH_STEPS 24
@@ -82,10 +78,17 @@ static void judge_groups(const rodeo_mesh *mesh, const int32_t *group, int32_t g
     free(sum);
 }
 
+/* The power of the cells' size in a corner's error: that of the distance in the potential flow
+ * round it. So a flaw at a trailing edge changes the lift by the root of its size, as a tab does.
+ * Friction smooths that, and no flow turns back round a corner in a supersonic stream. */
+static double order_at(const struct case_spec *spec, const struct corner *corner) {
+    const bool supersonic = spec->free_stream && spec->free_stream->mach > 1;
+    return spec->viscosity.mu > 0 || supersonic ? 1 : M_PI / (M_PI + corner->kink);
+}
+
 static void mark_corners(const struct case_spec *spec, const rodeo_mesh *mesh,
                          const struct corners *corners, const int32_t *group, const double *excess,
                          struct marks *marks) {
-    const double order = spec->viscosity.mu > 0 ? VISCOUS_ORDER : INVISCID_ORDER;
     double *finest = allocate(corners->count + 1, sizeof *finest), sum = 0; /* 1 over the size */
     for (int32_t cell = 0; cell < mesh->owned; cell++)
         finest[group[cell]] = fmax(finest[group[cell]], 1 / sqrt(2 * mesh_cell_area(mesh, cell)));
@@ -97,10 +100,11 @@ static void mark_corners(const struct case_spec *spec, const rodeo_mesh *mesh,
     }
     NEW(marks->focus, corners->count);
     for (int32_t i = 0; i < corners->count && sum > CORNERS_AIM; i++) {
-        const double shrink = pow(excess[i] * sharing / CORNERS_AIM, 1 / order);
+        const double shrink =
+            pow(excess[i] * sharing / CORNERS_AIM, 1 / order_at(spec, &corners->of[i]));
         if (shrink > 1)
             marks->focus[marks->foci++] = (struct focus){
-                vec_of(corners->at[i]), 1 / (finest[i] * clamp(shrink, 2, MOST_AT_CORNER)),
+                vec_of(corners->of[i].at), 1 / (finest[i] * clamp(shrink, 2, MOST_AT_CORNER)),
                 FOCUS_RADIUS / finest[i]};
     }
     free(finest);
@@ -134,7 +138,7 @@ struct marks marks_choose(const struct case_spec *spec, const rodeo_mesh *mesh,
         cells.fall = fmax(cells.fall, 2);
     if (cells.fall > 1)
         mark_cells(&cells, marks.change);
-    free(corners.at);
+    free(corners.of);
     free(group);
     free(excess);
     free(cells.share);
