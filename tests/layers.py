@@ -6,8 +6,8 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[1]
 # From the top. A folder of the core may include itself and those after it.
-LAYERS = ["loop", "output", "stepping", "estimate", "implicit", "transfer", "limiting", "scheme", "physics",
-          "parallel", "mesh", "shape", "host", "case", "expression", "base"]
+LAYERS = ["loop", "output", "stepping", "estimate", "implicit", "transfer", "limiting", "scheme",
+          "physics", "parallel", "mesh", "shape", "host", "case", "expression", "base"]
 # The rest of the scheme's headers are its own business.
 SCHEME_INTERFACE = {"scheme.h", "access.h", "phases.h", "element.h", "link.h", "store.h",
                     "basis.h", "quadrature.h", "rate.h", "taps.h"}

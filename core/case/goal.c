@@ -77,6 +77,22 @@ static void default_output(struct field root) {
     json_array_append_new(list, json_string("forces"));
 }
 
+static double plain_number(const json_t *object, const char *name) {
+    const json_t *value = json_object_get(object, name);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+/* Of the free stream, or else of the initial state; NaN unless plain numbers give it. */
+static double plain_mach(const json_t *root) {
+    const json_t *stream = json_object_get(root, "free_stream");
+    const json_t *initial = json_object_get(root, "initial");
+    const double gamma = json_object_get(root, "gamma") ? plain_number(root, "gamma") : 1.4;
+    const double speed = hypot(plain_number(initial, "u"), plain_number(initial, "v"));
+    if (stream || speed == 0) /* gas at rest says nothing of the flow to come */
+        return plain_number(stream, "mach");
+    return speed / sqrt(gamma * plain_number(initial, "p") / plain_number(initial, "rho"));
+}
+
 void goal_defaults(struct field root) {
     if (!json_object_get(json_object_get(root.json, "adapt"), "goal"))
         return;
@@ -86,8 +102,7 @@ void goal_defaults(struct field root) {
     default_output(root);
     field_default(root, "degree", json_integer(GOAL_DEGREE));
     field_default(root, "flux", json_string("roe"));
-    const json_t *mach = json_object_get(json_object_get(root.json, "free_stream"), "mach");
-    if (!json_is_number(mach) || json_number_value(mach) >= SHOCK_FREE_MACH)
+    if (!(plain_mach(root.json) < SHOCK_FREE_MACH))
         field_default(root, "limiter", json_string("artificial-viscosity"));
 }
 

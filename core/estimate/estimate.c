@@ -23,9 +23,19 @@ struct finer {
     double *state, *residual;
 };
 
+double estimate_memory_share(const struct case_spec *spec, const struct scheme *scheme) {
+    double share =
+        system_bytes(scheme, scheme_degree(scheme) + 1, spec->viscosity.mu > 0) / system_room();
+    ranks_reduce(REDUCE_MAX, &share, 1);
+    return share;
+}
+
 static bool finer_create(struct finer *finer, const struct case_spec *spec,
                          const struct domain *domain, const struct physics *physics,
                          const struct scheme *scheme, struct error *error) {
+    const double share = estimate_memory_share(spec, scheme);
+    if (share > 1)
+        return failure(error, "that needs %.2g times the memory that there is", share);
     finer->scheme = scheme_create(spec, domain, physics, scheme_degree(scheme) + 1, error);
     if (!finer->scheme)
         return false;

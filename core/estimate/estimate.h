@@ -14,6 +14,10 @@ struct estimate {
 /* The error that some cells make, from the sum of their parts and that of the parts' squares. */
 double error_of_parts(double sum, double squares);
 
+/* The share of the memory that an estimate for this scheme takes, on the fullest rank. Collective.
+ */
+double estimate_memory_share(const struct case_spec *spec, const struct scheme *scheme);
+
 /* Estimates `count` figures of the scheme's solution. The caller frees each `part`, even after a
  * failure, which is for lack of memory or because a plugin refuses the degree. Collective. */
 bool estimate_errors(const struct case_spec *spec, const struct domain *domain,

@@ -16,10 +16,12 @@
 /* What a cycle may do on the word of one estimate: bisections of a cell, new cells as a share of
  * the old, and the factor by which a corner's cells shrink. */
 #define MOST_BISECTIONS 4
-#define MOST_NEW_CELLS 1.0
+#define MOST_NEW_CELLS 2.0
 #define MOST_AT_CORNER 0x1p16
-/* A bisection splits a neighbour too. */
-#define CELLS_PER_BISECTION 2
+/* The cells that come of a bisection, with the neighbours that it splits, and of halving a corner's
+ * cells once. */
+#define CELLS_PER_BISECTION 3
+#define CELLS_PER_RING 100
 /* The rings that a focus puts in place of a corner's cells reach this many of their sizes. */
 #define FOCUS_RADIUS 3
 #define SEARCH_STEPS 24
@@ -86,9 +88,10 @@ static double order_at(const struct case_spec *spec, const struct corner *corner
     return spec->viscosity.mu > 0 || supersonic ? 1 : M_PI / (M_PI + corner->kink);
 }
 
+/* Takes up to half of the room. */
 static void mark_corners(const struct case_spec *spec, const rodeo_mesh *mesh,
                          const struct corners *corners, const int32_t *group, const double *excess,
-                         struct marks *marks) {
+                         double *room, struct marks *marks) {
     double *finest = allocate(corners->count + 1, sizeof *finest), sum = 0; /* 1 over the size */
     for (int32_t cell = 0; cell < mesh->owned; cell++)
         finest[group[cell]] = fmax(finest[group[cell]], 1 / sqrt(2 * mesh_cell_area(mesh, cell)));
@@ -99,28 +102,29 @@ static void mark_corners(const struct case_spec *spec, const rodeo_mesh *mesh,
         sharing += excess[i] > CORNERS_AIM / corners->count;
     }
     NEW(marks->focus, corners->count);
+    const double most = fmin(exp2(*room / (2 * CELLS_PER_RING * fmax(sharing, 1))), MOST_AT_CORNER);
     for (int32_t i = 0; i < corners->count && sum > CORNERS_AIM; i++) {
-        const double shrink =
+        const double needed =
             pow(excess[i] * sharing / CORNERS_AIM, 1 / order_at(spec, &corners->of[i]));
-        if (shrink > 1)
-            marks->focus[marks->foci++] = (struct focus){
-                vec_of(corners->of[i].at), 1 / (finest[i] * clamp(shrink, 2, MOST_AT_CORNER)),
-                FOCUS_RADIUS / finest[i]};
+        if (!(needed > 1))
+            continue;
+        const double shrink = fmax(fmin(needed, most), 2);
+        marks->focus[marks->foci++] = (struct focus){
+            vec_of(corners->of[i].at), 1 / (finest[i] * shrink), FOCUS_RADIUS / finest[i]};
+        *room -= CELLS_PER_RING * log2(shrink);
     }
     free(finest);
 }
 
 struct marks marks_choose(const struct case_spec *spec, const rodeo_mesh *mesh,
-                          const struct estimate *estimate) {
+                          const struct estimate *estimate, double room) {
     const struct corners corners = corners_find(mesh);
     const int32_t rest = corners.count; /* the group of the cells at no corner */
     int32_t *group = allocate(mesh->owned, sizeof *group);
     double *excess = allocate(rest + 1, sizeof *excess);
     /* A figure's order is twice the degree in smooth flow, but the cells that matter are those
      * where the flow is not resolved yet. */
-    struct cells cells = {.count = mesh->owned,
-                          .gain = exp2((spec->degree + 1.5) / 2),
-                          .room = MOST_NEW_CELLS * mesh_facts(mesh)->cells};
+    struct cells cells = {.count = mesh->owned, .gain = exp2((spec->degree + 1.5) / 2)};
     NEW(cells.share, mesh->owned);
     for (int32_t cell = 0; cell < mesh->owned; cell++) {
         const int32_t corner = corners_near(&corners, mesh, cell);
@@ -132,7 +136,8 @@ struct marks marks_choose(const struct case_spec *spec, const rodeo_mesh *mesh,
         judge_groups(mesh, group, rest + 1, &estimate[i], spec->goal.tolerance[i], excess);
     struct marks marks = {0};
     NEW(marks.change, mesh->owned);
-    mark_corners(spec, mesh, &corners, group, excess, &marks);
+    mark_corners(spec, mesh, &corners, group, excess, &room, &marks);
+    cells.room = fmin(room, MOST_NEW_CELLS * mesh_facts(mesh)->cells);
     cells.fall = excess[rest] / CELLS_AIM;
     if (marks.foci == 0)
         cells.fall = fmax(cells.fall, 2);

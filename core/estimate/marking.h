@@ -11,8 +11,9 @@ struct marks {
     int32_t foci;
 };
 
-/* From one estimate for each of the case's goals. The caller frees both arrays. Collective. */
+/* From one estimate for each of the case's goals, and with `room` for so many more cells. The
+ * caller frees both arrays. Collective. */
 struct marks marks_choose(const struct case_spec *spec, const rodeo_mesh *mesh,
-                          const struct estimate *estimate);
+                          const struct estimate *estimate, double room);
 
 #endif

@@ -44,6 +44,8 @@ static const struct {
     CLOCK_NUMBER("adapted_step", adapted_step),
     CLOCK_NUMBER("adapted_trouble", adapted_trouble),
     CLOCK_NUMBER("adapt_due", adapt_due),
+    CLOCK_NUMBER("least_excess", least_excess),
+    CLOCK_NUMBER("least_cycle", least_cycle),
     CLOCK_NUMBER("pseudo_step", pseudo_step),
 };
 _Static_assert(LENGTH(clock_numbers) * sizeof(double) == sizeof(struct clock),

@@ -13,7 +13,13 @@
 #include <math.h>
 #include <string.h>
 
-#define MOST_CYCLES 40
+/* A cycle that could add less than this share to the cells is not worth its while. */
+#define LEAST_ROOM 0.05
+/* Of the memory, for the estimate on the next mesh; its factors grow faster than its cells. */
+#define MEMORY_SHARE 0.85
+/* An estimate that has not halved in so many cycles belongs to a flow without a limit, such as an
+ * inviscid one behind a blunt base. */
+#define IDLE_CYCLES 4
 
 struct goals {
     struct figure_rule *figure[MAX_GOALS];
@@ -121,33 +127,46 @@ static void doubt_far_field(const struct solver *solver, const struct estimate *
     }
 }
 
-static const char *why_no_mesh(const struct solver *solver, const struct clock *before) {
-    if (solver->clock.refused > before->refused)
-        return "the finer mesh was refused";
-    if (solver->clock.rationed > before->rationed)
-        return solver->spec->adapt.max_cells < MESH_MAX_CELLS
-                   ? "the cells have run out; raise adapt.max_cells, or the tolerance"
-                   : "the memory holds no more cells; raise the tolerance, or use more machines";
-    return "the cells that matter are as fine as adapt.levels allows; raise that, or the tolerance";
+static bool refine(struct solver *solver, const struct estimate *estimate, struct error *error) {
+    const struct case_spec *spec = solver->spec;
+    const struct clock before = solver->clock;
+    const double cells = mesh_facts(solver->mesh)->cells;
+    const double held = cells * MEMORY_SHARE / estimate_memory_share(spec, solver->scheme);
+    const double room = fmin(held, spec->adapt.max_cells) - cells;
+    if (room >= LEAST_ROOM * cells) {
+        const struct marks marks = marks_choose(spec, solver->mesh, estimate, room);
+        const bool ok = solver_remesh(solver, marks.change, error) &&
+                        solver_focus(solver, marks.focus, marks.foci, error);
+        free(marks.change);
+        free(marks.focus);
+        if (!ok)
+            return false;
+    }
+    if (solver->clock.adaptations > before.adaptations) {
+        solver->clock.adaptations = before.adaptations + 1;
+        solver->outcome = OUTCOME_RUNNING;
+        solver->clock.pseudo_step = 0; /* if Newton gave up, it may do better on this mesh */
+        newton_restart(solver);
+    } else if (solver->clock.refused > before.refused) {
+        fall_short(solver, "the finer mesh was refused");
+    } else if (room >= LEAST_ROOM * cells && solver->clock.rationed == before.rationed) {
+        fall_short(solver, "the cells that matter are as fine as adapt.levels and the size of the "
+                           "mesh allow; raise the tolerance, the degree or the levels");
+    } else {
+        fall_short(solver, held < spec->adapt.max_cells
+                               ? "the memory holds no more cells; raise the tolerance, or use "
+                                 "more machines"
+                               : "the cells have run out; raise adapt.max_cells or the tolerance");
+    }
+    return true;
 }
 
-static bool refine(struct solver *solver, const struct estimate *estimate, struct error *error) {
-    const struct clock before = solver->clock;
-    const struct marks marks = marks_choose(solver->spec, solver->mesh, estimate);
-    const bool ok = solver_remesh(solver, marks.change, error) &&
-                    solver_focus(solver, marks.focus, marks.foci, error);
-    free(marks.change);
-    free(marks.focus);
-    if (!ok)
-        return false;
-    if (solver->clock.adaptations == before.adaptations) {
-        fall_short(solver, why_no_mesh(solver, &before));
-        return true;
+static bool has_stopped_falling(struct clock *clock, double excess) {
+    if (clock->least_excess == 0 || excess < clock->least_excess / 2) {
+        clock->least_excess = excess;
+        clock->least_cycle = clock->adaptations;
     }
-    solver->clock.adaptations = before.adaptations + 1;
-    solver->outcome = OUTCOME_RUNNING;
-    newton_restart(solver);
-    return true;
+    return clock->adaptations - clock->least_cycle >= IDLE_CYCLES;
 }
 
 static bool act_on(struct solver *solver, const struct estimate *estimate, struct error *error) {
@@ -160,13 +179,17 @@ static bool act_on(struct solver *solver, const struct estimate *estimate, struc
     goals->step = solver->clock.steps;
     tell_of_cycle(solver, estimate);
     const int worst = worst_of(spec, estimate);
-    if (estimate[worst].error <= spec->tolerance[worst]) {
+    const double excess = estimate[worst].error / spec->tolerance[worst];
+    if (excess <= 1)
         doubt_far_field(solver, estimate);
-        return true;
-    }
-    if (solver->clock.adaptations < MOST_CYCLES)
+    else if (isinf(excess))
+        fall_short(solver, "its adjoint could not be solved. The flow may not settle that figure, "
+                           "as an inviscid one does not settle a round body's lift");
+    else if (has_stopped_falling(&solver->clock, excess))
+        fall_short(solver, "it does not fall as the mesh is refined. The flow may have no limit, "
+                           "as an inviscid one has none behind a blunt base");
+    else
         return refine(solver, estimate, error);
-    fall_short(solver, "it does not fall as the mesh is refined");
     return true;
 }
 
@@ -192,6 +215,8 @@ bool goals_review(struct solver *solver, struct error *error) {
     }
     for (int i = 0; i < spec->goal.count; i++)
         free(estimate[i].part);
+    if (solver->outcome != OUTCOME_RUNNING) /* a restart may have another tolerance */
+        solver->clock.least_excess = 0;
     solver->seconds.adaptation += seconds_now() - began;
     return ok;
 }

@@ -35,6 +35,10 @@ struct clock {
     int64_t rationed, refused;             /* meshes that had too many cells, or another fault */
     int64_t adapted_step, adapted_trouble; /* `steps` and `troubled_last` at the latest */
     double adapt_due;                      /* the time until which the mesh's margins last */
+    /* With a goal: the estimate over the tolerance when it last halved, or 0; `adaptations` then.
+     */
+    double least_excess;
+    int64_t least_cycle;
     double pseudo_step; /* Newton's next; 0 before its first, negative once it has given up */
 };
 
