@@ -173,8 +173,9 @@ RODEO_INLINE struct sides sides_of(const struct crossing *c) {
     return sides;
 }
 
+/* The two sides' states go to `rows`, and from there to the points all at once. */
 RODEO_INLINE void gather(const struct limiting *limiting, const struct crossing *c,
-                         struct points *points) {
+                         struct points *points, double (*rows)[BATCH_POINTS][4]) {
     const struct span span = limiting->span[c->port->link];
     const struct sides s = sides_of(c);
     const double(*left)[4] = s.work[0]->trace + s.segment[0];
@@ -182,11 +183,8 @@ RODEO_INLINE void gather(const struct limiting *limiting, const struct crossing 
     const double *here = s.work[0]->mark + s.segment[0], *there = s.work[1]->mark + s.segment[1];
     const int parts = c->port->count;
     for (int k = 0, i = points->count; k < parts; k++, i++) {
-#pragma GCC unroll 4
-        for (int v = 0; v < 4; v++) {
-            points->left[v][i] = left[k][v];
-            points->right[v][i] = right[-k][v];
-        }
+        ROW(rows[0][i]) = ROW(left[k]);
+        ROW(rows[1][i]) = ROW(right[-k]);
         points->mark[i] = here[k] > there[-k] ? here[k] : there[-k];
         points->nx[i] = span.nx;
         points->ny[i] = span.ny;
@@ -202,21 +200,45 @@ static void add_diffusion(const struct limiting *limiting, const struct crossing
                         span->ny, (double *)&flux[k]);
 }
 
+RODEO_INLINE void rows_to_columns(int count, const double (*rows)[4],
+                                  double (*columns)[BATCH_POINTS]) {
+#pragma omp simd
+    for (int i = 0; i < count; i++) {
+        columns[0][i] = rows[i][0];
+        columns[1][i] = rows[i][1];
+        columns[2][i] = rows[i][2];
+        columns[3][i] = rows[i][3];
+    }
+}
+
+RODEO_INLINE void columns_to_rows(int count, const double (*columns)[BATCH_POINTS],
+                                  double (*rows)[4]) {
+#pragma omp simd
+    for (int i = 0; i < count; i++) {
+        rows[i][0] = columns[0][i];
+        rows[i][1] = columns[1][i];
+        rows[i][2] = columns[2][i];
+        rows[i][3] = columns[3][i];
+    }
+}
+
 RODEO_INLINE void cross(const struct limiting *limiting, const struct crossing *crossing, int count,
                         int rung) {
     struct points points;
+    _Alignas(64) double rows[2][BATCH_POINTS][4];
     points.count = 0;
     for (const struct crossing *c = crossing; c < crossing + count; c++)
-        gather(limiting, c, &points);
+        gather(limiting, c, &points, rows);
+    rows_to_columns(points.count, rows[0], points.left);
+    rows_to_columns(points.count, rows[1], points.right);
     const rodeo_flux_batch batch = points_batch(&points);
     const rodeo_subcell_ops *ops = limiting->subcell_ops;
     if (RODEO_HAS(ops, rodeo_subcell_ops, marked_flux) && ops->marked_flux)
         ops->marked_flux(limiting->plugin->self, rung, &batch, points.mark);
     else
         ops->flux(limiting->plugin->self, rung, &batch);
-    row flux[BATCH_POINTS], *next = flux;
-    for (int i = 0; i < points.count; i++)
-        flux[i] = (row){points.flux[0][i], points.flux[1][i], points.flux[2][i], points.flux[3][i]};
+    columns_to_rows(points.count, points.flux, rows[0]);
+    row *next = (row *)rows[0];
     for (const struct crossing *c = crossing; c < crossing + count; next += c++->port->count) {
         if (limiting->transport.mu > 0)
             add_diffusion(limiting, c, next);
@@ -239,7 +261,7 @@ void cross_links(const struct limiting *limiting, const struct crossing *c, int 
             fetch_ahead(scheme_flux_record(limiting->scheme, c[i].port->link),
                         (limiting->element->points + 1) * sizeof(double[4]));
     }
-    const int most = BATCH_POINTS / limiting->divisions;
+    const int most = BATCH_POINTS / limiting->divisions / RODEO_LANES * RODEO_LANES;
     for (int first = 0, end = 1; first < count; first = end++) {
         const int rung = rung_of(&c[first]);
         while (end < count && end - first < most && rung_of(&c[end]) == rung)

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define TASK_WORKS (TASK_CELLS * (1 + MAX_PORTS))
+#define ALL_EDGES 7U
 #define TABLE_BITS 10
 _Static_assert(1 << TABLE_BITS > 2 * TASK_WORKS, "the table of works must stay sparse");
 
@@ -56,6 +57,7 @@ static struct work *enlist(struct task *task, int32_t cell) {
             return &task->work[task->table[at] - 1];
     task->table[at] = ++task->works;
     task->work[task->works - 1].cell = cell;
+    task->work[task->works - 1].edges = 0;
     return &task->work[task->works - 1];
 }
 
@@ -69,6 +71,7 @@ static void describe(const struct limiting *limiting, struct work *work, bool du
                      ? scheme_cell_step(limiting->scheme, work->cell)
                      : scheme_stride(limiting->scheme, work->level).step;
     work->whole = due && is_open(limiting, work->cell);
+    work->edges |= due ? ALL_EDGES : 0;
     if (segments != work->segments)
         size_work(limiting, work, segments);
 }
@@ -83,6 +86,8 @@ static void plan_link(const struct limiting *limiting, struct task *task, struct
     struct work *far = enlist(task, port->beyond);
     if (!keeps && far < task->work + task->due)
         return; /* the other's crossing serves both */
+    if (port->first_beyond < 3 * limiting->divisions)
+        far->edges |= 1U << port->first_beyond / limiting->divisions;
     const bool owed = !other && is_open(limiting, port->beyond);
     own->owed |= owed << p;
     /* Between two troubled cells, only a coarser one or a hoop's balance reads the record. */
@@ -131,7 +136,27 @@ static rodeo_subcell_job job_of(const struct limiting *limiting, const struct wo
                                .partial = work->whole ? work->partial : NULL,
                                .outflow = work->outflow,
                                .source = work->source,
-                               .mark = work->mark};
+                               .mark = work->mark,
+                               .edges = work->edges};
+}
+
+/* Jobs of one kind go together, and among them those that want the same edges. Returns their count.
+ */
+static int list_jobs(const struct limiting *limiting, struct task *task, bool whole,
+                     const rodeo_subcell_job **job) {
+    int first[ALL_EDGES + 2] = {0};
+    for (const struct work *work = task->work; work < task->work + task->works; work++)
+        first[work->edges + 1] += work->whole == whole;
+    for (unsigned edges = 0; edges <= ALL_EDGES; edges++)
+        first[edges + 1] += first[edges];
+    for (struct work *work = task->work; work < task->work + task->works; work++) {
+        if (work->whole != whole)
+            continue;
+        memset(work->mark, 0, work->segments * sizeof *work->mark);
+        work->job = job_of(limiting, work);
+        job[first[work->edges]++] = &work->job;
+    }
+    return first[ALL_EDGES + 1];
 }
 
 /* The cells whose whole step is redone, or the others. */
@@ -139,14 +164,7 @@ static void begin(const struct limiting *limiting, struct task *task, bool whole
     const rodeo_subcell_ops *ops = limiting->subcell_ops;
     const bool many = begins_many(limiting);
     const rodeo_subcell_job *job[TASK_WORKS];
-    int count = 0;
-    for (struct work *work = task->work; work < task->work + task->works; work++) {
-        if (work->whole != whole)
-            continue;
-        memset(work->mark, 0, work->segments * sizeof *work->mark);
-        work->job = job_of(limiting, work);
-        job[count++] = &work->job;
-    }
+    const int count = list_jobs(limiting, task, whole, job);
     for (int first = 0, end = 1; first < count; first = end++) {
         while (many && end < count && job[end]->rung == job[first]->rung)
             end++;

@@ -84,6 +84,9 @@ typedef struct rodeo_subcell_job {
     const double (*source)[4];  /* by subcell, per unit of area and time; NULL if there is none */
     /* For `begin` to set, by segment of the outline: a number for `marked_flux`. It starts as 0. */
     double *mark;
+    /* Bit e is set if the traces and marks on edge e are wanted; `begin` may leave out the others.
+     */
+    uint32_t edges;
 } rodeo_subcell_job;
 
 /* All but `setup` run on many threads at once, on different cells. Where one gives `subcells` and

@@ -89,8 +89,7 @@ void transfer_complete(const struct mood *mood, struct transfer *transfer, const
                        double damping) {
     const int subcells = mood->subcells;
     double normal[RODEO_MAX_MODES][RODEO_MAX_MODES] = {{0}};
-    double *fit = transfer->fit =
-        mood->host->allocate(mood->host, (size_t)mood->modes * subcells, sizeof *fit);
+    double fit[RODEO_MAX_MODES * MAX_SUBCELLS];
     for (int m = 0; m < mood->modes; m++) {
         const double *mean = transfer->mean + m * mood->columns;
         for (int s = 0; s < mood->subcells; s++)
@@ -106,6 +105,11 @@ void transfer_complete(const struct mood *mood, struct transfer *transfer, const
                                 (transfer->mean[j * mood->columns + s] - transfer->moment[j]);
     }
     solve(mood->modes, normal, subcells, fit);
+    const size_t columns = WHOLE_VECTORS(mood->modes);
+    transfer->fit = mood->host->allocate(mood->host, subcells * columns, sizeof *fit);
+    for (int s = 0; s < subcells; s++)
+        for (int m = 0; m < mood->modes; m++)
+            transfer->fit[s * columns + m] = fit[m * subcells + s];
 }
 
 void grid_create(struct mood *mood) {

@@ -48,7 +48,8 @@ struct subcell {
 /* How a cell's polynomial and its subcells give each other. */
 struct transfer {
     double *mean; /* [mode][column]: the mode's mean over the subcell */
-    double *fit;  /* [mode][subcell]: least squares; row 0 gives the cell's mean */
+    double
+        *fit; /* [subcell][mode], in whole vectors: least squares; mode 0 gives the cell's mean */
     double moment[RODEO_MAX_MODES]; /* the mode's mean over the cell */
 };
 

@@ -39,7 +39,7 @@ bool flatten(const struct mood *mood, int32_t cell, double (*u)[4]) {
     double mean[4] = {0};
     for (int s = 0; s < mood->subcells; s++)
         for (int v = 0; v < 4; v++)
-            mean[v] += share[s] * u[s][v];
+            mean[v] += share[s * WHOLE_VECTORS(mood->modes)] * u[s][v];
     const double value[2] = {mean[0], rodeo_pressure(mood->gamma, mean)};
     if (!(value[0] > 0 && value[1] > 0))
         return false;

@@ -17,6 +17,7 @@ struct cells {
     const rodeo_subcell_job *job[WIDTH];
     int count;
     unsigned walls; /* the lanes that have one */
+    unsigned edges; /* on which any wants traces */
     int32_t place[WIDTH], beyond[3][WIDTH];
     ALIGNED double facing[3][WIDTH];
     struct source own[WIDTH], neighbour[3][WIDTH];
@@ -31,7 +32,7 @@ RODEO_INLINE struct source source_at(const struct mood *mood, int32_t place) {
 static void locate(const struct mood *mood, const rodeo_subcell_job *const *job, int count,
                    struct cells *c) {
     c->count = count < WIDTH ? count : WIDTH;
-    c->walls = 0;
+    c->walls = c->edges = 0;
     for (int lane = 0; lane < WIDTH; lane++) {
         c->job[lane] = job[lane < count ? lane : 0];
         c->place[lane] = mood->limiter->place[c->job[lane]->cell];
@@ -45,6 +46,7 @@ static void locate(const struct mood *mood, const rodeo_subcell_job *const *job,
     for (int lane = 0; lane < c->count; lane++) {
         c->own[lane] = source_at(mood, c->place[lane]);
         c->walls |= (unsigned)mood->note[c->place[lane]].has_wall << lane;
+        c->edges |= c->walls ? 7 : c->job[lane]->edges;
         for (int k = 0; k < 3; k++)
             c->neighbour[k][lane] = source_at(mood, c->beyond[k][lane]);
     }

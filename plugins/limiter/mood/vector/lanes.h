@@ -162,6 +162,14 @@ RODEO_INLINE void write_rows(const lanes state[4], double *const at[WIDTH], size
     write_halves(half, at, offset);
 }
 
+/* To rows that follow each other. */
+RODEO_INLINE void write_run(const lanes state[4], double (*rows)[4]) {
+    double *at[WIDTH];
+    EACH (lane, WIDTH)
+        at[lane] = rows[lane];
+    write_rows(state, at, 0);
+}
+
 /* The pairs of the even lanes, and those of the odd ones. */
 union pairs {
     lanes all[2];

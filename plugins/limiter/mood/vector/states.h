@@ -4,7 +4,8 @@
 
 #include "lanes.h"
 
-/* The modes times a vector of a table's columns. Variable v of mode m is at (4 m + v) * stride. */
+/* Mode 0, plus the other modes times a vector of a table's columns. Variable v of mode m is at
+ * (4 m + v) * stride. */
 RODEO_INLINE void evaluate(int count, const double *modes, size_t stride, const double *table,
                            size_t columns, lanes u[4]) {
     EACH (v, 4)
@@ -110,11 +111,8 @@ RODEO_INLINE bool expand_columns(const struct mood *mood, int32_t cell, const do
     unsigned all = ALL_LANES;
     for (int i = 0; i < count; i += WIDTH) {
         lanes u[4];
-        double *at[WIDTH];
-        EACH (lane, WIDTH)
-            at[lane] = rows[i + lane];
         evaluate(terms, modes, stride, mean + i, columns, u);
-        write_rows(u, at, 0);
+        write_run(u, rows + i);
         all &= bits(is_gas(u));
     }
     return all == ALL_LANES;
@@ -137,28 +135,24 @@ static void expand_previous(const struct mood *mood, int32_t cell, const double 
         flatten(mood, cell, rows);
 }
 
-/* The sum over subcells of weight times row; the last one stands apart, as above. */
-RODEO_INLINE void weigh(int subcells, const double *weight, const double (*rows)[4],
-                        double out[4]) {
-    row sum[4] = {weight[subcells - 1] * ROW(rows[subcells - 1])};
-    for (int s = 0; s < subcells - 1; s += 4)
-        EACH (i, 4)
-            sum[i] += weight[s + i] * ROW(rows[s + i]);
-    ROW(out) = (sum[0] + sum[1]) + (sum[2] + sum[3]);
-}
-
-/* Sums of differences keep a uniform state exactly; the rows of `fit` after the first add up to 0.
- */
+/* The lanes are modes. Sums of differences keep a uniform state exactly; the weights of each mode
+ * but the first add up to 0. */
 static void fit(const struct mood *mood, int32_t cell, const double (*u)[4], double (*modes)[4]) {
     const struct transfer *transfer = transfer_of(mood, cell);
-    const int subcells = mood->subcells;
+    const int subcells = mood->subcells, count = mood->modes;
     const row base = ROW(u[0]);
-    ALIGNED double difference[MAX_SUBCELLS][4];
-    for (int s = 0; s < subcells; s++)
+    ALIGNED double difference[MAX_SUBCELLS][4], found[WHOLE_VECTORS(RODEO_MAX_MODES)][4];
+    ROW(difference[0]) = (row){0};
+    for (int s = 1; s < subcells; s++)
         ROW(difference[s]) = ROW(u[s]) - base;
-    for (int m = 0; m < mood->modes; m++)
-        weigh(subcells, transfer->fit + m * subcells, difference, modes[m]);
-    ROW(modes[0]) += base;
+    for (int first = 0; first < count; first += WIDTH) {
+        lanes sum[4];
+        evaluate(subcells, (const double *)difference, 1, transfer->fit + first,
+                 WHOLE_VECTORS(count), sum);
+        write_run(sum, found + first);
+    }
+    for (int m = 0; m < count; m++)
+        ROW(modes[m]) = m ? ROW(found[m]) : ROW(found[0]) + base;
     if (wall_of(mood, cell))
         centre_on_triangle(mood, transfer, u, modes);
 }

@@ -32,8 +32,8 @@ static void hide_neighbours(const struct mood *mood, const struct cells *c, int 
     }
 }
 
-/* Unless the jobs have `partial`, only of the subcells on the outline. This takes long enough for
- * the data of the `next` cells to come from memory meanwhile. */
+/* Unless the jobs have `partial`, only of the subcells on the wanted edges. This takes long enough
+ * for the data of the `next` cells to come from memory meanwhile. */
 static void sloped_sides(const struct mood *mood, const struct cells *c, const struct cells *next,
                          struct subcells *sub) {
     const double gamma = mood->gamma, heat = RODEO_INTERNAL_ENERGY(gamma, 1);
@@ -52,7 +52,7 @@ static void sloped_sides(const struct mood *mood, const struct cells *c, const s
         lead[lane] = c->job[lane]->lead;
     for (int s = 0, fetched = 0; s < mood->subcells; s++) {
         const struct subcell *subcell = &mood->subcell[s];
-        if (!c->job[0]->partial && !subcell->rim)
+        if (!c->job[0]->partial && !(subcell->rim & c->edges))
             continue;
         if (fetched < next->count)
             fetch_lane(mood, next, fetched++);
@@ -86,21 +86,21 @@ static void give_traces(const struct mood *mood, const struct cells *c,
                         const struct subcells *sub) {
     const int n = mood->divisions;
     ALIGNED double spare[MAX_OUTLINE][4];
-    double *at[WIDTH];
-    EACH (lane, WIDTH)
+    double *at[WIDTH], *mark[WIDTH];
+    EACH (lane, WIDTH) {
         at[lane] = (double *)(lane < c->count ? c->job[lane]->trace : spare);
-    for (int i = 0; i < 3 * n; i++) {
-        const int state = 2 * mood->inner + i;
-        write_rows((lanes[]){sub->state[0][state], sub->state[1][state], sub->state[2][state],
-                             sub->state[3][state]},
-                   at, 4 * i);
+        mark[lane] = lane < c->count ? c->job[lane]->mark : (double *)spare;
     }
-    for (int lane = 0; lane < c->count; lane++) {
-        double *mark = c->job[lane]->mark;
-        for (int part = 0; part < n; part++)
-            EACH (k, 3)
-                mark[k * n + part] = sub->shock[mood->on_edge[k][part]][lane];
-    }
+    for (int k = 0; k < 3; k++)
+        for (int part = 0; c->edges >> k & 1 && part < n; part++) {
+            const int i = k * n + part, state = 2 * mood->inner + i;
+            write_rows((lanes[]){sub->state[0][state], sub->state[1][state], sub->state[2][state],
+                                 sub->state[3][state]},
+                       at, 4 * i);
+            const double *shock = (const double *)&sub->shock[mood->on_edge[k][part]];
+            EACH (lane, WIDTH)
+                mark[lane][i] = shock[lane];
+        }
 }
 
 /* The change of a plain subcell's state for each unit of outflow. */
