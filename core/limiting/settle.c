@@ -29,10 +29,11 @@ static void add_neighbours(const struct limiting *limiting, struct trouble *trou
         int first = 0;
         while (first < port[p].facing && !creditor(limiting, &theirs[first]))
             first++;
+        if (first < port[p].facing)
+            continue;
         list->cell[list->count] = port[p].beyond;
         list->trouble[list->count] = trouble;
-        list->port[list->count] = p;
-        list->count += first == port[p].facing;
+        list->port[list->count++] = p;
     }
 }
 

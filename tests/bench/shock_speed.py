@@ -122,12 +122,12 @@ def rodeo_row(cells: int, levels: int) -> Result:
         settings["adapt"] = {"levels": levels}
     runs = sorted((explode(settings) for _ in range(REPEATS)), key=lambda one: one[0].seconds)
     result, summary, troubled = runs[REPEATS // 2]
-    # With local steps the summary's steps are the longest ones, which says nothing of the subcells'.
+    # With local steps the summary counts only the longest, so this is for uniform meshes.
     subcell_steps = troubled * summary["steps"] * (2 * summary["degree"] + 1) ** 2
     each = 1e9 * share(summary, "limiter") * result.seconds / subcell_steps
     print_row("rodeo", f"{cells}², {levels} levels" if levels else f"{cells}²",
               f"{result.error:.2e}", f"{result.seconds:.2f}", f"{share(summary, 'limiter'):.0%}",
-              "" if levels else f"{each:.0f}", f"{share(summary, 'adaptation'):.0%}" if levels else "")
+              *(["", f"{share(summary, 'adaptation'):.0%}"] if levels else [f"{each:.0f}", ""]))
     return result
 
 
@@ -178,16 +178,17 @@ def released() -> None:
                 else:
                     summary, spent = timed(case, {"output": []}, program=program)
                 times.append(spent)
-        old, new = map(statistics.median, seconds)
+        old, new = (statistics.median(times) for times in seconds)
         print_row(name, f"{old:.1f}", f"{new:.1f}", f"{old / new:.2f}",
-                  f"{share(summary, 'limiter'):.0%}", f"{errors[1] / errors[0]:.3f}" if errors else "")
+                  f"{share(summary, 'limiter'):.0%}",
+                  f"{errors[1] / errors[0]:.3f}" if errors else "")
 
 
 def threads() -> None:
     print_head("The explosion on two threads", "Seconds on one", "On two", "Gain")
     runs = [[run(EXPLOSION, {}, count)["seconds"]["stepping"] for count in (1, 2)]
             for _ in range(REPEATS)]
-    one, two = map(statistics.median, zip(*runs))
+    one, two = (statistics.median(float(pair[i]) for pair in runs) for i in (0, 1))
     print_row(f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}")
 
 

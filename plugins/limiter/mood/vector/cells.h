@@ -74,7 +74,7 @@ static void own_states(const struct mood *mood, const struct cells *c, double (*
         const struct source *own = &c->own[lane];
         if (!own->held)
             expand_previous(mood, own->cell, own->modes, room[lane]);
-        states[lane] = (const double *)(own->held ? own->held : room[lane]);
+        states[lane] = own->held ? (const double *)own->held : (const double *)room[lane];
     }
     for (int lane = c->count; lane < WIDTH; lane++)
         states[lane] = states[0];
@@ -100,7 +100,7 @@ static void look_beyond(const struct mood *mood, const struct cells *c, lanes (*
         const double *at[WIDTH];
         for (int lane = 0; lane < WIDTH; lane++) {
             const int facing = (int)c->facing[edge][lane];
-            at[lane] = (const double *)(facing == NO_EDGE ? nothing : rows[lane]);
+            at[lane] = facing == NO_EDGE ? (const double *)nothing : (const double *)rows[lane];
             if (facing != NO_EDGE)
                 edge_states(mood, c->neighbour[edge][lane], facing, rows[lane]);
         }
