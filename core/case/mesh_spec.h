@@ -22,7 +22,8 @@ struct boundary_spec {
     char *partner;            /* periodic: the name in "with" */
     struct shape_spec *shape; /* or NULL */
     bool embedded, fluid_inside;
-    double size; /* of the cells at it, in place of near_shapes.size or under "auto"; or 0 */
+    double size;       /* of the cells at it, in place of near_shapes.size or under "auto"; or 0 */
+    double layer_size; /* what "auto" would make that for its viscous layer; or 0 */
     /* Unless it is periodic, its condition's plugin sets these before the mesh is built. */
     rodeo_condition condition;
     bool unsteady; /* its data depend on time */

@@ -103,6 +103,11 @@ static int grow_floor(struct growth *growth, const struct stock *stock, int roun
     automatic.near_auto = true;
     automatic.near_growth = automatic.owner->adapt.by_goal ? GOAL_GROWTH : AUTO_GROWTH;
     automatic.size = NULL;
+    NEW(automatic.boundary, automatic.boundaries);
+    for (int32_t i = 0; i < automatic.boundaries; i++) {
+        automatic.boundary[i] = roots->spec->boundary[i];
+        automatic.boundary[i].size = automatic.boundary[i].layer_size;
+    }
     growth->draft.spec = &automatic;
     const double most = roots->cells + FLOOR_SHARE * greater(stock->limits.cells - roots->cells, 0);
     struct sizes sizes;
@@ -113,6 +118,7 @@ static int grow_floor(struct growth *growth, const struct stock *stock, int roun
     while (done < rounds && growth->draft.cells <= most)
         done = deepen_at_shapes(growth, &sizes, done) ? done + 1 : rounds;
     sizes_free(&sizes);
+    free(automatic.boundary);
     growth->draft.spec = roots->spec;
     return growth->draft.cells <= most ? rounds : done - 1;
 }

@@ -25,11 +25,14 @@ static double stream_mass_flux(const struct case_spec *spec) {
 }
 
 void wall_layer_set_sizes(struct case_spec *spec) {
-    for (int32_t b = 0; spec->mesh.near_auto && b < spec->mesh.boundaries; b++) {
+    for (int32_t b = 0; b < spec->mesh.boundaries; b++) {
         struct boundary_spec *boundary = &spec->mesh.boundary[b];
-        if (boundary->condition == RODEO_NO_SLIP_WALL && boundary->shape && boundary->size == 0 &&
+        if (boundary->condition == RODEO_NO_SLIP_WALL && boundary->shape &&
             stream_mass_flux(spec) > 0)
-            boundary->size = needed_size(spec, stream_mass_flux(spec), spec->free_stream->length);
+            boundary->layer_size =
+                needed_size(spec, stream_mass_flux(spec), spec->free_stream->length);
+        if (spec->mesh.near_auto && boundary->size == 0)
+            boundary->size = boundary->layer_size;
     }
 }
 

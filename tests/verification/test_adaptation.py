@@ -168,3 +168,10 @@ def test_a_local_step_follows_growing_waves(rodeo):
     summary = rodeo.summary(tube(degree=2, adapt={"levels": 3}, time={"end": 1, "max_steps": 1}))
     assert summary["clusters"] == 4 and summary["minimum"]["p"] > 0.099
     assert summary["time"] < 0.7 * 8 * 0.5 * 0.586 * 0.005 / 5 / math.sqrt(1.4)
+
+
+def test_a_viscous_wall_keeps_the_cells_of_its_layer(rodeo):
+    """Or the sound of the start would take them, when cells are short."""
+    case = changed(shipped("cylinder-street-adaptive"), degree=1, time={"end": 0},
+                   adapt={"levels": 7, "indicator": 0})
+    assert levels_at(rodeo, case, [(-0.6, 0), (0, 0.6)])[1] == [7, 7]
