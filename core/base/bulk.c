@@ -22,7 +22,7 @@ RODEO_INLINE void within(size_t count, const double *value, double low, double h
     int64_t outside = 0;
 #pragma omp simd reduction(| : outside)
     for (size_t i = 0; i < count; i++)
-        outside |= (value[i] >= low) & (value[i] <= high) ? 0 : 1;
+        outside |= ((value[i] >= low) & (value[i] <= high)) ? 0 : 1;
     *all = !outside;
 }
 RODEO_VARIANTS(within, (size_t count, const double *value, double low, double high, bool *all),

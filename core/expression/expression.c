@@ -297,24 +297,32 @@ void expression_evaluate_in(const struct expression *expression, size_t count, c
                            out);
 }
 
+/* Leaves the outputs in the slots that it returns. */
+static const double *run_parsers(const struct expression *expression, double x, double y) {
+    const struct machine *machine = own_machine(expression);
+    machine->slot[SLOT_X] = x;
+    machine->slot[SLOT_Y] = y;
+    for (size_t i = 0; i < expression->steps; i++)
+        machine->slot[expression->step[i].slot] = mupEval(machine->parser[i]);
+    return machine->slot;
+}
+
 void expression_evaluate(const struct expression *expression, size_t count, const double *x,
                          const double *y, const double *t, double *const out[]) {
     if (expression->program) {
         expression_evaluate_in(expression, count, x, y, t, (const double *const[4]){NULL}, out);
         return;
     }
-    const struct machine *machine = own_machine(expression);
     for (size_t point = 0; point < count; point++) {
-        machine->slot[SLOT_X] = x[point];
-        machine->slot[SLOT_Y] = y[point];
-        for (size_t i = 0; i < expression->steps; i++)
-            machine->slot[expression->step[i].slot] = mupEval(machine->parser[i]);
+        const double *slot = run_parsers(expression, x[point], y[point]);
         for (size_t i = 0; i < expression->outputs; i++)
-            out[i][point] = machine->slot[expression->output[i].slot];
+            out[i][point] = slot[expression->output[i].slot];
     }
 }
 
 double expression_value(const struct expression *expression, double x, double y) {
+    if (!expression->program)
+        return run_parsers(expression, x, y)[expression->output[0].slot];
     double value = 0;
     expression_evaluate(expression, 1, &x, &y, NULL, (double *const[]){&value});
     return value;

@@ -35,12 +35,12 @@ static double greatest(const double *values, int count) {
 }
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): these paste names */
+/* clang-format off */
 #define WITH_VECTORS(F)                                                                            \
-    F(v, sin)                                                                                      \
-    F(v, cos)                                                                                      \
-    F(v, tan) F(v, asin) F(v, acos) F(v, atan) F(v, sinh) F(v, cosh) F(v, tanh) F(v, asinh)        \
-        F(v, acosh) F(v, atanh) F(v, exp) F(v, log) F(v, log10) F(v, log2) F(v, cbrt) F(v, erf)    \
-            F(v, erfc) F(vv, atan2) F(vv, pow) F(vv, hypot)
+    F(v, sin) F(v, cos) F(v, tan) F(v, asin) F(v, acos) F(v, atan) F(v, sinh) F(v, cosh)           \
+    F(v, tanh) F(v, asinh) F(v, acosh) F(v, atanh) F(v, exp) F(v, log) F(v, log10) F(v, log2)      \
+    F(v, cbrt) F(v, erf) F(v, erfc) F(vv, atan2) F(vv, pow) F(vv, hypot)
+/* clang-format on */
 /* glibc's libmvec comes with -lm. Its names follow the vector function ABI. */
 #if defined(__x86_64__) && defined(__GLIBC__) && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 235
 #define DECLARE(arguments, name)                                                                   \
@@ -170,8 +170,8 @@ RODEO_INLINE void run(rodeo_isa isa, const struct instruction *next, const struc
             CASE(OP_AT_MOST, a[i] <= b[i] ? 1.0 : 0.0);
             CASE(OP_EQUAL, a[i] == b[i] ? 1.0 : 0.0);
             CASE(OP_UNEQUAL, a[i] != b[i] ? 1.0 : 0.0);
-            CASE(OP_AND, (a[i] != 0) & (b[i] != 0) ? 1.0 : 0.0);
-            CASE(OP_OR, (a[i] != 0) | (b[i] != 0) ? 1.0 : 0.0);
+            CASE(OP_AND, ((a[i] != 0) & (b[i] != 0)) ? 1.0 : 0.0);
+            CASE(OP_OR, ((a[i] != 0) | (b[i] != 0)) ? 1.0 : 0.0);
             CASE(OP_CHOOSE, either(a[i], b[i], c[i]));
             CASE(OP_MIN, lesser(a[i], b[i]));
             CASE(OP_MAX, greater(a[i], b[i]));

@@ -63,9 +63,10 @@ def sources() -> None:
             "sources": {"plugin": "sponge", "strength": "0.1*x^2", "state": moving}}}
     ratios = []
     for degree, steps in (2, 120), (3, 70), (4, 40):
-        plain, *costs = medians([partial(vortex_cost, {**vortex(64, degree, n), **extra})
-                                 for n, extra in [(2 * steps, {}),
-                                                  *((steps, v) for v in variants.values())]])
+        plain, *costs = medians([
+            partial(vortex_cost, vortex(64, degree, 2 * steps)),
+            *(partial(vortex_cost, {**vortex(64, degree, steps), **extra})
+              for extra in variants.values())])
         ratios.append([f"{ns / plain:.1f}" for ns in costs])
     for name, *row in zip(variants, *ratios):
         print_row(name, *row)

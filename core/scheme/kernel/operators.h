@@ -24,7 +24,7 @@ struct mirrored_point {
     double mode[MODES], weighted[MODES];
 };
 
-struct rule {
+struct rule { /* NOLINT(clang-analyzer-optin.performance.Padding): only constants have this type */
     const struct mirrored_point *point;
     int points;
     /* The same numbers, packed: a row for each point that does not come after its image. */

@@ -102,7 +102,7 @@ INLINE void gather_side(const struct scheme *scheme, const double *traces, int32
 INLINE void record_fluxes(const struct scheme *scheme, int32_t link, lanes flux[4][BATCH], int at,
                           lanes tail[2][4]) {
     double *to = scheme->links.fluxes + (size_t)link * POINTS * 4;
-    const double *point = scheme->element.point, scale = 1 / (1 - 2 * point[0]);
+    const double *point = scheme->element.point, scale = 1 / (1 - 2 * point[0]); /* NOLINT */
     FOR_UNROLLED (int p = 0; p < POINTS; p++) {
         lanes mean[4];
         FOR_UNROLLED (int v = 0; v < 4; v++) {
