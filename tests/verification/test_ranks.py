@@ -13,6 +13,9 @@ RUNS = {
     "neighbour stencil": ("manufactured-embedded", {"treatment": NEIGHBOURS, "time.end": 0.2}),
     "closed pulse": ("closed-pulse", {"time.end": 2}),
     "local steps": ("closed-pulse", {**GRADED_PULSE, "time.stepping": "local"}),
+    "tails and a source in time": ("closed-pulse", {
+        **GRADED_PULSE, "degree": 5, "time.stepping": "local", "time.end": 0.02,
+        "source": [0, 0, 0, "exp(-x^2)*cos(y - 9*t)"]}),
     "periodic": ("periodic-vortex", {"mesh.box.cells": [8, 8], "degree": 2, "time.end": 1}),
     "steady": ("manufactured", {"treatment": "extended", "degree": 1,
                                 "time": {"steady": {"tolerance": 1e-3}}}),
