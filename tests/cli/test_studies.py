@@ -213,6 +213,19 @@ def test_a_chain_passes_over_a_run_that_blew_up(rodeo):
     assert rows[1]["summary"]["status"] == "failed" and starts(rows) == [None, None, 1]
 
 
+@pytest.mark.slow
+def test_the_shipped_polar_gives_lift_with_its_estimate(rodeo):
+    result = compare(rodeo, unsampled(rodeo.load("naca-polar") | {"initial": "free_stream"}),
+                     "--vary", "free_stream.alpha=0..4:4", "--chain",
+                     "--set", "degree=1", "--set", "adapt.tolerance=0.5")
+    low, high = ({name: float(line[name]) for name in (
+        "forces.cl", "adapt.estimate.cl", "seconds_adaptation")} for line in table(result.out))
+    for line, lift in (low, 0.2739), (high, 0.7830):
+        assert abs(line["forces.cl"] - lift) < line["adapt.estimate.cl"] < 0.5
+        assert line["seconds_adaptation"] > 0
+    assert {"estimate.cl", "adapting", "cm"} <= set(result.stdout.split())
+
+
 def test_a_released_programs_study_resumes(rodeo, source):
     """Its cases lack today's defaults, and its folders their minus signs."""
     study = shutil.copytree(source / "tests/fixtures/study", rodeo.folder / "out")

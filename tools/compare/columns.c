@@ -33,6 +33,8 @@ static const struct column columns[] = {
     {"troubled_most", "", "summary.troubled.most", "", 0, .at_end = false},
     {"seconds_setup", "", "summary.seconds.setup", "", 0, .at_end = false},
     {"seconds_stepping", "seconds", "summary.seconds.stepping", "%.3f", ALWAYS, .at_end = false},
+    {"seconds_adaptation", "adapting", "summary.seconds.adaptation", "%.3f", ALWAYS,
+     .is_late = true},
     {"seconds_boundary", "on boundaries", "summary.seconds.boundary", "%.3f", IN_REPORT,
      .at_end = false},
     {"seconds_limiter", "", "summary.seconds.limiter", "", 0, .at_end = false},
@@ -102,7 +104,8 @@ static void write_csv_row(FILE *stream, const struct comparison *comparison,
     }
     fputs(run_status(run), stream);
     for (size_t c = 0; c < column_count; c++)
-        put_number(stream, column_value(&columns[c], run));
+        if (!columns[c].is_late)
+            put_number(stream, column_value(&columns[c], run));
     const char *message = json_string_value(run_value(run, "summary.message"));
     fprintf(stream, ",%s,", run->folder);
     put_csv(stream, message ? message : "");
@@ -113,6 +116,9 @@ static void write_csv_row(FILE *stream, const struct comparison *comparison,
         put_number(stream, found.order);
         put_number(stream, found.extrapolated);
     }
+    for (size_t c = 0; c < column_count; c++)
+        if (columns[c].is_late)
+            put_number(stream, column_value(&columns[c], run));
     fputc('\n', stream);
 }
 
@@ -130,7 +136,8 @@ void write_csv(FILE *stream, const struct comparison *comparison) {
     }
     fputs("status", stream);
     for (size_t c = 0; c < column_count; c++)
-        fprintf(stream, ",%s", columns[c].name);
+        if (!columns[c].is_late)
+            put_heading(stream, "", columns[c].name);
     fputs(",folder,message", stream);
     for (size_t f = 0; f < comparison->figures; f++)
         put_heading(stream, "", comparison->figure[f].name);
@@ -138,6 +145,9 @@ void write_csv(FILE *stream, const struct comparison *comparison) {
         put_heading(stream, "order_", comparison->figure[f].name);
         put_heading(stream, "extrapolated_", comparison->figure[f].name);
     }
+    for (size_t c = 0; c < column_count; c++)
+        if (columns[c].is_late)
+            put_heading(stream, "", columns[c].name);
     fputc('\n', stream);
     for (size_t r = 0; r < comparison->done; r++)
         write_csv_row(stream, comparison, &comparison->run[r]);

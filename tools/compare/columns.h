@@ -17,8 +17,9 @@ struct column {
     const char *path;    /* in a run's row; NULL for a figure */
     const char *format;  /* for reading */
     int tables;
-    bool at_end;                /* it means nothing for a run that did not complete */
-    bool leading;               /* a figure that the terminal shows, and the report plots first */
+    bool at_end;  /* it means nothing for a run that did not complete */
+    bool is_late; /* in compare.csv it follows the figures, so that the others keep their places */
+    bool leading; /* a figure that the terminal shows, and the report plots first */
     bool is_estimate;           /* of another figure's error */
     char *key, *group, *figure; /* where a figure stands in a summary; the group may be NULL */
 };

@@ -101,6 +101,8 @@ json_t *json_at_path(json_t *json, const char *path);
 json_t *run_value(const struct run *run, const char *path);
 double run_number(const struct run *run, const char *path);
 const char *run_status(const struct run *run);
+/* Of stepping, and of adapting the mesh. */
+double run_seconds(const struct run *run);
 /* It neither failed nor was interrupted. */
 bool run_completed(const struct run *run);
 /* The same variant's last completed run before this one, or NULL. */

@@ -78,10 +78,16 @@ static struct sheet open_sheet(const struct source *source, const struct run *ru
 static void start_curves(const struct source *source, const struct run *run, struct chart *chart,
                          size_t charts) {
     const struct comparison *comparison = source->comparison;
+    const struct axis *sweep = comparison->sweep;
+    const bool graded = sweep && sweep->values > 4 && comparison->axes - comparison->ladder == 1;
+    /* So many labels have room only for the key's last word. */
+    const char *dot = graded ? strrchr(sweep->key, '.') : NULL;
+    const size_t skipped = dot && strncmp(run->label, sweep->key, strlen(sweep->key)) == 0
+                               ? (size_t)(dot + 1 - sweep->key)
+                               : 0;
     for (size_t c = 0; c < charts; c++) {
-        chart[c].graded = comparison->sweep && comparison->sweep->values > 4 &&
-                          comparison->axes - comparison->ladder == 1;
-        chart_add_curve(&chart[c], comparison->runs > 1 ? run->label : NULL);
+        chart[c].graded = graded;
+        chart_add_curve(&chart[c], comparison->runs > 1 ? run->label + skipped : NULL);
     }
 }
 

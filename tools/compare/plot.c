@@ -21,10 +21,12 @@ static void start_variant(struct chart *chart, const struct comparison *comparis
     chart_add_curve(chart, comparison->runs > comparison->rungs ? first->variant : NULL);
 }
 
+static double run_h(const struct run *run) { return run_number(run, "summary.h"); }
+
 /* `slope` is that of a first-order method, or 0 for no reference slopes. */
-static void plot_norm(FILE *out, const struct comparison *comparison, const char *x_name,
-                      const char *x_title, const char *norms, const char *y_title, int variable,
-                      double slope) {
+static void plot_norm(FILE *out, const struct comparison *comparison,
+                      double (*x)(const struct run *), const char *x_title, const char *norms,
+                      const char *y_title, int variable, double slope) {
     struct chart chart = {.title = {x_title, y_title}, .logarithmic = {true, true}};
     char *path = format_text("%s.%s", norms, compared_variables[variable]);
     char *order_path = format_text("orders.%s", compared_variables[variable]);
@@ -34,8 +36,7 @@ static void plot_norm(FILE *out, const struct comparison *comparison, const char
         for (const struct run *run = &comparison->run[r];
              run < &comparison->run[r + comparison->rungs]; run++)
             if (run_completed(run)) {
-                add_run(&chart, run, column_value(column_named(x_name), run),
-                        run_number(run, path));
+                add_run(&chart, run, x(run), run_number(run, path));
                 order = round(run_number(run, order_path));
             }
         if (slope != 0)
@@ -52,10 +53,10 @@ static void plot_variable(FILE *out, const struct comparison *comparison, int va
     char *title = format_text(
         comparison->exact ? "L2 error of %s" : "L2 difference of %s from the reference", name);
     char *own = format_text("L2 difference of %s from its own mesh before", name);
-    plot_norm(out, comparison, "h", "mesh size h", "mesh_differences", own, variable, 0);
-    plot_norm(out, comparison, "h", "mesh size h", norms, title, variable, comparison->exact);
+    plot_norm(out, comparison, run_h, "mesh size h", "mesh_differences", own, variable, 0);
+    plot_norm(out, comparison, run_h, "mesh size h", norms, title, variable, comparison->exact);
     /* Halving h takes four times the cells and twice the steps, so that h falls as time^(-1/3). */
-    plot_norm(out, comparison, "seconds_stepping", "seconds of stepping", norms, title, variable,
+    plot_norm(out, comparison, run_seconds, "seconds", norms, title, variable,
               comparison->exact * -1.0 / 3);
     free(own);
     free(title);
@@ -137,7 +138,7 @@ static void plot_ladder(FILE *out, const struct comparison *comparison, const st
         const struct run *before = run_before(comparison, run);
         const double from = view != CHANGE ? 0 : before ? column_value(figure, before) : NAN;
         const double value = column_value(figure, run) - from;
-        add_run(&chart, run, run_number(run, "summary.h"), view == VALUE ? value : fabs(value));
+        add_run(&chart, run, run_h(run), view == VALUE ? value : fabs(value));
     }
     chart_finish(&chart, out);
     free(title);

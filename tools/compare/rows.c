@@ -31,6 +31,11 @@ const char *run_status(const struct run *run) {
     return run->row ? json_string_value(run_value(run, "summary.status")) : "not run";
 }
 
+double run_seconds(const struct run *run) {
+    return run_number(run, "summary.seconds.stepping") +
+           fmax(run_number(run, "summary.seconds.adaptation"), 0);
+}
+
 bool run_completed(const struct run *run) {
     const char *status = run_status(run);
     return run->row && strcmp(status, "failed") != 0 && strcmp(status, "interrupted") != 0;

@@ -33,8 +33,7 @@ static void note_result(const char *label, const struct run *run, const char *re
     char result[48] = "";
     if (run_completed(run) && !isnan(error))
         snprintf(result, sizeof result, ", rho error %.3e", error);
-    log_note("%s: %s in %.2f s%s%s", label, run_status(run),
-             run_number(run, "summary.seconds.stepping"), result, remark);
+    log_note("%s: %s in %.2f s%s%s", label, run_status(run), run_seconds(run), result, remark);
 }
 
 /* Gives the next run its row from an earlier summary, if that has ended and lacks nothing. */

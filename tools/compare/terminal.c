@@ -127,7 +127,7 @@ static struct table group_of(const struct comparison *comparison, const struct r
     return table;
 }
 
-enum { MOST_VARIANT_COLUMNS = 5 };
+enum { MOST_VARIANT_COLUMNS = 6 };
 
 /* The first two figures, and the density's columns. */
 static size_t variant_columns(const struct comparison *comparison,
@@ -138,6 +138,8 @@ static size_t variant_columns(const struct comparison *comparison,
     column[count++] = column_named(comparison->exact ? "error_rho" : "difference_rho");
     column[count++] = column_named(comparison->exact ? "order_rho" : "change_rho");
     column[count++] = column_named("seconds_stepping");
+    if (column_is_shown(column_named("seconds_adaptation"), comparison, false))
+        column[count++] = column_named("seconds_adaptation");
     return count;
 }
 
