@@ -106,7 +106,7 @@ const struct command compare_command = {
                "      --refine 0..2\n"
                "  rodeo compare cases/periodic-vortex.json --vary degree=2,3 \\\n"
                "      --ladder 'mesh.box.cells=[16,16],[32,32]'\n"
-               "  rodeo compare cases/naca-embedded.json --vary free_stream.alpha=-2..6:2 --chain",
+               "  rodeo compare cases/naca-polar.json --vary free_stream.alpha=-2..7 --chain",
     .parallel = true,
     .run = compare,
 };
