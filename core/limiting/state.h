@@ -46,7 +46,7 @@ struct work {
     int32_t cell;
     int rung, level; /* an untroubled cell gives the traces of rung 1 */
     bool whole;      /* the task redoes its step; otherwise it wants only its traces */
-    unsigned edges;  /* a bit for each on which it does */
+    unsigned edges;  /* a bit for each edge whose traces it wants */
     int segments, capacity;
     double step;
     rodeo_subcell_job job;

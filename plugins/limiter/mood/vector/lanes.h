@@ -184,10 +184,11 @@ RODEO_INLINE union pairs paired(lanes first, lanes second) {
 /* The least lanes of two vectors, or with `greatest` the greatest. None may be NaN. */
 RODEO_INLINE pair extremes(const lanes a[2], bool greatest) {
     union pairs both = paired(a[0], a[1]);
-    both.all[0] = (greatest ? greater : lesser)(both.all[0], both.all[1]);
+    both.all[0] = greatest ? greater(both.all[0], both.all[1]) : lesser(both.all[0], both.all[1]);
     pair result = both.of[0][0];
     EACH (i, WIDTH / 2 - 1)
-        result = (greatest ? greater_pair : lesser_pair)(result, both.of[0][i + 1]);
+        result = greatest ? greater_pair(result, both.of[0][i + 1])
+                          : lesser_pair(result, both.of[0][i + 1]);
     return result;
 }
 
