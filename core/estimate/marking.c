@@ -10,17 +10,18 @@
 #include "parallel/ranks.h"
 
 /* Shares of the tolerance. They leave some over, since one more cycle costs more than a few cells
- * too many. */
-#define CELLS_AIM 0.5
-#define CORNERS_AIM 0.45
+ * too many. A corner's is small, because its error varies threefold with how the cut falls there,
+ * and its cells are few. */
+#define CELLS_AIM 0.6
+#define CORNERS_AIM 0.2
 /* What a cycle may do on the word of one estimate: bisections of a cell, new cells as a share of
  * the old, and the factor by which a corner's cells shrink. */
 #define MOST_BISECTIONS 4
-#define MOST_NEW_CELLS 2.0
+#define MOST_NEW_CELLS 2.5
 #define MOST_AT_CORNER 0x1p16
 /* The cells that come of a bisection, with the neighbours that it splits, and of halving a corner's
  * cells once. */
-#define CELLS_PER_BISECTION 3
+#define CELLS_PER_BISECTION 2.5
 #define CELLS_PER_RING 100
 /* The rings that a focus puts in place of a corner's cells reach this many of their sizes. */
 #define FOCUS_RADIUS 3
