@@ -43,24 +43,6 @@ static void default_mesh(struct field root) {
                             (int)fmin(round(4 * fmax(1 / aspect, 1)), 1000)));
 }
 
-/* "auto" knows how thin a viscous layer is, which would take the estimate several cycles to find.
- */
-static void default_sizes(struct field root) {
-    const struct field mesh = field_member(root, "mesh");
-    const bool viscous = json_object_get(json_object_get(root.json, "free_stream"), "reynolds");
-    bool embedded = false;
-    const char *name = NULL;
-    json_t *boundary = NULL;
-    json_object_foreach(json_object_get(root.json, "boundaries"), name, boundary) {
-        if (json_object_get(boundary, "size"))
-            return;
-        embedded |= json_is_true(json_object_get(boundary, "embedded"));
-    }
-    if (viscous && embedded && json_object_get(mesh.json, "box"))
-        field_default(mesh, "near_shapes",
-                      json_pack("{sssf}", "size", "auto", "growth", GOAL_GROWTH));
-}
-
 static bool names_forces(const json_t *entry) {
     const char *name =
         json_string_value(json_is_object(entry) ? json_object_get(entry, "plugin") : entry);
@@ -98,7 +80,6 @@ void goal_defaults(struct field root) {
         return;
     default_method(root);
     default_mesh(root);
-    default_sizes(root);
     default_output(root);
     field_default(root, "degree", json_integer(GOAL_DEGREE));
     field_default(root, "flux", json_string("roe"));

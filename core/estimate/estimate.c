@@ -8,6 +8,7 @@
 #include "limiting/limiting.h"
 #include "parallel/domain.h"
 #include "parallel/ranks.h"
+#include "scheme/access.h"
 
 #include <math.h>
 
@@ -21,6 +22,7 @@ struct finer {
     struct limiting *limiting;
     struct system *system;
     double *state, *residual;
+    bool viscous;
 };
 
 double estimate_memory_share(const struct case_spec *spec, const struct scheme *scheme) {
@@ -67,6 +69,19 @@ static void finer_free(struct finer *finer) {
  * error, and parts that cancel by chance in it need not cancel in the rest. */
 double error_of_parts(double sum, double squares) { return 2 * fabs(sum) + 2 * sqrt(squares); }
 
+/* The part that comes of a cell's net flux. The degrees have different viscous penalties, so this
+ * is large, but a neighbour or the figure's own friction takes it back: it is no local error. */
+static double traded_part(const struct finer *finer, int32_t cell, const double (*adjoint)[4],
+                          const double (*residual)[4]) {
+    const double *moments = scheme_merged_moments(finer->scheme, cell);
+    const int modes = moments ? RODEO_MODES(scheme_degree(finer->scheme)) : 1;
+    double part = 0;
+    for (int i = 0; i < modes; i++)
+        for (int v = 0; v < 4; v++)
+            part += adjoint[0][v] * residual[i][v] * (moments ? moments[i] / moments[0] : 1);
+    return part;
+}
+
 static void weigh_residual(const struct finer *finer, const rodeo_mesh *mesh,
                            const struct figure_rule *figure, struct estimate *estimate) {
     const size_t length = system_length(finer->system);
@@ -81,8 +96,11 @@ static void weigh_residual(const struct finer *finer, const rodeo_mesh *mesh,
         double part = 0;
         for (size_t i = cell * block; i < (cell + 1) * block; i++)
             part += adjoint[i] * finer->residual[i];
-        estimate->part[cell] = part;
         sum[0] += part;
+        if (finer->viscous)
+            part -= traded_part(finer, cell, (const double(*)[4])(adjoint + cell * block),
+                                (const double(*)[4])(finer->residual + cell * block));
+        estimate->part[cell] = part;
         sum[1] += part * part;
     }
     ranks_reduce(REDUCE_SUM, sum, 2);
@@ -101,7 +119,7 @@ bool estimate_errors(const struct case_spec *spec, const struct domain *domain,
     for (int i = 0; i < count; i++)
         estimate[i] = (struct estimate){
             .value = figure_measure(figure[i], domain->mesh, scheme, NULL), .error = INFINITY};
-    struct finer finer = {0};
+    struct finer finer = {.viscous = spec->viscosity.mu > 0};
     const bool ok = finer_create(&finer, spec, domain, physics, scheme, error);
     for (int i = 0; ok && i < count; i++)
         weigh_residual(&finer, domain->mesh, figure[i], &estimate[i]);
