@@ -13,6 +13,7 @@
  * too many. A corner's is small, because its error varies threefold with how the cut falls there,
  * and its cells are few. */
 #define CELLS_AIM 0.6
+#define VISCOUS_CELLS_AIM 0.4 /* its cycles cost three times as much, and layers resolve slowly */
 #define CORNERS_AIM 0.2
 /* What a cycle may do on the word of one estimate: bisections of a cell, new cells as a share of
  * the old, and the factor by which a corner's cells shrink. */
@@ -139,7 +140,7 @@ struct marks marks_choose(const struct case_spec *spec, const rodeo_mesh *mesh,
     NEW(marks.change, mesh->owned);
     mark_corners(spec, mesh, &corners, group, excess, &room, &marks);
     cells.room = fmin(room, MOST_NEW_CELLS * mesh_facts(mesh)->cells);
-    cells.fall = excess[rest] / CELLS_AIM;
+    cells.fall = excess[rest] / (spec->viscosity.mu > 0 ? VISCOUS_CELLS_AIM : CELLS_AIM);
     if (marks.foci == 0)
         cells.fall = fmax(cells.fall, 2);
     if (cells.fall > 1)

@@ -57,7 +57,7 @@ def turning_cylinder(tolerance):
     for key in ("time", "exact", "define", "degree"):
         del case[key]
     case["boundaries"]["inner"]["velocity"] = [f"-{Cylinders.SPEED}*y", f"{Cylinders.SPEED}*x"]
-    return {**case, "initial": {"rho": 1, "u": 0, "v": 0, "p": 1},
+    return {**case, "initial": {"rho": 1, "u": 0, "v": 0, "p": 1}, "limiter": "none",
             "adapt": {"goal": "cm", "tolerance": tolerance}}, Cylinders.TORQUE
 
 
@@ -74,5 +74,5 @@ def bend(tolerance):
                            "outer": {**wall, "shape": {"circle": {"radius": 1.384}},
                                      "fluid": "inside"},
                            "*": {"condition": "dirichlet", "state": "exact"}},
-            "output": {"plugin": "forces", "boundary": "inner"},
+            "output": {"plugin": "forces", "boundary": "inner"}, "limiter": "none",
             "adapt": {"goal": "fx", "tolerance": tolerance}}, -1 / 1.4

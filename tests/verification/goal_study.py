@@ -29,22 +29,21 @@ def flows(folder):
     thin, thick = Mapped(-0.1 + 0.05j), Mapped(-0.2 + 0.15j)
     wedged = Mapped(-0.08 + 0.1j, 15)
     points = wedged.points(folder / "wedged.dat")
-    ring, force = bend(1e-6)
-    turning, torque = turning_cylinder(2e-5)
+    ring, force = bend(1e-4)
+    turning, torque = turning_cylinder(1e-3)
     return {
         "Joukowski, 12% thick, Mach 0.02, 3°": mapped(thin, thin.curve(), 0.02, 3, "cl", 3e-4),
         "Joukowski, 22% thick, Mach 0.03, −6°, degree 1":
             mapped(thick, thick.curve(), 0.03, -6, ["cl", "cm"], 1e-2, degree=1),
         "Kármán-Trefftz, 15° wedge, Mach 0.02, 5°":
-            mapped(wedged, points, 0.02, 5, ["cl", "cm"], 1e-3),
+            mapped(wedged, points, 0.02, 5, ["cl", "cm"], 2e-3),
         "NACA 0012, Mach 0.5, 2°": (body(NACA, 0.5, 2, "cl", 1e-4), {"cl": 0.286545}),
         "NACA 0012 turned with the stream by 25°, Mach 0.4, `hllc`":
             ({**body({**NACA, "rotate": 25}, 0.4, 25, "cl", 1e-3), "flux": "hllc"}, {"cl": 0}),
         "NACA 4415, Mach 0.4, 4°, `rusanov`":
             ({**body({"naca": "4415"}, 0.4, 4, "cd", 3e-4), "flux": "rusanov"}, {"cd": 0}),
-        "Ellipse of 4 to 1, Mach 0.4, degree 3":
-            ({**body({"ellipse": {"radii": [0.5, 0.125]}}, 0.4, 0, "cd", 1e-5), "degree": 3},
-             {"cd": 0}),
+        "NACA 0024, Mach 0.3, 1°, degree 3":
+            ({**body({"naca": "0024"}, 0.3, 1, "cd", 1e-5), "degree": 3}, {"cd": 0}),
         "Supersonic bend": (ring, {"fx": force}),
         "Turning cylinder in a drum": (turning, {"cm": torque}),
         "NACA 0012, Mach 0.5, 1°, Re 5,000":

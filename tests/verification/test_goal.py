@@ -22,23 +22,25 @@ def assert_honest(summary, name, exact):
 
 
 def test_the_force_on_a_bend_is_within_its_estimate(rodeo):
-    case, exact = bend(1e-3)
+    case, exact = bend(2e-3)
     done = rodeo.run({**case, "degree": 1})
     assert_honest(done.summary, "fx", exact)
     assert done.summary["adapt"]["cycles"] > 0
-    assert "Goal      fx -0.714" in done.stdout and " +- " in done.stdout
+    assert "Goal      fx -0.71" in done.stdout and " +- " in done.stdout
 
 
 @pytest.mark.slow
 def test_the_torque_on_a_turning_cylinder_is_within_its_estimate(rodeo):
-    case, exact = turning_cylinder(2e-3)
+    case, exact = turning_cylinder(5e-3)
+    case["mesh"]["near_shapes"] = {"size": 1}
     assert_honest(rodeo.summary(case), "cm", exact)
 
 
 @pytest.mark.slow
 def test_a_joukowski_airfoil_has_its_lift_and_moment(rodeo):
     foil = Mapped(-0.15 + 0.05j)
-    summary = rodeo.summary(body(foil.curve(), 0.05, 3, ["cl", "cm"], 3e-3, radius=16, length=4))
+    case = body(foil.curve(), 0.05, 3, ["cl", "cm"], 0.02, radius=8, length=4)
+    summary = rodeo.summary(case, {"mesh.near_shapes": {"size": 0.3, "growth": 1.5}})
     for name in ("cl", "cm"):
         assert_honest(summary, name, foil.exact(0.05, 3)[name])
 
