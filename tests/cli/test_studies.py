@@ -237,6 +237,17 @@ def test_a_released_programs_study_resumes(rodeo, source):
     assert "(kept)" not in compare(rodeo, *arguments, "--set", "source=[1,0,0,0]").stderr
 
 
+def test_a_stopped_run_restarts_though_its_summary_names_no_checkpoint(rodeo):
+    """As the released program leaves it."""
+    case = rodeo.case_path(unsampled(STILL) | {"output": ["checkpoint"]})
+    path = compare(rodeo, case).out / "compare-01/summary.json"
+    stopped = json.loads(path.read_text()) | {"status": "interrupted", "seconds": {"stepping": 1e3}}
+    stopped.pop("checkpoint", None)
+    path.write_text(json.dumps(stopped))
+    summary = compare(rodeo, case, "--resume", "--json").json[0]["summary"]
+    assert summary["status"] == "finished" and summary["seconds"]["stepping"] >= 1e3
+
+
 @pytest.mark.slow
 def test_a_study_of_a_body_resumes_with_fewer_runs(rodeo):
     case = rodeo.case_path(DISC | {"time": {"steady": True}})

@@ -15,7 +15,7 @@ static const struct run *neighbour_of(const struct comparison *comparison, const
 /* Absolute, since a case's paths start from its own folder. NULL if there is none. */
 static char *final_checkpoint(const struct results *results, const struct run *run) {
     struct error unused = {0};
-    char *path = format_text("%s/%s/checkpoint.rodeo", results->path, run->folder);
+    char *path = format_text("%s/%s/" CHECKPOINT_NAME, results->path, run->folder);
     char *absolute = run_completed(run) ? realpath(path, NULL) : NULL;
     free(path);
     if (ranks_agree(absolute != NULL, &unused))

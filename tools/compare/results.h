@@ -9,6 +9,8 @@
 #define RUN_FOLDER_PREFIX "compare-"
 /* After a run's folder, the name of its samples while the comparison is unfinished. */
 #define SAMPLES_ENDING ".samples"
+/* In a run's folder. */
+#define CHECKPOINT_NAME "checkpoint.rodeo"
 
 struct results {
     char *path;

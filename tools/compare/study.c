@@ -53,6 +53,8 @@ static bool take_over(struct comparison *comparison, const struct results *resul
 static char *checkpoint_of(const json_t *earlier, const char *folder) {
     struct error unused = {0};
     const char *name = json_string_value(json_object_get(earlier, "checkpoint"));
+    if (!name && has_status(earlier, "interrupted")) /* the first version's summaries name none */
+        name = CHECKPOINT_NAME;
     char *path = name ? format_text("%s/%s", folder, name) : NULL;
     if (ranks_agree(path && access(path, R_OK) == 0, &unused))
         return path;

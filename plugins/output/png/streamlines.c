@@ -170,7 +170,7 @@ bool draw_streamlines(const struct view *view, double *const velocity[2], int co
                             .per_unit = {view->width / (view->max[0] - view->min[0]),
                                          -view->height / (view->max[1] - view->min[1])},
                             .spacing = fmax(fmax(view->width, view->height) / count, 3),
-                            .nearness = calloc(view_pixels(view), 1),
+                            .nearness = calloc(view->height, view->width),
                             .slowest = slowest_of(view, velocity)};
     if (!tracer.nearness)
         return false;
