@@ -133,12 +133,12 @@ RODEO_INLINE struct slope whole_slope(const struct site *at, int v) {
     return d;
 }
 
-/* In a standing shock the slope fades, since it would lock the front to the subcells' sides, and
- * its steps would shed vortices.
- *
- * But a shock keeps its slope along each side. Two subcells' centres seldom face each other, so
- * without it a side at right angles to the front would see a part of the front's jump. The flux
- * would then drive gas along the front, and where a wall stops that stream, a vortex would grow. */
+/* In a standing shock the slope goes to zero. Slopes keep a front so thin that it snaps to the
+ * nearest sides of subcells; a curved one becomes a staircase, and each stair sheds vorticity. But
+ * in any shock, each side gets back the part of the slope that runs along it. Two subcells' centres
+ * are offset along their shared side. If that side is at right angles to the front, one centre lies
+ * deeper in the shock, and without this slope the flux would see a jump that is not there. It would
+ * drive gas along the front, and where a wall stops that stream, a vortex would grow. */
 RODEO_INLINE void limit_slope(const struct site *at, struct shock shock, bool shocked,
                               struct slope *d) {
     const lanes whole[3] = {d->side[0], d->side[1], d->side[2]};
