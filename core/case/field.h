@@ -52,13 +52,6 @@ char *field_path(struct field field);
 /* The same for one that may be gone by the time of a restart. */
 char *field_place(struct field field);
 
-/* A number or a valid expression in `variables`, as text that the caller frees. */
-char *field_formula(struct field field, unsigned variables);
-/* One in x, y and t that is refused if it is a constant of 0 or less. */
-char *field_positive_formula(struct field field);
-/* Combines texts from field_formula, and frees them. */
-struct expression *field_combine(struct field field, unsigned variables, char **texts,
-                                 size_t count);
 struct expression *field_expression(struct field field, unsigned variables);
 /* A number or a constant expression. */
 double field_constant(struct field field);

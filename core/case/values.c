@@ -27,8 +27,9 @@ static char *formula_text(struct field field) {
     return format_text("%s", valid ? json_string_value(field.json) : "0");
 }
 
-struct expression *field_combine(struct field field, unsigned variables, char **texts,
-                                 size_t count) {
+/* Combines texts from field_formula, and frees them. */
+static struct expression *field_combine(struct field field, unsigned variables, char **texts,
+                                        size_t count) {
     struct expression *expression = NULL;
     if (!field.reading->failed) {
         struct error cause;
@@ -47,12 +48,14 @@ struct expression *field_expression(struct field field, unsigned variables) {
     return field_combine(field, variables, &text, 1);
 }
 
-char *field_formula(struct field field, unsigned variables) {
+/* A number or a valid expression in `variables`, as text that the caller frees. */
+static char *field_formula(struct field field, unsigned variables) {
     expression_free(field_expression(field, variables));
     return formula_text(field);
 }
 
-char *field_positive_formula(struct field field) {
+/* One in x, y and t that is refused if it is a constant of 0 or less. */
+static char *field_positive_formula(struct field field) {
     struct expression *expression = field_expression(field, VARIABLES_XYT);
     if (expression && expression_is_constant(expression))
         field_expect(field, expression_value(expression, 0, 0) > 0, "positive");
