@@ -37,11 +37,14 @@ LOW = {"degree": 1}
 LOOSE = {"mesh.refine": 0, "time.steady.tolerance": 1e-4}
 COARSE = {"degree": 1, "adapt.levels": 2}
 CYLINDER, WAKE = [-2.25, 2.25, -1.5, 1.5], [-1.5, 10.5, -4, 4]
-MEETING = [-2, 2.5, -1.5, 1.5]
+AIRFOIL, MEETING = [-0.4, 1.4, -0.6, 0.6], [-2, 2.5, -1.5, 1.5]
 SECTIONS = {
     "Steady flow": {
-        "naca-embedded": Picture("An airfoil with no mesh file", "pressure", LOW,
-                                 [-0.4, 1.4, -0.6, 0.6]),
+        "naca-embedded": Picture("An airfoil with no mesh file", "pressure", LOW, AIRFOIL),
+        "naca-goal": Picture("Its lift to a tolerance", "mach", {"adapt.tolerance": 1e-3}, AIRFOIL,
+                             True),
+        "naca-polar": Picture("One angle of a polar", "pressure", {"adapt.tolerance": 0.1},
+                              AIRFOIL),
         "cylinder": Picture("A cylinder in a ring of cells", "mach", LOOSE, CYLINDER, True),
         "cylinder-embedded": Picture("The same, cut out of a box", "mach", {**LOOSE, "degree": 2},
                                      CYLINDER, True),

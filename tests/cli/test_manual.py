@@ -27,7 +27,7 @@ def shortened(words):
     if IN_FULL or words[0] not in ("run", "compare"):
         return words
     words = [re.sub(r"^0\.\.\d$", "0..0", word) for word in words]
-    words = [re.sub(r"=(-?\d+)\.\.(\d+):\d+$", r"=\1,\2", word) for word in words]
+    words = [re.sub(r"=(-?\d+)\.\.(\d+)(:\d+)?$", r"=\1,\2", word) for word in words]
     if "--restart" in words:
         return [*words, "--set", "degree=1", "--set", "time.max_steps=2"]
     return [*words, "--set", "degree=1", "--set", "time.max_steps=1"]
