@@ -86,9 +86,12 @@ static bool set_up(struct limiting *limiting, struct error *error) {
     if (!limiting->plugin)
         return false;
     limiting->ops = limiting->plugin->plugin->ops;
+    /* An error estimate works above the case's degree, where a viscosity would find no roughness.
+     */
+    const int degree = (int)fmin(limiting->element->degree, limiting->spec->degree);
     limiting->view = (rodeo_limiter){.size = sizeof limiting->view,
                                      .internal = limiting,
-                                     .degree = limiting->element->degree,
+                                     .degree = degree,
                                      .mesh = limiting->mesh,
                                      .basis = &scheme_basis,
                                      .cfl = scheme_facts(limiting->scheme).cfl,

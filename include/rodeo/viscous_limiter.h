@@ -8,7 +8,10 @@
  *     2 n (n + 2) viscosity / width^2.
  *
  * A step takes that decay implicitly, from its candidate and before `limit`, so no viscosity is too
- * large for the time step. Newton's method does not call `limit`. */
+ * large for the time step. Newton's method does not call `limit`.
+ *
+ * An error estimate solves one degree above the case's. Its instance is set up with the case's
+ * degree all the same, and so judges each cell by the modes that the solution has. */
 #ifndef RODEO_VISCOUS_LIMITER_H
 #define RODEO_VISCOUS_LIMITER_H
 

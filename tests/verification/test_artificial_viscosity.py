@@ -64,11 +64,13 @@ def test_a_bow_shock_gives_the_pitot_pressure(rodeo):
     assert abs(shocks.coarse_bow_shock(rodeo, shocks.BOW_MESHES[0], LIMITER)).max() < 0.02
 
 
-@pytest.mark.parametrize("degree", [1, 3])
-def test_a_resolved_flow_is_left_alone(rodeo, degree):
-    settings = {"degree": degree, "mesh.refine": int(degree == 1), "time.end": 0.05, "output": []}
-    plain = rodeo.summary("manufactured-embedded", settings)
-    limited = rodeo.summary("manufactured-embedded", {**settings, **LIMITER})
+@pytest.mark.parametrize("case, degree, mesh", [
+    ("manufactured-embedded", 1, {"mesh.refine": 1}),
+    ("periodic-vortex", 3, {"mesh.box.cells": [40, 40]})])
+def test_a_resolved_flow_is_left_alone(rodeo, case, degree, mesh):
+    settings = {"degree": degree, "time.end": 0.05, "output": [], **mesh}
+    plain = rodeo.summary(case, settings)
+    limited = rodeo.summary(case, {**settings, **LIMITER})
     assert limited["troubled"]["most"] == 0 and limited["errors"] == plain["errors"]
 
 

@@ -9,24 +9,26 @@
 
 /* The weight of the velocity's square, in units of the sound speed, against those of density and
  * pressure. At high Mach numbers it is the velocity's wiggles that empty the pressure. */
-#define VELOCITY_WEIGHT 0.25
+#define VELOCITY_WEIGHT 0.05
+/* The viscosity grows with the square of the roughness. With less, a strong standing shock does not
+ * come to rest (test_a_bow_shock_gives_the_pitot_pressure). */
+#define GAIN 25
 
-static const rodeo_option options[] = {
-    {.name = "strength",
-     .type = RODEO_NUMBER,
-     .fallback = "0.3",
-     .help = "the viscosity of a rough cell, over its roughness, its width and its wave speed",
-     .max = 1e6},
-    {.name = "threshold",
-     .type = RODEO_NUMBER,
-     .fallback = "0.02",
-     .help = "the roughness below which a cell has no viscosity",
-     .max = 1e6},
-    {0}};
+static const rodeo_option options[] = {{.name = "strength",
+                                        .type = RODEO_NUMBER,
+                                        .fallback = "1",
+                                        .help = "a factor on the viscosity",
+                                        .max = 1e6},
+                                       {.name = "threshold",
+                                        .type = RODEO_NUMBER,
+                                        .fallback = "0.03",
+                                        .help = "the roughness below which a cell has no viscosity",
+                                        .max = 1e6},
+                                       {0}};
 
 struct instance {
     const rodeo_host *host;
-    double strength, threshold;
+    double gain, threshold;
     int modes;
     double weight[RODEO_MAX_MODES]; /* of each mode's square */
     struct guard guard;
@@ -35,23 +37,25 @@ struct instance {
 static rodeo_status create(const rodeo_host *host, void **self) {
     struct instance *instance = *self = host->allocate(host, 1, sizeof *instance);
     instance->host = host;
-    instance->strength = host->number(host, "strength");
+    instance->gain = GAIN * host->number(host, "strength");
     instance->threshold = host->number(host, "threshold");
     return RODEO_OK;
 }
 
-/* The highest modes tell a shock from a steep smooth flow. But they may all be small by chance, and
- * they are 0 in a solution that a lower degree has handed on; so the others count too. */
+/* The highest modes tell a shock from a steep smooth flow. But they may all be small by chance, so
+ * the others count a little. With more than that, a vortex would be damped
+ * (test_a_resolved_flow_is_left_alone). */
 static rodeo_status setup(void *self, rodeo_limiter *limiter) {
     struct instance *instance = self;
     instance->modes = RODEO_MODES(limiter->degree);
     for (int n = 1; n <= limiter->degree; n++)
         for (int i = RODEO_MODES(n - 1); i < RODEO_MODES(n); i++)
-            instance->weight[i] = pow((double)(n * n * n) / limiter->degree, 2);
+            instance->weight[i] = pow(limiter->degree * pow((double)n / limiter->degree, 4), 2);
     guard_create(&instance->guard, instance->host, limiter);
     return RODEO_OK;
 }
 
+/* Velocity and pressure are linearised about the mean, so their modes need no quadrature. */
 RODEO_INLINE void find_viscosity(const struct instance *instance,
                                  const rodeo_viscosity_batch *batch) {
     const double gamma = instance->host->gamma;
@@ -81,10 +85,10 @@ RODEO_INLINE void find_viscosity(const struct instance *instance,
         const double rho = mean[0][l];
         const double roughness = sqrt(density[l] / (rho * rho) + pressure[l] / (p[l] * p[l]) +
                                       VELOCITY_WEIGHT * momentum[l] / (gamma * p[l] * rho));
-        const double excess = roughness - instance->threshold, onset = excess / roughness;
+        const double excess = roughness - instance->threshold;
         const double speed = sqrt(u[l] * u[l] + v[l] * v[l] + gamma * p[l] / rho);
         const double viscosity =
-            instance->strength * speed * batch->width[l] * excess * onset * onset;
+            instance->gain * speed * batch->width[l] * excess * excess * excess / roughness;
         batch->viscosity[l] = excess > 0 ? viscosity : 0;
     }
 }
