@@ -50,7 +50,10 @@ static bool finer_create(struct finer *finer, const struct case_spec *spec,
     NEW(finer->state, system_length(system));
     NEW(finer->residual, system_length(system));
     system_get(system, finer->state);
-    system_residual(system, finer->state, finer->residual);
+    /* An artificial viscosity steadies the adjoint, but what it does to the flow is error too. */
+    struct system *exact = system_create(finer->scheme, NULL);
+    system_residual(exact, finer->state, finer->residual);
+    system_free(exact);
     if (!system_linearise(system, finer->state, error) || !system_factor(system, INFINITY, error))
         return false;
     system_put(system, finer->state);
