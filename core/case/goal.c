@@ -75,6 +75,13 @@ static double plain_mach(const json_t *root) {
     return speed / sqrt(gamma * plain_number(initial, "p") / plain_number(initial, "rho"));
 }
 
+/* Roe's flux would leave undamped the streaks that a shock sheds along a wall. */
+static const char *default_flux(const json_t *root) {
+    const json_t *stream = json_object_get(root, "free_stream");
+    const bool viscous = json_object_get(root, "viscosity") || json_object_get(stream, "reynolds");
+    return plain_number(stream, "mach") >= SHOCK_FREE_MACH && !viscous ? "hll" : "roe";
+}
+
 void goal_defaults(struct field root) {
     if (!json_object_get(json_object_get(root.json, "adapt"), "goal"))
         return;
@@ -82,7 +89,7 @@ void goal_defaults(struct field root) {
     default_mesh(root);
     default_output(root);
     field_default(root, "degree", json_integer(GOAL_DEGREE));
-    field_default(root, "flux", json_string("roe"));
+    field_default(root, "flux", json_string(default_flux(root.json)));
     if (!(plain_mach(root.json) < SHOCK_FREE_MACH))
         field_default(root, "limiter", json_string("artificial-viscosity"));
 }

@@ -60,6 +60,7 @@ void viscosity_free(struct limiting *limiting) {
     free(all);
 }
 
+/* For a block with merged cells. */
 static void find_spectra(const struct limiting *limiting, struct diffused *on) {
     const int modes = limiting->element->modes;
     memcpy(on->spectrum, on->batch.modes, modes * sizeof *on->spectrum);
@@ -93,7 +94,7 @@ static void ask_plugin(const struct limiting *limiting, int32_t block, bool prev
         .size = sizeof on->batch,
         .cell = on->cell,
         .width = on->width,
-        .modes = width < RODEO_LANES ? on->modes : (const double(*)[4][RODEO_LANES])modes,
+        .modes = (const double(*)[4][RODEO_LANES])(width < RODEO_LANES ? on->modes[0][0] : modes),
         .viscosity = on->viscosity};
     on->batch.spectrum = on->batch.modes;
     if (limiting->has_patches[block])
@@ -107,13 +108,14 @@ static void find_loss(const struct limiting *limiting, const struct diffused *on
     const int modes = limiting->element->modes;
     const double decay = 2 * on->viscosity[lane] / (on->width[lane] * on->width[lane]) *
                          scheme_cell_step(limiting->scheme, on->cell[lane]);
-    for (int n = 0, i = 0; n <= limiting->element->degree; n++) {
+    for (int i = 0, n = 0; i < modes; i++) {
+        n += i == RODEO_MODES(n);
         const double whole = n == 0 ? 0 : n * (n + 2) * decay;
         const double share = is_explicit ? whole : 1 - 1 / (1 + whole);
-        for (; i < RODEO_MODES(n); i++)
-            for (int v = 0; v < 4; v++)
-                loss[i][v] = share * on->batch.spectrum[i][v][lane];
+        for (int v = 0; v < 4; v++)
+            loss[i][v] = share * on->batch.spectrum[i][v][lane];
     }
+    /* From the spectrum back to the modes. */
     const double *factor = limiting->viscosity->factor[on->cell[lane]];
     for (int i = modes - 1; factor && i >= 0; i--)
         for (int v = 0; v < 4; v++) {
@@ -133,7 +135,7 @@ static void diffuse_block(const struct limiting *limiting, int32_t block, bool i
         limiting->viscosity->acted[cell] = on.viscosity[lane] > 0;
         if (!limiting->viscosity->acted[cell])
             continue;
-        double loss[RODEO_MAX_MODES][4];
+        double loss[RODEO_MAX_MODES][4] = {0};
         find_loss(limiting, &on, lane, is_explicit, loss);
         for (int i = 0; i < limiting->element->modes; i++)
             for (int v = 0; v < 4; v++)

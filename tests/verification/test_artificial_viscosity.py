@@ -22,7 +22,7 @@ def test_sods_tube_converges_without_wiggles(rodeo, flux, degree):
         errors.append(shocks.density_error(computed, exact))
     assert errors[1] < 0.55 * errors[0] and errors[1] < 0.009
     assert shocks.plateau_error("sod", speed, computed, exact) < 0.04
-    assert computed[:, 1].max() < 1.04 * exact[:, 1].max()
+    assert computed[speed > 0.5, 2].max() < 1.03 * shocks.TUBES["sod"].p
 
 
 def test_it_is_the_viscosity_that_damps_the_wiggles(rodeo):
