@@ -177,11 +177,14 @@ def test_the_progress_bar_fits_the_window(rodeo, columns):
     with subprocess.Popen(command, stderr=writer, stdout=subprocess.DEVNULL, cwd=rodeo.folder,
                           env=rodeo.environment({"TERM": "xterm"})) as process:
         os.close(writer)
-        shown = b""
-        while shown.count(b"\r[1/1]") < 3:
+        shown, lines = b"", []
+        while sum("so far" not in line for line in lines) < 3:
             shown += os.read(reader, 4096)
+            lines = re.findall(r"\r(\[1/1\].*?)\033", shown.decode())
         process.terminate()
     os.close(reader)
-    for line in re.findall(r"\r(\[1/1\].*?)\033", shown.decode()):
-        assert len(line) < columns and re.search(r"\[[#-]{5,}\] \d+%", line)
-        assert columns < 80 or re.search(r"residual \S+$", line)
+    assert max(map(len, lines)) < columns
+    # A slow set-up shows its time so far, and no bar.
+    for line in (line for line in lines if "so far" not in line):
+        assert re.search(r"\[[#-]{5,}\] \d+%", line), line
+        assert columns < 80 or re.search(r"residual \S+$", line), line

@@ -250,11 +250,12 @@ def test_a_stopped_run_restarts_though_its_summary_names_no_checkpoint(rodeo):
 
 @pytest.mark.slow
 def test_a_study_of_a_body_resumes_with_fewer_runs(rodeo):
-    case = rodeo.case_path(DISC | {"time": {"steady": True}})
-    with rodeo.start("compare", case, "--vary", "time.max_steps=1,2,1000000", "--set", "define.a=1",
+    case = rodeo.case_path(DISC | {"time": {"end": 1e9}})
+    with rodeo.start("compare", case, "--vary", "time.max_steps=1,2,9999999", "--set", "define.a=1",
                      "--out", "out") as process:
         wait_for(lambda: list(rodeo.folder.glob("out/compare-03*")), process)
-        process.kill()
+        process.terminate()
+        process.communicate(timeout=60)
     result = compare(rodeo, case, "--vary", "time.max_steps=1,2", "--set", "define.a=1",
                      "--resume", "--json")
     assert result.stderr.count("(kept)") == 2 and result.json[0]["differences"]["rho"] > 0
