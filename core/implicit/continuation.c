@@ -19,6 +19,8 @@
 #define LEAST_SHARE 0.05
 /* A cell is rough if a point has less than this share of its mean density or pressure. */
 #define ROUGH 0.2
+/* A shock cannot cross a cell without raising the defect first. */
+#define SHOCK_RISE 4
 /* What GMRES should leave of the residual, and what it may. */
 #define LINEAR_TOLERANCE 0.03
 #define USABLE 0.5
@@ -111,11 +113,12 @@ static void judge(const struct work *work, struct continuation *course, double d
 
 /* Moves along the change by up to `share`, as far as lowers the defect. Returns the share taken, or
  * 0, and sets what is left of the defect. */
-static double search_line(const struct work *work, double cfl, double share, double *left) {
-    const double before = system_defect(work->system, work->rate, NULL, cfl);
+static double search_line(const struct work *work, const struct continuation *course, double share,
+                          double *left) {
+    const double before = system_defect(work->system, work->rate, NULL, course->cfl);
     while (share >= LEAST_SHARE) {
-        *left = try_share(work, share, cfl) / before;
-        if (*left < 1) {
+        *left = try_share(work, share, course->cfl) / before;
+        if (*left < (course->shocks ? SHOCK_RISE : 1)) {
             memcpy(work->state, work->trial, work->length * sizeof *work->state);
             memcpy(work->rate, work->trial_rate, work->length * sizeof *work->rate);
             return share;
@@ -127,7 +130,7 @@ static double search_line(const struct work *work, double cfl, double share, dou
 
 /* The step grows as far as the last one was linear, and shrinks if that had to be cut much. */
 static double growth(double share, double left) {
-    if (share == 1)
+    if (share == 1 && left < 1)
         return fmax(1.5, fmin(10, 1 / left));
     return share == 0 ? 0.1 : share < DEEP_CUT ? 0.5 : 1;
 }
@@ -139,7 +142,7 @@ static bool iterate(const struct work *work, struct continuation *course) {
                          MOST_ITERATIONS, work->change);
     double left = 1;
     const double safe = solved.left <= USABLE ? safe_share(work) : 0;
-    const double share = search_line(work, course->cfl, safe, &left);
+    const double share = search_line(work, course, safe, &left);
     if (safe < DEEP_CUT) { /* a point on its way to a vacuum would hold up all the others */
         flatten_rough_cells(work);
         system_residual(work->system, work->state, work->rate);

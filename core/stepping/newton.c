@@ -145,7 +145,8 @@ bool newton_step(struct solver *solver, struct error *error) {
     const bool final = scheme_degree(solver->scheme) == solver->spec->degree;
     const double first = solver->spec->initial_checkpoint ? WARM_CFL : COLD_CFL;
     struct continuation course = {.cfl = clock->pseudo_step > 0 ? clock->pseudo_step : first,
-                                  .greatest = clock->first_residual};
+                                  .greatest = clock->first_residual,
+                                  .shocks = solver->limiting != NULL};
     struct error cause;
     steady_forget(solver);
     clock->step = course.cfl;
