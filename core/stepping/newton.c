@@ -11,9 +11,11 @@
 #include <inttypes.h>
 #include <math.h>
 
-/* The first pseudo-time step, in explicit steps: from the case's start, and from a solution. */
+/* The first pseudo-time step, in explicit steps: from the case's start; from another degree or
+ * flow; and from the same flow on another mesh, unless that has shocks to move. */
 #define COLD_CFL 10
 #define WARM_CFL 1e3
+#define HOT_CFL 1e5
 /* Below this, a march does better. */
 #define LEAST_CFL 0.05
 /* A lower degree only has to come near its steady state, which it need not even have. */
@@ -37,6 +39,12 @@ bool newton_is_on(const struct solver *solver) {
            (!solver->limiting || limiting_is_smooth(solver->limiting));
 }
 
+double newton_bytes(const struct solver *solver) {
+    const struct case_spec *spec = solver->spec;
+    return newton_is_on(solver) ? system_bytes(solver->scheme, spec->degree, spec->viscosity.mu > 0)
+                                : 0;
+}
+
 bool newton_set_up(struct solver *solver, struct error *error) {
     const struct case_spec *spec = solver->spec;
     if (!newton_is_on(solver)) {
@@ -45,7 +53,7 @@ bool newton_set_up(struct solver *solver, struct error *error) {
                     spec->limiter.name);
         return true;
     }
-    const double bytes = system_bytes(solver->scheme, spec->degree, spec->viscosity.mu > 0);
+    const double bytes = newton_bytes(solver);
     if (!system_is_possible(error) ||
         !ranks_agree(bytes <= system_room() ||
                          bad_input(error,
@@ -56,7 +64,6 @@ bool newton_set_up(struct solver *solver, struct error *error) {
         error_prefix(error, "time.steady.method");
         return false;
     }
-    solver->facts.bytes += bytes;
     log_note("Newton's method will need about %.0f MB%s", ceil(bytes / 1e6),
              ranks_count() > 1 ? " on each rank" : "");
     return true;
@@ -68,11 +75,14 @@ struct system *newton_system(struct solver *solver) {
     return solver->system;
 }
 
-void newton_restart(struct solver *solver) {
-    if (!newton_is_on(solver))
-        return;
-    solver->clock.pseudo_step = WARM_CFL;
+static void begin_stage(struct solver *solver, double cfl) {
+    solver->clock.pseudo_step = cfl;
     solver->clock.stage_start = solver->clock.steps;
+}
+
+void newton_restart(struct solver *solver) {
+    if (newton_is_on(solver))
+        begin_stage(solver, solver->limiting ? WARM_CFL : HOT_CFL);
 }
 
 /* The march starts as it always does, but from the cells' means. */
@@ -107,7 +117,7 @@ static bool raise_degree(struct solver *solver, struct error *error) {
     const int degree = scheme_degree(solver->scheme) + 1;
     if (degree == solver->spec->degree)
         solver_seek_advice(solver);
-    newton_restart(solver);
+    begin_stage(solver, WARM_CFL);
     return solver_set_degree(solver, degree, error);
 }
 
@@ -167,7 +177,7 @@ bool newton_step(struct solver *solver, struct error *error) {
     if (!factored)
         return give_up(solver, cause.message, error);
     if (course.converged && final) {
-        newton_restart(solver); /* should it go on, with other settings */
+        begin_stage(solver, WARM_CFL); /* should it go on, with other settings */
         steady_converge(solver);
         return true;
     }

@@ -9,6 +9,9 @@
 /* With the scheme at the case's degree: states the memory, or refuses the case. */
 bool newton_set_up(struct solver *solver, struct error *error);
 
+/* About what it will hold on this rank at the case's degree; 0 if it is not on. Not collective. */
+double newton_bytes(const struct solver *solver);
+
 /* The case asks for it, the limiter allows it, and it has not given up. Not collective. */
 bool newton_is_on(const struct solver *solver);
 
@@ -16,7 +19,7 @@ bool newton_is_on(const struct solver *solver);
  * raised its degree, or have turned to marching. */
 bool newton_step(struct solver *solver, struct error *error);
 
-/* Goes on from a solution that is near the steady one, such as another mesh's. */
+/* Goes on from the steady solution of another mesh. */
 void newton_restart(struct solver *solver);
 
 /* That of the present scheme, with the last step's factors if there has been one. */

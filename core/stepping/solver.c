@@ -49,8 +49,10 @@ bool solver_equip(struct solver *solver, int degree, struct error *error) {
     solver->system = NULL;
     if (!solver_set_degree(solver, degree, error))
         return false;
-    if (degree == spec->degree)
+    if (degree == spec->degree) {
         solver->facts = scheme_facts(solver->scheme);
+        solver->facts.bytes += newton_bytes(solver);
+    }
     if (!solver_is_steady(solver))
         return true;
     solver->steady = steady_create(solver);
