@@ -30,6 +30,8 @@
 #define MOST_ROUNDS 30
 /* The factors are for a step this much longer, since it is about to grow. */
 #define AHEAD 3
+/* About that of a body which is suddenly put into a stream. */
+#define FIRST_DEFECT 0.01
 /* A closed vessel has a steady state for every mass, so J alone is singular. */
 #define MOST_CFL 1e10
 
@@ -95,20 +97,34 @@ static bool begin(const struct work *work) {
     return has_rate(work);
 }
 
-/* The residual that round-off alone makes. */
-static double noise_of(const struct work *work) {
+/* Two sizes of a rate. Small cells rule the first, so a disturbance that is still far from the body
+ * shows only in the second (test_a_change_at_the_far_field_is_not_overlooked). */
+struct sizes {
+    double residual, defect;
+};
+
+static struct sizes sizes_of(const struct work *work, const double *rate) {
+    return (struct sizes){system_rate_size(work->system, rate),
+                          system_defect(work->system, rate, NULL, INFINITY)};
+}
+
+/* What round-off alone makes. */
+static struct sizes noise_of(const struct work *work) {
     for (size_t i = 0; i < work->length; i++)
         work->trial[i] = work->state[i] * (1 + DBL_EPSILON * (double)(i * i % 7));
     system_residual(work->system, work->trial, work->trial_rate);
     for (size_t i = 0; i < work->length; i++)
         work->trial_rate[i] -= work->rate[i];
-    return system_rate_size(work->system, work->trial_rate);
+    return sizes_of(work, work->trial_rate);
 }
 
-static void judge(const struct work *work, struct continuation *course, double drop, double noise) {
-    course->residual = system_rate_size(work->system, work->rate);
-    course->greatest = fmax(course->greatest, course->residual);
-    course->converged = course->residual <= fmax(drop * course->greatest, noise);
+static void judge(const struct work *work, struct continuation *course, double drop,
+                  struct sizes noise) {
+    const struct sizes now = sizes_of(work, work->rate);
+    course->residual = now.residual;
+    course->greatest = fmax(course->greatest, now.residual);
+    course->converged = now.residual <= fmax(drop * course->greatest, noise.residual) &&
+                        now.defect <= fmax(drop * FIRST_DEFECT, noise.defect);
 }
 
 /* Moves along the change by up to `share`, as far as lowers the defect. Returns the share taken, or
@@ -153,7 +169,7 @@ static bool iterate(const struct work *work, struct continuation *course) {
 
 static bool factor_and_iterate(const struct work *work, struct continuation *course, double drop,
                                struct error *error) {
-    const double noise = noise_of(work);
+    const struct sizes noise = noise_of(work);
     judge(work, course, drop, noise);
     if (course->converged)
         return true;

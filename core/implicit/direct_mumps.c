@@ -36,7 +36,7 @@ struct direct {
     const struct sparse *matrix;
 };
 
-static bool ranks_share(void) { return ranks_count() > 1 && *MUMPS_MPI_LIBRARY; }
+static bool ranks_share(void) { return ranks_count() > 1 && strlen(MUMPS_MPI_LIBRARY) > 0; }
 
 /* It stays loaded, since Fortran's run-time library does not bear being unloaded. */
 static void *open_library(struct error *error) {

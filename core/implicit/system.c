@@ -35,15 +35,15 @@ bool system_is_possible(struct error *error) { return direct_is_there(error); }
 
 /* With the vectors of the continuation and of GMRES. */
 static double jacobian_bytes(double cells, int degree) {
-    const double size = 4 * RODEO_MODES(degree);
-    return cells * size * (4 * size * sizeof(float) + 50.0 * sizeof(double));
+    const int size = 4 * RODEO_MODES(degree);
+    return cells * size * (4.0 * size * sizeof(float) + 50.0 * sizeof(double));
 }
 
 /* The factors of a plane mesh of n cells fill in with n log n. The constants are fitted to MUMPS's
  * own figures, which factors_find checks before it factors. */
 double system_bytes(const struct scheme *scheme, int degree, bool viscous) {
     const double cells = scheme_mesh(scheme)->owned, all = mesh_facts(scheme_mesh(scheme))->cells;
-    const double size = 4 * RODEO_MODES(degree), joint = viscous ? size : 4 * (degree + 1);
+    const int size = 4 * RODEO_MODES(degree), joint = viscous ? size : 4 * (degree + 1);
     const double sparse = viscous ? 17 + 1.6 * log2(all) : 51 + 2.9 * log2(all);
     const double values = size * (size + 3 * joint) + sparse * joint * joint;
     return jacobian_bytes(cells, degree) + cells * values * sizeof(float);
@@ -245,16 +245,16 @@ struct gmres_result system_direction(struct system *system, const double *state,
 
 double system_defect(const struct system *system, const double *rate, const double *change,
                      double cfl) {
-    double sum = 0;
+    double sum[2] = {0, system->cells};
     for (int32_t cell = 0; cell < system->cells; cell++) {
         const double shift = 1 / (cfl * system->step[cell]);
         for (size_t i = cell * system->size; i < (cell + 1) * system->size; i++) {
             const double defect = system->weight[i] * (rate[i] - (change ? shift * change[i] : 0));
-            sum += defect * defect;
+            sum[0] += defect * defect;
         }
     }
-    ranks_reduce(REDUCE_SUM, &sum, 1);
-    return sqrt(sum);
+    ranks_reduce(REDUCE_SUM, sum, 2);
+    return sqrt(sum[0] / sum[1]);
 }
 
 double system_rate_size(const struct system *system, const double *rate) {

@@ -49,7 +49,8 @@ void system_weigh(struct system *system, const double *state);
 /* Solves A change = rate, with J at `state` itself, whose residual is `rate`. */
 struct gmres_result system_direction(struct system *system, const double *state, const double *rate,
                                      double cfl, double tolerance, int most, double *change);
-/* The size of rate - change / (cfl dt), by the relative change that it makes in a step dt. */
+/* The root mean square over cells of the relative change that rate - change / (cfl dt) makes in a
+ * step dt. `change` may be NULL. */
 double system_defect(const struct system *system, const double *rate, const double *change,
                      double cfl);
 /* The root mean square over cells of a rate, with each variable brought to the density's size. */

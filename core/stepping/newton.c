@@ -11,8 +11,8 @@
 #include <inttypes.h>
 #include <math.h>
 
-/* The first pseudo-time step, in explicit steps: from the case's start; from another degree or
- * flow; and from the same flow on another mesh, unless that has shocks to move. */
+/* The first pseudo-time step, in explicit steps: from the case's start; from a lower degree, or
+ * with shocks to move; and from the solution of another mesh or a checkpoint. */
 #define COLD_CFL 10
 #define WARM_CFL 1e3
 #define HOT_CFL 1e5
@@ -75,6 +75,10 @@ struct system *newton_system(struct solver *solver) {
     return solver->system;
 }
 
+static double cfl_from_solution(const struct solver *solver) {
+    return solver->limiting ? WARM_CFL : HOT_CFL;
+}
+
 static void begin_stage(struct solver *solver, double cfl) {
     solver->clock.pseudo_step = cfl;
     solver->clock.stage_start = solver->clock.steps;
@@ -82,7 +86,7 @@ static void begin_stage(struct solver *solver, double cfl) {
 
 void newton_restart(struct solver *solver) {
     if (newton_is_on(solver))
-        begin_stage(solver, solver->limiting ? WARM_CFL : HOT_CFL);
+        begin_stage(solver, cfl_from_solution(solver));
 }
 
 /* The march starts as it always does, but from the cells' means. */
@@ -153,7 +157,7 @@ static void march_a_little(struct solver *solver, int steps) {
 bool newton_step(struct solver *solver, struct error *error) {
     struct clock *clock = &solver->clock;
     const bool final = scheme_degree(solver->scheme) == solver->spec->degree;
-    const double first = solver->spec->initial_checkpoint ? WARM_CFL : COLD_CFL;
+    const double first = solver->spec->initial_checkpoint ? cfl_from_solution(solver) : COLD_CFL;
     struct continuation course = {.cfl = clock->pseudo_step > 0 ? clock->pseudo_step : first,
                                   .greatest = clock->first_residual,
                                   .shocks = solver->limiting != NULL};

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 from plugin_kit import compile_plugin
-from results import assert_same, results
+from results import assert_same, results, rows
 from viscous_flows import Cylinders
 
 NEWTON = {"steady": {"method": "newton"}, "max_steps": 30}
@@ -83,6 +83,20 @@ def test_it_finds_what_the_march_does(rodeo):
     assert newton["forces"]["cd"] == pytest.approx(march["forces"]["cd"], rel=0.005)
 
 
+@pytest.mark.slow
+def test_a_change_at_the_far_field_is_not_overlooked(rodeo):
+    case = {**SMALL, "mesh": {**SMALL["mesh"], "box": {"min": [-1e3] * 2, "max": [1e3] * 2,
+                                                       "cells": [2, 2]}},
+            "time": {"steady": {"method": "newton", "tolerance": 1e-4}},
+            "output": ["forces", "checkpoint"]}
+    before = rodeo.run(case)
+    turned = {"free_stream.alpha": 12}
+    cold = rodeo.summary(case, turned)["forces"]["fy"]
+    warm = rodeo.summary(case, {**turned, "initial.checkpoint": before.out / "checkpoint.rodeo"})
+    change = cold - before.summary["forces"]["fy"]
+    assert warm["forces"]["fy"] == pytest.approx(cold, abs=0.05 * abs(change))
+
+
 def test_restarts_and_threads_change_no_bit(rodeo):
     case = {**SMALL, "degree": 2, "output": ["history", "forces", "checkpoint"]}
     whole = rodeo.run(case)
@@ -146,9 +160,8 @@ def test_it_marches_on_where_there_is_no_steady_state(rodeo):
     whole = rodeo.run(case)
     assert re.search(r"warning: Newton's method gave up in step \d+.*marches on", whole.stderr)
     assert (whole.summary["status"], whole.summary["steps"]) == ("step-limit", 60)
-    first = rodeo.run(case, {"time.max_steps": 50})
-    rodeo.run(case, None, "--restart", first.out / "checkpoint.rodeo", out=first.out)
-    assert_same(results(first.out), results(whole.out))
+    again = rodeo.run(case, {"time.max_steps": 70}, "--restart", whole.out / "checkpoint.rodeo")
+    assert "gave up" not in again.stderr and rows(again.out / "history.csv")[-1]["dt"] == 1
 
 
 def test_a_limiter_that_switches_leaves_the_march(rodeo):
