@@ -21,17 +21,26 @@
 #define ROUGH 0.2
 /* A shock cannot cross a cell without raising the defect first. */
 #define SHOCK_RISE 4
-/* What GMRES should leave of the residual, and what it may. */
+/* What GMRES should leave of the residual, and what it may. In a slow flow, a remainder of sound
+ * weighs more against the flow's own terms, and nothing takes back the circulation that it gives a
+ * smooth body (test_a_slow_cylinder_has_no_lift). So there it should leave less.
+ */
 #define LINEAR_TOLERANCE 0.03
+#define LEAST_TOLERANCE 3e-4
+#define SLOW_MACH 0.3
 #define USABLE 0.5
-/* New factors cost as much as some 30 iterations of GMRES. */
-#define STALE_ITERATIONS 10
-#define MOST_ITERATIONS 20
+/* New factors cost as much as some 30 iterations of GMRES. They are due when it takes this many to
+ * gain a digit, and it stops at twice that. */
+#define STALE_ITERATIONS 7
 #define MOST_ROUNDS 30
 /* The factors are for a step this much longer, since it is about to grow. */
 #define AHEAD 3
 /* About that of a body which is suddenly put into a stream. */
 #define FIRST_DEFECT 0.01
+/* A long step grows no further while the residual falls fast: that would only magnify the errors of
+ * modes that nothing restores, such as a smooth body's circulation. */
+#define LONG_CFL 5e5
+#define FAST_FALL 0.1
 /* A closed vessel has a steady state for every mass, so J alone is singular. */
 #define MOST_CFL 1e10
 
@@ -151,11 +160,22 @@ static double growth(double share, double left) {
     return share == 0 ? 0.1 : share < DEEP_CUT ? 0.5 : 1;
 }
 
+static double linear_tolerance(const struct work *work) {
+    const struct scheme *scheme = system_scheme(work->system);
+    const size_t size = 4 * (size_t)RODEO_MODES(scheme_degree(scheme));
+    double mach2 = 0; /* roughly, for any gas */
+    for (const double *mean = work->state; mean < work->state + work->length; mean += size)
+        mach2 = fmax(mach2, 2 * (mean[1] * mean[1] + mean[2] * mean[2]) / (mean[0] * mean[3]));
+    ranks_reduce(REDUCE_MAX, &mach2, 1);
+    return fmax(LEAST_TOLERANCE, LINEAR_TOLERANCE * fmin(1, mach2 / (SLOW_MACH * SLOW_MACH)));
+}
+
 /* False if the factors serve no longer. */
 static bool iterate(const struct work *work, struct continuation *course) {
-    const struct gmres_result solved =
-        system_direction(work->system, work->state, work->rate, course->cfl, LINEAR_TOLERANCE,
-                         MOST_ITERATIONS, work->change);
+    const double tolerance = course->smooth_walls ? linear_tolerance(work) : LINEAR_TOLERANCE;
+    const int stale = (int)(-log10(tolerance) * STALE_ITERATIONS);
+    const struct gmres_result solved = system_direction(
+        work->system, work->state, work->rate, course->cfl, tolerance, 2 * stale, work->change);
     double left = 1;
     const double safe = solved.left <= USABLE ? safe_share(work) : 0;
     const double share = search_line(work, course, safe, &left);
@@ -164,7 +184,7 @@ static bool iterate(const struct work *work, struct continuation *course) {
         system_residual(work->system, work->state, work->rate);
     }
     course->cfl = fmin(course->cfl * growth(share, left), MOST_CFL);
-    return share > 0 && solved.iterations <= STALE_ITERATIONS;
+    return share > 0 && solved.iterations <= stale;
 }
 
 static bool factor_and_iterate(const struct work *work, struct continuation *course, double drop,
@@ -178,8 +198,11 @@ static bool factor_and_iterate(const struct work *work, struct continuation *cou
         return false;
     bool serve = true;
     for (int round = 0; serve && !course->converged && round < MOST_ROUNDS; round++) {
+        const struct continuation before = *course;
         serve = iterate(work, course);
         judge(work, course, drop, noise);
+        if (before.cfl >= LONG_CFL && course->residual < FAST_FALL * before.residual)
+            course->cfl = fmin(course->cfl, before.cfl);
     }
     return true;
 }

@@ -9,6 +9,7 @@ struct continuation {
     double cfl;                /* the pseudo-time step, in each cell's explicit steps */
     double residual, greatest; /* as system_rate_size has them */
     bool shocks;               /* there may be some */
+    bool smooth_walls;         /* neither friction nor a sharp edge sets the circulation */
     bool converged;
 };
 

@@ -32,6 +32,8 @@
 #define LONG_MARCH 1000
 #define CRAWLING_CFL 300
 #define MOST_RISE 2
+/* Of the angle between the normals on the two sides of a sharp edge. */
+#define SHARP_COSINE 0.7
 #define GAVE_UP (-1)
 
 bool newton_is_on(const struct solver *solver) {
@@ -154,13 +156,36 @@ static void march_a_little(struct solver *solver, int steps) {
     free(start);
 }
 
+static bool turns_sharply(const rodeo_mesh *mesh, int32_t arc, int32_t next) {
+    rodeo_wall_point before, after;
+    mesh->arc_point(mesh, arc, 1, &before);
+    mesh->arc_point(mesh, next, 0, &after);
+    return before.nx * after.nx + before.ny * after.ny < SHARP_COSINE;
+}
+
+static bool has_smooth_walls(const struct solver *solver) {
+    const rodeo_mesh *mesh = solver->mesh;
+    double edges = 0;
+    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++) {
+        if (face->cell >= mesh->owned || !rodeo_is_wall(mesh->boundary[face->boundary].condition))
+            continue;
+        const int32_t last = face->first_arc + face->arcs - 1;
+        for (int32_t arc = face->first_arc; arc <= last; arc++)
+            edges +=
+                turns_sharply(mesh, arc, arc < last ? arc + 1 : mesh->face[face->next].first_arc);
+    }
+    ranks_reduce(REDUCE_SUM, &edges, 1);
+    return edges == 0 && solver->spec->viscosity.mu == 0;
+}
+
 bool newton_step(struct solver *solver, struct error *error) {
     struct clock *clock = &solver->clock;
     const bool final = scheme_degree(solver->scheme) == solver->spec->degree;
     const double first = solver->spec->initial_checkpoint ? cfl_from_solution(solver) : COLD_CFL;
     struct continuation course = {.cfl = clock->pseudo_step > 0 ? clock->pseudo_step : first,
                                   .greatest = clock->first_residual,
-                                  .shocks = solver->limiting != NULL};
+                                  .shocks = solver->limiting != NULL,
+                                  .smooth_walls = has_smooth_walls(solver)};
     struct error cause;
     steady_forget(solver);
     clock->step = course.cfl;

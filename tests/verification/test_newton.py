@@ -152,6 +152,15 @@ def test_a_slow_joukowski_airfoil_has_its_lift(rodeo):
     assert summary["forces"]["cl"] == pytest.approx(exact, rel=0.005)
 
 
+@pytest.mark.slow
+def test_a_slow_cylinder_has_no_lift(rodeo):
+    """The mesh is symmetric, so any lift is the solver's."""
+    case = body(CIRCLE, 0.1, 0.01, 0, 3, reach=16, growth=0.4)
+    summary = converged(rodeo, case, {"mesh.box.cells": [8, 8],
+                                      "boundaries.*.condition": "far-field"})
+    assert abs(summary["forces"]["cl"]) < 1e-3 and abs(summary["forces"]["cd"]) < 1e-3
+
+
 def test_it_marches_on_where_there_is_no_steady_state(rodeo):
     """A closed vessel is heated for ever."""
     case = {**WAVES, "degree": 1, "mesh": {"box": {**WAVES["mesh"]["box"], "cells": [2, 2]}},
