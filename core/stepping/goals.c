@@ -181,8 +181,8 @@ static bool act_on(struct solver *solver, const struct estimate *estimate, struc
     const int worst = worst_of(spec, estimate);
     const double excess = estimate[worst].error / spec->tolerance[worst];
     if (excess <= 1)
-        doubt_far_field(solver, estimate);
-    else if (isinf(excess))
+        return true;
+    if (isinf(excess))
         fall_short(solver, "its adjoint could not be solved. The flow may not settle that figure, "
                            "as an inviscid one does not settle a round body's lift");
     else if (has_stopped_falling(&solver->clock, excess))
@@ -215,8 +215,10 @@ bool goals_review(struct solver *solver, struct error *error) {
     }
     for (int i = 0; i < spec->goal.count; i++)
         free(estimate[i].part);
-    if (solver->outcome != OUTCOME_RUNNING) /* a restart may have another tolerance */
-        solver->clock.least_excess = 0;
+    if (solver->outcome != OUTCOME_RUNNING) {
+        doubt_far_field(solver, estimate);
+        solver->clock.least_excess = 0; /* a restart may have another tolerance */
+    }
     solver->seconds.adaptation += seconds_now() - began;
     return ok;
 }

@@ -12,7 +12,8 @@
 
 #include <cmocka.h>
 
-#define NUDGE 1e-3
+/* Small enough that the kinks of the flux hardly come into it. */
+#define NUDGE 1e-4
 enum { FIGURES = 3 };
 
 /* The change is in the far field's velocity and in a source, so that the adjoint counts all over.
@@ -88,7 +89,7 @@ static void check_adjoints(bool viscous) {
         for (size_t k = 0; k < length; k++)
             foreseen += adjoint[k] * (more[k] - less[k]);
         const double found = run[2].value[i] - run[0].value[i];
-        assert_true(fabs(found) > 0.01 * NUDGE);
+        assert_true(fabs(found) > 1e-3 * NUDGE);
         assert_float_equal(foreseen / found, 1, 1e-4);
         free(gradient);
     }

@@ -74,5 +74,5 @@ def bend(tolerance):
                            "outer": {**wall, "shape": {"circle": {"radius": 1.384}},
                                      "fluid": "inside"},
                            "*": {"condition": "dirichlet", "state": "exact"}},
-            "output": {"plugin": "forces", "boundary": "inner"}, "limiter": "none",
+            "output": {"plugin": "forces", "boundary": "inner"},
             "adapt": {"goal": "fx", "tolerance": tolerance}}, -1 / 1.4

@@ -29,7 +29,7 @@ def flows(folder):
     thin, thick = Mapped(-0.1 + 0.05j), Mapped(-0.2 + 0.15j)
     wedged = Mapped(-0.08 + 0.1j, 15)
     points = wedged.points(folder / "wedged.dat")
-    ring, force = bend(1e-4)
+    ring, force = bend(1e-6)
     turning, torque = turning_cylinder(1e-3)
     return {
         "Joukowski, 12% thick, Mach 0.02, 3°": mapped(thin, thin.curve(), 0.02, 3, "cl", 3e-4),

@@ -18,8 +18,9 @@ def airfoil(radius, vortex=True, mach=0.5, **changes):
 
 @pytest.mark.slow
 def test_a_near_box_with_a_vortex_gives_the_lift_of_a_far_one(rodeo):
-    far, near, without = (rodeo.summary(airfoil(*arguments))["forces"]["cl"]
-                          for arguments in ((32, True), (4, True), (4, False)))
+    newton = {"time.steady": {"method": "newton", "tolerance": 1e-6}}
+    far, near, without = (rodeo.summary(airfoil(*arguments), newton)["forces"]["cl"]
+                          for arguments in ((16, True), (4, True), (4, False)))
     assert without < 0.93 * far
     assert near == pytest.approx(far, rel=0.005)
 
