@@ -22,7 +22,7 @@ static const char flow[] =
     "{\"mesh\": {\"box\": {\"min\": [-2, -2], \"max\": [3, 2], \"cells\": [3, 2]},"
     "            \"near_shapes\": {\"size\": 0.2, \"growth\": 1.5}},"
     " \"degree\": 1, \"free_stream\": {\"mach\": 0.3, \"alpha\": 3}, \"define\": {\"change\": 0},"
-    " \"source\": [0, \"0.02*change*y\", \"0.02*change*exp(-x^2-y^2)\", 0],"
+    " \"source\": [0, \"0.02*change*(1+y)\", \"0.02*change*exp(-x^2-y^2)\", 0],"
     " \"boundaries\": {"
     "   \"wing\": {\"condition\": \"slip-wall\", \"embedded\": true,"
     "              \"shape\": {\"naca\": \"2430\"}},"
@@ -89,7 +89,7 @@ static void check_adjoints(bool viscous) {
         for (size_t k = 0; k < length; k++)
             foreseen += adjoint[k] * (more[k] - less[k]);
         const double found = run[2].value[i] - run[0].value[i];
-        assert_true(fabs(found) > 1e-3 * NUDGE);
+        assert_true(fabs(found) > 0.01 * NUDGE);
         assert_float_equal(foreseen / found, 1, 1e-4);
         free(gradient);
     }
