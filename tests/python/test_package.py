@@ -110,14 +110,13 @@ def test_modes_can_be_replaced_and_match_the_mesh():
 
 
 def test_it_follows_a_mesh_that_adapts():
-    flow = simulation({"adapt.levels": 1, "limiter": "mood", "degree": 1, "time.end": 0.2,
-                       "mesh.box.cells": [20, 20],
-                       "initial": {"rho": 1, "u": 0, "v": 0, "p": "x < -0.7 ? 3 : 1"}})
+    flow = simulation({"adapt": {"levels": 1, "every_steps": 1, "indicator": "t > 0.1"},
+                       "mesh.box.cells": [16, 16], "time.end": 0.3})
     first = flow.modes
     while flow.cells == len(first) and flow.status == "running":
         flow.step()
     assert len(first) != flow.cells == len(flow.modes) == len(flow.mesh.triangles)
-    assert flow.sample(0.9, 0)["p"] == pytest.approx(1, abs=0.05)
+    assert flow.sample(0.9, 0)["p"] == pytest.approx(1, abs=1e-3)
     with pytest.raises(package.BadInput, match="present mesh"):
         flow.modes = first
 
