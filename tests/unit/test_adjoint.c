@@ -22,7 +22,7 @@ static const char flow[] =
     "{\"mesh\": {\"box\": {\"min\": [-2, -2], \"max\": [3, 2], \"cells\": [3, 2]},"
     "            \"near_shapes\": {\"size\": 0.2, \"growth\": 1.5}},"
     " \"degree\": 1, \"free_stream\": {\"mach\": 0.3, \"alpha\": 3}, \"define\": {\"change\": 0},"
-    " \"source\": [0, \"0.02*change*(1+y)\", \"0.02*change*exp(-x^2-y^2)\", 0],"
+    " \"source\": [0, \"0.1*change*exp(-x^2-y^2)\", \"0.02*change*x\", 0],"
     " \"boundaries\": {"
     "   \"wing\": {\"condition\": \"slip-wall\", \"embedded\": true,"
     "              \"shape\": {\"naca\": \"2430\"}},"

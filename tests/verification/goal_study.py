@@ -45,7 +45,7 @@ def flows(folder):
         "NACA 0024, Mach 0.3, 1°, degree 3":
             ({**body({"naca": "0024"}, 0.3, 1, "cd", 1e-5), "degree": 3}, {"cd": 0}),
         "Supersonic bend": (ring, {"fx": force}),
-        "Turning cylinder in a drum": (turning, {"cm": torque}),
+        "Turning cylinder in a drum, viscous": (turning, {"cm": torque}),
         "NACA 0012, Mach 0.5, 1°, Re 5,000":
             (body(NACA, 0.5, 1, "cd", 1e-4, reynolds=5000), {"cd": 0.055317}),
         "NACA 0012, Mach 0.8, 1.25°":

@@ -18,7 +18,7 @@ def assert_honest(summary, name, exact):
     estimate = summary["adapt"]["estimate"][name]
     assert abs(summary["forces"][name] - exact) <= estimate
     assert estimate <= summary["case"]["adapt"]["tolerance"]
-    assert summary["adapt"]["goal"][name] == pytest.approx(summary["forces"][name], abs=estimate / 50)
+    assert abs(summary["adapt"]["goal"][name] - summary["forces"][name]) < estimate / 50
 
 
 def test_the_force_on_a_bend_is_within_its_estimate(rodeo):
