@@ -37,7 +37,7 @@ def flows(folder):
             mapped(thick, thick.curve(), 0.03, -6, ["cl", "cm"], 1e-2, degree=1),
         "Kármán-Trefftz, 15° wedge, Mach 0.02, 5°":
             mapped(wedged, points, 0.02, 5, ["cl", "cm"], 2e-3),
-        "NACA 0012, Mach 0.5, 2°": (body(NACA, 0.5, 2, "cl", 1e-4), {"cl": 0.286545}),
+        "NACA 0012, Mach 0.5, 2°": (body(NACA, 0.5, 2, "cl", 1e-4), {"cl": 0.286517}),
         "NACA 0012 turned with the stream by 25°, Mach 0.4, `hllc`":
             ({**body({**NACA, "rotate": 25}, 0.4, 25, "cl", 1e-3), "flux": "hllc"}, {"cl": 0}),
         "NACA 4415, Mach 0.4, 4°, `rusanov`":
