@@ -15,6 +15,9 @@
 /* The adjoint's equations are solved to the first share, and not trusted above the second. */
 #define ADJOINT_TOLERANCE 1e-4
 #define ADJOINT_DOUBT 1e-2
+/* A higher degree hardly sharpens a shock, and so finds less of the error: on the coarser meshes of
+ * cases/naca-transonic.json, the true one was up to 2.6 times the plain estimate. */
+#define SHOCK_CAUTION 2
 
 /* The equations of the next degree, about the solution. */
 struct finer {
@@ -23,6 +26,7 @@ struct finer {
     struct system *system;
     double *state, *residual;
     bool viscous;
+    double caution; /* a factor on the estimate and its parts */
 };
 
 double estimate_memory_share(const struct case_spec *spec, const struct scheme *scheme) {
@@ -57,6 +61,8 @@ static bool finer_create(struct finer *finer, const struct case_spec *spec,
     if (!system_linearise(system, finer->state, error) || !system_factor(system, INFINITY, error))
         return false;
     system_put(system, finer->state);
+    const bool shocks = finer->limiting && limiting_changed_cells(finer->limiting) > 0;
+    finer->caution = shocks ? SHOCK_CAUTION : 1;
     return true;
 }
 
@@ -103,13 +109,14 @@ static void weigh_residual(const struct finer *finer, const rodeo_mesh *mesh,
         if (finer->viscous)
             part -= traded_part(finer, cell, (const double(*)[4])(adjoint + cell * block),
                                 (const double(*)[4])(finer->residual + cell * block));
-        estimate->part[cell] = part;
+        estimate->part[cell] = finer->caution * part;
         sum[1] += part * part;
     }
     ranks_reduce(REDUCE_SUM, sum, 2);
+    estimate->caution = finer->caution;
     estimate->correction = remeasured - estimate->value + sum[0];
     estimate->error = left <= ADJOINT_DOUBT && isfinite(sum[1])
-                          ? error_of_parts(estimate->correction, sum[1])
+                          ? finer->caution * error_of_parts(estimate->correction, sum[1])
                           : INFINITY;
     free(gradient);
     free(adjoint);

@@ -8,7 +8,8 @@ struct estimate {
     double value;
     double correction; /* what the next degree would add, to first order */
     double error;      /* the estimate itself; infinite if the adjoint could not be found */
-    double *part;      /* of the correction, by owned cell, without what cells trade */
+    double caution;    /* the factor by which that and its parts are raised: 1 without shocks */
+    double *part;      /* of the estimate, by owned cell, without what cells trade */
 };
 
 /* The error that some cells make, from the sum of their parts and that of the parts' squares. */

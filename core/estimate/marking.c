@@ -90,8 +90,9 @@ static double order_at(const struct case_spec *spec, const struct corner *corner
     return spec->viscosity.mu > 0 || supersonic ? 1 : M_PI / (M_PI + corner->kink);
 }
 
-/* Takes up to half of the room. */
-static void mark_corners(const struct case_spec *spec, const rodeo_mesh *mesh,
+/* Takes up to half of the room. The caution is taken out again: behind a shock, needlessly small
+ * cells at a trailing edge make the estimate grow (cases/naca-transonic.json). */
+static void mark_corners(const struct case_spec *spec, const rodeo_mesh *mesh, double caution,
                          const struct corners *corners, const int32_t *group, const double *excess,
                          double *room, struct marks *marks) {
     double *finest = allocate(corners->count + 1, sizeof *finest), sum = 0; /* 1 over the size */
@@ -107,7 +108,7 @@ static void mark_corners(const struct case_spec *spec, const rodeo_mesh *mesh,
     const double most = fmin(exp2(*room / (2 * CELLS_PER_RING * fmax(sharing, 1))), MOST_AT_CORNER);
     for (int32_t i = 0; i < corners->count && sum > CORNERS_AIM; i++) {
         const double needed =
-            pow(excess[i] * sharing / CORNERS_AIM, 1 / order_at(spec, &corners->of[i]));
+            pow(excess[i] * sharing / (caution * CORNERS_AIM), 1 / order_at(spec, &corners->of[i]));
         if (!(needed > 1))
             continue;
         const double shrink = fmax(fmin(needed, most), 2);
@@ -138,7 +139,7 @@ struct marks marks_choose(const struct case_spec *spec, const rodeo_mesh *mesh,
         judge_groups(mesh, group, rest + 1, &estimate[i], spec->goal.tolerance[i], excess);
     struct marks marks = {0};
     NEW(marks.change, mesh->owned);
-    mark_corners(spec, mesh, &corners, group, excess, &room, &marks);
+    mark_corners(spec, mesh, estimate->caution, &corners, group, excess, &room, &marks);
     cells.room = fmin(room, MOST_NEW_CELLS * mesh_facts(mesh)->cells);
     cells.fall = excess[rest] / (spec->viscosity.mu > 0 ? VISCOUS_CELLS_AIM : CELLS_AIM);
     if (marks.foci == 0)
