@@ -46,7 +46,7 @@ SECTIONS = {
         "naca-polar": Picture("One angle of a polar", "pressure", {"adapt.tolerance": 0.1},
                               AIRFOIL),
         "naca-transonic": Picture("A shock on an airfoil at Mach 0.8", "mach",
-                                  {"adapt.tolerance": 0.01}, [-0.4, 1.4, -0.4, 0.8], True),
+                                  {"adapt.tolerance": 0.02}, [-0.4, 1.4, -0.4, 0.8], True),
         "cylinder": Picture("A cylinder in a ring of cells", "mach", LOOSE, CYLINDER, True),
         "cylinder-embedded": Picture("The same, cut out of a box", "mach", {**LOOSE, "degree": 2},
                                      CYLINDER, True),
