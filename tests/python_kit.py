@@ -12,7 +12,8 @@ CLEAN = {"PYTHONPATH": "", "RODEO_LIBRARY": "", "PKG_CONFIG_PATH": "", "MPLBACKE
 
 def new_environment(folder, package):
     """The Python of a new environment that has `package`. numpy and pip are the system's."""
-    """The Python of a new environment with `package`. It has the system's numpy and pip."""
+    shell(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", folder,
+          env=CLEAN)
     python = folder / "bin" / "python"
     shell(python, "-m", "pip", "install", "--no-index", "--no-build-isolation", "--no-cache-dir",
           package, cwd=folder, env=CLEAN)
