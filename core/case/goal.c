@@ -8,6 +8,8 @@
 #include <strings.h>
 
 #define GOAL_DEGREE 2
+/* Newton takes tens. This ends, in minutes, the march that follows where no flow is steady. */
+#define GOAL_STEPS 30000
 /* Below this Mach number of the stream, few bodies have a shock. */
 #define SHOCK_FREE_MACH 0.55
 
@@ -25,6 +27,7 @@ static void default_method(struct field root) {
         json_object_set_new(time.json, "steady", steady = json_object());
     if (json_is_object(steady))
         field_default(field_member(time, "steady"), "method", json_string("newton"));
+    field_default(time, "max_steps", json_integer(GOAL_STEPS));
 }
 
 /* Square cells; the first mesh of an adaptive run is refined at its shapes anyway. */

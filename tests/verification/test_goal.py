@@ -45,6 +45,7 @@ def test_a_joukowski_airfoil_has_its_lift_and_moment(rodeo):
         assert_honest(summary, name, foil.exact(0.05, 3)[name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit, remedy", [({"adapt.max_cells": 500}, "raise adapt.max_cells"),
                                            ({"adapt.levels": 0}, "adapt.levels")])
 def test_a_run_that_lacks_cells_has_not_converged(rodeo, limit, remedy):
