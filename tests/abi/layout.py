@@ -20,7 +20,7 @@ def preprocess(folder, text, scratch, *flags):
 def member_names(body):
     for declaration in body.split(";")[:-1]:
         declaration = re.sub(r"__attribute__\s*\(\(.*\)\)", "", declaration, flags=re.S)
-        pointer = re.search(r"\(\s*\*+\s*(?:const\s+)?(\w+)", declaration)
+        pointer = re.search(r"\(\s*\*(?:[\s*]|const\b)*(\w+)", declaration)
         parts = [pointer[1]] if pointer else re.sub(r"\[.*?\]", "", declaration).split(",")
         yield from (re.findall(r"\w+", part)[-1] for part in parts)
 

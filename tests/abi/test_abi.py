@@ -31,13 +31,14 @@ def test_a_cxx_plugin_runs(rodeo):
             rodeo.summary(case_with("boundary", "naive"))["errors"])
 
 
-def compare_layouts(headers, scratch):
-    (scratch / "layout.c").write_text(layout.assertions(FROZEN, scratch))
+def compare_layouts(headers, scratch, frozen=FROZEN):
+    (scratch / "layout.c").write_text(layout.assertions(frozen, scratch))
     shell("cc", "-fsyntax-only", f"-I{headers}", scratch / "layout.c")
 
 
-def test_the_headers_keep_the_layout_of_version_1(source, tmp_path):
-    compare_layouts(source / "include", tmp_path)
+@pytest.mark.parametrize("frozen", ["v1", "v1-grown"])
+def test_the_headers_keep_the_layout_of_version_1(source, tmp_path, frozen):
+    compare_layouts(source / "include", tmp_path, HERE / frozen)
 
 
 @pytest.mark.parametrize("header, edits, finding", [
@@ -74,6 +75,13 @@ def test_plugins_of_version_1_run(rodeo):
     limited = rodeo.summary(frozen, {"limiter": {"plugin": "v1-limiter", "above": 0}})
     assert limited["troubled"]["last"] == limited["cells"]
     assert limited["errors"]["rho"] > 2 * expected["errors"]["rho"]
+
+    sweep = {"levels": 1, "every_steps": 1, "indicator": "sin(3*x + 200*t)"}
+    run = rodeo.run({**frozen, "adapt": sweep, "limiter": "v1-limiter"},
+                    {"mesh.near_shapes.size": 1})
+    assert run.summary["adapt"]["cycles"] > 0
+    mass = float((run.out / "mass.txt").read_text().split()[1])
+    assert mass == pytest.approx(run.summary["totals"]["final"]["rho"], rel=1e-12)
 
 
 TRAP = "(void *)abort"

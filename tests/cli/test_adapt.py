@@ -107,6 +107,20 @@ def test_a_larger_fluid_is_filled_with_a_warning(rodeo):
     assert "lacks the ground" in done.stderr and done.summary["minimum"]["rho"] > 1.4
 
 
+def test_an_adapted_checkpoint_opens_for_ever(rodeo, source):
+    checkpoint = source / "tests" / "fixtures" / "checkpoint" / "adapted.rodeo"
+    case = checkpoint.with_suffix(".json")
+    done = rodeo.run(case, None, "--restart", checkpoint)
+    assert [done.summary[key] for key in ("steps", "cells")] == [15, 140]
+    assert done.summary["troubled"]["last"] == 60 and done.summary["adapt"]["cycles"] == 5
+    assert rows(done.out / "probes.csv")[-1]["p"] == pytest.approx(2.191852477)
+    going_on = rodeo.summary(case, {"time.end": 0.13}, "--restart", checkpoint)
+    elsewhere = rodeo.summary(case, {"initial": {"checkpoint": str(checkpoint)}, "adapt": None,
+                                     "mesh.box.cells": 9, "time.end": 0})
+    for summary in (going_on, elsewhere):
+        assert summary["totals"]["final"]["rho"] == pytest.approx(3.363843326173675, rel=1e-13)
+
+
 def test_a_first_checkpoint_serves_its_own_mesh(rodeo, source):
     fixtures = source / "tests" / "fixtures"
     settings = {"initial": {"checkpoint": str(fixtures / "bulging.rodeo")}, "time.max_steps": 1}

@@ -155,8 +155,9 @@ def test_max_cells_is_spent_on_the_front(rodeo):
 @pytest.mark.slow
 def test_a_steady_run_adapts_when_it_has_settled(rodeo):
     """The bump's drag is all error."""
-    case = changed(shipped("bump"), degree=1, mesh__box__cells=[12, 3], mesh__near_shapes={"size": 1},
-                   time__steady__tolerance=1e-4, output=[{"plugin": "forces", "boundary": "bump"}])
+    case = changed(shipped("bump"), degree=1, mesh__box__cells=[12, 3],
+                   mesh__near_shapes={"size": 1}, time__steady__tolerance=1e-4,
+                   output=[{"plugin": "forces", "boundary": "bump"}])
     plain, adapted = rodeo.summary(case), rodeo.summary({**case, "adapt": {"levels": 2}})
     assert adapted["status"] == "converged" and adapted["adapt"]["cycles"] >= 2
     assert abs(adapted["forces"]["cd"]) < 0.2 * abs(plain["forces"]["cd"])
