@@ -131,7 +131,7 @@ def test_a_first_checkpoint_serves_its_own_mesh(rodeo, source):
 
 
 @pytest.mark.parametrize("settings, words", [
-    ({"adapt.levels": 40}, ["adapt.levels", "16"]),
+    ({"adapt.levels": 40}, ["adapt.levels", "to 30"]),
     ({"adapt.level": 2}, ["adapt.level", "levels"]),
     ({"adapt.max_cells": 10}, ["adapt.max_cells", "coarser mesh"]),
     ({"adapt.indicator": "mach"}, ["adapt.indicator", "mach"]),
