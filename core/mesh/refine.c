@@ -137,7 +137,7 @@ static bool bisect_checked(struct draft *draft, const struct sizes *sizes, int32
     const double area[2] = {draft_cell_area(draft, cell[0]),
                             other < 0 ? 0 : draft_cell_area(draft, cell[1])};
     draft_bisect(draft, sizes->walls, side);
-    for (int i = 0; added + i < draft->cells; i++)
+    for (int i = 0; i < (other < 0 ? 1 : 2); i++)
         if (!check_child(draft, cell[i], area[i], sizes->key, error) ||
             !check_child(draft, added + i, area[i], sizes->key, error))
             return false;

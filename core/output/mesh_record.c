@@ -57,7 +57,7 @@ bool mesh_record_replant(const rodeo_snapshot *snapshot, struct solver *solver,
         return bad_input(error,
                          "its mesh has adapted, but the case has no \"adapt\"; give that, or "
                          "start a new run from it with \"initial\": {\"checkpoint\": ...}");
-    if (mesh_record_has_forest(snapshot, solver))
+    if (depths && mesh_record_has_forest(snapshot, solver))
         return solver_replant(solver, depths->bytes, depths->length, error);
     /* A run may begin to adapt at a restart. Any other difference is for mesh_record_fits. */
     return depths || !solver->domain->forest || solver_replant(solver, NULL, 0, error);
