@@ -75,6 +75,7 @@ def test_figures_reach_the_summary_and_the_closing_lines(rodeo):
 
 
 @pytest.mark.parametrize("ladder", [[], ["--refine", "0..1"]])
+@pytest.mark.slow
 def test_figures_reach_the_comparison(rodeo, ladder):
     out = rodeo.folder / "study"
     table = rodeo("compare", rodeo.case_path(STREAM), "--vary", "free_stream.alpha=5,40", *ladder,

@@ -45,6 +45,7 @@ def test_a_shock_leaves(rodeo):
 
 
 @pytest.mark.parametrize("limiter", ["none", "mood"])
+@pytest.mark.slow
 def test_gas_may_flow_back_for_a_while_but_is_warned_of(rodeo, limiter):
     result = rodeo.run(changed(PULSE, initial__u=0.5, limiter=limiter, time__end=5,
                                boundaries={"*": {"condition": "outflow", "p": 1}}))

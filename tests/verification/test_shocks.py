@@ -144,6 +144,7 @@ def test_subcells_take_the_source(rodeo):
     assert gain == pytest.approx(np.pi * 1.1 * 0.85 * summary["time"], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_smooth_vortex_is_left_alone(rodeo):
     settings = {"time.end": 0.1, "time.cfl": 0.45}
     limited = rodeo.summary("periodic-vortex", {**settings, "limiter": "mood"})
@@ -188,6 +189,7 @@ def test_a_troubled_wall_cell_holds_the_stagnation_pressure(rodeo):
     assert abs(errors.mean()) < 0.02
 
 
+@pytest.mark.slow
 def test_a_smooth_vortex_is_not_taken_for_a_shock(rodeo):
     """At degree 1 its pressure jumps between subcells as in a weak shock."""
     free, limited = (rodeo.summary("periodic-vortex", {"degree": 1, "limiter": limiter})

@@ -34,6 +34,7 @@ def two_meshes(rodeo, case, **settings):
 
 
 @pytest.mark.parametrize("degree", [1, 2, 3, pytest.param(4, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_a_gas_at_rest_under_gravity_converges_in_an_embedded_circle(rodeo, degree):
     coarse, fine = two_meshes(rodeo, ATMOSPHERE, degree=degree, mesh__box__cells=20,
                               time__end=0.15)

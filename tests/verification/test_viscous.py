@@ -100,6 +100,7 @@ def test_troubled_cells_diffuse_and_stick(rodeo):
         0.02 * math.sqrt(0.003 / math.pi), rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_step_follows_the_thin_gas_at_a_hot_wall(rodeo):
     wall = {**NO_SLIP, "temperature": 1.43, "shape": {"circle": {"radius": 0.5}}, "embedded": True}
     summary = rodeo.summary({
