@@ -76,6 +76,10 @@ static inline vec side_middle(const struct draft *draft, int32_t side) {
     return 0.5 * (side_start(draft, side) + side_end(draft, side));
 }
 
+static inline vec draft_cell_center(const struct draft *draft, int32_t cell) {
+    return (side_start(draft, 3 * cell) + 2 * side_middle(draft, 3 * cell + 1)) / 3;
+}
+
 static inline double draft_cell_area(const struct draft *draft, int32_t cell) {
     return 0.5 * cross(side_vector(draft, 3 * cell), side_vector(draft, 3 * cell + 1));
 }

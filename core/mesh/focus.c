@@ -8,7 +8,7 @@
 #define LEAST_TOLERANCES 32
 
 static bool is_too_large(const struct draft *draft, int32_t cell, const struct focus *focus) {
-    const vec center = (side_start(draft, 3 * cell) + 2 * side_middle(draft, 3 * cell + 1)) / 3;
+    const vec center = draft_cell_center(draft, cell);
     const double size = sqrt(2 * draft_cell_area(draft, cell));
     const double distance = greater(norm(center - focus->at) - size / 2, 0);
     return size > greater(focus->size, LEAST_TOLERANCES * draft->tolerance) &&

@@ -19,10 +19,6 @@ struct flood {
     struct list queue;
 };
 
-static vec leaf_center(const struct draft *leaves, int32_t leaf) {
-    return (side_start(leaves, 3 * leaf) + 2 * side_middle(leaves, 3 * leaf + 1)) / 3;
-}
-
 static void offer(struct flood *flood, int32_t leaf, struct disc disc) {
     struct disc *held = &flood->disc[leaf];
     if (disc.overlap <= 0 ||
@@ -60,8 +56,8 @@ static void drop_disc(struct flood *flood, int32_t leaf, struct disc disc) {
         edge = -1;
         steps++;
     }
-    disc.overlap =
-        greater(disc.radius - norm(disc.center - leaf_center(leaves, leaf)), 1e-3 * disc.radius);
+    disc.overlap = greater(disc.radius - norm(disc.center - draft_cell_center(leaves, leaf)),
+                           1e-3 * disc.radius);
     offer(flood, leaf, disc);
 }
 
@@ -73,7 +69,7 @@ static void flood_depth(struct flood *flood, const struct forest *forest, const 
     for (int32_t i = 0; i < cells->count; i++) {
         const struct wish own = wish[cells->item[i]];
         const int32_t leaf = forest->leaf[cells->item[i]];
-        const vec center = leaf_center(leaves, leaf);
+        const vec center = draft_cell_center(leaves, leaf);
         const double radius =
             own.reach + 0.5 * side_length(leaves, draft_longest_side(leaves, leaf));
         drop_disc(

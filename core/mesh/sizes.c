@@ -170,7 +170,7 @@ static bool is_near_finer_target(const struct sizes *sizes, int32_t cell, double
     struct query query = {.sizes = sizes, .size = longest / pow(2, 0.75), .longest = longest};
     if (query.size <= sizes->least)
         return false;
-    const vec center = (side_start(draft, 3 * cell) + 2 * side_middle(draft, 3 * cell + 1)) / 3;
+    const vec center = draft_cell_center(draft, cell);
     for (int i = 0; i < draft->periods.count && !query.too_large; i++) {
         query.center = center + draft->periods.shift[i];
         box_tree_search(&sizes->targets.tree, query.center, reach_of(&query, sizes->least),

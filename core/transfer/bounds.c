@@ -8,7 +8,7 @@
 #define LEAST_SHARE_OF_MEAN 0.01
 
 bool is_physical(double gamma, const double state[4]) {
-    return state[0] > 0 && rodeo_pressure(gamma, state) > 0 && isfinite(state[0] + state[3]);
+    return rodeo_is_physical(gamma, state) && isfinite(state[0] + state[3]);
 }
 
 struct bounds bounds_positive(double gamma, const double mean[4]) {
