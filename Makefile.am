@@ -22,7 +22,7 @@ pkginclude_HEADERS = include/rodeo/basis.h include/rodeo/boundary.h include/rode
 	include/rodeo/limiter.h include/rodeo/loads.h \
 	include/rodeo/mesh.h include/rodeo/output.h include/rodeo/plugin.h \
 	include/rodeo/reader.h include/rodeo/run.h include/rodeo/simd.h include/rodeo/source.h \
-	include/rodeo/shape.h include/rodeo/text.h \
+	include/rodeo/boundaries.h include/rodeo/shape.h include/rodeo/text.h \
 	include/rodeo/subcell_limiter.h include/rodeo/subcells.h include/rodeo/viscous.h \
 	include/rodeo/viscous_limiter.h
 

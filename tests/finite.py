@@ -31,7 +31,8 @@ def may_be_null(summary, path):
     return (path.startswith("case.")
             or path in ("settling.rule", "settling.drift", "settling.swing")
             or path == "residual.drop" and summary["residual"]["greatest"] == 0
-            or path.startswith("adapt.estimate.") and summary["status"] != "converged")
+            or path.startswith(("adapt.estimate.", "balance."))
+            and summary["status"] != "converged")
 
 
 def non_finite(folder):

@@ -31,6 +31,11 @@ EVERYTHING = [
 ]
 
 
+def sums(summary):
+    """The figures of `forces`, without those of each wall."""
+    return {name: value for name, value in summary["forces"].items() if name != "boundaries"}
+
+
 def rows(path):
     """A CSV file's rows, with numbers in all columns but `boundary`."""
     with open(path, newline="", encoding="utf-8") as file:

@@ -92,7 +92,10 @@ static void read_scheme(struct field root, struct case_spec *spec) {
     field_default(root, "flux", json_string(DEFAULT_FLUX));
     read_plugin(root, "flux", RODEO_FLUX, &spec->flux);
     add_plugin(field_at(root.reading, NULL, "flux"), COARSE_FLUX, RODEO_FLUX, &spec->coarse_flux);
-    spec->named_count--; /* it is loaded only if it is needed */
+    json_auto_t *guard_only = json_pack("{si}", "strength", 0);
+    add_plugin(field_at(root.reading, guard_only, "limiter"), SMOOTH_LIMITER, RODEO_LIMITER,
+               &spec->guard);
+    spec->named_count -= 2; /* those are loaded only if they are needed */
     field_default(root, "treatment", json_string(DEFAULT_TREATMENT));
     read_plugin(root, "treatment", RODEO_BOUNDARY, &spec->treatment);
     spec->treatment.idle = true;

@@ -51,7 +51,7 @@ struct case_spec {
     char *initial_checkpoint;         /* or NULL */
     struct plugin_spec reader;        /* of the mesh's file; without a name, the file chooses */
     struct condition_spec *condition; /* problem.mesh.boundaries of them */
-    struct plugin_spec flux, coarse_flux, limiter;
+    struct plugin_spec flux, coarse_flux, limiter, guard;
     struct plugin_spec treatment; /* of each boundary that names none */
     struct plugin_spec *source_plugin;
     size_t sources;

@@ -20,6 +20,7 @@
 
 /* With a goal. Roe's flux would leave undamped the streaks that a shock sheds along a wall. */
 #define GOAL_OUTPUT "forces"
+#define GOAL_FLOWS "flows"
 #define GOAL_FLUX "roe"
 #define GOAL_SHOCK_FLUX "hll"
 

@@ -80,7 +80,7 @@ static struct field transformation(struct field boundary, const char *name) {
 
 /* The one key of a shape that is not the case's own is the name of its plugin. */
 static const char *find_kind(struct field field) {
-    static const char *const own[] = {"scale", "rotate", "translate", "comment"};
+    static const char *const own[] = {"scale", "rotate", "translate", "trailing_edge", "comment"};
     const char *key = NULL, *found = NULL;
     json_t *value = NULL;
     json_object_foreach(field.json, key, value) {
@@ -121,5 +121,9 @@ struct shape_spec *read_shape(struct field boundary, struct plugin_spec *plugin)
     shape->rotate = rotate.json ? field_constant(rotate) : 0;
     if (translate.json)
         field_point(translate, shape->translate);
+    const struct field edge = field_member(field, "trailing_edge");
+    shape->trailing_edge_given = edge.json != NULL;
+    if (edge.json)
+        shape->trailing_edge = field_choice(edge, NAMES("open", "closed"));
     return shape;
 }

@@ -64,12 +64,22 @@ static const char *default_flux(const json_t *root) {
                                                                          : GOAL_FLUX;
 }
 
+/* A figure such as "flows.right.mass_flow" names its output. */
+static void default_outputs(struct field root) {
+    const json_t *goal = json_object_get(json_object_get(root.json, "adapt"), "goal");
+    for (size_t i = 0; i == 0 || i < json_array_size(goal); i++) {
+        const char *name = json_string_value(json_is_array(goal) ? json_array_get(goal, i) : goal);
+        const bool flows = name && strncmp(name, GOAL_FLOWS ".", strlen(GOAL_FLOWS) + 1) == 0;
+        document_list_plugin(field_as_list(root, "output").json, flows ? GOAL_FLOWS : GOAL_OUTPUT);
+    }
+}
+
 void goal_defaults(struct field root) {
     if (!json_object_get(json_object_get(root.json, "adapt"), "goal"))
         return;
     default_method(root);
     default_mesh(root);
-    document_list_plugin(field_as_list(root, "output").json, GOAL_OUTPUT);
+    default_outputs(root);
     field_default(root, "degree", json_integer(GOAL_DEGREE));
     field_default(root, "flux", json_string(default_flux(root.json)));
     if (!(plain_mach(root.json) < SHOCK_FREE_MACH))
@@ -79,7 +89,7 @@ void goal_defaults(struct field root) {
 static void read_figure(struct field name, struct field tolerances, size_t index) {
     struct goal_spec *goal = &name.reading->spec->plan.goal;
     if (!field_expect(name, json_string_length(name.json) > 0,
-                      "\"cl\", \"cd\", \"cm\" or a list of them"))
+                      "a figure such as \"cl\" or \"flows.right.mass_flow\", or a list of them"))
         return;
     goal->name[index] = json_string_value(name.json);
     for (size_t i = 0; i < index && !name.reading->failed; i++)
@@ -110,6 +120,11 @@ void read_goal(struct field root) {
         return;
     if (json_is_object(tolerance.json))
         field_object(tolerance, spec->plan.goal.name);
+    for (int32_t b = 0; b < spec->problem.mesh.boundaries && spec->problem.viscosity.mu == 0; b++) {
+        const struct boundary_spec *own = &spec->problem.mesh.boundary[b];
+        if (own->embedded && !own->fluid_inside && !own->shape->trailing_edge_given)
+            own->shape->trailing_edge = TRAILING_EDGE_OF_FILE_CLOSED;
+    }
     if (spec->problem.degree == RODEO_MAX_DEGREE)
         field_refuse(field_member(root, "degree"),
                      "a goal's error is estimated one degree higher, so this can be %d at most",

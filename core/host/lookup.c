@@ -104,6 +104,7 @@ void plugins_bind(struct case_spec *spec) {
     for (size_t i = 0; i < spec->sources; i++)
         problem->source_term[i] = factory_of(&spec->source_plugin[i]);
     plan->coarse_flux = factory_of(&spec->coarse_flux);
+    plan->guard = factory_of(&spec->guard);
     plan->march_limiter = MARCH_LIMITER;
     plan->smooth_limiter = SMOOTH_LIMITER;
     KEEP(&spec->arena, plan->output, plan->outputs = spec->outputs);

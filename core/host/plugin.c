@@ -9,6 +9,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <rodeo/boundaries.h>
 #include <rodeo/text.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -85,11 +86,25 @@ static char *read_text(const rodeo_host *host, const char *path, size_t limit) {
                  bytes ? text_decode_loosely(bytes, length, path, error) : NULL);
 }
 
+static int is_symmetry(const rodeo_host *host, const char *name) {
+    const struct mesh_spec *mesh = &((const struct hosted *)host->internal)->spec->problem.mesh;
+    bool plane = false, body = false;
+    for (const struct boundary_spec *own = mesh->boundary; own < mesh->boundary + mesh->boundaries;
+         own++) {
+        plane |= own->symmetry && strcmp(own->name, name) == 0;
+        body |= !own->symmetry && rodeo_is_wall(own->condition);
+    }
+    return plane && body;
+}
+
 static const void *host_service(const rodeo_host *host, const char *name) {
     static const rodeo_text_service text = {sizeof text, read_text, text_to_number};
+    static const rodeo_boundaries_service boundaries = {sizeof boundaries, is_symmetry};
     const struct hosted *hosted = host->internal;
     if (strcmp(name, RODEO_TEXT_SERVICE) == 0)
         return &text;
+    if (strcmp(name, RODEO_BOUNDARIES_SERVICE) == 0)
+        return &boundaries;
     return strcmp(name, RODEO_FREE_STREAM_SERVICE) == 0 ? hosted->spec->problem.free_stream : NULL;
 }
 

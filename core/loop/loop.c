@@ -3,6 +3,7 @@
 #include "base/context.h"
 #include "base/memory.h"
 #include "loop/simulation.h"
+#include "mesh/mesh.h"
 #include "output/outputs.h"
 #include "parallel/ranks.h"
 #include "solve/report.h"
@@ -60,10 +61,13 @@ static void dispatch(struct simulation *simulation, enum outcome stepped) {
 static void show_progress(const struct solver *solver) {
     const struct clock *clock = &solver->clock;
     const double by_steps = (double)clock->steps / (double)solver->plan->time.max_steps;
-    if (solver_is_steady(solver))
-        progress_report(solver_progress(solver).fraction,
-                        "step %" PRId64 ", degree %d, residual %.1e", clock->steps,
-                        scheme_degree(solver->scheme),
+    const struct progress progress = solver_progress(solver);
+    if (progress.excess > 0)
+        progress_report(progress.fraction, "step %" PRId64 ", %d cells, last error %.2g tolerances",
+                        clock->steps, mesh_facts(solver->mesh)->cells, progress.excess);
+    else if (solver_is_steady(solver))
+        progress_report(progress.fraction, "step %" PRId64 ", degree %d, residual %.1e",
+                        clock->steps, scheme_degree(solver->scheme),
                         solver->seen.residual / solver->seen.greatest_residual);
     else
         progress_report(fmax(by_steps, clock->time / solver->plan->time.end),

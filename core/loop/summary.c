@@ -77,6 +77,17 @@ static void add_settling(json_t *summary, const struct simulation *simulation) {
     set_force(settling, "spread", report.range);
 }
 
+static void add_audit(json_t *summary, const struct solver *solver) {
+    const struct audit found = solver_audit(solver);
+    json_t *balance = add_object(summary, "balance"), *audit = add_object(summary, "audit");
+    set_number(balance, "mass", found.mass);
+    set_number(balance, "energy", found.energy);
+    if (!isnan(found.jump))
+        set_number(audit, "pressure_jump", found.jump);
+    if (!isnan(found.gain))
+        set_number(audit, "total_pressure_gain", found.gain);
+}
+
 static void add_solution(json_t *summary, const struct simulation *simulation) {
     const struct solver *solver = simulation->solver;
     const bool steady = solver->plan->time.steady;
@@ -104,6 +115,7 @@ static void add_solution(json_t *summary, const struct simulation *simulation) {
         set_number(residual, "greatest", solver->seen.greatest_residual);
         set_number(residual, "drop", solver->seen.residual / solver->seen.greatest_residual);
         add_settling(summary, simulation);
+        add_audit(summary, solver);
     }
 }
 

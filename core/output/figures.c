@@ -7,7 +7,7 @@
 #include <string.h>
 
 struct figure {
-    char *group; /* or NULL */
+    char *kind, *group; /* each may be NULL */
     char *name;
     double value;
 };
@@ -15,21 +15,36 @@ struct figure {
 struct report {
     struct figure *figure;
     size_t count;
+    char *description; /* or NULL */
     struct arena *arena;
 };
 
-static void add_figure(const rodeo_figures *figures, const char *group, const char *name,
-                       double value) {
+static char *kept_text(const rodeo_figures *figures, const char *text) {
+    const struct report *report = figures->internal;
+    return ADOPT(report->arena, free, text ? format_text("%s", text) : NULL);
+}
+
+static void add_part(const rodeo_figures *figures, const char *kind, const char *part,
+                     const char *name, double value) {
     struct report *report = figures->internal;
     APPEND(report->figure, report->count,
-           (struct figure){ADOPT(report->arena, free, group ? format_text("%s", group) : NULL),
-                           ADOPT(report->arena, free, format_text("%s", name ? name : "")), value});
+           (struct figure){kept_text(figures, kind), kept_text(figures, part),
+                           kept_text(figures, name ? name : ""), value});
+}
+
+static void add_figure(const rodeo_figures *figures, const char *group, const char *name,
+                       double value) {
+    add_part(figures, NULL, group, name, value);
+}
+
+static void describe(const rodeo_figures *figures, const char *text) {
+    ((struct report *)figures->internal)->description = kept_text(figures, text);
 }
 
 static struct report report_of(const struct writer *writer, enum outcome outcome,
                                struct arena *arena) {
     struct report report = {.arena = arena};
-    const rodeo_figures figures = {.size = sizeof figures, .internal = &report, .add = add_figure};
+    const rodeo_figures figures = {sizeof figures, &report, add_figure, add_part, describe};
     const rodeo_frame frame = frame_for(writer, outcome);
     if (writer->figures && writer->services.mesh == writer->outputs->solver->mesh)
         writer->figures->report(writer->instance->self, &frame, &figures);
@@ -71,7 +86,7 @@ static json_t *member(json_t *parent, const char *name) {
 }
 
 static void put(json_t *parent, const char *key, const struct figure *figure, double value) {
-    json_t *own = member(parent, key);
+    json_t *own = figure->kind ? member(member(parent, key), figure->kind) : member(parent, key);
     json_auto_t *name = json_from_text(figure->name);
     json_object_set_new(figure->group ? member(own, figure->group) : own, json_string_value(name),
                         json_from_number(value));
@@ -79,7 +94,8 @@ static void put(json_t *parent, const char *key, const struct figure *figure, do
 
 /* As with files, a name that is taken gets a number. */
 static char *free_key(const json_t *summary, const char *name) {
-    static const char *const added_later[] = {"case", "figures", "mean", "message", "spread"};
+    static const char *const added_later[] = {"case", "descriptions", "figures",
+                                              "mean", "message",      "spread"};
     bool taken = json_object_get(summary, name);
     for (size_t i = 0; i < LENGTH(added_later); i++)
         taken |= strcmp(name, added_later[i]) == 0;
@@ -111,6 +127,9 @@ void outputs_add_figures(const struct outputs *outputs, enum outcome outcome, js
             put(summary, key, &report.figure[i], report.figure[i].value);
         if (report.count > 0)
             json_array_append_new(keys, json_string(key));
+        if (report.description)
+            json_object_set_new(member(summary, "descriptions"), key,
+                                json_from_text(report.description));
         if (outcome == OUTCOME_STALLED)
             add_tally(summary, key, &report, &writer->tally);
     }

@@ -18,8 +18,11 @@ void old_rules_adopt(const rodeo_snapshot *snapshot, struct mesh_spec *spec) {
     for (struct boundary_spec *own = spec->boundary; own < spec->boundary + spec->boundaries;
          own++) {
         own->trimmed &= !isnan(edition);
-        if (own->shape)
-            own->shape->edition = edition >= 1;
+        if (!own->shape)
+            continue;
+        own->shape->edition = edition >= 1;
+        if (!own->shape->trailing_edge_given) /* neither release closed one */
+            own->shape->trailing_edge = TRAILING_EDGE_OPEN;
     }
 }
 

@@ -25,6 +25,9 @@ typedef struct rodeo_condition_site {
     /* For `setup` to set if `follow` is to be called; not in the first hosts. The boundary then
      * counts as unsteady, and the case's walls must be closed bodies in a plane flow. */
     int32_t follows_load;
+    /* For `setup` to set, with a `like` of RODEO_SLIP_WALL, if that is a plane of symmetry and no
+     * body's wall. Forces then leave it out by default. Not in the first hosts. */
+    int32_t symmetry;
 } rodeo_condition_site;
 
 /* What the pressure does to all walls together. */
@@ -41,6 +44,9 @@ typedef struct rodeo_goal_result {
     const char *figure; /* as the case's "adapt.goal" names it */
     double value, tolerance;
     double min[2], max[2]; /* of the fluid */
+    /* The walls are closed bodies in an open plane stream, as `follows_load` needs. Only later
+     * hosts have it. */
+    int32_t free_bodies;
 } rodeo_goal_result;
 
 /* Arrays of `count` values each. Outputs overlap nothing. */

@@ -16,6 +16,14 @@ typedef struct rodeo_figures {
      * Give NaN for a figure that has no value now. */
     void (*add)(const struct rodeo_figures *figures, const char *group, const char *name,
                 double value);
+    /* Not in the first hosts. */
+    /* A share of the plugin's own figure of that name, in one of several parts of some kind. It
+     * goes into the summary as KIND.PART.NAME, and into the closing lines if there is a second
+     * part. */
+    void (*add_part)(const struct rodeo_figures *figures, const char *kind, const char *part,
+                     const char *name, double value);
+    /* A short clause for the closing lines on what the figures are of. It is copied. */
+    void (*describe)(const struct rodeo_figures *figures, const char *text);
 } rodeo_figures;
 
 typedef struct rodeo_figures_ops {

@@ -46,9 +46,9 @@ typedef struct rodeo_setup {
     /* On the calling thread: with a NaN fraction at each stage of the set-up, with 0 when that is
      * over and before the folder is touched, and then a few times a second. */
     void (*progress)(void *context, double fraction, const char *text);
-    /* Asked after each step and during set-up, on the calling thread. Returns NULL to go on, or
-     * who wants to stop, such as "the user". One rank's answer stops them all. A set-up that
-     * is stopped fails, and has written nothing. */
+    /* Asked after each step, within long ones and during set-up, on the calling thread. Returns
+     * NULL to go on, or who wants to stop, such as "the user". One rank's answer stops them all. A
+     * set-up that is stopped fails, and has written nothing. */
     const char *(*stop)(void *context);
 } rodeo_setup;
 

@@ -10,6 +10,10 @@
  * A step takes that decay implicitly, from its candidate and before `limit`, so no viscosity is too
  * large for the time step. Newton's method does not call `limit`.
  *
+ * That leaves streaks behind a strong shock. So the steady equations that Newton's method solves
+ * may have a shock stress as well: a viscous stress that acts across edges, keeps the total
+ * enthalpy, and spreads a shock until the polynomials resolve it.
+ *
  * An error estimate solves one degree above the case's. Its instance is set up with the case's
  * degree all the same, and so judges each cell by the modes that the solution has. */
 #ifndef RODEO_VISCOUS_LIMITER_H
@@ -31,7 +35,18 @@ typedef struct rodeo_viscosity_batch {
      * and its patches; so row 0 is their mean. Without patches these are the modes. */
     const double (*spectrum)[RODEO_VARS][RODEO_LANES];
     double *viscosity; /* [lane], out: a length squared over a time; all 0 on entry */
+    /* The shock stress acts too, so this viscosity need only guard against what that leaves, such
+     * as a vacuum at a corner. Only hosts that call `shock_viscosity` have it. */
+    int32_t with_shock_stress;
 } rodeo_viscosity_batch;
+
+/* The gas in the cells round a vertex. */
+typedef struct rodeo_compression {
+    size_t size;
+    double state[RODEO_VARS]; /* the mean of theirs */
+    double rate;              /* of compression: -div u in the plane, with the jumps; above 0 */
+    double spacing;           /* of the vertices, along the density's gradient */
+} rodeo_compression;
 
 typedef struct rodeo_viscosity_ops {
     size_t size;
@@ -39,6 +54,10 @@ typedef struct rodeo_viscosity_ops {
      * continuous derivatives, and be 0 where the flow is resolved. A candidate may be non-physical;
      * whatever is not above 0 counts as 0. Runs on many threads at once, after `setup`. */
     void (*viscosity)(const void *self, const rodeo_viscosity_batch *batch);
+    /* Optional; the first hosts do not call it. The shock stress's dynamic viscosity at a vertex,
+     * which the host then smooths over two more rings of cells. In a plane shock the stress is that
+     * times du/dx. Smoothness and threads as above. Not called at degree 0. */
+    double (*shock_viscosity)(const void *self, const rodeo_compression *at);
 } rodeo_viscosity_ops;
 
 #endif

@@ -3,6 +3,7 @@
 #define BASE_ERROR_H
 
 #include <rodeo/host.h>
+#include <rodeo/run.h>
 #include <stdbool.h>
 
 struct error {
@@ -14,6 +15,7 @@ struct error {
 void error_set(struct error *error, rodeo_status status, const char *format, ...) RODEO_PRINTF(3);
 #define bad_input(error, ...) (error_set(error, RODEO_BAD_INPUT, __VA_ARGS__), false)
 #define failure(error, ...) (error_set(error, RODEO_FAILED, __VA_ARGS__), false)
+#define no_memory(error, ...) (error_set(error, RODEO_NO_MEMORY, __VA_ARGS__), false)
 
 /* Puts "TEXT: " before the message. */
 void error_prefix(struct error *error, const char *format, ...) RODEO_PRINTF(2);

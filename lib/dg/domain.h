@@ -37,4 +37,10 @@ rodeo_mesh *domain_unpack(const struct problem *problem, struct packed_mesh pack
                           const struct forest_limits *limits, struct error *error);
 void domain_free(struct domain *domain);
 
+/* From values by owned cell to their means round each vertex of those cells, and back. The first is
+ * collective. */
+void domain_means_at_vertices(const struct domain *domain, const double *of_cell,
+                              double *at_vertex);
+void domain_means_in_cells(const struct domain *domain, const double *at_vertex, double *of_cell);
+
 #endif

@@ -23,8 +23,11 @@ void limiting_start(struct limiting *limiting, bool inherited);
 
 /* The cells that a limiter without subcells changed in their last step. Collective. */
 int64_t limiting_changed_cells(const struct limiting *limiting);
-/* For a solution that no step has made: those become the cells where it has a viscosity. */
-void limiting_recount(struct limiting *limiting);
+/* Whether an owned cell is one of them. */
+bool limiting_has_changed(const struct limiting *limiting, int32_t cell);
+/* For the steady equations, whose solution no step has made: takes the viscosities from the
+ * scheme's, and the changed cells become those that have one. Collective. */
+void limiting_hold(struct limiting *limiting);
 /* The time spent since the last call. */
 double limiting_take_seconds(struct limiting *limiting);
 

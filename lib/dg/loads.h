@@ -15,6 +15,10 @@ rodeo_wall_load wall_load(const struct scheme *scheme, const rodeo_load_query *q
 void wall_integrate(const struct scheme *scheme, const rodeo_load_query *query, double time,
                     rodeo_integrand *integrand, void *context, size_t terms, double *sums);
 
+/* The same over all boundaries, whatever the query lists, and for a steady flow. */
+void boundary_integrate(const struct scheme *scheme, const rodeo_load_query *query,
+                        rodeo_integrand *integrand, void *context, size_t terms, double *sums);
+
 /* Finds the state and the traction anew at a copy of a point, as for a derivative. */
 void wall_traction(const struct scheme *scheme, const rodeo_load_query *query, double time,
                    rodeo_traction *point);

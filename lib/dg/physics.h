@@ -32,6 +32,8 @@ bool physics_is_sound(const struct physics *physics, struct error *error);
 
 /* Whether some condition depends on the load on the walls, as a far field with a vortex does. */
 bool conditions_follow_load(const struct conditions *conditions);
+/* Whether one could: the walls are closed bodies in an open plane stream. Collective. */
+bool has_free_bodies(const struct problem *problem, const rodeo_mesh *mesh);
 /* NULL for a periodic pair. */
 const struct instance *condition_instance(const struct conditions *conditions, int32_t boundary);
 /* An option as rodeo_host.number gives it; NaN for a periodic pair. */
@@ -42,6 +44,9 @@ void condition_data(const struct conditions *conditions, int32_t boundary, size_
 void condition_ghost(const struct conditions *conditions, int32_t boundary,
                      const rodeo_condition_batch *batch, double *const ghost[VARS]);
 
+/* The sum of all sources but the axis's, at one point and at time 0. */
+void physics_source_at(const struct physics *physics, const double at[2], const double state[VARS],
+                       double rate[VARS]);
 /* The sources take their points as rows of `count` values: x, y, and then the parts of expressions
  * that depend on the place alone, which a caller can keep from step to step. The first function
  * counts the rows, and the second fills those after x and y. `sources` may be NULL in both. */

@@ -39,6 +39,7 @@ struct problem {
     double cfl; /* 0 for the degree's default */
 
     struct factory flux, limiter;
+    bool guarded; /* the run has added that limiter itself, on its way; it has no subcells */
     struct factory *condition, *treatment; /* by boundary; a periodic pair has no condition */
     struct factory *source_term;
     size_t source_terms;

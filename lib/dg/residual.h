@@ -14,11 +14,13 @@ void scheme_get_state(const struct scheme *scheme, double *state);
 void scheme_put_state(struct scheme *scheme, const double *state);
 
 enum residual_option {
-    /* A far field's vortex follows the load of `state`. Otherwise it keeps the load that it has,
-     * and each cell's rate depends only on its stencil. */
-    RESIDUAL_FOLLOW_LOAD = 1,
+    /* A far field's vortex and the shock stress's viscosity follow `state`. Otherwise they keep
+     * the values that they have, and each cell's rate depends only on its stencil. */
+    RESIDUAL_FOLLOW = 1,
     /* The ghost states that it replaces count for scheme_take_replaced_ghosts, as a step's do. */
-    RESIDUAL_COUNT_GHOSTS = 2
+    RESIDUAL_COUNT_GHOSTS = 2,
+    /* It has the limiter's shock stress, which no step has; see limiting_hold. */
+    RESIDUAL_SHOCK_STRESS = 4
 };
 
 /* Sets `rate` to R(state, time): the limit of a short step's change over its length. That includes

@@ -50,6 +50,10 @@ void scheme_mean(const struct scheme *scheme, int32_t cell, bool before_step, do
 /* An owned cell's share of scheme_totals, and what that would be of a density of 1. */
 void scheme_cell_totals(const struct scheme *scheme, int32_t cell, double totals[VARS]);
 double scheme_cell_measure(const struct scheme *scheme, int32_t cell);
+/* The integrals over that measure of each mode times 1, x and y. */
+void scheme_first_moments(const struct scheme *scheme, int32_t cell, double (*moments)[3]);
+/* The states at the Gauss points of a cell's edge, from its start to its end. */
+void scheme_edge_states(const struct scheme *scheme, int32_t cell, int edge, double (*state)[VARS]);
 /* The integrals of a cell's modes over it and its patches, over the triangle's area; NULL if it
  * has no patch. */
 const double *scheme_merged_moments(const struct scheme *scheme, int32_t cell);
@@ -59,6 +63,9 @@ void scheme_update_halo(struct scheme *scheme);
 /* Measures of the whole solution, the same on every rank and for any thread count. Collective. */
 /* Over the body of revolution, if the flow is axisymmetric. */
 void scheme_totals(const struct scheme *scheme, double totals[VARS]);
+/* The rates at which the boundaries and sources change those: in the last step, or by the residual
+ * if the solution was not made by one. */
+void scheme_net_rates(struct scheme *scheme, double rates[VARS]);
 /* L2 errors against the problem's `exact`, which must be there. */
 void scheme_errors(const struct scheme *scheme, double time, double errors[VARS]);
 /* Counts the cells on subcells; gives the least density and pressure of means and subcells. */

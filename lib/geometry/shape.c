@@ -4,7 +4,11 @@
 #include "base/context.h"
 #include "base/memory.h"
 #include "expression/data.h"
+#include "geometry/trailing_edge.h"
 
+/* The share of the lift that closing a base may cost, over its height in chords; see
+ * docs/estimates.md. */
+#define LIFT_PER_BASE 3
 #define NO_LENGTH "it has no length, or none that is finite; check its numbers"
 
 static inline vec turn_and_scale(const struct shape_spec *spec) {
@@ -253,9 +257,28 @@ static bool orient(struct shape *shape, struct box window, struct error *error) 
     return true;
 }
 
+/* Before the curves are in their place. A base outside the mesh is in nobody's way. */
+static void close_trailing_edges(struct shape *shape, const struct shape_spec *spec,
+                                 struct box window) {
+    const bool any = spec->trailing_edge == TRAILING_EDGE_CLOSED;
+    if (!any && !(spec->trailing_edge == TRAILING_EDGE_OF_FILE_CLOSED && shape->file))
+        return;
+    const struct box inner = box_grown(window, -1e-6 * box_diagonal(window));
+    for (struct curve *curve = shape->curve; curve < shape->curve + shape->curves; curve++) {
+        struct base base;
+        if (!base_find(curve, &base) ||
+            !(any || (base.nose[0] < base.middle[0] &&
+                      box_distance(inner, shape_placed(spec, base.middle)) == 0)))
+            continue;
+        double *noted = base_close(curve, &base) ? &shape->closed_base : &shape->open_base;
+        *noted = greater(*noted, base.height / norm(base.middle - base.nose));
+    }
+}
+
 struct shape *shape_create(const struct shape_spec *spec, struct box window, struct error *error) {
     struct shape *shape = allocate(1, sizeof *shape);
     if (draw(shape, spec, window, error)) {
+        close_trailing_edges(shape, spec, window);
         for (int32_t i = 0; i < shape->curves; i++)
             curve_transform(&shape->curve[i], turn_and_scale(spec), vec_of(spec->translate));
         shape_index(shape);
@@ -270,6 +293,17 @@ struct shape *shape_create(const struct shape_spec *spec, struct box window, str
 void shape_warn(const struct shape *shape, const struct shape_spec *spec, struct box window) {
     if (shape->crossing || shape->warning)
         log_warning("%s: %s", spec->key, shape->crossing ? shape->crossing : shape->warning);
+    if (shape->closed_base > 0)
+        log_note("%s: the trailing edge is blunt, %.2g%% of the chord thick, and inviscid flow "
+                 "behind it has no limit. So the section is thinned to a sharp one, with the same "
+                 "chord and camber. That may change the lift by up to about %.2g%%, and there is "
+                 "no base "
+                 "drag; \"trailing_edge\": \"open\" keeps the base",
+                 spec->key, 100 * shape->closed_base, 100 * LIFT_PER_BASE * shape->closed_base);
+    if (shape->open_base > 0)
+        log_warning("%s: its blunt trailing edge stays open, since the section would cross itself "
+                    "if it were thinned; close it in the shape's own points",
+                    spec->key);
     /* Files come in per cent of the chord and in millimetres as often as in chords. */
     const struct box box = outline_box(&shape->outline), both = box_join(box, window);
     const double size = greater(box.high[0] - box.low[0], box.high[1] - box.low[1]);

@@ -13,6 +13,8 @@ struct shape {
     bool fills_window;      /* it needs no images across periodic sides */
     /* Each may be NULL: its flaws, as rodeo/shape.h has them, and the file that it came from. */
     char *warning, *crossing, *loose, *file;
+    /* In chords: the greatest base that was closed, and that could not be. */
+    double closed_base, open_base;
 };
 
 /* `window` is the mesh's bounding box. An unbounded shape is drawn only there and somewhat beyond,

@@ -21,7 +21,8 @@ _Static_assert(sizeof(MUMPS_INT) == sizeof(int32_t), "MUMPS must have indices of
 #define INFO(i) info[(i)-1]
 #define INFOG(i) infog[(i)-1]
 enum { END = -2, BEGIN = -1, ANALYSE = 1, FACTOR = 2, SOLVE = 3 };
-enum { WORK_SPACE = -9, INTEGER_SPACE = -8, SINGULAR = -10, NO_MEMORY = -13 };
+enum { SINGULAR = -10, NO_MEMORY = -13, NO_REALS_TO_ANALYSE = -5, NO_INTEGERS_TO_ANALYSE = -7 };
+enum { WORK_SPACE = -9, INTEGER_SPACE = -8, SENDING_SPACE = -17, RECEIVING_SPACE = -20 };
 #define ANY_COMMUNICATOR (-987654)
 
 /* In per cent: the extra work space for delayed pivots. It is doubled if they need more. */
@@ -74,12 +75,13 @@ static void run(struct direct *direct, int job) {
     blas_leave();
 }
 
-static bool went_well(const struct direct *direct, struct error *error) {
+bool direct_went_well(const struct direct *direct, struct error *error) {
     const int status = direct->id.INFOG(1);
     if (status == SINGULAR)
         error_set(error, RODEO_FAILED, "the matrix is singular");
-    else if (status == NO_MEMORY)
-        error_set(error, RODEO_FAILED, "MUMPS ran out of memory");
+    else if (status == NO_MEMORY || status == NO_REALS_TO_ANALYSE ||
+             status == NO_INTEGERS_TO_ANALYSE)
+        error_set(error, RODEO_NO_MEMORY, "out of memory in MUMPS");
     else if (status < 0)
         error_set(error, RODEO_FAILED, "MUMPS failed with INFOG(1) = %d and INFOG(2) = %d", status,
                   direct->id.INFOG(2));
@@ -131,7 +133,7 @@ struct direct *direct_create(struct arena *arena, const struct sparse *matrix,
     id->jcn = id->jcn_loc = entries_of(direct, arena, matrix->column, sizeof *matrix->column);
     id->ICNTL(14) = SPARE_ROOM;
     run(direct, ANALYSE);
-    return went_well(direct, error) ? direct : NULL;
+    return direct_went_well(direct, error) ? direct : NULL;
 }
 
 double direct_bytes(const struct direct *direct) { return 1e6 * direct->id.INFO(15); }
@@ -142,10 +144,12 @@ bool direct_factor(struct direct *direct, struct error *error) {
     id->a = id->a_loc = entries_of(direct, &gathered, direct->matrix->value, sizeof *id->a);
     for (id->ICNTL(14) = SPARE_ROOM; id->ICNTL(14) <= MOST_SPARE_ROOM; id->ICNTL(14) *= 2) {
         run(direct, FACTOR);
-        if (id->INFOG(1) != WORK_SPACE && id->INFOG(1) != INTEGER_SPACE)
+        const int status = id->INFOG(1);
+        if (status != WORK_SPACE && status != INTEGER_SPACE && status != SENDING_SPACE &&
+            status != RECEIVING_SPACE)
             break;
     }
-    return went_well(direct, error);
+    return direct_went_well(direct, error);
 }
 
 void direct_solve(struct direct *direct, bool transposed, float *values) {

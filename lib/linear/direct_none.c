@@ -23,3 +23,8 @@ bool direct_factor(UNUSED struct direct *direct, UNUSED struct error *error) { a
 void direct_solve(UNUSED struct direct *direct, UNUSED bool transposed, UNUSED float *values) {
     abort();
 }
+
+bool direct_went_well(const struct direct *direct, struct error *error) {
+    (void)direct;
+    return direct_is_there(error);
+}

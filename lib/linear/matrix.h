@@ -38,5 +38,7 @@ bool direct_factor(struct direct *direct, struct error *error);
 /* Replaces a right-hand side by the solution, or by NaN if the library fails. Both are whole, and
  * the same, on every rank. */
 void direct_solve(struct direct *direct, bool transposed, float *values);
+/* False, with the cause, if the latest of these calls failed. */
+bool direct_went_well(const struct direct *direct, struct error *error);
 
 #endif

@@ -27,6 +27,7 @@ struct boundary_spec {
     double layer_size; /* what "auto" would make that for its viscous layer; or 0 */
     /* Unless it is periodic, its condition's plugin sets these before the mesh is built. */
     rodeo_condition condition;
+    bool symmetry; /* as its condition says */
     bool unsteady; /* its data depend on time */
     /* Its cells are dropped where they would be too stiff once merged with their gaps. The
      * treatment decides that, or the checkpoint that the run goes on from. */

@@ -39,6 +39,13 @@ bool ranks_agree(bool ok, struct error *error) {
     return false;
 }
 
+bool ranks_go_on(struct error *error) {
+    const char *asker = stop_requested();
+    if (asker)
+        error_set(error, RODEO_OK, "stopped by %s", asker);
+    return ranks_agree(!asker, error);
+}
+
 bool ranks_begin_stage(double fraction, const char *stage, struct error *error) {
     if (context_current()->caller.progress)
         progress_report(fraction, "%s", stage);

@@ -42,6 +42,9 @@ bool ranks_agree(bool ok, struct error *error);
  * any rank is asked to stop. */
 bool ranks_begin_stage(double fraction, const char *stage, struct error *error);
 
+/* For long work within a step. False, with the status RODEO_OK, if any rank is asked to stop. */
+bool ranks_go_on(struct error *error);
+
 /* Rank 0 gets all ranks' bytes end to end, and frees them; the others get NULL. */
 void *ranks_gather(const void *bytes, size_t length, size_t *total);
 void ranks_broadcast(void *bytes, size_t length, int root);

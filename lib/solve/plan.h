@@ -41,6 +41,7 @@ struct plan {
     struct goal_spec goal;
     bool warm_start;            /* from another run's solution; the problem's is only typical */
     struct factory coarse_flux; /* of the multigrid */
+    struct factory guard;       /* a limiter that only keeps the gas physical, for hot walls */
     struct factory *output;     /* those that may know a goal's figure: see rodeo/goal.h */
     size_t outputs;
     const char *march_limiter, *smooth_limiter; /* what messages may suggest */

@@ -31,6 +31,7 @@ struct progress {
      * at which that trial began, or 0, and whether the present step is one of its samples. */
     int64_t trial_start;
     bool sampled;
+    double excess; /* the latest estimate of a goal over its tolerance, or 0 */
 };
 
 /* Not collective. */
@@ -51,6 +52,15 @@ struct settling_report {
 };
 
 struct settling_report solver_settling(const struct solver *solver);
+
+/* What shows a false steady state. A figure that does not apply is NaN. */
+struct audit {
+    double mass, energy;     /* what enters on balance, as a share of what passes */
+    double jump, jump_at[2]; /* the greatest of the pressure in a shock that no limiter holds */
+    double gain;             /* of the total pressure, by the fall of the mean entropy */
+};
+
+struct audit solver_audit(const struct solver *solver);
 
 struct adaptation_report {
     int64_t cycles, most_cells;

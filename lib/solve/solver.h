@@ -6,13 +6,14 @@
 #include "dg/physics.h"
 #include "dg/scheme.h"
 #include "solve/plan.h"
+#include "solve/steady/vessel.h"
 
 enum outcome {
     OUTCOME_RUNNING,
     OUTCOME_FINISHED,
     OUTCOME_CONVERGED,
     OUTCOME_STALLED,
-    OUTCOME_INACCURATE, /* steady, but not within the tolerance of its goal */
+    OUTCOME_INACCURATE, /* at rest, but it fails the audit or misses its goal */
     OUTCOME_STEP_LIMIT,
     OUTCOME_FAILED,
     OUTCOME_INTERRUPTED
@@ -33,9 +34,15 @@ struct statistics {
     double residual, greatest_residual; /* see solver_residual */
 };
 
+/* A steady run that has failed the audit goes on, to a tolerance of its own. */
+struct probation {
+    double imbalance; /* that it had; 0 if it has not failed */
+    double tolerance;
+};
+
 /* Callers may read the first group. Any step may replace the domain, the mesh and the scheme. */
 struct solver {
-    const struct problem *problem;
+    struct problem *problem;
     const struct plan *plan;
     struct physics physics;
     struct domain *domain;
@@ -51,6 +58,8 @@ struct solver {
 
     struct integration *integration;
     struct adaptation *adaptation;
+    struct vessel vessel;
+    struct probation probation;
     bool advised;   /* the flux has warned that it does not suit the flow */
     bool suggested; /* a slow march has suggested Newton's method */
 };
@@ -69,8 +78,8 @@ bool solver_start(struct solver *solver, struct donors *donors, struct error *er
 #define BLEW_UP "the run blew up"
 
 /* Takes one step, cut short to land on the time `stop`, and adapts the mesh if that is due. A
- * steady run may then have converged, stalled or missed its goal. `reason` explains the last two,
- * and a failure, after which the solution is the last good one. */
+ * steady run may then have converged, stalled or be inaccurate. `reason` explains the last, an
+ * interruption, and a failure, after which the solution is the last good one. */
 enum outcome solver_advance(struct solver *solver, double stop, struct error *reason);
 
 /* Replaces the scheme by one of another degree, which inherits the solution if that is higher. */

@@ -109,22 +109,32 @@ static void viscous(const void *self, const rodeo_condition_batch *batch,
     }
 }
 
-/* The shares of the lift are as measured in docs/plugins/far-field.md. */
+/* The shares of the lift and drag are as measured in docs/plugins/far-field.md. */
 static int review(const void *self, const rodeo_goal_result *result) {
     const rodeo_host *host = ((const struct given *)self)->host;
     const rodeo_free_stream *stream = host->service(host, RODEO_FREE_STREAM_SERVICE);
-    if (!stream || stream->mach >= 1 || strcmp(result->figure, "cl") != 0)
+    const bool lift = strcmp(result->figure, "cl") == 0;
+    if (!stream || stream->mach >= 1 ||
+        !(lift || (host->viscous && strcmp(result->figure, "cd") == 0)))
         return 0;
-    const bool vortex = host->number(host, "vortex") != 0;
+    /* Beside a wall, the body's image cancels its vortex. */
+    const bool lacks_vortex =
+        host->number(host, "vortex") == 0 &&
+        (!RODEO_HAS(result, rodeo_goal_result, free_bodies) || result->free_bodies);
     const double chords = fmin(result->max[0] - result->min[0], result->max[1] - result->min[1]) /
                           (2 * stream->length);
-    const double loss = fabs(result->value) * (vortex ? 0.04 / (chords * chords) : 0.4 / chords);
+    const double of_lift = lacks_vortex ? 0.4 / chords : 0.04 / (chords * chords);
+    const double loss = fabs(result->value) * (lift ? of_lift : 0.4 * fabs(result->value) / chords);
     if (!(loss > result->tolerance))
         return 0;
     host->log(host, RODEO_WARNING,
-              "the estimate leaves out the far field, which at %.3g chords changes cl by about "
-              "%.1g; %s",
-              chords, loss, vortex ? "move it further away" : "give it \"vortex\": true");
+              "the estimate leaves out the far field, which at %.3g chords changes %s by about "
+              "%.1g%s; %s",
+              chords, result->figure, loss,
+              lift ? ""
+                   : ". A viscous flow meets it in a thin layer, which makes cd creep as the mesh "
+                     "is refined, by more than the estimate can tell",
+              lift && lacks_vortex ? "give it \"vortex\": true" : "move it further away");
     return 1;
 }
 

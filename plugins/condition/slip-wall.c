@@ -1,6 +1,8 @@
 /* A wall without friction or heat flux. The build makes "symmetry" of it too. */
 #include "mirror.h"
 
+#include <string.h>
+
 #ifndef NAME
 #define NAME "slip-wall"
 #endif
@@ -8,6 +10,8 @@
 static rodeo_status setup(void *self, rodeo_condition_site *site) {
     (void)self;
     site->like = RODEO_SLIP_WALL;
+    if (RODEO_HAS(site, rodeo_condition_site, symmetry))
+        site->symmetry = strcmp(NAME, "symmetry") == 0;
     return RODEO_OK;
 }
 

@@ -1,5 +1,6 @@
 #include "boundaries.h"
 
+#include <rodeo/boundaries.h>
 #include <string.h>
 
 static rodeo_status refuse_name(const rodeo_host *host, const rodeo_mesh *mesh, const char *name,
@@ -29,8 +30,10 @@ bool boundary_is_chosen(const rodeo_host *host, const rodeo_boundary_info *bound
     for (size_t i = 0; i < names; i++)
         if (strcmp(boundary_option(host, i), boundary->name) == 0)
             return true;
+    const rodeo_boundaries_service *service = host->service(host, RODEO_BOUNDARIES_SERVICE);
     return names == 0 && boundary->condition != RODEO_PERIODIC &&
-           rodeo_is_wall(boundary->condition) == walls;
+           rodeo_is_wall(boundary->condition) == walls &&
+           !(service && service->is_symmetry(host, boundary->name));
 }
 
 bool face_is_chosen(const rodeo_mesh *mesh, const rodeo_load_query *query, const rodeo_face *face) {

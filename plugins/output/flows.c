@@ -5,6 +5,7 @@
 
 #include <float.h>
 #include <rodeo/figures.h>
+#include <rodeo/goal.h>
 
 enum { MASS_FLOW, TOTAL_PRESSURE, TOTAL_TEMPERATURE, ANGLE, PRESSURE, MACH, FIGURES };
 static const char *const names[FIGURES] = {"mass_flow", "total_pressure", "total_temperature",
@@ -27,6 +28,7 @@ struct flows {
 static rodeo_status create(const rodeo_host *host, void **self) {
     struct flows *flows = *self = host->allocate(host, 1, sizeof *flows);
     flows->host = host;
+    flows->gas_constant = host->gas_constant;
     flows->query = (rodeo_load_query){.size = sizeof flows->query, .without_friction = true};
     return RODEO_OK;
 }
@@ -138,8 +140,63 @@ static void report(void *self, const rodeo_frame *frame, const rodeo_figures *fi
                          *figure++);
 }
 
+/* A goal is "flows.BOUNDARY.FIGURE". Returns the figure, or FIGURES if there is none such. The
+ * total temperature is none, since only `setup` learns its unit. */
+static int find_goal(const char *goal, const rodeo_boundary_info *boundary) {
+    const size_t length = strlen(boundary->name);
+    if (strncmp(goal, "flows.", 6) != 0 || strncmp(goal + 6, boundary->name, length) != 0 ||
+        goal[6 + length] != '.' || boundary->condition == RODEO_PERIODIC)
+        return FIGURES;
+    int i = 0;
+    while (i < FIGURES && strcmp(goal + 7 + length, names[i]) != 0)
+        i++;
+    return i == TOTAL_TEMPERATURE ? FIGURES : i;
+}
+
+static const rodeo_boundary_info *goal_boundary(const char *goal, const rodeo_mesh *mesh) {
+    for (int32_t b = 0; b < mesh->boundaries; b++)
+        if (find_goal(goal, &mesh->boundary[b]) < FIGURES)
+            return &mesh->boundary[b];
+    return NULL;
+}
+
+static const char *goal_figure(const void *self, size_t index) {
+    (void)self;
+    static const char *const forms[] = {"flows.BOUNDARY.mass_flow", "flows.BOUNDARY.total_pressure",
+                                        "flows.BOUNDARY.angle",     "flows.BOUNDARY.pressure",
+                                        "flows.BOUNDARY.mach",      NULL};
+    return forms[index];
+}
+
+static size_t goal_terms(const void *self, const char *goal, const rodeo_mesh *mesh) {
+    (void)self;
+    return goal_boundary(goal, mesh) ? TERMS : 0;
+}
+
+static void goal_integrand(const void *self, const char *goal, const rodeo_mesh *mesh,
+                           const rodeo_traction *point, double *term) {
+    if (find_goal(goal, &mesh->boundary[point->boundary]) < FIGURES)
+        find_terms((void *)self, point, term);
+}
+
+static double goal_combine(const void *self, const char *goal, const rodeo_mesh *mesh,
+                           const double *sum) {
+    (void)self;
+    const rodeo_boundary_info *boundary = goal_boundary(goal, mesh);
+    double figure[FIGURES];
+    find_figures(sum, rodeo_is_wall(boundary->condition), figure);
+    return figure[find_goal(goal, boundary)];
+}
+
 static const void *ability(const char *name) {
     static const rodeo_figures_ops figures = {.size = sizeof figures, .report = report};
+    static const rodeo_goal_ops goal = {.size = sizeof goal,
+                                        .figure = goal_figure,
+                                        .terms = goal_terms,
+                                        .integrand = goal_integrand,
+                                        .combine = goal_combine};
+    if (strcmp(name, RODEO_GOAL_ABILITY) == 0)
+        return &goal;
     return strcmp(name, RODEO_FIGURES_ABILITY) == 0 ? &figures : NULL;
 }
 

@@ -4,7 +4,7 @@ import csv
 import math
 
 import pytest
-from results import WALL, rows
+from results import WALL, rows, sums
 
 STREAM = {
     "mesh": {"box": {"min": [-1, -1], "max": [1, 1], "cells": [9, 9]}},
@@ -29,7 +29,7 @@ def test_the_free_stream_is_what_it_stands_for(rodeo):
     expected = rodeo.run(STREAM, SPELT_OUT)
     named = {key: "free_stream" for key in SPELT_OUT if key != "free_stream"}
     for run in rodeo.run(STREAM), rodeo.run(STREAM, named):
-        assert run.summary["forces"] == pytest.approx(expected.summary["forces"], rel=1e-9)
+        assert sums(run.summary) == pytest.approx(sums(expected.summary), rel=1e-9)
         assert "warning" not in run.stderr + expected.stderr
 
 
@@ -69,7 +69,7 @@ def test_figures_reach_the_summary_and_the_closing_lines(rodeo):
     run = rodeo.run(STREAM, {"output.1": {"plugin": "forces", "reference": {"length": 1.2}}})
     summary, last = run.summary, rows(run.out / "forces.csv")[-1]
     assert summary["figures"] == ["forces", "forces-2"]
-    assert {**summary["forces"], "time": 0.02} == last
+    assert {**sums(summary), "time": 0.02} == last
     assert summary["forces-2"]["cd"] == pytest.approx(last["cd"] / 2)
     assert f"Forces    cl {last['cl']:.6g}, cd {last['cd']:.6g}" in run.stdout
 

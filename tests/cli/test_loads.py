@@ -81,4 +81,4 @@ def test_an_unknown_goal_is_answered_with_the_declared_ones(rodeo, axisymmetric,
     build(rodeo)
     message = rodeo.refusal(FLOOR, {"time": None, "axisymmetric": axisymmetric,
                                     "adapt": {"goal": "lift", "tolerance": 1}})
-    assert words + "\n" in message
+    assert words + ', "flows.BOUNDARY.mass_flow"' in message

@@ -9,7 +9,7 @@ import numpy
 import pytest
 from PIL import Image
 from reports import Report, compare, read_off, table
-from results import WALL, wait_for
+from results import WALL, sums, wait_for
 
 # At rest and at one pressure, so that the density stays as it is given.
 STILL = {
@@ -196,7 +196,7 @@ def test_chained_runs_start_from_their_neighbours_and_end_alike(rodeo):
     alone, chained = (compare(rodeo, CORNER, *study, *more).json for more in ([], ["--chain"]))
     assert starts(chained) == [None, 1, 2, 1, 4, 5]
     for one, other in zip(alone[1:], chained[1:]):
-        assert other["summary"]["forces"] == pytest.approx(one["summary"]["forces"], abs=1e-8)
+        assert sums(other["summary"]) == pytest.approx(sums(one["summary"]), abs=1e-8)
         assert other["summary"]["steps"] < one["summary"]["steps"]
     assert compare(rodeo, CORNER, *study, "--chain", "--resume").json == chained
 

@@ -3,6 +3,7 @@
 import cmath
 import math
 
+from gas_dynamics import pitot
 from viscous_flows import Cylinders
 
 
@@ -76,3 +77,35 @@ def bend(tolerance):
                            "*": {"condition": "dirichlet", "state": "exact"}},
             "output": {"plugin": "forces", "boundary": "inner"},
             "adapt": {"goal": "fx", "tolerance": tolerance}}, -1 / 1.4
+
+
+BLUNT_BODIES = ("cylinder", "half cylinder", "sphere", "whole cylinder", "whole sphere")
+# Of the stream's speed: the noise of a polynomial at the stagnation point.
+REVERSE_FLOW = -0.005
+
+
+def blunt_body(mach, kind, shift=(0, 0), stretch=1, tolerance=0.003):
+    """Of diameter 1, with probes on the stagnation line. The box ends near its widest point, unless
+    the body is "whole"."""
+    both_sides = kind in ("cylinder", "whole cylinder")
+    x, y = shift[0], shift[1] * both_sides
+    front, side = (stretch * size for size in ((1.8, 3) if mach < 2.5 else (1.3, 2)))
+    case = {"mesh": {"box": {"min": [-front, -side * both_sides],
+                             "max": [1.5 if kind.startswith("whole") else 0, side]}},
+            "free_stream": {"mach": mach}, "axisymmetric": kind.endswith("sphere"),
+            "boundaries": {"body": {"condition": "slip-wall", "embedded": True,
+                                    "shape": {"circle": {"radius": 0.5, "center": [x, y]}}},
+                           "right": {"condition": "outflow"}, "*": {"condition": "far-field"}},
+            "adapt": {"goal": "cd", "tolerance": tolerance},
+            "output": [{"plugin": "probes", "line": {"from": [-front, y], "to": [x - 0.5, y]}}]}
+    if not both_sides:
+        case["boundaries"]["bottom"] = {"condition": "symmetry"}
+    return case
+
+
+def nose_errors(summary):
+    """The nose pressure's error, and the least velocity on the way there, as shares."""
+    mach, rows = summary["case"]["free_stream"]["mach"], summary["files"]["probes"]
+    nose = float(rows[-1]["p"]) / float(rows[0]["p"])
+    return (nose / pitot(mach, summary["case"]["gamma"]) - 1,
+            min(float(row["u"]) for row in rows) / float(rows[0]["u"]))

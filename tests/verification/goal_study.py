@@ -1,7 +1,9 @@
 """The long studies of docs/estimates.md.
 
 goal_study.py RODEO estimates [ROW...] compares estimates with true errors.
-goal_study.py RODEO sharp-airfoils [COUNT] runs a sample of the public airfoils, or all.
+goal_study.py RODEO airfoil-goals [COUNT] runs a sample of the public airfoils, or all.
+goal_study.py RODEO blunt-edges [COUNT] compares those with a base against a panel method.
+goal_study.py RODEO blunt-bodies [SEED] runs cylinders and spheres behind bow shocks.
 Each exits with 1 if it finds what the manual does not promise.
 """
 
@@ -11,12 +13,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from goal_flows import Mapped, bend, body, turning_cylinder
-from runs import run_case
+from goal_flows import (BLUNT_BODIES, REVERSE_FLOW, Mapped, bend, blunt_body, body, nose_errors,
+                        turning_cylinder)
+from panel import lift_and_moment, read_outline, refined
+from runs import run_case, run_cases
 from wall_study import AIRFOILS, base_height
 
 NACA = {"naca": "0012"}
-SHARP = 1e-5  # of the chord, between the ends of the outline
+BLUNT = 5e-4  # of the chord, between the ends of the outline
 
 
 def mapped(foil, shape, mach, alpha, goal, tolerance, **changes):
@@ -83,26 +87,72 @@ def estimates(program, folder, *rows):
     return good
 
 
-def sharp_airfoils(program, _folder, count=None, first=0):
+def airfoils(program, _folder, count=None, first=0):
     if not AIRFOILS.is_dir():
         print(f"skipped: {AIRFOILS} is absent")
         return True
-    files = [path for path in sorted(AIRFOILS.glob("*.dat")) if base_height(path) < SHARP]
+    files = sorted(AIRFOILS.glob("*.dat"))
     sample = random.Random(1).sample(files, len(files))[first:count]
-    converged = 0
+    cases = [body({"points": {"file": str(path)}}, 0.3, 2, "cl", 1e-3) for path in sample]
+    ends = []
     print("| Airfoil | Status | cl | Estimate | Cycles | Cells | Seconds |")
-    for path in sample:
-        summary, seconds = timed(program, body({"points": {"file": str(path)}}, 0.3, 2, "cl", 1e-3))
+    for path, summary in zip(sample, run_cases(program, cases, 120)):
+        if summary["status"] == "refused":
+            print(f"| {path.stem} | {summary['message']} |", flush=True)
+            continue
+        ends.append(summary["status"])
         adapt = summary["adapt"]
-        converged += summary["status"] == "converged"
         print(f"| {path.stem} | {summary['status']} | {summary['forces']['cl']:.4f} | "
               f"{adapt['estimate']['cl'] or float('nan'):.1e} | {adapt['cycles']} | "
-              f"{summary['cells']:,} | {seconds:.0f} |", flush=True)
-    print(f"{converged} of {len(sample)} converged; {len(files)} files have sharp trailing edges")
-    return converged >= 0.95 * len(sample)
+              f"{summary['cells']:,} | {summary['clock']:.0f} | {summary.get('message', '')}",
+              flush=True)
+    print(f"{ends.count('converged')} of {len(ends)} converged; {ends.count('interrupted')} had to "
+          "be stopped")
+    return ends.count("converged") >= 0.97 * len(ends) and "interrupted" not in ends
+
+
+def blunt_edges(program, _folder, count=10):
+    """Against a panel method on the open outline, with Prandtl and Glauert's factor."""
+    if not AIRFOILS.is_dir():
+        print(f"skipped: {AIRFOILS} is absent")
+        return True
+    files = [path for path in sorted(AIRFOILS.glob("*.dat"))
+             if BLUNT < base_height(path) and path.stem != "mh112"]  # which is cut short
+    sample = random.Random(1).sample(files, len(files))[:count]
+    cases = [body({"points": {"file": str(path)}}, 0.05, 2, "cl", 1e-3) for path in sample]
+    near = 0
+    print("| Airfoil | Base | Status | cl | Panels | Difference |")
+    for path, summary in zip(sample, run_cases(program, cases, 120)):
+        points = read_outline(path)
+        right = lift_and_moment(refined(points, 1 + 600 // len(points)), 2)[0] / (1 - 0.05**2)**0.5
+        lift = summary["forces"]["cl"]
+        near += summary["status"] == "converged" and abs(lift / right - 1) < 0.01
+        print(f"| {path.stem} | {base_height(path):.2%} | {summary['status']} | {lift:.4f} | "
+              f"{right:.4f} | {lift / right - 1:+.2%} |", flush=True)
+    print(f"{near} of {len(sample)} are within 1%")
+    return near >= 0.8 * len(sample)
+
+
+def blunt_bodies(program, _folder, seed=0):
+    chance = random.Random(seed)
+    flows = [(mach, kind, [chance.uniform(-0.1, 0.1) for _ in "xy"], chance.uniform(0.9, 1.3))
+             for mach in (2, 3, 6, 10, 20) for kind in BLUNT_BODIES for _ in range(3)]
+    good = wrong = 0
+    print("| Mach | Body | Status | Nose pressure | Least u | cd | Estimate | Cells | Seconds |")
+    for flow, summary in zip(flows, run_cases(program, [blunt_body(*f) for f in flows], 60)):
+        nose, least = nose_errors(summary)
+        right = abs(nose) < 0.015 and least > REVERSE_FLOW
+        good += summary["status"] == "converged" and right
+        wrong += summary["status"] == "converged" and not right
+        print(f"| {flow[0]} | {flow[1]} | {summary['status']} | {nose:+.2%} | {least:+.4f} | "
+              f"{summary['forces']['cd']:.5f} | {summary['adapt']['estimate']['cd'] or 0:.1e} | "
+              f"{summary['cells']:,} | {summary['clock']:.0f} |", flush=True)
+    print(f"{good} of {len(flows)} converged and are right; {wrong} converged and are not")
+    return good >= 0.95 * len(flows) and wrong == 0
 
 
 if __name__ == "__main__":
-    study = {"estimates": estimates, "sharp-airfoils": sharp_airfoils}[sys.argv[2]]
+    study = {"estimates": estimates, "airfoil-goals": airfoils, "blunt-edges": blunt_edges,
+             "blunt-bodies": blunt_bodies}[sys.argv[2]]
     with tempfile.TemporaryDirectory() as temporary:
         sys.exit(0 if study(sys.argv[1], Path(temporary), *map(int, sys.argv[3:])) else 1)

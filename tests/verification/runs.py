@@ -4,8 +4,11 @@ import copy
 import csv
 import json
 import math
+import os
 import subprocess
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -51,20 +54,34 @@ def paper_errors():
     }
 
 
-def run_case(program, case, threads=1):
-    """The summary of a run, finished or blown up, with its messages and its CSV files' rows."""
+def run_case(program, case, threads=1, seconds=3600):
+    """The summary of a run, finished or blown up, with its messages and its CSV files' rows. A run
+    that takes too long is asked to stop."""
     with tempfile.TemporaryDirectory() as folder:
         path, out = Path(folder, "case.json"), Path(folder, "out")
         path.write_text(json.dumps(case), encoding="utf-8")
         done = subprocess.run(
-            [program, "run", path, "--out", out, "--threads", str(threads), "--json"],
-            capture_output=True, text=True, check=False, timeout=3600)
-        if done.returncode not in (0, 1):
+            ["timeout", "--preserve-status", str(seconds), program, "run", path, "--out", out,
+             "--threads", str(threads), "--json"], capture_output=True, text=True, check=False)
+        if not done.stdout:
             raise RuntimeError(f"exit {done.returncode}: {done.stderr}\n{json.dumps(case)}")
         summary = json.loads(done.stdout)
         summary["messages"] = done.stderr
         summary["files"] = {file.stem: read_rows(file) for file in out.glob("*.csv")}
         return summary
+
+
+def run_cases(program, cases, seconds):
+    """Their summaries in order, from one run on each core, with the seconds on the "clock"."""
+    def run(case):
+        began = time.monotonic()
+        try:
+            summary = run_case(program, case, seconds=seconds)
+        except RuntimeError as refusal:
+            summary = {"status": "refused", "message": str(refusal).splitlines()[0]}
+        return {**summary, "clock": time.monotonic() - began}
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        yield from pool.map(run, cases)
 
 
 def error(summary, variable="rho"):

@@ -2,6 +2,7 @@
 
 import pytest
 from goal_flows import Mapped, bend, body, turning_cylinder
+from results import sums
 
 NACA = {"naca": "2412"}
 
@@ -73,7 +74,7 @@ def test_restarts_threads_and_ranks_change_nothing(rodeo):
     assert (rest["forces"], rest["adapt"]) == (whole["forces"], whole["adapt"])
     shared = rodeo.summary(case, ranks=2)
     assert shared["cells"] == whole["cells"]
-    assert shared["forces"] == pytest.approx(whole["forces"], abs=1e-6)
+    assert sums(shared) == pytest.approx(sums(whole), abs=1e-6)
     assert shared["adapt"]["estimate"] == pytest.approx(whole["adapt"]["estimate"], rel=1e-2)
 
 

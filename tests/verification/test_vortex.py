@@ -1,6 +1,7 @@
 """The far field's vortex."""
 
 import pytest
+from results import sums
 
 
 def airfoil(radius, vortex=True, mach=0.5, **changes):
@@ -29,16 +30,16 @@ def test_a_near_box_with_a_vortex_gives_the_lift_of_a_far_one(rodeo):
 def test_a_vortex_survives_a_restart_on_any_ranks(rodeo, ranks):
     case = airfoil(2, degree=1, output=["forces", "checkpoint"],
                    time={"steady": {"start_degree": 1}, "max_steps": 40})
-    whole = rodeo.summary(case)["forces"]
+    whole = sums(rodeo.summary(case))
     half = rodeo.run(case, {"time.max_steps": 20})
     rest = rodeo.summary(case, None, "--restart", half.out / "checkpoint.rodeo", ranks=ranks)
-    assert rest["forces"] == (pytest.approx(whole, rel=1e-12) if ranks else whole)
-    assert whole != rodeo.summary(case, {"boundaries.*.vortex": False})["forces"]
+    assert sums(rest) == (pytest.approx(whole, rel=1e-12) if ranks else whole)
+    assert whole != sums(rodeo.summary(case, {"boundaries.*.vortex": False}))
 
 
 def test_a_supersonic_stream_has_no_vortex(rodeo):
     short = {"degree": 0, "time": {"steady": {}, "max_steps": 20}}
-    forces = [rodeo.summary(airfoil(2, vortex, 1.5, **short))["forces"] for vortex in (True, False)]
+    forces = [sums(rodeo.summary(airfoil(2, vortex, 1.5, **short))) for vortex in (True, False)]
     assert forces[0] == pytest.approx(forces[1], rel=1e-12)
 
 

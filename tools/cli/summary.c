@@ -51,7 +51,8 @@ static void print_figures(const char *key, const char *group, json_t *figures,
     if (column > 0)
         putchar('\n');
     json_object_foreach(figures, name, value) {
-        if (json_is_object(value))
+        /* A figure's only part would repeat it. */
+        if (json_is_object(value) && !(group && json_object_size(figures) == 1))
             print_figures(key, name, value, json_object_get(spread, name));
     }
 }
@@ -76,6 +77,9 @@ static void print_all_figures(const json_t *summary) {
         json_t *mean = json_object_get(json_object_get(summary, "mean"), key);
         print_figures(key, NULL, mean ? mean : json_object_get(summary, key),
                       json_object_get(json_object_get(summary, "spread"), key));
+        const json_t *description = json_object_get(json_object_get(summary, "descriptions"), key);
+        if (description)
+            printf("%10s%s\n", "", json_string_value(description));
     }
 }
 
@@ -105,6 +109,10 @@ void summary_print(const json_t *summary) {
     else
         printf(", at time %g\n", json_number_at(summary, "time"));
     print_settling(summary);
+    const json_t *balance = json_object_get(summary, "balance");
+    if (isfinite(json_number_at(balance, "mass") + json_number_at(balance, "energy")))
+        printf("Balance   mass %+.1e, energy %+.1e, as shares of what passes\n",
+               json_number_at(balance, "mass"), json_number_at(balance, "energy"));
     print_all_figures(summary);
     print_goals(json_object_get(summary, "adapt"));
     printf("Mesh      %.0f cells of degree %.0f, h = %.4g\n", json_number_at(summary, "cells"),

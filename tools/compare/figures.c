@@ -54,9 +54,9 @@ static void add_columns(struct comparison *comparison, const char *key, const ch
     json_t *value;
     int place = 0;
     json_object_foreach(figures, name, value) {
-        if (json_is_object(value))
+        if (json_is_object(value) && !group) /* a figure's parts lie deeper, and get none */
             add_columns(comparison, key, name, value);
-        else
+        else if (!json_is_object(value))
             add_column(comparison, key, group, name,
                        place++ < LEADING_OF_EACH + (comparison->sweep && !group));
     }

@@ -46,7 +46,7 @@ static double viscosity_of(const struct instance *plugin, double amplitude, stru
     }
     const rodeo_viscosity_ops *ops = instance_ability(plugin, RODEO_VISCOSITY_ABILITY);
     ops->viscosity(plugin->self, &(rodeo_viscosity_batch){sizeof(rodeo_viscosity_batch), cell,
-                                                          width, modes, modes, viscosity});
+                                                          width, modes, modes, viscosity, 0});
     return viscosity[lane] < 0 ? 0 : viscosity[lane];
 }
 

@@ -122,6 +122,13 @@ int64_t limiting_changed_cells(const struct limiting *limiting) {
     return (int64_t)over_ranks(REDUCE_SUM, count);
 }
 
+bool limiting_has_changed(const struct limiting *limiting, int32_t cell) {
+    const int32_t slot = limiting->blocks.slot_of[cell], block = slot / limiting->blocks.width;
+    return (limiting->examination.troubled[block] | limiting->examination.viscous[block]) >>
+               slot % limiting->blocks.width &
+           1;
+}
+
 double limiting_take_seconds(struct limiting *limiting) {
     const double seconds = limiting->seconds;
     limiting->seconds = 0;

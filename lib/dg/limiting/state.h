@@ -14,6 +14,7 @@
 #include "parallel/ranks.h"
 
 #include <rodeo/subcell_limiter.h>
+#include <rodeo/viscous_limiter.h>
 
 struct examination {
     const rodeo_limiter_ops *ops;
@@ -57,6 +58,10 @@ unsigned examine_cells(const struct limiting *limiting, int count, const int32_t
 bool viscosity_create(struct limiting *limiting, struct error *error);
 /* Diffuses a level's candidates for their step. */
 void viscosity_apply(const struct limiting *limiting, int level);
+
+/* compression.c: fills the shock stress's viscosity, at the vertices of the owned cells. */
+void compression_viscosity(const struct limiting *limiting, const rodeo_viscosity_ops *ops,
+                           const struct scheme *scheme, double *viscosity);
 
 /* subcell/ */
 bool subcell_create(struct limiting *limiting, const struct physics *physics, struct error *error);

@@ -7,13 +7,13 @@
 #include "dg/limiting/state.h"
 #include "mesh/mesh.h"
 
-#include <rodeo/viscous_limiter.h>
 #include <string.h>
 
 struct viscosity {
     const rodeo_viscosity_ops *ops;
     double *width;   /* by slot */
     double **factor; /* by cell: as scheme_merged_factor gives it, or NULL */
+    double *held;    /* by vertex: that of the shock stress; NULL if the plugin has none */
 };
 
 /* One block of the scheme, as the plugin sees it. */
@@ -41,6 +41,10 @@ bool viscosity_create(struct limiting *limiting, struct error *error) {
     scheme_distrust_treatments(limiting->scheme);
     KEEP(&limiting->arena, all->width, limiting->blocks.count * limiting->blocks.width);
     KEEP(&limiting->arena, all->factor, mesh->owned);
+    /* At degree 0 a shock has no shape to give it. */
+    if (RODEO_HAS(ops, rodeo_viscosity_ops, shock_viscosity) && ops->shock_viscosity &&
+        limiting->view.degree > 0)
+        KEEP(&limiting->arena, all->held, mesh->vertices);
     for (int32_t cell = 0; cell < mesh->owned; cell++) {
         all->width[limiting->blocks.slot_of[cell]] = mesh_cell_size(mesh, cell);
         all->factor[cell] =
@@ -68,8 +72,8 @@ static void find_spectra(const struct limiting *limiting, struct buffer *buffer)
 }
 
 /* Returns a bit for each lane that has a viscosity. */
-static unsigned ask_plugin(const struct limiting *limiting, int32_t block, const double *modes,
-                           struct buffer *buffer) {
+static unsigned ask_plugin(const struct limiting *limiting, bool stressed, int32_t block,
+                           const double *modes, struct buffer *buffer) {
     const int width = limiting->blocks.width;
     for (int lane = 0, slot = block * width; lane < RODEO_LANES; lane++, slot++) {
         buffer->cell[lane] = lane < width ? limiting->blocks.cell_at[slot] : -1;
@@ -84,7 +88,8 @@ static unsigned ask_plugin(const struct limiting *limiting, int32_t block, const
                                             .width = buffer->width,
                                             .modes = (const double(*)[VARS][RODEO_LANES])(
                                                 width < RODEO_LANES ? buffer->modes[0][0] : modes),
-                                            .viscosity = buffer->viscosity};
+                                            .viscosity = buffer->viscosity,
+                                            .with_shock_stress = stressed};
     buffer->batch.spectrum = buffer->batch.modes;
     if (limiting->examination.has_patches[block])
         find_spectra(limiting, buffer);
@@ -125,7 +130,7 @@ static void subtract_loss(const struct limiting *limiting, const struct buffer *
 static void diffuse_block(const struct limiting *limiting, int32_t block) {
     struct buffer buffer;
     double *candidate = scheme_block(limiting->scheme, block, false);
-    limiting->examination.viscous[block] = ask_plugin(limiting, block, candidate, &buffer);
+    limiting->examination.viscous[block] = ask_plugin(limiting, false, block, candidate, &buffer);
     for (unsigned left = limiting->examination.viscous[block]; left; left &= left - 1) {
         const int lane = __builtin_ctz(left);
         const double step = scheme_cell_step(limiting->scheme, buffer.cell[lane]);
@@ -145,19 +150,42 @@ void viscosity_apply(const struct limiting *limiting, int level) {
 
 bool limiting_is_smooth(const struct limiting *limiting) { return limiting->viscosity != NULL; }
 
-void limiting_add_rate(const struct limiting *limiting, int32_t block, const double *modes,
-                       double *rate) {
+void limiting_add_rate(const struct limiting *limiting, bool stressed, int32_t block,
+                       const double *modes, double *rate) {
     struct buffer buffer;
-    const unsigned lanes = limiting->viscosity ? ask_plugin(limiting, block, modes, &buffer) : 0;
+    const unsigned lanes =
+        limiting->viscosity ? ask_plugin(limiting, stressed, block, modes, &buffer) : 0;
     for (unsigned left = lanes; left; left &= left - 1)
         subtract_loss(limiting, &buffer, __builtin_ctz(left), 1, false, rate);
 }
 
-void limiting_recount(struct limiting *limiting) {
+const double *limiting_held_viscosity(const struct limiting *limiting) {
+    return limiting->viscosity ? limiting->viscosity->held : NULL;
+}
+
+double *limiting_find_viscosity(const struct limiting *limiting, const struct scheme *solution) {
+    double *viscosity = allocate(limiting->mesh->vertices, sizeof *viscosity);
+    compression_viscosity(limiting, limiting->viscosity->ops, solution, viscosity);
+    return viscosity;
+}
+
+void limiting_hold(struct limiting *limiting) {
+    const struct blocks *blocks = &limiting->blocks;
+    memset(limiting->examination.troubled, 0, blocks->count);
+    if (!limiting->viscosity)
+        return;
+    double *held = limiting->viscosity->held;
     struct buffer buffer;
-    memset(limiting->examination.troubled, 0, limiting->blocks.count);
-    for (int32_t block = 0; limiting->viscosity && block < limiting->blocks.count; block++)
-        if (limiting->blocks.cell_at[block * limiting->blocks.width] < limiting->mesh->owned)
+    for (int32_t block = 0; block < blocks->count; block++)
+        if (blocks->cell_at[block * blocks->width] < limiting->mesh->owned)
             limiting->examination.viscous[block] =
-                ask_plugin(limiting, block, scheme_block(limiting->scheme, block, true), &buffer);
+                ask_plugin(limiting, held != NULL, block,
+                           scheme_block(limiting->scheme, block, true), &buffer);
+    if (!held)
+        return;
+    scheme_update_halo(limiting->scheme);
+    compression_viscosity(limiting, limiting->viscosity->ops, limiting->scheme, held);
+    for (int32_t cell = 0; cell < limiting->mesh->owned; cell++)
+        limiting->examination.viscous[blocks->slot_of[cell] / blocks->width] |=
+            cell_is_stressed(limiting->mesh, held, cell) << blocks->slot_of[cell] % blocks->width;
 }

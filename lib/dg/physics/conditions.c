@@ -49,6 +49,7 @@ static bool set_up(struct physics *physics, struct problem *problem, int32_t ind
     if (one->site.follows_load && !physics->conditions->follower)
         physics->conditions->follower = problem->condition[index].key;
     boundary->condition = one->site.like;
+    boundary->symmetry = one->site.symmetry && one->site.like == RODEO_SLIP_WALL;
     boundary->unsteady = one->site.unsteady || one->site.follows_load || one->instance->uses_time;
     return true;
 }
@@ -107,6 +108,10 @@ static const char *why_no_lift(const struct problem *problem, const rodeo_mesh *
                 rodeo_is_wall(mesh->boundary[mesh->face[face->next].boundary].condition))
             return "a wall or a plane of symmetry meets an open boundary";
     return NULL;
+}
+
+bool has_free_bodies(const struct problem *problem, const rodeo_mesh *mesh) {
+    return over_ranks(REDUCE_MIN, !why_no_lift(problem, mesh)) > 0;
 }
 
 bool conditions_place(struct conditions *all, const rodeo_mesh *mesh, struct error *error) {

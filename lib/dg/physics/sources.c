@@ -3,6 +3,7 @@
 #include "dg/physics/parts.h"
 
 #include <rodeo/source.h>
+#include <string.h>
 
 /* The most points in a plugin's batch. */
 #define CHUNK 256
@@ -210,6 +211,21 @@ void plain_source_evaluate(const struct physics *physics, size_t count, const do
     for (size_t i = 0; i < count; i++)
         if (!is_finite_at(rate, i))
             plain_source_note_fault(physics, x[i], y[i], t[i]);
+}
+
+void physics_source_at(const struct physics *physics, const double at[2], const double state[VARS],
+                       double rate[VARS]) {
+    double *const out[VARS] = {rate, rate + 1, rate + 2, rate + 3};
+    memset(rate, 0, VARS * sizeof *rate);
+    if (physics->plain_source)
+        plain_source_evaluate(physics, 1, at, at + 1, &(double){0}, out);
+    if (!physics->sources)
+        return;
+    SCOPED double *rows = allocate(sources_rows(physics->sources), sizeof *rows);
+    memcpy(rows, at, 2 * sizeof *at);
+    sources_keep(physics->sources, 1, rows);
+    sources_add(physics->sources, 1, rows, 0,
+                (const double *const[VARS]){state, state + 1, state + 2, state + 3}, out);
 }
 
 void plain_source_note_fault(const struct physics *physics, double x, double y, double t) {

@@ -137,6 +137,9 @@ void patch_point(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, dou
  * it and its patches; NULL if it has no patch. The caller frees it. */
 double *scheme_merged_factor(const struct scheme *scheme, int32_t cell);
 
+/* Whether a viscosity by vertex is above 0 anywhere in a cell. */
+bool cell_is_stressed(const rodeo_mesh *mesh, const double *viscosity, int32_t cell);
+
 /* The plugin of a boundary with a shape, or NULL. */
 const struct instance *scheme_treatment(const struct scheme *scheme, int32_t boundary);
 /* Whether troubled cells, which do not call that plugin's `ghost`, lose nothing by that. */

@@ -125,14 +125,26 @@ void scheme_ring_target(const struct scheme *scheme, int32_t cell, const double 
         due[v] += scheme_cell_step(scheme, cell) * ((net ? net[v] : 0) - outflow[v]);
 }
 
-/* Radial momentum is not conserved: the pressure on a ring's flanks adds to it. */
+/* What the pressure on a ring's flanks adds to its radial momentum in a step, at degree 0. */
+static double flank_impulse(const struct scheme *scheme, int32_t cell) {
+    const double *moments = scheme_merged_moments(scheme, cell);
+    double state[1][VARS];
+    scheme_get(scheme, cell, state);
+    return scheme_cell_step(scheme, cell) * (moments ? moments[0] : 1) *
+           rodeo_pressure(scheme->model.gamma, state[0]);
+}
+
+/* Radial momentum is not conserved, and keeps the plane scheme's change. At degree 0 that would not
+ * match the change of mass near the axis, and a strong wave would empty the pressure. */
 static void balance_cell(const struct scheme *scheme, int32_t cell) {
     double modes[RODEO_MAX_MODES][VARS], totals[VARS], due[VARS];
     scheme_get_candidate(scheme, cell, modes);
     const double radius = scheme_ring_totals(scheme, cell, modes, totals);
     scheme_ring_target(scheme, cell, NULL, due);
+    due[RHO_V] =
+        scheme->element.degree == 0 ? due[RHO_V] + flank_impulse(scheme, cell) : totals[RHO_V];
     for (int v = 0; v < VARS; v++)
-        modes[0][v] += v == RHO_V ? 0 : (due[v] - totals[v]) / radius;
+        modes[0][v] += (due[v] - totals[v]) / radius;
     scheme_set_candidate(scheme, cell, modes);
 }
 

@@ -23,12 +23,20 @@ double edge_share(const rodeo_mesh *mesh, int32_t cell, int edge) {
     return edge_length(mesh, cell, edge) / mesh_cell_area(mesh, cell);
 }
 
-double cell_penalty(const struct scheme *scheme, int32_t cell, int edge) {
+static double stiff_penalty(const struct scheme *scheme, int32_t cell, int edge, double stiffness) {
     double share = 0;
     for (int e = 0; e < 3; e++)
         if (e == edge || edge == PATCH_SIDE)
             share = fmax(share, edge_share(scheme->mesh, cell, e));
-    return PENALTY * scheme->diffusion.stiffness[cell] * scheme->element.modes * share;
+    return PENALTY * stiffness * scheme->element.modes * share;
+}
+
+double cell_penalty(const struct scheme *scheme, int32_t cell, int edge) {
+    return stiff_penalty(scheme, cell, edge, scheme->diffusion.stiffness[cell]);
+}
+
+double penalty_of(const struct scheme *scheme, int32_t cell, int edge) {
+    return stiff_penalty(scheme, cell, edge, stiffness_of(scheme, cell));
 }
 
 void diffusion_create(struct scheme *scheme) {

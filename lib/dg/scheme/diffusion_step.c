@@ -16,7 +16,8 @@ static const double diffusion_number[RODEO_MAX_DEGREE + 1] = {1,     0.187,  0.0
 /* The crossing time that would give the step that diffusion allows, times nu and the thinness. */
 static double crossing_number(const struct problem *problem, int degree) {
     const double n = 2 * degree + 1;
-    const double on_subcells = problem->limiter.name ? SUBCELL_NUMBER / (n * n) : INFINITY;
+    const double on_subcells =
+        problem->limiter.name && !problem->guarded ? SUBCELL_NUMBER / (n * n) : INFINITY;
     return fmin(diffusion_number[degree], on_subcells) * n / default_cfl(degree);
 }
 

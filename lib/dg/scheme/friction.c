@@ -5,6 +5,11 @@
 
 #include <rodeo/subcell_limiter.h>
 
+/* The slopes of the gas at a wall count in full until the cell's density is this many times the
+ * wall's, and then fade at this rate. */
+#define RESOLVED_THINNING 1.2
+#define FADING 10
+
 struct carried {
     struct quadrature wall; /* the projections of the face's Gauss points */
     rodeo_carry gain;
@@ -60,6 +65,15 @@ static void carry_mismatches(const rodeo_carry *gain, int points, struct mismatc
             }
 }
 
+/* Where a hot wall thins the gas in a layer that the cell does not resolve, the slopes of u, v and
+ * e there outgrow what the penalty can hold. The wall would heat gas that is too hot already, up to
+ * a blow-up or a false steady state (test_a_hot_wall_conducts). */
+static void temper_slopes(double thinning, double gas[GRADED]) {
+    const double excess = thinning - RESOLVED_THINNING;
+    for (int i = U_X; excess > 0 && i < GRADED; i++)
+        gas[i] /= 1 + FADING * excess * excess;
+}
+
 /* The mismatches at the points of a batch from `first` on, which lie on one segment at one time. */
 static void find_mismatches(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                             size_t first, bool on_wall, const double (*gas)[GRADED],
@@ -92,6 +106,9 @@ void friction_add(const struct scheme *scheme, const rodeo_boundary_batch *batch
         struct mismatch mismatch[MAX_CURVE_POINTS];
         scheme->diffusion.kernels->sample(kept_predictor(scheme, cell), tau[g], metric,
                                           segment->set, gas);
+        for (int p = 0; p < batch->points; p++)
+            temper_slopes(kept_predictor(scheme, cell)[0][RHO] / batch->inside[RHO][first + p],
+                          gas[p]);
         if (carried)
             scheme->diffusion.kernels->sample(kept_predictor(scheme, cell), tau[g], metric,
                                               &carried->wall.set, at_wall);
@@ -151,6 +168,9 @@ static double polynomial_gas(const struct scheme *scheme, const rodeo_face *face
     scheme_get(scheme, face->cell, terms);
     cell_metric(scheme, face->cell, metric);
     scheme->diffusion.kernels->sample(terms, 0, metric, &at.set, gas);
+    double state[VARS];
+    state_at_point(scheme, &at.set, 0, terms, state);
+    temper_slopes(terms[0][RHO] / state[RHO], *gas);
     const bool patches = has_patches(scheme, (int32_t)(face - scheme->mesh->face));
     /* The scheme applies a penalty on the wall itself only where it takes its flux there. */
     const bool on_wall = patches || !scheme->mesh->boundary[face->boundary].shaped;

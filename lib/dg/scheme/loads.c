@@ -168,6 +168,17 @@ void wall_integrate(const struct scheme *scheme, const rodeo_load_query *query, 
     ranks_sum_columns(table, rows, terms, sums);
 }
 
+void boundary_integrate(const struct scheme *scheme, const rodeo_load_query *query,
+                        rodeo_integrand *integrand, void *context, size_t terms, double *sums) {
+    SCOPED int32_t *all = allocate(scheme->mesh->boundaries, sizeof *all);
+    for (int32_t b = 0; b < scheme->mesh->boundaries; b++)
+        all[b] = b;
+    rodeo_load_query everywhere = *query;
+    everywhere.boundary = all;
+    everywhere.boundaries = scheme->mesh->boundaries;
+    wall_integrate(scheme, &everywhere, 0, integrand, context, terms, sums);
+}
+
 /* Every member of a load after its size is one sum. */
 #define LOAD_START offsetof(rodeo_wall_load, area)
 #define LOAD_TERMS ((sizeof(rodeo_wall_load) - LOAD_START) / sizeof(double))

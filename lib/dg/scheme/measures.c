@@ -1,5 +1,6 @@
 /* Sums and extremes over the whole solution. Each tile adds up its own cells and the tiles are
  * added in order, so no result depends on the number of threads. */
+#include "dg/residual.h"
 #include "dg/scheme/parts.h"
 
 #include <float.h>
@@ -59,6 +60,56 @@ double scheme_cell_measure(const struct scheme *scheme, int32_t cell) {
     double totals[VARS];
     totals_of(scheme, cell, one, totals);
     return totals[RHO];
+}
+
+static void add_moments(const struct scheme *scheme, double x, double y, double area,
+                        const double *mode, size_t stride, double (*moments)[3]) {
+    const double measure = area * (scheme->rings ? 2 * M_PI * y : 1), power[3] = {1, x, y};
+    for (int i = 0; i < scheme->element.modes; i++)
+        for (int k = 0; k < 3; k++)
+            moments[i][k] += measure * mode[i * stride] * power[k];
+}
+
+void scheme_first_moments(const struct scheme *scheme, int32_t cell, double (*moments)[3]) {
+    const double area = mesh_cell_area(scheme->mesh, cell);
+    struct cell_rule rule;
+    double x[MAX_RULE_POINTS], y[MAX_RULE_POINTS];
+    cell_rule_init(&rule, scheme->element.degree, scheme->element.degree + 2);
+    cell_rule_place(&rule, scheme->mesh, cell, 1, x, y);
+    memset(moments, 0, scheme->element.modes * sizeof *moments);
+    for (int p = 0; p < rule.count; p++)
+        add_moments(scheme, x[p], y[p], area * rule.weight[p], rule.mode[p], 1, moments);
+    SCOPED_QUADRATURE gap;
+    gap_quadrature(scheme, cell, true, &gap);
+    for (int p = 0; p < gap.set.count; p++)
+        add_moments(scheme, gap.x[p], gap.y[p], area * gap.set.weight[p], gap.set.modes + p,
+                    PADDED(gap.set.count), moments);
+}
+
+static void find_last_rate(const struct scheme *scheme, int32_t cell, double (*rate)[VARS]) {
+    double now[RODEO_MAX_MODES][VARS];
+    scheme_get(scheme, cell, now);
+    scheme_get_candidate(scheme, cell, rate); /* which the step began with */
+    for (int i = 0; i < scheme->element.modes; i++)
+        for (int v = 0; v < VARS; v++)
+            rate[i][v] = (now[i][v] - rate[i][v]) / scheme_cell_step(scheme, cell);
+}
+
+void scheme_net_rates(struct scheme *scheme, double rates[VARS]) {
+    const size_t cells = scheme->mesh->owned, modes = scheme->element.modes;
+    const bool stepped = scheme_cell_step(scheme, 0) > 0;
+    SCOPED double(*rate)[VARS] = allocate(stepped ? modes : 2 * cells * modes, sizeof *rate);
+    SCOPED double(*net)[VARS] = allocate(cells, sizeof *net);
+    if (!stepped) {
+        scheme_get_state(scheme, rate[cells * modes]);
+        scheme_residual(scheme, NULL, RESIDUAL_FOLLOW, 0, rate[cells * modes], rate[0]);
+    }
+    for (int32_t cell = 0; cell < scheme->mesh->owned; cell++) {
+        if (stepped)
+            find_last_rate(scheme, cell, rate);
+        totals_of(scheme, cell, stepped ? rate : rate + cell * modes, net[cell]);
+    }
+    ranks_sum_rows(net, cells, rates);
 }
 
 static void add_totals(const struct measure *measure, int32_t cell, double result[VARS]) {

@@ -58,6 +58,8 @@ static inline void state_at_point(const struct scheme *scheme, const struct poin
             sum[v] += set->modes[i * PADDED(set->count) + p] * modes[i][v];
     memcpy(state, sum, sizeof sum);
 }
+/* On an edge of a cell's triangle. */
+void edge_quadrature(const struct scheme *scheme, int32_t cell, int edge, struct quadrature *out);
 /* Over all patches of a cell: exact for its mass matrix, or just enough for a step. */
 void gap_quadrature(const struct scheme *scheme, int32_t cell, bool exact, struct quadrature *out);
 /* On a patch's curve; it has no points if that has no length. */
@@ -132,6 +134,8 @@ void cell_metric(const struct scheme *scheme, int32_t cell, double metric[METRIC
 double edge_share(const rodeo_mesh *mesh, int32_t cell, int edge);
 /* A cell's own penalty on an edge; with PATCH_SIDE, on the outline of its patches. */
 double cell_penalty(const struct scheme *scheme, int32_t cell, int edge);
+/* The same in a flow without viscosity, which keeps no stiffness; slow. */
+double penalty_of(const struct scheme *scheme, int32_t cell, int edge);
 /* Fills the viscous trace that goes with a late trace, from the predictor at these times. */
 void diffusion_late_trace(const struct scheme *scheme, const struct late_trace *late,
                           const double *tau);
@@ -149,6 +153,11 @@ bool friction_create(struct scheme *scheme, struct error *error);
 /* Adds the viscous part to the flux of a batch's i-th segment, and fills its jumps. */
 void friction_add(const struct scheme *scheme, const rodeo_boundary_batch *batch, int32_t i,
                   const double *tau, const double *weight, const struct segment *segment);
+
+/* stress/: adds the stress of a viscosity by vertex to a rate of dg/residual.h. `solution`
+ * is the scheme, or a copy with another state. */
+void shock_stress_add(struct scheme *scheme, const struct scheme *solution, const double *viscosity,
+                      double *rate);
 
 /* loads.c */
 void loads_create(struct scheme *scheme);

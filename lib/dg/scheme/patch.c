@@ -92,6 +92,20 @@ void quadrature_finish(const struct scheme *scheme, int32_t cell, struct quadrat
     }
 }
 
+void edge_quadrature(const struct scheme *scheme, int32_t cell, int edge, struct quadrature *out) {
+    const double *a = edge_start(scheme->mesh, cell, edge), *b = edge_end(scheme->mesh, cell, edge);
+    const double dx = b[0] - a[0], dy = b[1] - a[1], length = hypot(dx, dy);
+    quadrature_init(out, scheme->element.points, scheme->element.modes);
+    for (int p = 0; p < scheme->element.points; p++) {
+        out->x[p] = a[0] + scheme->element.point[p] * dx;
+        out->y[p] = a[1] + scheme->element.point[p] * dy;
+        out->nx[p] = dy / length;
+        out->ny[p] = -dx / length;
+        out->set.weight[p] = scheme->element.weight[p] * length;
+    }
+    quadrature_finish(scheme, cell, out);
+}
+
 static int points_along(int degree, const rodeo_patch *patch, bool exact) {
     const int full = (degree + 1) * patch->degree, half = (full + 1) / 2;
     return exact ? full : half > degree ? half : degree + 1;

@@ -60,15 +60,16 @@ static struct scheme copy_for_residual(struct scheme *scheme) {
 }
 
 static void add_artificial_viscosity(const struct scheme *scheme, const struct limiting *limiting,
-                                     int level) {
+                                     bool stressed, int level) {
     const struct range blocks = scheme->layout.cluster[level].blocks;
 #pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->owned / 2))
     for (int32_t block = blocks.first; block < blocks.end; block++)
-        limiting_add_rate(limiting, block, scheme_block(scheme, block, true),
+        limiting_add_rate(limiting, stressed, block, scheme_block(scheme, block, true),
                           scheme_block(scheme, block, false));
 }
 
-static void find_rate(struct scheme *scheme, const struct limiting *limiting, double time) {
+static void find_rate(struct scheme *scheme, const struct limiting *limiting, bool stressed,
+                      double time) {
     struct substep unit[MAX_LEVELS];
     for (int level = 0; level < MAX_LEVELS; level++)
         unit[level] = (struct substep){.start = time, .step = 1};
@@ -77,7 +78,7 @@ static void find_rate(struct scheme *scheme, const struct limiting *limiting, do
     for (int level = 0; level < scheme->layout.levels; level++) {
         scheme_correct(scheme, level, NULL);
         if (limiting)
-            add_artificial_viscosity(scheme, limiting, level);
+            add_artificial_viscosity(scheme, limiting, stressed, level);
         rings_balance(scheme, level);
         pass_fluxes_up(scheme, level);
     }
@@ -89,10 +90,12 @@ void scheme_residual(struct scheme *scheme, const struct limiting *limiting, int
     struct scheme copy = copy_for_residual(scheme);
     set_owned_cells(&copy, state);
     const rodeo_load load = conditions_load(scheme->physics->conditions);
-    if (options & RESIDUAL_FOLLOW_LOAD)
+    if (options & RESIDUAL_FOLLOW)
         scheme_update_far_field(&copy);
-    find_rate(&copy, limiting, scheme->model.steady ? 0 : time);
-    if (options & RESIDUAL_FOLLOW_LOAD)
+    const double *held =
+        limiting && options & RESIDUAL_SHOCK_STRESS ? limiting_held_viscosity(limiting) : NULL;
+    find_rate(&copy, limiting, held != NULL, scheme->model.steady ? 0 : time);
+    if (options & RESIDUAL_FOLLOW)
         conditions_tell_load(scheme->physics->conditions, &load);
     if (options & RESIDUAL_COUNT_GHOSTS)
         scheme->replaced_ghosts = copy.replaced_ghosts;
@@ -103,6 +106,11 @@ void scheme_residual(struct scheme *scheme, const struct limiting *limiting, int
         if (holds_owned_cell(scheme, slot))
             scheme_get_candidate(&copy, cell, MODES_IN(scheme, rate, cell));
     }
+    if (!held)
+        return;
+    SCOPED double *own =
+        options & RESIDUAL_FOLLOW ? limiting_find_viscosity(limiting, &copy) : NULL;
+    shock_stress_add(scheme, &copy, own ? own : held, rate);
 }
 
 static void add_once(struct list *cells, int32_t first, int32_t cell) {

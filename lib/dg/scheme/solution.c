@@ -129,6 +129,14 @@ void scheme_sample(const struct scheme *scheme, int32_t cell, size_t count, cons
     }
 }
 
+void scheme_edge_states(const struct scheme *scheme, int32_t cell, int edge,
+                        double (*state)[VARS]) {
+    double modes[RODEO_MAX_MODES][VARS];
+    scheme_get(scheme, cell, modes);
+    for (int p = 0; p < scheme->element.points; p++)
+        state_at_point(scheme, &scheme->element.edge[edge], p, modes, state[p]);
+}
+
 /* A halo record: the crossing time, the modes, and the subcells of a troubled cell. */
 static size_t record_length(const struct scheme *scheme, bool troubled) {
     const int n = troubled ? scheme_divisions(scheme) : 0;

@@ -176,6 +176,7 @@ struct scheme {
     struct state_source *state_source; /* or NULL */
     struct rings *rings;               /* NULL unless the flow is axisymmetric */
     struct store *store;               /* of subcells; NULL unless a limiter has them */
+    struct shock_stress *shock_stress; /* NULL until a residual has one */
     struct residual *residual;         /* work space; NULL until the first residual */
     double boundary_seconds;
     bool checks_ghosts; /* the treatments' ghost states may stray; see ghosts.c */

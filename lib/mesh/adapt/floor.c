@@ -68,8 +68,10 @@ struct forest *forest_set_floor(const struct forest *from, struct forest_limits 
         limits = (struct forest_limits){limits.depth, (int32_t)greater(held, roots->cells), true};
     base->limits = limits;
     struct refinement refinement;
-    const int rounds = grow_floor(&refinement, base, limits.depth);
-    if (rounds < limits.depth) {
+    /* A goal's levels limit only its own refinement: its estimate needs resolved shapes. */
+    const int most = roots->spec->for_goal ? 2 * MAX_ADAPT_LEVELS : limits.depth;
+    const int rounds = grow_floor(&refinement, base, most);
+    if (rounds < most) {
         refinement_free(&refinement);
         grow_floor(&refinement, base, rounds);
     }

@@ -42,6 +42,8 @@ void goals_persist(struct goals *goals, struct archive *archive);
 /* As adapt_settled, for a run that has converged. */
 enum outcome goals_review(struct solver *solver, struct error *reason);
 
+/* Turns the progress on the present mesh into that of the whole run. Not collective. */
+void goals_progress(const struct solver *solver, struct progress *progress);
 /* Fills in the figures and their errors. */
 void goals_describe(const struct solver *solver, struct adaptation_report *report);
 

@@ -7,6 +7,7 @@
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
 #include "solve/estimate/estimate.h"
+#include "solve/implicit/system.h"
 #include "solve/run/integrator.h"
 
 #include <math.h>
@@ -18,6 +19,12 @@
 /* An estimate that has not halved in so many cycles belongs to a flow without a limit, such as an
  * inviscid one behind a blunt base. */
 #define IDLE_CYCLES 4
+/* To tell the progress: the fall of the estimate that takes one cycle more, the growth of
+ * the cells in a cycle, and the share of
+ * its time that comes before its estimate. */
+#define USUAL_FALL 100
+#define USUAL_GROWTH 2
+#define SOLVING_SHARE 0.5
 
 struct goals {
     struct figure_rule *figure[MAX_GOALS];
@@ -26,6 +33,7 @@ struct goals {
     /* The worst error over its tolerance when that last halved, or 0; and the cycle then. */
     double least_excess;
     int64_t least_cycle;
+    double done; /* the share of the run that lay before the present mesh, for its progress */
 };
 
 struct goals *goals_create(const struct solver *solver, struct error *error) {
@@ -89,7 +97,6 @@ static enum outcome fall_short(const struct solver *solver, const char *cause,
                   wanted->name[worst], error, wanted->tolerance[worst], cause);
     else
         error_set(reason, RODEO_OK, "the error of %s is unknown: %s", wanted->name[worst], cause);
-    log_warning("%s", reason->message);
     return OUTCOME_INACCURATE;
 }
 
@@ -107,13 +114,15 @@ static void tell_of_cycle(const struct solver *solver, const struct estimate *es
 static void show_boundaries(const struct solver *solver, const struct estimate *estimate) {
     const struct goal_spec *wanted = &solver->plan->goal;
     const struct mesh_facts *facts = mesh_facts(solver->mesh);
+    const bool free_bodies = has_free_bodies(solver->problem, solver->mesh);
     for (int i = 0; i < wanted->count; i++) {
         const rodeo_goal_result result = {.size = sizeof result,
                                           .figure = wanted->name[i],
                                           .value = estimate[i].value,
                                           .tolerance = wanted->tolerance[i],
                                           .min = {facts->min[0], facts->min[1]},
-                                          .max = {facts->max[0], facts->max[1]}};
+                                          .max = {facts->max[0], facts->max[1]},
+                                          .free_bodies = free_bodies};
         for (int32_t b = 0; b < solver->mesh->boundaries; b++) {
             const struct instance *condition = condition_instance(solver->physics.conditions, b);
             const rodeo_condition_ops *ops = condition ? condition->plugin->ops : NULL;
@@ -129,12 +138,13 @@ static enum outcome refine(struct solver *solver, const struct estimate *estimat
     const struct adaptation before = *adaptation;
     const int32_t allowed = solver->plan->adapt.max_cells;
     const double cells = mesh_facts(solver->mesh)->cells;
-    const double held =
-        cells * MEMORY_SHARE / estimate_memory_share(solver->problem, solver->scheme);
+    const double viscous = viscous_share(solver->problem, solver->scheme, solver->limiting);
+    const double held = cells * MEMORY_SHARE * over_ranks(REDUCE_MIN, system_room()) /
+                        estimate_bytes(solver->scheme, viscous);
     const double room = fmin(held, allowed) - cells;
     if (room >= LEAST_ROOM * cells) {
-        const struct marking marking =
-            marks_choose(solver->problem, &solver->plan->goal, solver->mesh, estimate, room);
+        const struct marking marking = marks_choose(
+            solver->problem, &solver->plan->goal, solver->domain, solver->limiting, estimate, room);
         const bool ok = solver_remesh(solver, marking.change, reason) &&
                         solver_focus(solver, marking.focus, marking.foci, reason);
         free(marking.change);
@@ -144,6 +154,9 @@ static enum outcome refine(struct solver *solver, const struct estimate *estimat
     }
     if (adaptation->cycles > before.cycles) {
         adaptation->cycles = before.cycles + 1;
+        log_note("the next mesh will need about %.0f MB%s",
+                 ceil(estimate_bytes(solver->scheme, viscous) / 1e6),
+                 ranks_count() > 1 ? " on each rank" : "");
         /* An integrator that has given up may do better on this mesh. */
         return solver->integration->gave_up == 0 || integration_change(solver, 0, true, reason)
                    ? OUTCOME_RUNNING
@@ -168,18 +181,38 @@ static bool has_stopped_falling(struct goals *goals, int64_t cycle, double exces
     return cycle - goals->least_cycle >= IDLE_CYCLES;
 }
 
+/* The share of all that is left which the present mesh will take. The number of cycles is a guess
+ * from the latest estimate, if there is one. */
+static double share_of_cycle(double excess) {
+    const double cycles = excess > 0 ? 1 + fmax(log(excess), 0) / log(USUAL_FALL) : 2.5;
+    return (USUAL_GROWTH - 1) / (pow(USUAL_GROWTH, cycles) - 1);
+}
+
+static double latest_excess(const struct solver *solver) {
+    const struct goals *goals = solver->adaptation->goals;
+    const int worst = worst_of(&solver->plan->goal, goals->estimate);
+    return goals->step < 0 ? 0 : goals->estimate[worst].error / solver->plan->goal.tolerance[worst];
+}
+
+void goals_progress(const struct solver *solver, struct progress *progress) {
+    const double done = solver->adaptation->goals->done;
+    progress->excess = latest_excess(solver);
+    progress->fraction =
+        done + (1 - done) * share_of_cycle(progress->excess) * SOLVING_SHARE * progress->fraction;
+}
+
 static enum outcome act_on(struct solver *solver, const struct estimate *estimate,
                            struct error *reason) {
     struct goals *goals = solver->adaptation->goals;
     const struct goal_spec *wanted = &solver->plan->goal;
+    goals->done += (1 - goals->done) * share_of_cycle(latest_excess(solver));
     for (int i = 0; i < wanted->count; i++) {
         goals->estimate[i] = estimate[i];
         goals->estimate[i].part = NULL;
     }
     goals->step = solver->clock.steps;
     tell_of_cycle(solver, estimate);
-    const int worst = worst_of(wanted, estimate);
-    const double excess = estimate[worst].error / wanted->tolerance[worst];
+    const double excess = latest_excess(solver);
     if (excess <= 1)
         return OUTCOME_CONVERGED;
     if (isinf(excess))
@@ -202,16 +235,21 @@ enum outcome goals_review(struct solver *solver, struct error *reason) {
     struct estimate estimate[MAX_GOALS];
     struct error cause;
     integration_release(solver->integration);
-    const bool estimated = estimate_errors(solver->problem, solver->domain, &solver->physics,
-                                           solver->scheme, goals->figure, count, estimate, &cause);
+    const bool estimated =
+        estimate_errors(solver->problem, solver->domain, &solver->physics, &solver->vessel,
+                        solver->scheme, goals->figure, count, estimate, &cause);
     scheme_update_far_field(solver->scheme);
-    if (!estimated)
+    const bool stopped = !estimated && cause.status == RODEO_OK;
+    if (stopped)
+        *reason = cause;
+    else if (!estimated)
         error_prefix(&cause, "it cannot be estimated at degree %d", solver->problem->degree + 1);
-    const enum outcome outcome =
-        estimated ? act_on(solver, estimate, reason) : fall_short(solver, cause.message, reason);
+    const enum outcome outcome = stopped     ? OUTCOME_INTERRUPTED
+                                 : estimated ? act_on(solver, estimate, reason)
+                                             : fall_short(solver, cause.message, reason);
     for (int i = 0; i < count; i++)
         free(estimate[i].part);
-    if (outcome != OUTCOME_RUNNING) {
+    if (outcome != OUTCOME_RUNNING && !stopped) {
         show_boundaries(solver, estimate);
         goals->least_excess = 0; /* a restart may have another tolerance */
     }

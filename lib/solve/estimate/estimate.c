@@ -14,20 +14,20 @@
 /* The adjoint's equations are solved to the first residual, and not trusted above the second. */
 #define ADJOINT_TOLERANCE 1e-4
 #define ADJOINT_LIMIT 1e-2
-/* A higher degree hardly sharpens a shock, and so finds less of the error: on the coarser meshes of
- * cases/naca-transonic.json, the true one was up to 2.6 times the plain estimate. */
-#define SHOCK_CAUTION 2
+/* The next degree has other points, at which the foot of a strong shock may not be physical. */
+#define LEAST_KEPT 1e-3
+/* A part then reaches as far as the viscosity of the shock stress does. */
+#define SHARING_PASSES 2
 
-double estimate_memory_share(const struct problem *problem, const struct scheme *scheme) {
-    const double share =
-        system_bytes(scheme, scheme_degree(scheme) + 1, problem->viscosity.mu > 0) / system_room();
-    return over_ranks(REDUCE_MAX, share);
+double estimate_bytes(const struct scheme *scheme, double viscous_share) {
+    return over_ranks(REDUCE_MAX, system_bytes(scheme, scheme_degree(scheme) + 1, viscous_share));
 }
 
 /* The equations of the next degree, factored about the solution. NULL on failure. */
 static struct system *finer_system(struct arena *arena, const struct problem *problem,
                                    const struct domain *domain, const struct physics *physics,
-                                   const struct scheme *coarse, struct error *error) {
+                                   const struct vessel *vessel, const struct scheme *coarse,
+                                   struct error *error) {
     struct scheme *scheme =
         scheme_create(problem, domain, physics, scheme_degree(coarse) + 1, error);
     if (!ADOPT(arena, scheme_free, scheme))
@@ -38,9 +38,11 @@ static struct system *finer_system(struct arena *arena, const struct problem *pr
         return NULL;
     scheme_inherit(scheme, coarse);
     scheme_solution_changed(scheme);
-    if (limiting)
-        limiting_recount(limiting);
-    struct system *system = ADOPT(arena, system_free, system_create(scheme, limiting));
+    struct system *system = ADOPT(arena, system_free, system_create(scheme, limiting, vessel));
+    SCOPED double *state = allocate(system->length, sizeof *state);
+    scheme_get_state(scheme, state);
+    system_flatten(system, LEAST_KEPT, state);
+    system_accept(system, state);
     return system_linearise(system, error) && system_factor(system, INFINITY, error) ? system
                                                                                      : NULL;
 }
@@ -49,10 +51,29 @@ static struct system *finer_system(struct arena *arena, const struct problem *pr
  * error, and parts that cancel by chance in it need not cancel in the rest. */
 double error_of_parts(double sum, double squares) { return 2 * fabs(sum) + 2 * sqrt(squares); }
 
-static void weigh_residual(const struct system *system, const double *residual, bool viscous,
-                           const struct figure_rule *figure, struct estimate *estimate) {
-    const bool shocks = system->limiting && limiting_changed_cells(system->limiting) > 0;
-    estimate->caution = shocks ? SHOCK_CAUTION : 1;
+/* The shock stress moves much between neighbours, and its parts cancel there by design. So each of
+ * its cells shares its part among those at its corners, as a partition of unity would (Richter and
+ * Wick 2015, J. Comput. Appl. Math. 279). */
+static void share_out_shocks(const struct domain *domain, const struct limiting *limiting,
+                             double *part) {
+    const rodeo_mesh *mesh = domain->mesh;
+    SCOPED double *shared = allocate(mesh->owned, sizeof *shared);
+    SCOPED double *at_vertex = allocate(mesh->vertices, sizeof *at_vertex);
+    for (int32_t cell = 0; cell < mesh->owned; cell++) {
+        shared[cell] = limiting_has_changed(limiting, cell) ? part[cell] : 0;
+        part[cell] -= shared[cell];
+    }
+    for (int pass = 0; pass < SHARING_PASSES; pass++) {
+        domain_means_at_vertices(domain, shared, at_vertex);
+        domain_means_in_cells(domain, at_vertex, shared);
+    }
+    for (int32_t cell = 0; cell < mesh->owned; cell++)
+        part[cell] += shared[cell];
+}
+
+static void weigh_residual(const struct domain *domain, const struct system *system,
+                           const double *residual, bool diffusive, const struct figure_rule *figure,
+                           struct estimate *estimate) {
     SCOPED double *gradient = allocate(system->length, sizeof *gradient);
     SCOPED double *adjoint = allocate(system->length, sizeof *adjoint);
     const double remeasured = figure_measure(figure, system->scheme, gradient);
@@ -65,39 +86,48 @@ static void weigh_residual(const struct system *system, const double *residual, 
         for (size_t i = 0; i < system->size; i++)
             part += psi[i] * residual[cell * system->size + i];
         sum[0] += part;
-        /* The degrees have different viscous penalties, so the part that comes of a cell's net flux
-         * is large. It is no local error: a neighbour or the figure's friction takes it back. */
+        /* The degrees have different viscous penalties, and R has no shock stress, so the part that
+         * comes of a cell's net flux is large. It is no local error: a neighbour or the figure's
+         * friction takes it back. */
         system_mean(system, residual, cell, net);
-        for (int v = 0; viscous && v < VARS; v++)
+        for (int v = 0; diffusive && v < VARS; v++)
             part -= psi[v] * net[v];
-        estimate->part[cell] = estimate->caution * part;
-        sum[1] += part * part;
+        estimate->part[cell] = part;
     }
+    if (system->limiting)
+        share_out_shocks(domain, system->limiting, estimate->part);
+    for (int32_t cell = 0; cell < system->cells; cell++)
+        sum[1] += estimate->part[cell] * estimate->part[cell];
     ranks_reduce(REDUCE_SUM, sum, 2);
     estimate->correction = remeasured - estimate->value + sum[0];
-    const double found = estimate->caution * error_of_parts(estimate->correction, sum[1]);
+    const double found = error_of_parts(estimate->correction, sum[1]);
     estimate->error = left <= ADJOINT_LIMIT && isfinite(found) ? found : INFINITY;
 }
 
 bool estimate_errors(const struct problem *problem, const struct domain *domain,
-                     const struct physics *physics, const struct scheme *scheme,
-                     struct figure_rule *const *figure, int count, struct estimate *estimate,
-                     struct error *error) {
+                     const struct physics *physics, const struct vessel *vessel,
+                     const struct scheme *scheme, struct figure_rule *const *figure, int count,
+                     struct estimate *estimate, struct error *error) {
     for (int i = 0; i < count; i++)
         estimate[i] =
             (struct estimate){.value = figure_measure(figure[i], scheme, NULL), .error = INFINITY};
-    const double share = estimate_memory_share(problem, scheme);
+    const double share = estimate_bytes(scheme, problem->viscosity.mu > 0) / system_room();
     if (share > 1)
-        return failure(error, "that needs %.2g times the memory that there is", share);
+        return failure(error, "out of memory: that needs %.2g times the memory that there is",
+                       share);
     SCOPED_ARENA(arena);
-    const struct system *finer = finer_system(&arena, problem, domain, physics, scheme, error);
+    const struct system *finer =
+        finer_system(&arena, problem, domain, physics, vessel, scheme, error);
     if (!finer)
         return false;
     double *state, *residual;
     scheme_get_state(finer->scheme, KEEP(&arena, state, finer->length));
     /* An artificial viscosity steadies the adjoint, but what it does to the flow is error too. */
     scheme_residual(finer->scheme, NULL, 0, 0, state, KEEP(&arena, residual, finer->length));
+    system_constrain(finer, state, residual);
+    const bool diffusive = problem->viscosity.mu > 0 ||
+                           (finer->limiting && limiting_changed_cells(finer->limiting) > 0);
     for (int i = 0; i < count; i++)
-        weigh_residual(finer, residual, problem->viscosity.mu > 0, figure[i], &estimate[i]);
-    return true;
+        weigh_residual(domain, finer, residual, diffusive, figure[i], &estimate[i]);
+    return system_is_sound(finer, error);
 }

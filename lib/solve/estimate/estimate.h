@@ -3,9 +3,10 @@
 #ifndef SOLVE_ESTIMATE_ESTIMATE_H
 #define SOLVE_ESTIMATE_ESTIMATE_H
 
-#include "dg/scheme.h"
+#include "dg/limiting.h"
 #include "mesh/forest.h"
 #include "solve/plan.h"
+#include "solve/steady/vessel.h"
 
 /* A figure, such as the lift: the traction on the boundary, weighted as rodeo/goal.h says. */
 struct figure_rule;
@@ -25,23 +26,23 @@ struct estimate {
     double value;
     double correction; /* what the next degree would add, to first order */
     double error;      /* the estimate itself; never NaN, but infinite if it cannot be had */
-    double caution;    /* the factor by which that and its parts are raised: 1 without shocks */
     double *part;      /* of the estimate, by owned cell, without what cancels between cells */
 };
 
 /* The error that some cells make, from the sum of their parts and that of the parts' squares. */
 double error_of_parts(double sum, double squares);
 
-/* The share of the memory that an estimate for this scheme takes, on the fullest rank. Collective.
- */
-double estimate_memory_share(const struct problem *problem, const struct scheme *scheme);
+/* The memory that an estimate for this scheme takes on the fullest rank, with the viscous_share of
+ * implicit/system.h. Collective. */
+double estimate_bytes(const struct scheme *scheme, double viscous_share);
 
 /* Estimates `count` figures of the scheme's solution. The caller frees each `part`, even after a
- * failure, which is for lack of memory or because a plugin refuses the degree. Collective. */
+ * failure, which is for lack of memory, because a plugin refuses the degree, or a stop. Collective.
+ */
 bool estimate_errors(const struct problem *problem, const struct domain *domain,
-                     const struct physics *physics, const struct scheme *scheme,
-                     struct figure_rule *const *figure, int count, struct estimate *estimate,
-                     struct error *error);
+                     const struct physics *physics, const struct vessel *vessel,
+                     const struct scheme *scheme, struct figure_rule *const *figure, int count,
+                     struct estimate *estimate, struct error *error);
 
 /* Where to refine, and how far, so that the errors fall to their tolerances at the least cost. */
 struct marking {
@@ -50,9 +51,10 @@ struct marking {
     int32_t foci;
 };
 
-/* From one estimate for each of the case's goals, and with `room` for so many more cells. The
- * caller frees both arrays. Collective. */
+/* From one estimate for each of the case's goals, and with `room` for so many more cells.
+ * `limiting` may be NULL. The caller frees both arrays. Collective. */
 struct marking marks_choose(const struct problem *problem, const struct goal_spec *goal,
-                            const rodeo_mesh *mesh, const struct estimate *estimate, double room);
+                            const struct domain *domain, const struct limiting *limiting,
+                            const struct estimate *estimate, double room);
 
 #endif

@@ -1,4 +1,5 @@
-/* A goal's figure as an integral of the traction, and its derivative by the solution. */
+/* A goal's figure as a function of integrals over the boundary, and its derivative by the solution.
+ */
 #include "solve/estimate/estimate.h"
 
 #include "base/memory.h"
@@ -15,6 +16,7 @@ struct figure_rule {
     const char *name;
     struct instance *instance;
     const rodeo_goal_ops *ops;
+    size_t terms; /* of its `integrand`; 0 if it has weights instead */
 };
 
 static bool weigh(const struct figure_rule *figure, const rodeo_boundary_info *boundary, double x,
@@ -35,21 +37,31 @@ static void list_figures(const struct figure_rule *figure, char **list) {
     }
 }
 
+static bool is_offered(struct figure_rule *figure, const rodeo_mesh *mesh) {
+    const rodeo_goal_ops *ops = figure->ops;
+    if (RODEO_HAS(ops, rodeo_goal_ops, combine) && ops->terms && ops->integrand && ops->combine)
+        figure->terms = ops->terms(figure->instance->self, figure->name, mesh);
+    if (figure->terms > 0)
+        return figure->terms <= RODEO_MAX_GOAL_TERMS;
+    return RODEO_HAS(ops, rodeo_goal_ops, weigh) && ops->weigh &&
+           weigh(figure, mesh->boundary, 0, 0, &(rodeo_weight){0});
+}
+
 struct figure_rule *figure_find(const struct problem *problem, const struct plan *plan,
                                 const rodeo_mesh *mesh, const char *name, struct error *error) {
     SCOPED char *known = NULL;
     for (size_t i = 0; i < plan->outputs; i++) {
-        struct figure_rule figure = {name, instance_create(&plan->output[i], error), NULL}, *found;
+        struct figure_rule figure = {name, instance_create(&plan->output[i], error), NULL, 0},
+                           *found;
         if (!figure.instance)
             return NULL;
         figure.ops = instance_ability(figure.instance, RODEO_GOAL_ABILITY);
-        if (figure.ops && RODEO_HAS(figure.ops, rodeo_goal_ops, weigh) && figure.ops->weigh) {
-            if (weigh(&figure, mesh->boundary, 0, 0, &(rodeo_weight){0})) {
-                *NEW(found, 1) = figure;
-                return found;
-            }
-            list_figures(&figure, &known);
+        if (figure.ops && is_offered(&figure, mesh)) {
+            *NEW(found, 1) = figure;
+            return found;
         }
+        if (figure.ops)
+            list_figures(&figure, &known);
         instance_free(figure.instance);
     }
     error_set(error, RODEO_BAD_INPUT,
@@ -67,64 +79,98 @@ void figure_free(struct figure_rule *figure) {
 
 struct measurement {
     const struct figure_rule *figure;
-    const rodeo_mesh *mesh;
     const struct scheme *scheme;
     rodeo_load_query query;
-    double (*gradient)[VARS]; /* or NULL */
+    size_t terms;
+    double slope[RODEO_MAX_GOAL_TERMS]; /* of the figure, by each term's sum */
+    double (*gradient)[VARS];
 };
 
-static double weighted(const rodeo_traction *point, const rodeo_weight *weight) {
-    const double excess = point->pressure - weight->ambient;
-    return point->length * (weight->force[0] * (excess * point->at.nx + point->friction[0]) +
-                            weight->force[1] * (excess * point->at.ny + point->friction[1]));
+/* Weights make a figure that is its own one term. */
+static void find_terms(void *context, const rodeo_traction *point, double *term) {
+    const struct measurement *how = context;
+    const struct figure_rule *figure = how->figure;
+    const rodeo_mesh *mesh = scheme_mesh(how->scheme);
+    if (figure->terms > 0) {
+        figure->ops->integrand(figure->instance->self, figure->name, mesh, point, term);
+        return;
+    }
+    rodeo_weight weight;
+    weigh(figure, &mesh->boundary[point->boundary], point->at.x, point->at.y, &weight);
+    const double excess = point->pressure - weight.ambient;
+    if (weight.force[0] != 0 || weight.force[1] != 0)
+        *term = point->length * (weight.force[0] * (excess * point->at.nx + point->friction[0]) +
+                                 weight.force[1] * (excess * point->at.ny + point->friction[1]));
+}
+
+static double combine(const struct measurement *how, const double *sums) {
+    const struct figure_rule *figure = how->figure;
+    return figure->terms > 0 ? figure->ops->combine(figure->instance->self, figure->name,
+                                                    scheme_mesh(how->scheme), sums)
+                             : sums[0];
+}
+
+/* A point's part of the figure, to first order. */
+static double linear_part(const struct measurement *how, const rodeo_traction *point) {
+    double term[RODEO_MAX_GOAL_TERMS] = {0}, sum = 0;
+    find_terms((void *)how, point, term);
+    for (size_t k = 0; k < how->terms; k++)
+        sum += how->slope[k] * term[k];
+    return sum;
 }
 
 /* A point's traction depends on its own cell alone. Each mode is moved, and put back. */
-static void add_derivatives(const struct measurement *how, const rodeo_traction *point,
-                            const rodeo_weight *weight) {
+static void add_derivatives(void *context, const rodeo_traction *point, double *no_terms) {
+    (void)no_terms;
+    const struct measurement *how = context;
     const int count = RODEO_MODES(scheme_degree(how->scheme));
-    const double before = weighted(point, weight);
     double modes[RODEO_MAX_MODES][VARS], scale[VARS];
     state_scale(point->state, scale);
     rodeo_traction moved = *point;
     scheme_get(how->scheme, point->cell, modes);
-    for (int i = 0; i < count; i++)
+    const double before = linear_part(how, point);
+    for (int i = 0; i < count; i++) {
+        bool counts = i > 0; /* a point that the mean does not matter to is not in the figure */
         for (int v = 0; v < VARS; v++) {
             const double kept = modes[i][v], step = DIFFERENCE_STEP * scale[v];
             modes[i][v] += step;
             scheme_set(how->scheme, point->cell, modes);
             wall_traction(how->scheme, &how->query, 0, &moved);
-            how->gradient[(size_t)point->cell * count + i][v] +=
-                (weighted(&moved, weight) - before) / step;
+            const double after = linear_part(how, &moved);
+            how->gradient[(size_t)point->cell * count + i][v] += (after - before) / step;
+            counts |= after != 0;
             modes[i][v] = kept;
         }
+        if (!counts)
+            break;
+    }
     scheme_set(how->scheme, point->cell, modes);
 }
 
-static void figure_term(void *context, const rodeo_traction *point, double *term) {
-    const struct measurement *how = context;
-    rodeo_weight weight;
-    weigh(how->figure, &how->mesh->boundary[point->boundary], point->at.x, point->at.y, &weight);
-    if (weight.force[0] == 0 && weight.force[1] == 0)
-        return;
-    *term = weighted(point, &weight);
-    if (how->gradient)
-        add_derivatives(how, point, &weight);
+/* Central differences; a sum that is 0 has no size to go by, and gets a step of its own. */
+static void find_slopes(struct measurement *how, double *sums) {
+    for (size_t k = 0; k < how->terms; k++) {
+        const double kept = sums[k], step = DIFFERENCE_STEP * (kept != 0 ? fabs(kept) : 1);
+        sums[k] = kept + step;
+        const double above = combine(how, sums);
+        sums[k] = kept - step;
+        how->slope[k] = how->figure->terms > 0 ? (above - combine(how, sums)) / (2 * step) : 1;
+        sums[k] = kept;
+    }
 }
 
 double figure_measure(const struct figure_rule *figure, const struct scheme *scheme,
                       double *gradient) {
-    const rodeo_mesh *mesh = scheme_mesh(scheme);
-    SCOPED int32_t *all = allocate(mesh->boundaries, sizeof *all);
-    for (int32_t b = 0; b < mesh->boundaries; b++)
-        all[b] = b;
-    struct measurement how = {figure, mesh, scheme,
-                              .query = {.size = sizeof how.query,
-                                        .boundary = all,
-                                        .boundaries = mesh->boundaries,
-                                        .pressure = RODEO_FLUX_PRESSURE},
+    struct measurement how = {figure,
+                              scheme,
+                              {.size = sizeof how.query, .pressure = RODEO_FLUX_PRESSURE},
+                              figure->terms > 0 ? figure->terms : 1,
                               .gradient = (double(*)[VARS])gradient};
-    double value;
-    wall_integrate(scheme, &how.query, 0, figure_term, &how, 1, &value);
-    return value;
+    double sums[RODEO_MAX_GOAL_TERMS];
+    boundary_integrate(scheme, &how.query, find_terms, &how, how.terms, sums);
+    if (gradient) {
+        find_slopes(&how, sums);
+        boundary_integrate(scheme, &how.query, add_derivatives, &how, 0, NULL);
+    }
+    return combine(&how, sums);
 }

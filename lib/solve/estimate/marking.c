@@ -6,6 +6,7 @@
 #include "solve/estimate/estimate.h"
 
 #include "base/memory.h"
+#include "dg/domain.h"
 #include "geometry/plane.h"
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
@@ -16,6 +17,12 @@
 #define CELLS_AIM 0.6
 #define VISCOUS_CELLS_AIM 0.4 /* its cycles cost three times as much, and layers resolve slowly */
 #define CORNERS_AIM 0.2
+/* A figure's order is twice the degree in smooth flow, but the cells that matter are those where
+ * the flow is not resolved yet: there it is about the degree plus the first of these. The error of
+ * a spread shock has parts of the first and the second order. */
+#define SMOOTH_ORDER 1.5
+#define SHOCK_ORDER 1.5
+#define EVENING_PASSES 2
 /* What a cycle may do on the word of one estimate: bisections of a cell, new cells as a share of
  * the old, and the factor by which a corner's cells shrink. */
 #define MOST_BISECTIONS 4
@@ -105,14 +112,15 @@ static int32_t corners_near(const struct corners *corners, const rodeo_mesh *mes
 struct cells {
     int32_t count;
     double *share; /* of the errors, in tolerances; 0 at corners */
+    double *gain;  /* what one bisection divides a share by */
     double total;
-    double gain; /* what one bisection divides a share by */
     double fall; /* the factor by which the total should shrink */
     double room; /* for new cells */
 };
 
-static double bisections(const struct cells *cells, double share, double threshold) {
-    return share > threshold ? ceil(log(share / threshold) / log(2 * cells->gain)) : 0;
+static double bisections(const struct cells *cells, int32_t cell, double threshold) {
+    const double share = cells->share[cell];
+    return share > threshold ? ceil(log(share / threshold) / log(2 * cells->gain[cell])) : 0;
 }
 
 /* Would this threshold reach the aim, or fill the room? A cell that needs more bisections than it
@@ -120,8 +128,8 @@ static double bisections(const struct cells *cells, double share, double thresho
 static bool is_low_enough(const struct cells *cells, double threshold) {
     double sum[2] = {0};
     for (int32_t cell = 0; cell < cells->count; cell++) {
-        const double count = bisections(cells, cells->share[cell], threshold);
-        sum[0] += cells->share[cell] / pow(cells->gain, count);
+        const double count = bisections(cells, cell, threshold);
+        sum[0] += cells->share[cell] / pow(cells->gain[cell], count);
         sum[1] += CELLS_PER_BISECTION * (exp2(fmin(count, MOST_BISECTIONS)) - 1);
     }
     ranks_reduce(REDUCE_SUM, sum, 2);
@@ -138,7 +146,31 @@ static void mark_cells(struct cells *cells, int8_t *change) {
         *(is_low_enough(cells, middle) ? &low : &high) = middle;
     }
     for (int32_t cell = 0; cell < cells->count; cell++)
-        change[cell] = (int8_t)fmin(bisections(cells, cells->share[cell], low), MOST_BISECTIONS);
+        change[cell] = (int8_t)fmin(bisections(cells, cell, low), MOST_BISECTIONS);
+}
+
+/* The parts of the error swing from cell to cell in a shock. Refined by those, it would be thick
+ * here and thin there, and leave streaks. So its cells ask for the mean of the density of cells
+ * that those round them want. */
+static void even_out_shocks(const struct domain *domain, const struct limiting *limiting,
+                            double *share) {
+    const rodeo_mesh *mesh = domain->mesh;
+    const double power = 1 + SHOCK_ORDER / 2; /* of a cell's area in its share */
+    SCOPED double *wanted = allocate(2 * (size_t)mesh->owned, sizeof *wanted);
+    SCOPED double *at_vertex = allocate(mesh->vertices, sizeof *at_vertex);
+    double *weight = wanted + mesh->owned;
+    for (int32_t cell = 0; cell < mesh->owned; cell++) {
+        weight[cell] = share[cell] > 0 && limiting_has_changed(limiting, cell);
+        wanted[cell] = weight[cell] * pow(share[cell], 1 / power) / mesh_cell_area(mesh, cell);
+    }
+    for (int pass = 0; pass < 2 * EVENING_PASSES; pass++) {
+        double *field = pass % 2 ? weight : wanted;
+        domain_means_at_vertices(domain, field, at_vertex);
+        domain_means_in_cells(domain, at_vertex, field);
+    }
+    for (int32_t cell = 0; cell < mesh->owned; cell++)
+        if (share[cell] > 0 && limiting_has_changed(limiting, cell))
+            share[cell] = pow(wanted[cell] / weight[cell] * mesh_cell_area(mesh, cell), power);
 }
 
 /* Raises each group's excess to its error for one goal, over the tolerance. */
@@ -162,9 +194,8 @@ static double order_at(const struct problem *problem, const struct corner *corne
     return problem->viscosity.mu > 0 || supersonic ? 1 : M_PI / (M_PI + corner->kink);
 }
 
-/* Takes up to half of the room. The caution is taken out again: behind a shock, needlessly small
- * cells at a trailing edge make the estimate grow (cases/naca-transonic.json). */
-static void mark_corners(const struct problem *problem, const rodeo_mesh *mesh, double caution,
+/* Takes up to half of the room. */
+static void mark_corners(const struct problem *problem, const rodeo_mesh *mesh,
                          const struct corners *corners, const int32_t *group, const double *excess,
                          double *room, struct marking *marks) {
     SCOPED double *finest = allocate(corners->count + 1, sizeof *finest); /* 1 over the size */
@@ -180,8 +211,8 @@ static void mark_corners(const struct problem *problem, const rodeo_mesh *mesh, 
     NEW(marks->focus, corners->count);
     const double most = fmin(exp2(*room / (2 * CELLS_PER_RING * fmax(sharing, 1))), MOST_AT_CORNER);
     for (int32_t i = 0; i < corners->count && sum > CORNERS_AIM; i++) {
-        const double needed = pow(excess[i] * sharing / (caution * CORNERS_AIM),
-                                  1 / order_at(problem, &corners->of[i]));
+        const double needed =
+            pow(excess[i] * sharing / CORNERS_AIM, 1 / order_at(problem, &corners->of[i]));
         if (!(needed > 1))
             continue;
         const double shrink = fmax(fmin(needed, most), 2);
@@ -192,26 +223,31 @@ static void mark_corners(const struct problem *problem, const rodeo_mesh *mesh, 
 }
 
 struct marking marks_choose(const struct problem *problem, const struct goal_spec *goal,
-                            const rodeo_mesh *mesh, const struct estimate *estimate, double room) {
+                            const struct domain *domain, const struct limiting *limiting,
+                            const struct estimate *estimate, double room) {
+    const rodeo_mesh *mesh = domain->mesh;
     const struct corners corners = corners_find(mesh);
     const int32_t rest = corners.count; /* the group of the cells at no corner */
     SCOPED int32_t *group = allocate(mesh->owned, sizeof *group);
     SCOPED double *excess = allocate(rest + 1, sizeof *excess);
-    /* A figure's order is twice the degree in smooth flow, but the cells that matter are those
-     * where the flow is not resolved yet. */
-    struct cells cells = {.count = mesh->owned, .gain = exp2((problem->degree + 1.5) / 2)};
+    struct cells cells = {.count = mesh->owned};
+    SCOPED double *gain = NEW(cells.gain, mesh->owned);
     SCOPED double *share = NEW(cells.share, mesh->owned);
     for (int32_t cell = 0; cell < mesh->owned; cell++) {
         const int32_t corner = corners_near(&corners, mesh, cell);
+        const bool shock = limiting && limiting_has_changed(limiting, cell);
+        gain[cell] = exp2((shock ? SHOCK_ORDER : problem->degree + SMOOTH_ORDER) / 2);
         group[cell] = corner < 0 ? rest : corner;
         for (int i = 0; i < goal->count && corner < 0; i++)
             share[cell] += fabs(estimate[i].part[cell]) / goal->tolerance[i];
     }
+    if (limiting)
+        even_out_shocks(domain, limiting, share);
     for (int i = 0; i < goal->count; i++)
         judge_groups(mesh, group, rest + 1, &estimate[i], goal->tolerance[i], excess);
     struct marking marks = {0};
     NEW(marks.change, mesh->owned);
-    mark_corners(problem, mesh, estimate->caution, &corners, group, excess, &room, &marks);
+    mark_corners(problem, mesh, &corners, group, excess, &room, &marks);
     cells.room = fmin(room, MOST_NEW_CELLS * mesh_facts(mesh)->cells);
     cells.fall = excess[rest] / (problem->viscosity.mu > 0 ? VISCOUS_CELLS_AIM : CELLS_AIM);
     if (marks.foci == 0)

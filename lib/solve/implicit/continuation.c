@@ -23,18 +23,9 @@ static struct norms norms_of(const struct work *work, const double *rate) {
 
 static bool are_finite(struct norms norms) { return isfinite(norms.residual + norms.defect); }
 
-/* Draws each cell that nears a vacuum at some point towards its mean, and finds the residual. */
 static void flatten_rough_cells(const struct work *work) {
-    const struct system *system = work->system;
-    double *mean = memset(work->trial, 0, system->length * sizeof *mean);
-    for (int32_t cell = 0; cell < system->cells; cell++)
-        system_mean(system, work->state, cell, mean + cell * system->size);
-    for (size_t i = 0; i < system->length; i++)
-        work->change[i] = work->state[i] - mean[i];
-    scheme_safe_shares(system->scheme, mean, work->change, policy.rough, work->fraction);
-    for (size_t i = 0; i < system->length; i++)
-        work->state[i] -= (1 - work->fraction[i / system->size]) * work->change[i];
-    system_residual(system, work->state, work->rate);
+    system_flatten(work->system, policy.rough, work->state);
+    system_residual(work->system, work->state, work->rate);
 }
 
 /* A start from another mesh or degree, or from a rough "initial", may be physical only in its
@@ -43,8 +34,9 @@ static bool begin(const struct work *work) {
     struct system *system = work->system;
     scheme_get_state(system->scheme, work->state);
     system_rescale(system);
-    scheme_residual(system->scheme, system->limiting, RESIDUAL_COUNT_GHOSTS, 0, work->state,
-                    work->rate);
+    scheme_residual(system->scheme, system->limiting, RESIDUAL_COUNT_GHOSTS | RESIDUAL_SHOCK_STRESS,
+                    0, work->state, work->rate);
+    system_constrain(system, work->state, work->rate);
     if (are_finite(norms_of(work, work->rate)))
         return true;
     flatten_rough_cells(work);
@@ -52,7 +44,8 @@ static bool begin(const struct work *work) {
     return are_finite(norms_of(work, work->rate));
 }
 
-/* The change of the residual that round-off in the state makes; no run can get below that. */
+/* The change of the residual that round-off in the state makes; no run can get below that. A
+ * larger one comes of a jump in some plugin's result, and excuses nothing. */
 static struct norms noise_of(const struct work *work) {
     for (size_t i = 0; i < work->system->length; i++)
         work->trial[i] = work->state[i] * (1 + DBL_EPSILON * (double)(i * i % 7));
@@ -60,13 +53,14 @@ static struct norms noise_of(const struct work *work) {
     for (size_t i = 0; i < work->system->length; i++)
         work->trial_rate[i] -= work->rate[i];
     const struct norms noise = norms_of(work, work->trial_rate);
-    return are_finite(noise) ? noise : (struct norms){0};
+    return are_finite(noise) && noise.defect <= policy.most_noise ? noise : (struct norms){0};
 }
 
 static void judge(const struct work *work, struct continuation *progress, double drop,
                   struct norms noise) {
     const struct norms now = norms_of(work, work->rate);
     progress->residual = now.residual;
+    progress->defect = now.defect;
     if (are_finite(now))
         progress->greatest = fmax(progress->greatest, now.residual);
     progress->converged = now.residual <= fmax(drop * progress->greatest, noise.residual) &&
@@ -134,7 +128,12 @@ static bool iterate(const struct work *work, struct continuation *progress) {
         work->system, work->state, work->rate, progress->cfl, tolerance, 2 * stale, work->change);
     double ratio = 1;
     const double safe = solved.residual <= policy.usable ? safe_fraction(work) : 0;
-    const double fraction = search_line(work, progress, safe, &ratio);
+    /* At the foot of a shock there is nearly always some point that would hold up all others. */
+    const bool by_cell = progress->shocks && safe > 0;
+    for (size_t i = 0; by_cell && i < work->system->length; i++)
+        work->change[i] *= work->fraction[i / work->system->size];
+    const double fraction = by_cell ? safe * search_line(work, progress, 1, &ratio)
+                                    : search_line(work, progress, safe, &ratio);
     if (safe < policy.deep_cut)
         flatten_rough_cells(work);
     progress->cfl = fmin(progress->cfl * growth(fraction, ratio), policy.most_cfl);
@@ -154,6 +153,8 @@ static bool factor_and_iterate(const struct work *work, struct continuation *pro
     for (int i = 0; serve && !progress->converged && i < policy.most_iterations; i++) {
         const struct continuation before = *progress;
         serve = iterate(work, progress);
+        if (!system_is_sound(work->system, error))
+            return false;
         judge(work, progress, drop, noise);
         if (before.cfl >= policy.long_cfl &&
             progress->residual < before.residual / policy.most_growth)

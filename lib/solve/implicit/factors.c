@@ -84,10 +84,10 @@ static void list_entries(struct factors *factors, float *matrix) {
 }
 
 static bool has_room(double bytes, double room, struct error *error) {
-    return ranks_agree(bytes <= room || failure(error,
-                                                "its factors need %.3g GB, and %.3g GB are "
-                                                "left for them",
-                                                bytes / 1e9, fmax(room, 0) / 1e9),
+    return ranks_agree(bytes <= room || no_memory(error,
+                                                  "out of memory: its factors need %.3g GB, and "
+                                                  "%.3g GB are left for them",
+                                                  bytes / 1e9, fmax(room, 0) / 1e9),
                        error);
 }
 
@@ -174,7 +174,7 @@ bool factors_find(struct factors *factors, const double *shift, const double sca
     memcpy(factors->scale, scale, sizeof factors->scale);
     if (traces_choose(&factors->traces, scale) || !factors->laid_out)
         factors->laid_out = lay_out(factors, room, error);
-    if (!factors->laid_out)
+    if (!factors->laid_out || !ranks_go_on(error))
         return false;
     SCOPED double *read =
         allocate((size_t)factors->most_read * factors->jacobian->size, sizeof *read);
@@ -184,7 +184,12 @@ bool factors_find(struct factors *factors, const double *shift, const double sca
         ok = condense(factors, cell, shift[cell], read);
     blas_leave();
     return ranks_agree(ok || failure(error, "a cell's matrix is singular or not finite"), error) &&
+           ranks_go_on(error) &&
            (factors->sparse.order == 0 || direct_factor(factors->direct, error));
+}
+
+bool factors_are_sound(const struct factors *factors, struct error *error) {
+    return factors->sparse.order == 0 || direct_went_well(factors->direct, error);
 }
 
 static void scatter(int count, const int32_t *index, const double *values, double *y) {

@@ -55,8 +55,8 @@ static void put_column(const struct jacobian *jacobian, int32_t block, size_t co
         slope[row] = (float)((after[row] - before[row]) * per_step);
 }
 
-void jacobian_find(struct jacobian *jacobian, struct scheme *scheme,
-                   const struct limiting *limiting, const double *scale) {
+bool jacobian_find(struct jacobian *jacobian, struct scheme *scheme,
+                   const struct limiting *limiting, const double *scale, struct error *error) {
     const int32_t *id = jacobian->mesh->id, owned = jacobian->mesh->owned;
     const size_t size = jacobian->size, length = owned * size;
     SCOPED double(*scales)[VARS] = (double(*)[VARS])from_all_ranks(jacobian, scale, VARS);
@@ -65,16 +65,18 @@ void jacobian_find(struct jacobian *jacobian, struct scheme *scheme,
     SCOPED int32_t *block = allocate(owned, sizeof *block); /* each cell's of the colour, or -1 */
     scheme_get_state(scheme, state);
     memcpy(moved, state, length * sizeof *state);
-    scheme_residual(scheme, limiting, 0, 0, state, rate);
+    scheme_residual(scheme, limiting, RESIDUAL_SHOCK_STRESS, 0, state, rate);
     for (int colour = 0; colour < jacobian->colours; colour++) {
         for (int32_t cell = 0; cell < owned; cell++)
             block[cell] = block_of_colour(jacobian, cell, colour);
         for (size_t column = 0; column < size; column++) {
+            if (!ranks_go_on(error))
+                return false;
             for (int32_t cell = 0; cell < owned; cell++)
                 if (block[cell] == jacobian->first[cell])
                     moved[cell * size + column] +=
                         DIFFERENCE_STEP * scales[id[cell]][column % VARS];
-            scheme_residual(scheme, limiting, 0, 0, moved, moved_rate);
+            scheme_residual(scheme, limiting, RESIDUAL_SHOCK_STRESS, 0, moved, moved_rate);
             for (int32_t cell = 0; cell < owned; cell++) {
                 if (block[cell] < 0)
                     continue;
@@ -85,6 +87,7 @@ void jacobian_find(struct jacobian *jacobian, struct scheme *scheme,
             }
         }
     }
+    return true;
 }
 
 void jacobian_multiply(const struct jacobian *jacobian, bool transposed, double factor,

@@ -25,9 +25,10 @@ struct jacobian {
 struct jacobian *jacobian_create(struct arena *arena, const struct scheme *scheme);
 
 /* At the scheme's solution. `scale` holds the natural sizes of the variables in each owned cell.
- * The far field is held as it is: its vortex would tie it to every cell on the body. */
-void jacobian_find(struct jacobian *jacobian, struct scheme *scheme,
-                   const struct limiting *limiting, const double *scale);
+ * The far field is held as it is: its vortex would tie it to every cell on the body. So is the
+ * shock stress's viscosity, which depends on three rings of cells. False on a stop. */
+bool jacobian_find(struct jacobian *jacobian, struct scheme *scheme,
+                   const struct limiting *limiting, const double *scale, struct error *error);
 /* out = factor * J * in, or the same with the transpose. */
 void jacobian_multiply(const struct jacobian *jacobian, bool transposed, double factor,
                        const double *in, double *out);
@@ -90,5 +91,7 @@ bool factors_find(struct factors *factors, const double *shift, const double sca
                   double room, struct error *error);
 /* Solves A x = b, or the transposed system. */
 void factors_solve(const struct factors *factors, bool transposed, const double *b, double *x);
+/* False if one of those solves has failed. */
+bool factors_are_sound(const struct factors *factors, struct error *error);
 
 #endif

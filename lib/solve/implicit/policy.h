@@ -4,12 +4,16 @@
 #define SOLVE_IMPLICIT_POLICY_H
 
 static const struct newton_policy {
-    double cold_cfl, warm_cfl, hot_cfl, least_growth, most_growth, long_cfl, most_cfl;
+    double good_start, cold_cfl, warm_cfl, hot_cfl, least_growth, most_growth, long_cfl, most_cfl;
     double kept, deep_cut, least_damping, rough, shock_rise;
     double linear_tolerance, slow_mach, least_tolerance, usable, stale_iterations, cfl_ahead;
-    double first_defect, stage_drop, least_cfl, nearly_steady, crawling_cfl, march_rise;
-    int most_iterations, stage_steps, most_steps, most_steps_with_shocks, long_march, short_march;
+    double first_defect, most_noise, stage_drop, least_cfl, nearly_steady, crawling_cfl, march_rise;
+    int most_iterations, stage_steps, most_steps, most_steps_with_shocks, long_march;
 } policy = {
+    /* A start whose cells' net fluxes are this much smaller than those of its means skips the low
+     * degrees, which might lead to another steady state (test_a_good_start_is_kept). */
+    .good_start = 0.2,
+
     /* The pseudo-time step. One that is too long for the state diverges. */
     .cold_cfl = 10,      /* the first, from the case's initial state */
     .warm_cfl = 1e3,     /* from a lower degree, or with shocks to move */
@@ -42,17 +46,17 @@ static const struct newton_policy {
     /* Stopping. The defect must fall by the tolerance from this, about that of a body put suddenly
      * into a stream (test_a_change_at_the_far_field_is_not_overlooked). */
     .first_defect = 0.01,
-    .stage_drop = 1e-2, /* of the residual at a lower degree, which is only a start */
-    .stage_steps = 6,   /* there, since it may have no steady state */
-    .least_cfl = 0.05,  /* below this a march does better, so Newton gives up */
-    .most_steps = 40,   /* on one mesh, against flows that are not steady; others take under 10 */
+    .most_noise = 1e-11, /* of the defect; round-off makes about 1e-15 */
+    .stage_drop = 1e-2,  /* of the residual at a lower degree, which is only a start */
+    .stage_steps = 6,    /* there, since it may have no steady state */
+    .least_cfl = 0.05,   /* below this a march does better, so Newton gives up */
+    .most_steps = 40,    /* on one mesh, against flows that are not steady; others take under 10 */
     .most_steps_with_shocks = 100, /* a shock travels by about a cell in an iteration */
     .nearly_steady = 1e-3, /* with a smaller drop, the march that follows keeps only the means */
 
     /* Explicit steps before an implicit one. */
     .crawling_cfl = 300, /* below this they are the cheaper way */
     .long_march = 1000,  /* so many then, which cost about as much as the factors */
-    .short_march = 150,  /* at a new degree or mesh, where shocks would soon spoil the factors */
     .march_rise = 2,     /* of the defect; with more they did harm, and are taken back */
 };
 

@@ -3,6 +3,7 @@
  * adjoint needs the transpose, and so multiplies by the stored one. */
 #include "solve/implicit/system.h"
 
+#include "base/bulk.h"
 #include "base/machine.h"
 #include "mesh/mesh.h"
 #include "solve/implicit/parts.h"
@@ -16,6 +17,8 @@
 #define MOST_RESTARTS 4
 /* The rest of a run and of the machine need some memory too. */
 #define MEMORY_SHARE 0.8
+/* What the program and the direct solver hold for even the smallest mesh. */
+#define PROGRAM_BYTES 15e6
 
 /* Four blocks a cell, and the vectors of the continuation and of GMRES. */
 static double jacobian_bytes(double cells, int degree) {
@@ -25,17 +28,30 @@ static double jacobian_bytes(double cells, int degree) {
 
 /* The factors of a plane mesh of n cells fill in with n log n. The constants are fitted to MUMPS's
  * own figures, which factors_find checks before it factors. */
-double system_bytes(const struct scheme *scheme, int degree, bool viscous) {
+double system_bytes(const struct scheme *scheme, int degree, double viscous_share) {
     const double cells = scheme_mesh(scheme)->owned, all = mesh_facts(scheme_mesh(scheme))->cells;
-    const int size = VARS * RODEO_MODES(degree), trace = viscous ? size : VARS * (degree + 1);
-    const double sparse = viscous ? 17 + 1.6 * log2(all) : 51 + 2.9 * log2(all);
-    const double values = size * (size + 3 * trace) + sparse * trace * trace;
-    return jacobian_bytes(cells, degree) + cells * values * sizeof(float);
+    const int size = VARS * RODEO_MODES(degree);
+    double values = 0;
+    for (int viscous = 0; viscous < 2; viscous++) {
+        const int trace = viscous ? size : VARS * (degree + 1);
+        const double sparse = viscous ? 17 + 1.6 * log2(all) : 51 + 2.9 * log2(all);
+        values += (viscous ? viscous_share : 1 - viscous_share) *
+                  (size * (size + 3 * trace) + sparse * trace * trace);
+    }
+    return PROGRAM_BYTES + jacobian_bytes(cells, degree) + cells * values * sizeof(float);
+}
+
+double viscous_share(const struct problem *problem, const struct scheme *scheme,
+                     const struct limiting *limiting) {
+    if (problem->viscosity.mu > 0 || !limiting)
+        return problem->viscosity.mu > 0;
+    return (double)limiting_changed_cells(limiting) / mesh_facts(scheme_mesh(scheme))->cells;
 }
 
 double system_room(void) { return MEMORY_SHARE * machine_memory(ranks_on_machine()); }
 
-struct system *system_create(struct scheme *scheme, struct limiting *limiting) {
+struct system *system_create(struct scheme *scheme, struct limiting *limiting,
+                             const struct vessel *vessel) {
     const int32_t cells = scheme_mesh(scheme)->owned;
     const size_t size = VARS * (size_t)RODEO_MODES(scheme_degree(scheme));
     struct system *system;
@@ -44,6 +60,9 @@ struct system *system_create(struct scheme *scheme, struct limiting *limiting) {
     KEEP(&system->arena, system->step, cells);
     KEEP(&system->arena, system->scale, cells);
     KEEP(&system->arena, system->weight, system->length);
+    system->constraints = constraints_create(&system->arena, vessel, scheme);
+    for (int k = 0; k < 2 * system->constraints.count; k++)
+        KEEP(&system->arena, system->response[k % 2][k / 2], system->length);
     return system;
 }
 
@@ -54,6 +73,10 @@ void system_free(struct system *system) {
 
 void system_rescale(struct system *system) {
     scheme_update_far_field(system->scheme);
+    if (system->limiting)
+        limiting_hold(system->limiting);
+    constraints_aim(&system->constraints, system->scheme);
+    double longest = 0;
     for (int32_t cell = 0; cell < system->cells; cell++) {
         double modes[RODEO_MAX_MODES][VARS];
         scheme_get(system->scheme, cell, modes);
@@ -62,18 +85,30 @@ void system_rescale(struct system *system) {
         for (size_t i = 0; i < system->size; i++)
             system->weight[cell * system->size + i] =
                 system->step[cell] / system->scale[cell][i % VARS];
+        longest = fmax(longest, system->step[cell]);
     }
+    system->relaxation = over_ranks(REDUCE_MAX, longest);
 }
 
 void system_accept(struct system *system, const double *state) {
     scheme_put_state(system->scheme, state);
-    if (system->limiting)
-        limiting_recount(system->limiting);
     system_rescale(system);
 }
 
+void system_constrain(const struct system *system, const double *state, double *rate) {
+    const struct constraints *all = &system->constraints;
+    double change[INVARIANTS], value[INVARIANTS];
+    constraints_measure(all, all->row, rate, change);
+    constraints_measure(all, all->row, state, value);
+    for (int k = 0; k < all->count; k++)
+        change[k] = (all->invariant[k]->mean - value[k]) / system->relaxation - change[k];
+    constraints_add(all, all->direction, change, rate);
+}
+
 void system_residual(const struct system *system, const double *state, double *rate) {
-    scheme_residual(system->scheme, system->limiting, RESIDUAL_FOLLOW_LOAD, 0, state, rate);
+    scheme_residual(system->scheme, system->limiting, RESIDUAL_FOLLOW | RESIDUAL_SHOCK_STRESS, 0,
+                    state, rate);
+    system_constrain(system, state, rate);
 }
 
 void system_mean(const struct system *system, const double *vector, int32_t cell,
@@ -83,6 +118,18 @@ void system_mean(const struct system *system, const double *vector, int32_t cell
     memcpy(mean, modes, VARS * sizeof *mean);
     for (size_t i = VARS; moments && i < system->size; i++)
         mean[i % VARS] += moments[i / VARS] / moments[0] * modes[i];
+}
+
+void system_flatten(const struct system *system, double kept, double *state) {
+    SCOPED double *mean = allocate(2 * system->length + system->cells, sizeof *mean);
+    double *rest = mean + system->length, *share = rest + system->length;
+    for (int32_t cell = 0; cell < system->cells; cell++)
+        system_mean(system, state, cell, mean + cell * system->size);
+    for (size_t i = 0; i < system->length; i++)
+        rest[i] = state[i] - mean[i];
+    scheme_safe_shares(system->scheme, mean, rest, kept, share);
+    for (size_t i = 0; i < system->length; i++)
+        state[i] -= (1 - share[i / system->size]) * rest[i];
 }
 
 struct norms system_norms(const struct system *system, const double *rate, const double *change,
@@ -105,18 +152,20 @@ struct norms system_norms(const struct system *system, const double *rate, const
 bool system_linearise(struct system *system, struct error *error) {
     if (!system->jacobian) {
         const double bytes = jacobian_bytes(system->cells, scheme_degree(system->scheme));
-        if (!ranks_agree(bytes <= system_room() ||
-                             failure(error, "its Jacobian needs %.3g GB, and there are %.3g GB",
-                                     bytes / 1e9, system_room() / 1e9),
-                         error))
+        if (!ranks_agree(
+                bytes <= system_room() ||
+                    no_memory(error,
+                              "out of memory: its Jacobian needs %.3g GB, and there are %.3g GB",
+                              bytes / 1e9, system_room() / 1e9),
+                error))
             return false;
         system->jacobian = jacobian_create(&system->arena, system->scheme);
         system->factors =
             factors_create(&system->arena, system->jacobian, scheme_element(system->scheme));
     }
     system_rescale(system);
-    jacobian_find(system->jacobian, system->scheme, system->limiting, system->scale[0]);
-    return true;
+    return jacobian_find(system->jacobian, system->scheme, system->limiting, system->scale[0],
+                         error);
 }
 
 bool system_factor(struct system *system, double cfl, struct error *error) {
@@ -129,7 +178,18 @@ bool system_factor(struct system *system, double cfl, struct error *error) {
     }
     ranks_reduce(REDUCE_MAX, scale, VARS);
     const double held = jacobian_bytes(system->cells, scheme_degree(system->scheme));
-    return factors_find(system->factors, shift, scale, system_room() - held, error);
+    if (!factors_find(system->factors, shift, scale, system_room() - held, error))
+        return false;
+    const struct constraints *all = &system->constraints;
+    for (int k = 0; k < all->count; k++) {
+        factors_solve(system->factors, false, all->direction[k], system->response[0][k]);
+        factors_solve(system->factors, true, all->row[k], system->response[1][k]);
+    }
+    return system_is_sound(system, error);
+}
+
+bool system_is_sound(const struct system *system, struct error *error) {
+    return ranks_go_on(error) && factors_are_sound(system->factors, error);
 }
 
 /* The context of GMRES's callbacks. */
@@ -140,14 +200,59 @@ struct product {
     double cfl, *perturbed;
 };
 
+/* The factors know no constraints, and magnify beyond all measure what would change an invariant.
+ * So that part is taken out first, and their response to it is then added in the amount that gives
+ * the invariants their own changes, as in a bordered system. NaN ends GMRES. */
 static void precondition(void *context, const double *in, double *out) {
     const struct product *product = context;
-    factors_solve(product->system->factors, product->transposed, in, out);
+    const struct system *system = product->system;
+    const struct constraints *all = &system->constraints;
+    const bool transposed = product->transposed;
+    if (!ranks_go_on(&(struct error){0})) {
+        bulk_fill(system->length, NAN, out);
+        return;
+    }
+    if (all->count == 0) {
+        factors_solve(system->factors, transposed, in, out);
+        return;
+    }
+    double *const *row = transposed ? all->direction : all->row;
+    SCOPED double *rest =
+        memcpy(allocate(system->length, sizeof *in), in, system->length * sizeof *in);
+    double taken[INVARIANTS], amount[INVARIANTS];
+    constraints_measure(all, row, in, taken);
+    for (int k = 0; k < all->count; k++)
+        taken[k] = -taken[k];
+    constraints_add(all, transposed ? all->row : all->direction, taken, rest);
+    factors_solve(system->factors, transposed, rest, out);
+    constraints_measure(all, row, out, amount);
+    for (int k = 0; k < all->count; k++)
+        amount[k] = -taken[k] * system->relaxation - amount[k];
+    constraints_resolve(all, row, system->response[transposed], amount);
+    constraints_add(all, system->response[transposed], amount, out);
 }
 
+/* By -(1 - S C) J + S C / T, or its transpose. */
 static void multiply_stored(void *context, const double *in, double *out) {
     const struct product *product = context;
-    jacobian_multiply(product->system->jacobian, product->transposed, -1, in, out);
+    const struct system *system = product->system;
+    const struct constraints *all = &system->constraints;
+    double of_in[INVARIANTS], amount[INVARIANTS] = {0};
+    constraints_measure(all, product->transposed ? all->direction : all->row, in, of_in);
+    if (product->transposed) {
+        SCOPED double *rest =
+            memcpy(allocate(system->length, sizeof *in), in, system->length * sizeof *in);
+        for (int k = 0; k < all->count; k++)
+            amount[k] = -of_in[k];
+        constraints_add(all, all->row, amount, rest);
+        jacobian_multiply(system->jacobian, true, -1, rest, out);
+    } else {
+        jacobian_multiply(system->jacobian, false, -1, in, out);
+        constraints_measure(all, all->row, out, amount);
+    }
+    for (int k = 0; k < all->count; k++)
+        amount[k] = of_in[k] / system->relaxation - (product->transposed ? 0 : amount[k]);
+    constraints_add(all, product->transposed ? all->row : all->direction, amount, out);
 }
 
 double system_solve(const struct system *system, bool transposed, const double *b, double *x,

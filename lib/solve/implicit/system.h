@@ -1,13 +1,18 @@
 /* The steady equations R(U) = 0 of one scheme, and linear solves with their Jacobian J = dR/dU.
  *
  * R is the residual of dg/residual.h, and vectors are laid out as there. Only system_accept changes
- * the scheme's solution. Every function is collective. */
+ * the scheme's solution. Every function is collective.
+ *
+ * In a closed vessel R gives way to R - S (C R + (C U - means) / T), with the C and S of
+ * steady/vessel.h and a short time T. That has the same zeros but for their invariants, and a
+ * Jacobian that is not singular. */
 #ifndef SOLVE_IMPLICIT_SYSTEM_H
 #define SOLVE_IMPLICIT_SYSTEM_H
 
 #include "dg/limiting.h"
 #include "dg/residual.h"
 #include "linear/gmres.h"
+#include "solve/steady/vessel.h"
 
 /* Callers may read the first group. */
 struct system {
@@ -22,6 +27,9 @@ struct system {
     double *step;          /* by cell: its explicit step, dt */
     double (*scale)[VARS]; /* by cell: the variables' natural sizes */
     double *weight;        /* like a vector: the step over the scale */
+    struct constraints constraints;
+    double relaxation;               /* their time T */
+    double *response[2][INVARIANTS]; /* of the factors to S, and of their transpose to C */
 };
 
 /* The natural size of each variable in a state; a momentum has one even in a gas at rest. */
@@ -31,25 +39,39 @@ static inline void state_scale(const double state[VARS], double scale[VARS]) {
     scale[RHO_E] = state[RHO_E];
 }
 
-/* About what a system of this degree will hold on this rank, and what it may. */
-double system_bytes(const struct scheme *scheme, int degree, bool viscous);
+/* The share of the cells that friction or a shock stress couples to their neighbours in all modes.
+ * `limiting` may be NULL. */
+double viscous_share(const struct problem *problem, const struct scheme *scheme,
+                     const struct limiting *limiting);
+/* About what a run with a system of this degree will hold on this rank, and what it may. Not
+ * collective. */
+double system_bytes(const struct scheme *scheme, int degree, double viscous_share);
 double system_room(void);
 
-/* Cheap: the matrices come with the first system_linearise. `limiting` is smooth, or NULL. Only
- * system_free may be called once the scheme is gone. */
-struct system *system_create(struct scheme *scheme, struct limiting *limiting);
+/* Cheap: the matrices come with the first system_linearise. `limiting` is smooth; it and `vessel`
+ * may be NULL. Only system_free may be called once the scheme is gone. */
+struct system *system_create(struct scheme *scheme, struct limiting *limiting,
+                             const struct vessel *vessel);
 void system_free(struct system *system);
 
-/* Takes dt, the variables' scales and the far field's load from the scheme's solution. */
+/* Takes dt, the variables' scales, the far field's load and the viscosities from the scheme's
+ * solution. */
 void system_rescale(struct system *system);
 /* Makes a state the scheme's solution, and rescales. */
 void system_accept(struct system *system, const double *state);
-/* With the far field that follows the load of `state`. */
+/* With the far field and the viscosities that follow `state`. */
 void system_residual(const struct system *system, const double *state, double *rate);
+
+/* Turns a rate of dg/residual.h into one of these equations. */
+void system_constrain(const struct system *system, const double *state, double *rate);
 
 /* The mean of a vector over a cell and its patches. */
 void system_mean(const struct system *system, const double *vector, int32_t cell,
                  double mean[VARS]);
+
+/* Draws each cell of a state towards its mean, until every point has at least the share `kept` of
+ * the mean's density and pressure. */
+void system_flatten(const struct system *system, double kept, double *state);
 
 /* Two root mean squares over cells. Small cells rule the first, so a disturbance that is still far
  * from the body shows only in the second. */
@@ -61,11 +83,15 @@ struct norms {
 struct norms system_norms(const struct system *system, const double *rate, const double *change,
                           double cfl);
 
-/* Rescales, and finds J at the scheme's solution. False if the memory will not do. */
+/* Rescales, and finds J at the scheme's solution. False if the memory will not do, or if the run
+ * is asked to stop. */
 bool system_linearise(struct system *system, struct error *error);
 /* Factors A = 1 / (cfl dt) - J; with INFINITY, A = -J. False if memory or the direct solver is
- * missing, or if A is singular or not finite. */
+ * missing, if A is singular or not finite, or on a stop. */
 bool system_factor(struct system *system, double cfl, struct error *error);
+
+/* False if a solve with those factors has failed, or on a stop. Either ends GMRES early. */
+bool system_is_sound(const struct system *system, struct error *error);
 
 /* These two run GMRES on the latest factors, which may be those of an earlier J. */
 /* Solves -J x = b, or the transposed system. Returns the relative residual, as gmres.h has it. */
@@ -83,12 +109,13 @@ struct continuation {
     double residual, greatest; /* the present norm, and the greatest finite one so far */
     bool shocks;               /* there may be some */
     bool smooth_walls;         /* neither friction nor a sharp edge sets the circulation */
+    double defect;             /* the present one */
     bool converged;
 };
 
 /* Factors the Jacobian once, and iterates for as long as those factors serve or until the residual
  * is down to `drop` times its greatest. The scheme's solution stays physical. False if the residual
- * is not finite, or the factors cannot be had. */
+ * is not finite, or the factors cannot be had; and with the status RODEO_OK on a stop. */
 bool continuation_step(struct system *system, struct continuation *progress, double drop,
                        struct error *error);
 

@@ -6,6 +6,9 @@
 #include "solve/adapt/adapt.h"
 #include "solve/run/integrator.h"
 #include "solve/run/parts.h"
+#include "solve/steady/audit.h"
+
+#include <inttypes.h>
 
 static bool raise_degree(struct solver *solver, struct error *error) {
     const int degree = scheme_degree(solver->scheme) + 1;
@@ -28,11 +31,15 @@ static void count_replaced_ghosts(struct solver *solver) {
 /* Acts on the verdicts that leave the mesh as it is. */
 static enum outcome integrate(struct solver *solver, double stop, struct error *reason) {
     const struct integration *integration = solver->integration;
+    if (solver_is_steady(solver))
+        vessel_survey(&solver->vessel, solver->problem, &solver->physics, solver->scheme);
     const enum verdict verdict = integration->by->advance(solver, stop, reason);
     solver->seconds.boundary += scheme_take_seconds(solver->scheme);
     if (solver->limiting)
         solver->seconds.limiter += limiting_take_seconds(solver->limiting);
     count_replaced_ghosts(solver);
+    if (verdict == VERDICT_INTERRUPTED)
+        return OUTCOME_INTERRUPTED;
     bool ok = verdict != VERDICT_FAILED;
     if (verdict == VERDICT_GAVE_UP) {
         ok = integration_change(solver, integration->gave_up + 1, false, reason);
@@ -44,21 +51,35 @@ static enum outcome integrate(struct solver *solver, double stop, struct error *
     return ok ? OUTCOME_RUNNING : OUTCOME_FAILED;
 }
 
+/* A run that has come to rest must pass the audit, and may need another mesh. */
+static enum outcome review(struct solver *solver, enum outcome settled, struct error *objection) {
+    enum outcome outcome = audit_balance(solver, settled, objection);
+    if (outcome == settled)
+        outcome = adapt_settled(solver, settled, objection);
+    return outcome == OUTCOME_CONVERGED && !audit_state(solver, objection) ? OUTCOME_INACCURATE
+                                                                           : outcome;
+}
+
 enum outcome solver_advance(struct solver *solver, double stop, struct error *reason) {
     if (!adapt_before_step(solver, reason))
         return OUTCOME_FAILED;
     const double began = seconds_now();
     *reason->message = '\0';
-    const enum outcome stepped = integrate(solver, fmin(stop, adapt_next_time(solver)), reason);
+    enum outcome outcome = integrate(solver, fmin(stop, adapt_next_time(solver)), reason);
     solver->seconds.stepping += seconds_now() - began;
-    if (stepped == OUTCOME_RUNNING || stepped == OUTCOME_FAILED)
-        return stepped;
-
-    struct error objection;
-    const enum outcome outcome = adapt_settled(solver, stepped, &objection);
-    if (outcome != OUTCOME_RUNNING && *reason->message)
-        log_warning("%s", reason->message);
-    if (outcome == OUTCOME_INACCURATE || outcome == OUTCOME_FAILED)
-        *reason = objection;
+    if (outcome == OUTCOME_CONVERGED || outcome == OUTCOME_STALLED) {
+        struct error objection = {0};
+        outcome = review(solver, outcome, &objection);
+        if (outcome == OUTCOME_RUNNING)
+            return outcome;
+        if (*reason->message && outcome != OUTCOME_INTERRUPTED)
+            log_warning("%s", reason->message);
+        if (*objection.message && outcome != OUTCOME_CONVERGED && outcome != OUTCOME_STALLED)
+            *reason = objection;
+        if (outcome == OUTCOME_INACCURATE)
+            log_warning("%s", reason->message);
+    }
+    if (outcome == OUTCOME_INTERRUPTED)
+        error_append(reason, " after step %" PRId64, solver->clock.steps);
     return outcome;
 }

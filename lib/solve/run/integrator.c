@@ -2,6 +2,7 @@
 #include "solve/run/integrator.h"
 
 #include "base/memory.h"
+#include "solve/adapt/adapt.h"
 #include "solve/steady/settling.h"
 
 /* In the order of preference. The last suits every problem, and never gives up. */
@@ -70,7 +71,10 @@ double solver_residual(const struct solver *solver) {
 
 struct progress solver_progress(const struct solver *solver) {
     const struct integrator *by = solver->integration->by;
-    return by->progress ? by->progress(solver) : (struct progress){0};
+    struct progress progress = by->progress ? by->progress(solver) : (struct progress){0};
+    if (solver->adaptation->goals)
+        goals_progress(solver, &progress);
+    return progress;
 }
 
 struct settling_report solver_settling(const struct solver *solver) {

@@ -11,7 +11,8 @@ enum verdict {
     VERDICT_STEADY,  /* as steady as this degree on this mesh needs to be */
     VERDICT_STALLED, /* it will get no steadier */
     VERDICT_GAVE_UP, /* the next integrator in the table should take over */
-    VERDICT_FAILED
+    VERDICT_FAILED,
+    VERDICT_INTERRUPTED /* the step was given up, and has changed nothing */
 };
 
 /* All but `advance` are optional. */
@@ -73,5 +74,7 @@ bool march_step(struct solver *solver, double stop, struct error *error);
 
 /* newton.c: at set-up, states the memory that it will need, or refuses the problem. */
 bool newton_check(const struct solver *solver, struct error *error);
+/* Whether the problem's initial state is nearly a steady flow. It spoils the scheme's solution. */
+bool newton_has_good_start(const struct solver *solver);
 
 #endif

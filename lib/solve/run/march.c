@@ -1,5 +1,8 @@
 /* The march in time: the length of each explicit step, and its retries. */
+#include "base/context.h"
 #include "dg/domain.h"
+#include "dg/limiting.h"
+#include "dg/loads.h"
 #include "dg/step.h"
 #include "parallel/ranks.h"
 #include "solve/run/integrator.h"
@@ -14,6 +17,8 @@
 /* A local step that ends this much longer than a stable one has been unstable for many substeps,
  * and leaves noise even if it does not fail: see test_a_local_step_follows_growing_waves. */
 #define OUTGROWN 1.25
+/* A ratio of a wall's temperature to its cell's, either way. */
+#define HOT_WALL 1.2
 
 static bool blow_up(const struct solver *solver, struct error *error) {
     struct error cause = *error;
@@ -22,10 +27,41 @@ static bool blow_up(const struct solver *solver, struct error *error) {
                        cause.message);
     error_set(error, RODEO_FAILED, BLEW_UP " in step %" PRId64 ", at time %g: %s; try ",
               solver->clock.steps + 1, solver->clock.time, cause.message);
-    if (!solver->limiting)
+    if (!solver->limiting || solver->problem->guarded)
         error_append(error, "\"limiter\": \"%s\" for shocks, ", solver->plan->march_limiter);
     error_append(error, "a lower time.cfl, a finer mesh or another treatment");
     return false;
+}
+
+static void heated_area(void *context, const rodeo_traction *point, double *term) {
+    const struct solver *solver = context;
+    if (solver->mesh->boundary[point->boundary].condition != RODEO_NO_SLIP_WALL)
+        return;
+    const double time = solver_is_steady(solver) ? 0 : solver->clock.time;
+    double data[VARS], mean[VARS];
+    condition_data(solver->physics.conditions, point->boundary, 1, &point->at.x, &point->at.y,
+                   &time, (double *const[VARS]){data, data + 1, data + 2, data + 3});
+    scheme_mean(solver->scheme, point->cell, false, mean);
+    const double ratio = data[2] * mean[RHO] / rodeo_pressure(solver->problem->gamma, mean);
+    *term = data[3] != 0 || (ratio > 0 && fmax(ratio, 1 / ratio) > HOT_WALL) ? point->area : 0;
+}
+
+/* After a failed step without a limiter. The layer at a wall that is much hotter or colder than the
+ * gas begins thinner than any cell, and the polynomials there may dip into a vacuum for a while. */
+static bool guard_hot_walls(struct solver *solver) {
+    double area = 0;
+    if (!solver->limiting && solver->problem->viscosity.mu > 0)
+        boundary_integrate(solver->scheme, &(rodeo_load_query){.without_friction = true},
+                           heated_area, solver, 1, &area);
+    if (!(area > 0) || !solver_take_guard(solver, &(struct error){0}))
+        return false;
+    log_warning("step %" PRId64 " failed, as it may where a hot or cold wall's layer is thinner "
+                "than the cells. The run goes on with the guard of \"%s\", which only keeps the "
+                "gas physical; if the flow has shocks, choose a limiter",
+                solver->clock.steps + 1, solver->plan->smooth_limiter);
+    limiting_start(solver->limiting, true);
+    scheme_solution_changed(solver->scheme);
+    return true;
 }
 
 bool march_step(struct solver *solver, double stop, struct error *error) {
@@ -50,7 +86,8 @@ bool march_step(struct solver *solver, double stop, struct error *error) {
         if (taken && (!outgrown || retries == 0))
             break;
         if (retries == 0)
-            return blow_up(solver, error);
+            return guard_hot_walls(solver) ? march_step(solver, stop, error)
+                                           : blow_up(solver, error);
         if (taken)
             scheme_take_back(solver->scheme);
         step = taken ? fmax(stable, step / 4) : step / 2;

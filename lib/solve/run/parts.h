@@ -9,11 +9,20 @@
 bool solver_equip(struct solver *solver, int degree, bool solved, struct error *error);
 void solver_unequip(struct solver *solver);
 
+/* Makes the plan's guard the limiter of a solver that has none. */
+bool solver_take_guard(struct solver *solver, struct error *error);
+
 /* Sets the solution at time 0: from donors, or else from the problem's initial state. */
 bool solver_set_initial(struct solver *solver, struct donors *donors, struct error *error);
 
 /* Enters the troubled cells and the least values of the present solution in the statistics. */
 void solver_note_extremes(struct solver *solver);
+
+/* model.c */
+/* Once it has a scheme. */
+void solver_warn_of_model(const struct solver *solver);
+/* On one boundary, or with -1 on any wall. */
+bool has_sharp_edge(const rodeo_mesh *mesh, int32_t boundary);
 
 /* advice.c: shows the present flow to the flux, which may warn once. */
 void solver_seek_advice(struct solver *solver);

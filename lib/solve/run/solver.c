@@ -37,6 +37,17 @@ bool solver_set_degree(struct solver *solver, int degree, struct error *error) {
     return true;
 }
 
+bool solver_take_guard(struct solver *solver, struct error *error) {
+    solver->problem->limiter = solver->plan->guard;
+    solver->limiting =
+        limiting_create(solver->problem, solver->domain, &solver->physics, solver->scheme, error);
+    solver->problem->guarded = solver->limiting != NULL;
+    if (!solver->problem->guarded)
+        solver->problem->limiter = (struct factory){0};
+    integration_release(solver->integration);
+    return solver->problem->guarded;
+}
+
 bool solver_equip(struct solver *solver, int degree, bool solved, struct error *error) {
     const struct integration before =
         solver->integration ? *solver->integration : (struct integration){0};
@@ -99,21 +110,15 @@ bool solver_set_initial(struct solver *solver, struct donors *donors, struct err
     return true;
 }
 
-static bool is_closed(const struct mesh_spec *mesh) {
-    for (int32_t i = 0; i < mesh->boundaries; i++)
-        if (!rodeo_is_wall(mesh->boundary[i].condition) &&
-            mesh->boundary[i].condition != RODEO_PERIODIC)
-            return false;
-    return true;
+/* Nothing from outside makes up for what low degrees dissipate in a closed vessel, and they would
+ * throw away what a good start brings. */
+static bool must_start_high(struct solver *solver) {
+    return solver->plan->warm_start || is_closed(solver->scheme) ||
+           (solver->plan->time.newton && newton_has_good_start(solver));
 }
 
 static bool set_up(struct solver *solver, struct plan *plan, struct error *error) {
     const struct problem *problem = solver->problem;
-    /* Nothing from outside makes up for what low degrees dissipate in a closed vessel, and they
-     * would throw away what a warm start brings. */
-    if (plan->time.start_degree < 0)
-        plan->time.start_degree =
-            is_closed(&problem->mesh) || plan->warm_start ? problem->degree : 0;
     const struct forest_limits limits = {2 * plan->adapt.levels, plan->adapt.max_cells, false};
     solver->domain = domain_create(problem, plan->adapt.on ? &limits : NULL, error);
     /* The final degree comes first, so that what it refuses is refused before any work. */
@@ -122,8 +127,11 @@ static bool set_up(struct solver *solver, struct plan *plan, struct error *error
         return false;
     if (solver->limiting)
         limiting_warn_of_treatments(solver->limiting);
+    solver_warn_of_model(solver);
     if (!adapt_create(solver, error) || (plan->time.newton && !newton_check(solver, error)))
         return false;
+    if (solver_is_steady(solver) && plan->time.start_degree < 0)
+        plan->time.start_degree = must_start_high(solver) ? problem->degree : 0;
     if (solver_is_steady(solver) && plan->time.start_degree != problem->degree &&
         !solver_set_degree(solver, plan->time.start_degree, error))
         return false;
@@ -134,6 +142,7 @@ struct solver *solver_create(struct problem *problem, struct plan *plan, struct 
     struct solver *solver = allocate(1, sizeof *solver);
     solver->problem = problem;
     solver->plan = plan;
+    vessel_forget(&solver->vessel);
     if (ranks_agree(physics_create(&solver->physics, problem, error), error) &&
         set_up(solver, plan, error))
         return solver;
@@ -161,6 +170,9 @@ void solver_solution_changed(struct solver *solver) {
         scheme_totals(solver->scheme, solver->seen.initial_totals);
         scheme_minimum(solver->scheme, solver->seen.minimum);
     }
+    vessel_forget(&solver->vessel);
+    solver->probation = (struct probation){0};
+    integration_release(solver->integration);
     if (solver->integration->by->forget)
         solver->integration->by->forget(solver->integration->self);
 }
@@ -192,6 +204,13 @@ bool solver_persist(struct solver *solver, struct archive *archive, struct error
     if (!(clock->time >= 0 && isfinite(clock->time)))
         archive->impossible = "clock.time";
     persist_statistics(solver, archive);
+    int64_t guarded = solver->problem->guarded;
+    archive_count(archive, "guarded", &guarded);
+    if (guarded && !solver->limiting && !solver_take_guard(solver, error))
+        return false;
+    vessel_persist(&solver->vessel, archive);
+    archive_number(archive, "probation.imbalance", &solver->probation.imbalance);
+    archive_number(archive, "probation.tolerance", &solver->probation.tolerance);
     adapt_persist(solver->adaptation, archive);
     return integration_persist(solver, archive, error) &&
            (!archive->impossible ||

@@ -5,16 +5,18 @@
 #include "dg/step.h"
 #include "linear/matrix.h"
 #include "parallel/ranks.h"
+#include "solve/adapt/adapt.h"
 #include "solve/implicit/policy.h"
 #include "solve/implicit/system.h"
 #include "solve/run/integrator.h"
 #include "solve/run/parts.h"
+#include "solve/steady/audit.h"
 
 #include <inttypes.h>
 #include <math.h>
 
-/* Of the angle between the normals on the two sides of a sharp edge. */
-#define SHARP_COSINE 0.7
+/* The time of a degree over that of the one below. */
+#define DEGREE_COST 4
 
 struct newton {
     struct system *system; /* of the present scheme, with the last step's factors; or NULL */
@@ -45,8 +47,19 @@ bool newton_check(const struct solver *solver, struct error *error) {
         error_prefix(error, "time.steady.method");
         return false;
     }
-    log_note("Newton's method will need about %.0f MB%s", ceil(bytes / 1e6),
-             ranks_count() > 1 ? " on each rank" : "");
+    /* An estimate has the equations of the next degree, and frees those of this one first. */
+    const bool goal = solver->plan->goal.count > 0;
+    const int degree = problem->degree + goal;
+    const double least = system_bytes(solver->scheme, degree, problem->viscosity.mu > 0);
+    const double most = solver->limiting ? system_bytes(solver->scheme, degree, 1) : least;
+    struct error note;
+    error_set(&note, RODEO_OK, "Newton's method%s will need about %.0f MB%s%s",
+              goal ? " and the estimate" : "", ceil(least / 1e6),
+              ranks_count() > 1 ? " on each rank" : "",
+              goal && solver->plan->adapt.levels > 0 ? " on the first mesh" : "");
+    if (most > 1.2 * least)
+        error_append(&note, ", and up to %.0f MB if shocks fill the mesh", ceil(most / 1e6));
+    log_note("%s", note.message);
     return true;
 }
 
@@ -86,14 +99,15 @@ static bool keep_means(struct solver *solver, struct error *error) {
     return ok;
 }
 
-static enum verdict give_up(struct solver *solver, const char *cause, struct error *error) {
+static enum verdict give_up(struct solver *solver, const struct error *cause, struct error *error) {
     const struct statistics *seen = &solver->seen;
     log_warning("Newton's method gave up in step %" PRId64 ", at degree %d, with the residual at "
                 "%.1e of its greatest: %s. The run marches on",
                 solver->clock.steps, scheme_degree(solver->scheme),
-                seen->residual / seen->greatest_residual, cause);
+                seen->residual / seen->greatest_residual, cause->message);
     release(solver->integration->self);
-    return seen->residual <= policy.nearly_steady * seen->greatest_residual ||
+    return cause->status == RODEO_NO_MEMORY ||
+                   seen->residual <= policy.nearly_steady * seen->greatest_residual ||
                    keep_means(solver, error)
                ? VERDICT_GAVE_UP
                : VERDICT_FAILED;
@@ -115,72 +129,96 @@ static void march_a_little(struct solver *solver, struct system *system, int ste
     SCOPED double *start = allocate(2 * system->length, sizeof *start);
     const double before = present_defect(system, start);
     struct error ignored;
-    while (steps > 0 && step_advance(solver->scheme, solver->limiting, 0, 1, &ignored))
+    while (steps > 0 && ranks_go_on(&ignored) &&
+           step_advance(solver->scheme, solver->limiting, 0, 1, &ignored))
         steps--;
     const double after = present_defect(system, start + system->length);
     if (steps > 0 || !isfinite(after) || after > policy.march_rise * before)
         system_accept(system, start);
 }
 
-static bool turns_sharply(const rodeo_mesh *mesh, int32_t arc, int32_t next) {
-    rodeo_wall_point before, after;
-    mesh->arc_point(mesh, arc, 1, &before);
-    mesh->arc_point(mesh, next, 0, &after);
-    return before.nx * after.nx + before.ny * after.ny < SHARP_COSINE;
-}
-
-static bool has_smooth_walls(const struct solver *solver) {
-    const rodeo_mesh *mesh = solver->mesh;
-    double edges = 0;
-    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++) {
-        if (face->cell >= mesh->owned || !rodeo_is_wall(mesh->boundary[face->boundary].condition))
-            continue;
-        const int32_t last = face->first_arc + face->arcs - 1;
-        for (int32_t arc = face->first_arc; arc <= last; arc++)
-            edges +=
-                turns_sharply(mesh, arc, arc < last ? arc + 1 : mesh->face[face->next].first_arc);
-    }
-    return over_ranks(REDUCE_SUM, edges) == 0 && solver->problem->viscosity.mu == 0;
-}
-
-static enum verdict advance(struct solver *solver, double stop, struct error *reason) {
-    (void)stop;
+/* False as continuation_step is. */
+static bool take_step(struct solver *solver, struct continuation *progress, struct error *cause) {
     struct newton *self = solver->integration->self;
-    const bool final = at_final_degree(solver);
-    if (!self->system)
-        self->system = system_create(solver->scheme, solver->limiting);
-    if (stage_age(solver) > 0 && self->cfl < policy.crawling_cfl)
+    /* At degree 0 a limiter has nothing to tell shocks by. */
+    const bool viscous = solver->limiting && limiting_changed_cells(solver->limiting) > 0;
+    progress->shocks = viscous || (solver->limiting && scheme_degree(solver->scheme) == 0);
+    progress->smooth_walls =
+        solver->problem->viscosity.mu == 0 && !has_sharp_edge(solver->mesh, -1);
+    if (stage_age(solver) > 0 && self->cfl < policy.crawling_cfl && !viscous)
         march_a_little(solver, self->system, policy.long_march);
-    else if (stage_age(solver) == 0 && solver->clock.steps > 0 && solver->limiting)
-        march_a_little(solver, self->system, policy.short_march);
+    const double drop = at_final_degree(solver) ? steady_tolerance(solver) : policy.stage_drop;
+    return continuation_step(self->system, progress, drop, cause);
+}
 
-    struct continuation progress = {.cfl = self->cfl,
-                                    .greatest = solver->seen.greatest_residual,
-                                    .shocks = solver->limiting != NULL,
-                                    .smooth_walls = has_smooth_walls(solver)};
-    struct error cause;
-    const bool factored = continuation_step(
-        self->system, &progress, final ? solver->plan->time.tolerance : policy.stage_drop, &cause);
-    solver->clock = (struct clock){solver->clock.time + 1, self->cfl, solver->clock.steps + 1};
-    solver->seen.residual = progress.residual;
-    solver->seen.greatest_residual = progress.greatest;
-    solver_note_extremes(solver);
-    self->cfl = progress.cfl;
-    self->converged = progress.converged && final;
-
-    if (!factored)
-        return give_up(solver, cause.message, reason);
-    if (!self->converged && progress.cfl < policy.least_cfl)
-        return give_up(solver, "not even short steps lower the residual", reason);
-    if (progress.converged || (!final && stage_age(solver) >= policy.stage_steps)) {
+static enum verdict judge(struct solver *solver, const struct continuation *progress,
+                          struct error *reason) {
+    struct newton *self = solver->integration->self;
+    if (!self->converged && progress->cfl < policy.least_cfl)
+        return give_up(solver,
+                       &(struct error){RODEO_FAILED, "not even short steps lower the residual"},
+                       reason);
+    if (progress->converged ||
+        (!at_final_degree(solver) && stage_age(solver) >= policy.stage_steps)) {
         /* For the next degree, or should the run go on with other settings. */
         self->cfl = policy.warm_cfl;
         solver->integration->stage_start = solver->clock.steps;
         return VERDICT_STEADY;
     }
-    if (stage_age(solver) >= (solver->limiting ? policy.most_steps_with_shocks : policy.most_steps))
-        return give_up(solver, "it finds no steady state", reason);
+    if (stage_age(solver) >= (progress->shocks ? policy.most_steps_with_shocks : policy.most_steps))
+        return give_up(solver, &(struct error){RODEO_FAILED, "it finds no steady state"}, reason);
     return VERDICT_GOING;
+}
+
+static enum verdict advance(struct solver *solver, double stop, struct error *reason) {
+    (void)stop;
+    struct newton *self = solver->integration->self;
+    if (!self->system) {
+        self->system = system_create(solver->scheme, solver->limiting, &solver->vessel);
+        system_rescale(self->system);
+    }
+    SCOPED double *start = allocate(self->system->length, sizeof *start);
+    scheme_get_state(solver->scheme, start);
+    struct continuation progress = {.cfl = self->cfl, .greatest = solver->seen.greatest_residual};
+    struct error cause;
+    const bool taken = take_step(solver, &progress, &cause);
+    if (!taken && cause.status == RODEO_OK) {
+        system_accept(self->system, start);
+        scheme_take_replaced_ghosts(solver->scheme); /* which the step will count again */
+        *reason = cause;
+        return VERDICT_INTERRUPTED;
+    }
+    solver->clock = (struct clock){solver->clock.time + 1, self->cfl, solver->clock.steps + 1};
+    solver->seen.residual = progress.residual;
+    solver->seen.greatest_residual = progress.greatest;
+    solver_note_extremes(solver);
+    self->cfl = progress.cfl;
+    self->converged = progress.converged && at_final_degree(solver);
+    return taken ? judge(solver, &progress, reason) : give_up(solver, &cause, reason);
+}
+
+/* The means alone leave each cell a net flux that comes of their jumps. That of a whole polynomial
+ * is as large, unless it nearly solves the equations. */
+bool newton_has_good_start(const struct solver *solver) {
+    if (!suits(solver) || !scheme_project_initial(solver->scheme, &(struct error){0}))
+        return false;
+    scheme_solution_changed(solver->scheme);
+    SCOPED_ARENA(arena);
+    struct system *system = ADOPT(&arena, system_free, system_create(solver->scheme, NULL, NULL));
+    double *state, *rate, *net, defect[2];
+    scheme_get_state(solver->scheme, KEEP(&arena, state, system->length));
+    KEEP(&arena, rate, system->length);
+    KEEP(&arena, net, system->length);
+    system_rescale(system);
+    for (int flat = 0; flat < 2; flat++) {
+        for (size_t i = 0; flat && i < system->length; i++)
+            state[i] = i % system->size < VARS ? state[i] : 0;
+        system_residual(system, state, rate);
+        for (int32_t cell = 0; cell < system->cells; cell++)
+            system_mean(system, rate, cell, net + cell * system->size);
+        defect[flat] = system_norms(system, net, NULL, INFINITY).defect;
+    }
+    return defect[0] < policy.good_start * defect[1];
 }
 
 static void persist(struct solver *solver, struct archive *archive) {
@@ -189,6 +227,19 @@ static void persist(struct solver *solver, struct archive *archive) {
     archive_number(archive, "clock.pseudo_step", &cfl);
     if (cfl > 0) /* a march leaves 0 in an older checkpoint */
         self->cfl = cfl;
+}
+
+/* Each degree costs a few times the one before, and the residual falls evenly on a log scale. */
+static struct progress progress(const struct solver *solver) {
+    const bool final = at_final_degree(solver);
+    const double fallen = log(solver->seen.residual / solver->seen.greatest_residual) /
+                          log(final ? steady_tolerance(solver) : policy.stage_drop);
+    const double within = stage_age(solver) > 0 ? fmin(fmax(fallen, 0), 1) : 0;
+    const int degree = scheme_degree(solver->scheme), last = solver->problem->degree;
+    const double end = pow(DEGREE_COST, degree - last);
+    const bool first = degree == solver->plan->time.start_degree || solver->adaptation->cycles > 0;
+    const double start = first ? 0 : end / DEGREE_COST;
+    return (struct progress){.fraction = start + within * (end - start)};
 }
 
 static void forget(void *self) { ((struct newton *)self)->converged = false; }
@@ -205,4 +256,5 @@ const struct integrator newton_integrator = {.suits = suits,
                                              .persist = persist,
                                              .release = release,
                                              .forget = forget,
+                                             .progress = progress,
                                              .describe = describe};

@@ -12,12 +12,17 @@
 #define STAGE_CROSSINGS 20
 #define MULTIGRID_STAGE_CROSSINGS 2
 
+/* The steps between two restorations of a vessel's invariants. */
+#define RESTORING_INTERVAL 10
+
 /* A march is slow if it has taken so many steps, and as many more are likely. */
 #define SLOW_STEPS 2000
 
 struct pseudo_time {
     struct settling settling;
-    struct multigrid *multigrid; /* or NULL */
+    struct multigrid *multigrid;     /* or NULL */
+    struct constraints *constraints; /* of the present scheme; or NULL */
+    struct arena arena;              /* which holds those */
 };
 
 static bool begin(struct solver *solver, bool solved, struct error *error) {
@@ -33,8 +38,15 @@ static bool begin(struct solver *solver, bool solved, struct error *error) {
     return self->multigrid != NULL;
 }
 
+static void release(void *state) {
+    struct pseudo_time *self = state;
+    arena_free(&self->arena);
+    self->constraints = NULL;
+}
+
 static void end(void *state) {
     struct pseudo_time *self = state;
+    release(self);
     multigrid_free(self->multigrid);
     free(self);
 }
@@ -69,6 +81,11 @@ static void suggest_newton(struct solver *solver) {
 static enum verdict advance(struct solver *solver, double stop, struct error *reason) {
     struct pseudo_time *self = solver->integration->self;
     struct settling *settling = &self->settling;
+    if (!self->constraints)
+        *KEEP(&self->arena, self->constraints, 1) =
+            constraints_create(&self->arena, &solver->vessel, solver->scheme);
+    if (stage_age(solver) > 0 && stage_age(solver) % RESTORING_INTERVAL == 0)
+        constraints_restore(self->constraints, solver->scheme);
     if (!march_step(solver, stop, reason))
         return VERDICT_FAILED;
     *reason->message = '\0'; /* of a step that was taken again */
@@ -110,6 +127,7 @@ const struct integrator pseudo_time_integrator = {.suits = solver_is_steady,
                                                   .end = end,
                                                   .advance = advance,
                                                   .persist = persist,
+                                                  .release = release,
                                                   .forget = forget,
                                                   .progress = progress,
                                                   .describe = describe};

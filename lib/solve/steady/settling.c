@@ -2,6 +2,7 @@
 
 #include "mesh/mesh.h"
 #include "solve/run/integrator.h"
+#include "solve/steady/audit.h"
 
 #include <inttypes.h>
 
@@ -99,9 +100,9 @@ static double steps_to_shrink(double factor, double fall, double steps) {
 static double steps_left(const struct settling *settling, const struct solver *solver,
                          const struct outlook *outlook) {
     const double half = settling->trend.readings * READING_INTERVAL / 2;
-    double left = steps_to_shrink(
-        solver->seen.residual / (solver->seen.greatest_residual * solver->plan->time.tolerance),
-        outlook->residual_fall, half / 2);
+    double left = steps_to_shrink(solver->seen.residual /
+                                      (solver->seen.greatest_residual * steady_tolerance(solver)),
+                                  outlook->residual_fall, half / 2);
     if (solver->plan->time.force_tolerance > 0 ||
         (isnan(solver->plan->time.force_tolerance) && solver->seen.troubled_last > 0))
         left = fmin(left,
@@ -114,7 +115,7 @@ static double steps_left(const struct settling *settling, const struct solver *s
 
 static enum ending judge(struct settling *settling, const struct solver *solver) {
     if (stage_age(solver) >= LEAST_STEPS &&
-        solver->seen.residual <= solver->plan->time.tolerance * solver->seen.greatest_residual)
+        solver->seen.residual <= steady_tolerance(solver) * solver->seen.greatest_residual)
         return ENDING_RESIDUAL;
     settling->steps_left--;
     if (!reads_gauges(solver))
@@ -192,8 +193,9 @@ static double fraction_done(const struct settling *settling, const struct solver
 }
 
 struct progress settling_progress(const struct settling *settling, const struct solver *solver) {
-    return (struct progress){fraction_done(settling, solver), settling->trial_start,
-                             reads_gauges(solver)};
+    return (struct progress){.fraction = fraction_done(settling, solver),
+                             .trial_start = settling->trial_start,
+                             .sampled = reads_gauges(solver)};
 }
 
 /* A run that has ended by a rule restarts with new settings, of which its history says nothing. */

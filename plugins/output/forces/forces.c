@@ -11,8 +11,8 @@ struct forces {
     const rodeo_host *host;
     const rodeo_output *output;
     struct reference reference;
-    rodeo_load_query query;
-    rodeo_file *series, *surface; /* the latter may be NULL */
+    rodeo_load_query query, present; /* the latter has only the walls that the fluid touches */
+    rodeo_file *series, *surface;    /* the latter may be NULL */
     bool surface_frames;
 };
 
@@ -52,7 +52,10 @@ static rodeo_status setup(void *self, rodeo_output *output) {
 
     reference_check(host, output);
     forces->query.pressure = output->pressure_kind;
-    return boundaries_choose(host, output, true, &forces->query);
+    const rodeo_status status = boundaries_choose(host, output, true, &forces->query);
+    if (status == RODEO_OK)
+        forces->present = walls_present(host, output, &forces->query);
+    return status;
 }
 
 /* In the order of the series, which goes on with the same from friction alone. */
@@ -72,9 +75,10 @@ static void figures_of(const struct forces *forces, const double force[2], doubl
     figure[CM] = (0 - moment) / (unit * reference->length); /* clockwise, and never -0 */
 }
 
-static void measure(const struct forces *forces, double figures[FIGURES]) {
+static void measure(const struct forces *forces, const rodeo_load_query *query,
+                    double figures[FIGURES]) {
     rodeo_wall_load load = {.size = sizeof load};
-    forces->output->load(forces->output, &forces->query, &load);
+    forces->output->load(forces->output, query, &load);
     const double force[2] = {load.pressure_force[0] + load.friction_force[0],
                              load.pressure_force[1] + load.friction_force[1]};
     figures_of(forces, force, load.pressure_moment + load.friction_moment, figures);
@@ -85,7 +89,7 @@ static rodeo_status write_row(void *self, const rodeo_frame *frame) {
     const struct forces *forces = self;
     const rodeo_output *output = forces->output;
     double figure[FIGURES];
-    measure(forces, figure);
+    measure(forces, &forces->query, figure);
     output->row(forces->series, figure);
     if (!forces->surface || (!forces->surface_frames && frame->outcome == RODEO_RUNNING))
         return RODEO_OK;
@@ -105,10 +109,25 @@ static void report(void *self, const rodeo_frame *frame, const rodeo_figures *fi
     (void)frame;
     const struct forces *forces = self;
     double figure[FIGURES];
-    measure(forces, figure);
+    measure(forces, &forces->query, figure);
     for (int part = 0; part <= forces->host->viscous; part++)
         for (int i = 0; i < KINDS; i++)
             figures->add(figures, NULL, order[i].name[part], figure[part * KINDS + order[i].kind]);
+    if (!RODEO_HAS(figures, rodeo_figures, describe))
+        return;
+    const rodeo_mesh *mesh = forces->output->mesh;
+    rodeo_load_query one = forces->present;
+    one.boundaries = 1;
+    for (size_t b = 0; b < forces->present.boundaries; b++, one.boundary++) {
+        measure(forces, &one, figure);
+        for (int part = 0; part <= forces->host->viscous; part++)
+            for (int i = 0; i < KINDS; i++)
+                figures->add_part(figures, "boundaries", mesh->boundary[*one.boundary].name,
+                                  order[i].name[part], figure[part * KINDS + order[i].kind]);
+    }
+    char text[256];
+    walls_describe(mesh, &forces->present, text, sizeof text);
+    figures->describe(figures, text);
 }
 
 /* On a body of revolution, only the axial force is left. */
@@ -163,7 +182,8 @@ static const rodeo_option reference_options[] = {
 };
 
 static const rodeo_option options[] = {
-    {"boundary", RODEO_TEXT, NULL, "The boundaries to sum over; all walls if none is given",
+    {"boundary", RODEO_TEXT, NULL,
+     "The boundaries to sum over; by default, all walls but planes of symmetry",
      .flags = RODEO_LIST},
     {"reference", RODEO_OBJECT, "free_stream", "The free stream that makes the coefficients",
      .members = reference_options},

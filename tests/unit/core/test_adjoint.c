@@ -56,7 +56,7 @@ static struct run solved(double change, bool viscous) {
     while (outcome == OUTCOME_RUNNING && run.solver->clock.steps < 100)
         outcome = solver_advance(run.solver, INFINITY, &error);
     assert_int_equal(outcome, OUTCOME_CONVERGED);
-    run.system = system_create(run.solver->scheme, run.solver->limiting);
+    run.system = system_create(run.solver->scheme, run.solver->limiting, NULL);
     for (int i = 0; i < FIGURES; i++) {
         run.figure[i] = figure_find(&run.spec->problem, &run.spec->plan, run.solver->mesh,
                                     (const char *[]){"cl", "cd", "cm"}[i], &error);

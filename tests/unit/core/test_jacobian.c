@@ -42,7 +42,8 @@ static void check_differences(const struct trial *trial) {
     for (int side = 0; side < 2; side++) {
         for (size_t i = 0; i < trial->length; i++)
             trial->work[i] = trial->state[i] + (side ? step : -step) * trial->direction[i];
-        system_residual(trial->system, trial->work, rate[side]);
+        scheme_residual(trial->system->scheme, trial->system->limiting, RESIDUAL_SHOCK_STRESS, 0,
+                        trial->work, rate[side]);
     }
     for (size_t i = 0; i < trial->length; i++)
         trial->work[i] = (rate[1][i] - rate[0][i]) / (2 * step) - trial->product[i];
@@ -60,15 +61,18 @@ static void check_transpose(const struct trial *trial) {
         1e-10);
 }
 
-/* GMRES would make up for wrong factors, so it gets one iteration. */
+/* GMRES would make up for wrong factors, so it gets one iteration. They hold the shock stress's
+ * viscosity fixed, and with that it needs a few. */
 static void check_factors(const struct trial *trial) {
     struct error error;
     double *rate = trial->work + trial->length;
     assert_true(system_factor(trial->system, 100, &error));
     system_residual(trial->system, trial->state, rate);
-    assert_small(
-        "what one iteration leaves",
-        system_direction(trial->system, trial->state, rate, 100, 0, 1, trial->work).residual, 5e-3);
+    assert_small("what GMRES leaves",
+                 system_direction(trial->system, trial->state, rate, 100, 0,
+                                  trial->system->limiting ? 5 : 1, trial->work)
+                     .residual,
+                 5e-3);
     for (int transposed = 0; transposed < 2; transposed++) {
         assert_true(system_factor(trial->system, INFINITY, &error));
         system_solve(trial->system, transposed, trial->other, trial->work, 1e-9);
@@ -90,7 +94,7 @@ static void check_with(const char *const *settings, size_t count) {
         print_error("%s\n", error.message);
         abort();
     }
-    struct system *system = system_create(solver->scheme, solver->limiting);
+    struct system *system = system_create(solver->scheme, solver->limiting, NULL);
     const size_t length = system->length;
     double *all = allocate(7 * length, sizeof *all);
     const struct trial trial = {

@@ -196,14 +196,14 @@ static void a_viscosity_adds_its_rate_for_the_given_modes(void **unused) {
         double modes[MODES * VARS * RODEO_LANES], rate[LENGTH(modes)];
         for (size_t i = 0; i < LENGTH(modes); i++)
             rate[i] = modes[i] = 2 + sin((double)i);
-        limiting_add_rate(bench.limiting, bench.view->place[cell] / width, modes, rate);
+        limiting_add_rate(bench.limiting, false, bench.view->place[cell] / width, modes, rate);
         for (int row = 0; row < MODES * VARS; row++) {
             const int i = row * width + bench.view->place[cell] % width;
             assert_near(rate[i], modes[i] * (1 - decay_of(cell, row / VARS)), 1e-13);
         }
     }
     assert_int_equal(limiting_changed_cells(bench.limiting), 0);
-    limiting_recount(bench.limiting);
+    limiting_hold(bench.limiting);
     assert_int_equal(limiting_changed_cells(bench.limiting), LEFT_CELLS);
 }
 

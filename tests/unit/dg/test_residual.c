@@ -237,7 +237,7 @@ static void compare_with_a_short_step(int degree, int features) {
     struct scheme *scheme = trial.flow.scheme;
     for (size_t i = 0; i < trial.length; i++)
         trial.state[i] += 1e-3 * sin((double)i) / pow(4, degree);
-    scheme_residual(scheme, trial.limiting, RESIDUAL_FOLLOW_LOAD, time, trial.state, trial.rate);
+    scheme_residual(scheme, trial.limiting, RESIDUAL_FOLLOW, time, trial.state, trial.rate);
     scheme_put_state(scheme, trial.state);
     scheme_update_far_field(scheme);
     /* Twice the quotient of a step, less that of one twice as long, has an error of second order.
@@ -289,8 +289,7 @@ static void run_three_steps(struct trial *trial, int features, bool interrupted)
         time += length;
         observe(trial, before);
         if (interrupted)
-            scheme_residual(scheme, trial->limiting, RESIDUAL_FOLLOW_LOAD, 5, trial->state,
-                            trial->rate);
+            scheme_residual(scheme, trial->limiting, RESIDUAL_FOLLOW, 5, trial->state, trial->rate);
         observe(trial, after);
         for (size_t k = 0; k < LENGTH(before); k++)
             assert_near(after[k], before[k], 0);
@@ -335,7 +334,7 @@ static void the_load_is_held_unless_asked(void **unused) {
     struct trial trial;
     start(&trial, 2, FOLLOWS_LOAD);
     const double held = total_rate(&trial, 0, 0, RHO_E);
-    const double followed = total_rate(&trial, RESIDUAL_FOLLOW_LOAD, 0, RHO_E);
+    const double followed = total_rate(&trial, RESIDUAL_FOLLOW, 0, RHO_E);
     assert_true(fabs(followed - held) > 0.1);
     assert_near(total_rate(&trial, 0, 0, RHO_E), held, 0);
     scheme_update_far_field(trial.flow.scheme);

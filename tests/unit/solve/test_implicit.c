@@ -56,7 +56,7 @@ static int set_up(void **unused) {
     problem.stepping = STEPPING_STEADY;
     problem.condition[0] = stand_in(&open);
     flow_start(&flow, &problem);
-    equations = system_create(flow.scheme, NULL);
+    equations = system_create(flow.scheme, NULL, NULL);
     other = NEW(state, 3 * equations->length) + equations->length;
     result = other + equations->length;
     scheme_get_state(flow.scheme, state);
@@ -136,7 +136,7 @@ static void estimates_find_the_error_or_are_infinite(void **unused) {
     factor();
     struct figure_rule *figure[2] = {figure_named("push"), figure_named("broken")};
     struct estimate estimate[2];
-    assert_true(estimate_errors(&problem, flow.domain, &flow.physics, flow.scheme, figure, 2,
+    assert_true(estimate_errors(&problem, flow.domain, &flow.physics, NULL, flow.scheme, figure, 2,
                                 estimate, &error));
     assert_near(estimate[0].value, 1.0015, 1e-4);
     assert_near(estimate[0].value + estimate[0].correction, 1, 1e-5);
