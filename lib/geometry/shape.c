@@ -267,8 +267,7 @@ static void close_trailing_edges(struct shape *shape, const struct shape_spec *s
     for (struct curve *curve = shape->curve; curve < shape->curve + shape->curves; curve++) {
         struct base base;
         if (!base_find(curve, &base) ||
-            !(any || (base.nose[0] < base.middle[0] &&
-                      box_distance(inner, shape_placed(spec, base.middle)) == 0)))
+            !(any || box_distance(inner, shape_placed(spec, base.middle)) == 0))
             continue;
         double *noted = base_close(curve, &base) ? &shape->closed_base : &shape->open_base;
         *noted = greater(*noted, base.height / norm(base.middle - base.nose));
@@ -297,8 +296,7 @@ void shape_warn(const struct shape *shape, const struct shape_spec *spec, struct
         log_note("%s: the trailing edge is blunt, %.2g%% of the chord thick, and inviscid flow "
                  "behind it has no limit. So the section is thinned to a sharp one, with the same "
                  "chord and camber. That may change the lift by up to about %.2g%%, and there is "
-                 "no base "
-                 "drag; \"trailing_edge\": \"open\" keeps the base",
+                 "no base drag; \"trailing_edge\": \"open\" keeps the base",
                  spec->key, 100 * shape->closed_base, 100 * LIFT_PER_BASE * shape->closed_base);
     if (shape->open_base > 0)
         log_warning("%s: its blunt trailing edge stays open, since the section would cross itself "

@@ -10,7 +10,7 @@
 enum trailing_edge {
     TRAILING_EDGE_OPEN,
     TRAILING_EDGE_CLOSED,
-    /* Closed if it is that of an airfoil from a file, with its nose at the lesser x. */
+    /* Closed if it is that of an airfoil from a file. */
     TRAILING_EDGE_OF_FILE_CLOSED
 };
 

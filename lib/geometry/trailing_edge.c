@@ -2,11 +2,18 @@
 
 #include "base/memory.h"
 
-/* The turn at each corner of a base, in radians. With more, that corner is the trailing edge. */
-#define LEAST_TURN 0.35
-#define MOST_TURN 2.7
-/* In chords. The thickest bases, on wind turbines, are about half of one. */
+/* Turns, in radians: of the least corner; of one that no airfoil has but at its nose and tail; and
+ * of a trailing edge that is sharp already. */
+#define CORNER_TURN 0.05
+#define BLUFF_TURN 0.8
+#define SHARP_TURN 2.7
+/* The sine of the angle to the chord from which a segment belongs to a base, as its shoulders do.
+ */
+#define STEEP 0.42
+/* In chords. The thickest bases, on wind turbines, are about half of one. A stubby tip, which has
+ * only one corner, may be meant as it is unless it is tiny. */
 #define MOST_HEIGHT 0.7
+#define MOST_TIP 0.005
 /* A point moves with a power of its distance from the nose. That confines the change to about so
  * many heights of the base, or chords, whichever is more. The lift changes less that way than if
  * all of the chord shared in it, and far less than with a fairing (docs/estimates.md). A section
@@ -53,49 +60,62 @@ static void find_nose(const struct curve *curve, struct base *base) {
     base->nose = point_at(curve, base->nose_at);
 }
 
-/* Fills in the rest from the ends. */
-static bool is_base(const struct curve *curve, double sense, struct base *base) {
+static void measure(const struct curve *curve, struct base *base) {
     const vec start = point_at(curve, base->from), end = point_at(curve, base->to);
-    double length = 0;
-    for (int32_t i = base->from; i < base->to; i++)
-        length += norm(point_at(curve, i + 0.5) - point_at(curve, i)) +
-                  norm(point_at(curve, i + 1) - point_at(curve, i + 0.5));
     base->middle = (start + end) / 2;
     base->height = norm(end - start);
-    const double first = sense * turn_at(curve, base->from),
-                 last = sense * turn_at(curve, base->to);
-    if (lesser(first, last) < LEAST_TURN || greater(first, last) > MOST_TURN ||
-        !(length < M_PI_2 * base->height))
-        return false;
     find_nose(curve, base);
-    /* Both sides must run from the base towards the nose. */
-    const vec axis = base->middle - base->nose;
-    return base->height < MOST_HEIGHT * norm(axis) &&
-           dot(unit(curve_at(curve, base->from, base->from - 0.5).velocity), unit(axis)) > 0 &&
-           dot(unit(curve_at(curve, base->to, base->to + 0.5).velocity), unit(axis)) < 0;
+}
+
+/* The segments round a corner that run across the chord. `sense` is 1 on a counter-clockwise curve.
+ * The second pass has the chord from the middle of the first's. */
+static struct base stretch_at(const struct curve *curve, double sense, int32_t corner) {
+    struct base base = {.from = corner, .to = corner};
+    measure(curve, &base);
+    for (int pass = 0; pass < 2; pass++) {
+        const vec across = sense * left_of(unit(base.middle - base.nose));
+        base.from = base.to = corner;
+        while (base.to - base.from < curve->segments / 2 &&
+               dot(unit(point_at(curve, base.from) - point_at(curve, base.from - 1)), across) >
+                   STEEP)
+            base.from--;
+        while (base.to - base.from < curve->segments / 2 &&
+               dot(unit(point_at(curve, base.to + 1) - point_at(curve, base.to)), across) > STEEP)
+            base.to++;
+        measure(curve, &base);
+    }
+    return base;
+}
+
+static bool is_base(const struct curve *curve, double sense, int32_t corner,
+                    const struct base *base) {
+    int corners = 0, bluff = 0;
+    for (int32_t i = base->from; i < base->from + curve->segments; i++) {
+        const double turn = sense * turn_at(curve, i);
+        if (i <= base->to && fabs(turn) > SHARP_TURN)
+            return false;
+        corners += i <= base->to && turn > CORNER_TURN;
+        bluff += i > base->to && fabs(turn) > BLUFF_TURN;
+    }
+    const bool tip = base->from < corner && corner < base->to;
+    const double most = corners > 1 ? MOST_HEIGHT : tip ? MOST_TIP : 0;
+    return bluff <= 1 && base->height > 0 && base->height < most * norm(base->middle - base->nose);
 }
 
 bool base_find(const struct curve *curve, struct base *base) {
-    /* A base may be drawn in two halves, which meet in a corner of their own. */
-    enum { MOST_CORNERS = 4 };
-    int32_t corner[MOST_CORNERS + 1];
-    int corners = 0;
-    for (int32_t i = 0; curve->closed && i < curve->segments && corners <= MOST_CORNERS; i++)
-        if (fabs(turn_at(curve, i)) >= LEAST_TURN)
-            corner[corners++] = i;
-    if (corners > MOST_CORNERS)
-        return false;
     const double sense = copysign(1, signed_area(curve));
-    base->height = INFINITY;
-    for (int span = 2; span > 0 && isinf(base->height); span--)
-        for (int i = 0; i < corners && span < corners && corners - span <= 2; i++) {
-            struct base one = {.from = corner[i],
-                               .to = corner[(i + span) % corners] +
-                                     (i + span) / corners * curve->segments};
-            if (is_base(curve, sense, &one) && one.height < base->height)
-                *base = one;
-        }
-    return isfinite(base->height);
+    struct box box = box_empty();
+    int32_t rear = -1;
+    for (int32_t i = 0; curve->closed && i < curve->segments; i++) {
+        box = box_with(box_with(box, point_at(curve, i)), point_at(curve, i + 0.5));
+        if (sense * turn_at(curve, i) > CORNER_TURN &&
+            (rear < 0 || point_at(curve, i)[0] > point_at(curve, rear)[0]))
+            rear = i;
+    }
+    if (rear < 0 || point_at(curve, rear)[0] < (box.low[0] + box.high[0]) / 2)
+        return false;
+    *base = stretch_at(curve, sense, rear);
+    return is_base(curve, sense, rear, base);
 }
 
 /* One side of the airfoil, on one of its segments. */

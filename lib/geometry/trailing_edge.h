@@ -5,16 +5,16 @@
 
 #include "geometry/curve.h"
 
-/* The stretch between two corners that cuts a closed curve off across its chord. */
+/* The stretch that cuts a closed curve off across its chord, at its end with the greater x. */
 struct base {
-    int32_t from, to; /* its first segment, and the one after its last, perhaps a lap later */
+    int32_t from, to; /* its first segment, and the one after its last; either may be a lap off */
     vec middle;
     double height;
     double nose_at; /* the parameter, from `to` on, of the point that is furthest from the middle */
     vec nose;
 };
 
-/* False if the curve has none, or has more than one other corner, and so is no airfoil. */
+/* False if the curve has none, or has more than one other sharp corner, and so is no airfoil. */
 bool base_find(const struct curve *curve, struct base *base);
 /* Moves the base's corners to its middle, and each other point by a share of that, which falls to 0
  * at the nose. False, with the curve as it was, if it would cross itself. */

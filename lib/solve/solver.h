@@ -13,7 +13,7 @@ enum outcome {
     OUTCOME_FINISHED,
     OUTCOME_CONVERGED,
     OUTCOME_STALLED,
-    OUTCOME_INACCURATE, /* at rest, but it fails the audit or misses its goal */
+    OUTCOME_INACCURATE, /* it fails the audit, or misses its goal */
     OUTCOME_STEP_LIMIT,
     OUTCOME_FAILED,
     OUTCOME_INTERRUPTED

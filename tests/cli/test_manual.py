@@ -126,11 +126,14 @@ def test_the_tutorials_airfoil(rodeo):
 def test_the_tutorials_shock(rodeo):
     text = section(2)
     assert follow(rodeo, text) >= 2
-    rows = {int(levels): float(cd) for levels, cd in re.findall(r"\| (\d) \| (0\.\d+)", text)}
+    exact = quoted(text, r"coefficient of ([\d.]+\d)")
+    rows = re.findall(r"\| (\de-\d) \| (0\.\d+)", text)
     assert len(rows) == 3
-    for levels, cd in rows.items() if IN_FULL else [(0, rows[0])]:
-        summary = rodeo.summary("./diamond.json", {"adapt.levels": levels})
-        assert summary["forces"]["cd"] == pytest.approx(cd, rel=0.02)
+    for tolerance, cd in rows if IN_FULL else rows[:1]:
+        summary = rodeo.summary("./diamond.json", {"adapt.tolerance": float(tolerance)})
+        assert summary["forces"]["cd"] == pytest.approx(float(cd), abs=3e-5)
+        assert summary["forces"]["cd"] == pytest.approx(exact, rel=0.002)
+        assert abs(summary["forces"]["cd"] - exact) < summary["adapt"]["estimate"]["cd"]
 
 
 def test_the_tutorials_vortex_street(rodeo):

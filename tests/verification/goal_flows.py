@@ -79,20 +79,20 @@ def bend(tolerance):
             "adapt": {"goal": "fx", "tolerance": tolerance}}, -1 / 1.4
 
 
-BLUNT_BODIES = ("cylinder", "half cylinder", "sphere", "whole cylinder", "whole sphere")
+BLUNT_BODIES = ("cylinder", "half cylinder", "sphere")
 # Of the stream's speed: the noise of a polynomial at the stagnation point.
 REVERSE_FLOW = -0.005
 
 
 def blunt_body(mach, kind, shift=(0, 0), stretch=1, tolerance=0.003):
     """Of diameter 1, with probes on the stagnation line. The box ends near its widest point, unless
-    the body is "whole"."""
-    both_sides = kind in ("cylinder", "whole cylinder")
+    `kind` ends in " with wake"."""
+    both_sides = kind.startswith("cylinder")
     x, y = shift[0], shift[1] * both_sides
     front, side = (stretch * size for size in ((1.8, 3) if mach < 2.5 else (1.3, 2)))
     case = {"mesh": {"box": {"min": [-front, -side * both_sides],
-                             "max": [1.5 if kind.startswith("whole") else 0, side]}},
-            "free_stream": {"mach": mach}, "axisymmetric": kind.endswith("sphere"),
+                             "max": [1.5 if kind.endswith("wake") else 0, side]}},
+            "free_stream": {"mach": mach}, "axisymmetric": kind.startswith("sphere"),
             "boundaries": {"body": {"condition": "slip-wall", "embedded": True,
                                     "shape": {"circle": {"radius": 0.5, "center": [x, y]}}},
                            "right": {"condition": "outflow"}, "*": {"condition": "far-field"}},

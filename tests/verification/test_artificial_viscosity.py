@@ -106,8 +106,9 @@ def test_threads_and_ranks_give_the_same_bits(rodeo, stepping):
         assert stored_cells(other.out) == stored_cells(serial.out)
 
 
-def with_viscosity(folder, formula):
-    """The limiter's template, with a viscosity from `rough`, `speed` and `width`."""
+def with_viscosity(folder, formula, of_shock=None):
+    """The limiter's template, with a viscosity from `rough`, `speed` and `width`, and one for the
+    shock stress from `at`."""
     ability = """
         #include <rodeo/viscous_limiter.h>
         static void viscosity(const void *self, const rodeo_viscosity_batch *batch) {
@@ -118,11 +119,13 @@ def with_viscosity(folder, formula):
                 batch->viscosity[l] = FORMULA;
             }
         }
-        static const rodeo_viscosity_ops table = {sizeof table, viscosity};
+        static double shock(const void *self, const rodeo_compression *at) { return OF_SHOCK; }
+        static const rodeo_viscosity_ops table = {sizeof table, viscosity, SECOND};
         static const void *ability(const char *name) {
             return strcmp(name, RODEO_VISCOSITY_ABILITY) == 0 ? &table : NULL;
         }
-        """.replace("FORMULA", formula)
+        """.replace("FORMULA", formula).replace("OF_SHOCK", of_shock or "0")
+    ability = ability.replace("SECOND", "shock" if of_shock else "NULL")
     return variant(folder, "limiter", {"const rodeo_plugin ": ability + "const rodeo_plugin ",
                                        ".ops = &ops,": ".ops = &ops, .ability = ability,",
                                        '"0.01"': '"1"'}, "-O1")
@@ -143,11 +146,13 @@ def test_the_modes_decay_at_the_rate_that_the_header_gives(rodeo):
 
 
 @slow
-@pytest.mark.parametrize("formula, failing", [
-    ("speed * width * fmax(rough - 0.03, 0)", "smooth viscosity"),
-    ("width * rough * rough", "viscosity units")])
-def test_each_check_of_the_ability_fails_on_its_own_fault(rodeo, formula, failing):
-    found = verdicts(rodeo("plugin", "check", with_viscosity(rodeo.folder, formula), code=1).stdout)
+@pytest.mark.parametrize("formulas, failing", [
+    (["speed * width * fmax(rough - 0.03, 0)"], "smooth viscosity"),
+    (["width * rough * rough"], "viscosity units"),
+    (["speed * width * pow(rough, 4)", "at->state[0] * at->rate"], "viscosity units")])
+def test_each_check_of_the_ability_fails_on_its_own_fault(rodeo, formulas, failing):
+    path = with_viscosity(rodeo.folder, *formulas)
+    found = verdicts(rodeo("plugin", "check", path, code=1).stdout)
     assert [name for name in found if "viscosity" in name and not found[name]] == [failing]
 
 

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from gas_dynamics import cone, root
 from runs import changed, drift, order, read_rows
 
 WALL = {"condition": "slip-wall"}
@@ -79,31 +80,10 @@ def test_the_axis_is_a_wall_whatever_its_boundary_says(rodeo):
     assert rodeo.summary(case)["errors"] == pytest.approx(wall, rel=1e-9)
 
 
-def taylor_maccoll(mach, cone, gamma=1.4):
-    """The pressure on a cone over the free stream's, by shooting on the shock's angle."""
-    def surface(shock):
-        normal = mach * math.sin(shock)
-        ratio = (gamma + 1) * normal ** 2 / ((gamma - 1) * normal ** 2 + 2)
-        speed = (2 / ((gamma - 1) * mach ** 2) + 1) ** -0.5  # over the greatest possible
-        u, v, angle, step = speed * math.cos(shock), -speed * math.sin(shock) / ratio, shock, 2e-4
-        heat = 1 - u * u - v * v
-
-        def slope(angle, u, v):
-            c2 = (gamma - 1) / 2 * (1 - u * u - v * v)
-            return (u * v * v - c2 * (2 * u + v / math.tan(angle))) / (c2 - v * v)
-
-        while v < 0:
-            half = v - step / 2 * slope(angle, u, v)
-            u, v = u - step * half, v - step * slope(angle - step / 2, u - step / 2 * v, half)
-            angle -= step
-        jump = 1 + 2 * gamma / (gamma + 1) * (normal ** 2 - 1)
-        return angle, jump * ((1 - u * u) / heat) ** (gamma / (gamma - 1))
-
-    low, high = math.asin(1 / mach) + 0.01, 1.0
-    for _ in range(20):
-        angle, pressure = surface((low + high) / 2)
-        low, high = ((low + high) / 2, high) if angle < cone else (low, (low + high) / 2)
-    return pressure
+def taylor_maccoll(mach, half_angle):
+    """The pressure on a cone over the free stream's."""
+    shock = root(lambda at: cone(mach, at, 1.4)[0] - half_angle, math.asin(1 / mach) + 0.01, 1)
+    return cone(mach, shock, 1.4)[1]
 
 
 @pytest.mark.slow

@@ -11,6 +11,8 @@ from plugin_kit import compile_plugin
 from results import assert_same, results, rows, sums
 from viscous_flows import Cylinders
 
+pytestmark = pytest.mark.usefixtures("mumps")
+
 NEWTON = {"steady": {"method": "newton"}, "max_steps": 30}
 CIRCLE = {"circle": {"radius": 0.5}}
 
@@ -33,14 +35,6 @@ WAVES = {"mesh": {"box": {"min": [0, 0], "max": [2, 2], "cells": [4, 4]}}, "degr
          "source": [f"{factor}*cos(x + y)" for factor in (0.14, 0.056, 0.042, 0.0175)],
          "initial": {"rho": 1, "u": 0.4, "v": 0.3, "p": 1},
          "boundaries": {"*": {"condition": "dirichlet", "state": "exact"}}, "time": NEWTON}
-
-
-@pytest.fixture(autouse=True, scope="module")
-def needs_mumps(module_rodeo):
-    checked = module_rodeo.check(WAVES, code=None)
-    if "built without MUMPS" in checked.stderr:
-        assert checked.code == 2 and "libmumps-seq-dev" in checked.stderr
-        pytest.skip("built without MUMPS")
 
 
 def converged(rodeo, case, settings=None, **options):
@@ -162,9 +156,9 @@ def test_a_slow_cylinder_has_no_lift(rodeo):
 
 
 def test_it_marches_on_where_there_is_no_steady_state(rodeo):
-    """A closed vessel is heated for ever."""
+    """A closed vessel is heated for ever, by a source that follows the state."""
     case = {**WAVES, "degree": 1, "mesh": {"box": {**WAVES["mesh"]["box"], "cells": [2, 2]}},
-            "boundaries": {"*": {"condition": "slip-wall"}}, "source": [0, 0, 0, 0.002],
+            "boundaries": {"*": {"condition": "slip-wall"}}, "source": [0, 0, 0, "0.002*rho"],
             "time": {**NEWTON, "max_steps": 60}, "output": ["history", "checkpoint"]}
     whole = rodeo.run(case)
     assert re.search(r"warning: Newton's method gave up in step \d+.*marches on", whole.stderr)

@@ -22,6 +22,13 @@ struct units {
 };
 static const struct units plain = {1, 1, 1, 0};
 
+/* One of a plugin's viscosities, as a length squared over a time. */
+struct law {
+    const struct instance *plugin;
+    double (*of)(const struct instance *plugin, double amplitude, struct units units, int lane,
+                 bool others);
+};
+
 /* Of a cell whose wiggles have this size, alone in a batch but for the `others`, if they are there.
  */
 static double viscosity_of(const struct instance *plugin, double amplitude, struct units units,
@@ -50,16 +57,33 @@ static double viscosity_of(const struct instance *plugin, double amplitude, stru
     return viscosity[lane] < 0 ? 0 : viscosity[lane];
 }
 
+/* Of a vertex whose velocity changes across a cell by about ten times this share of the speed of
+ * sound. */
+static double shock_viscosity_of(const struct instance *plugin, double amplitude,
+                                 struct units units, int lane, bool others) {
+    (void)lane, (void)others;
+    const double rho = units.density, momentum = rho * units.speed;
+    const rodeo_compression at = {.size = sizeof at,
+                                  .state = {rho, momentum * cos(units.angle),
+                                            momentum * sin(units.angle),
+                                            2.5 * momentum * units.speed},
+                                  .rate = 10 * amplitude * units.speed / units.length,
+                                  .spacing = units.length};
+    const rodeo_viscosity_ops *ops = instance_ability(plugin, RODEO_VISCOSITY_ABILITY);
+    const double viscosity = ops->shock_viscosity(plugin->self, &at) / rho;
+    return viscosity < 0 ? 0 : viscosity;
+}
+
 static double amplitude_at(int sample, int samples) {
     return LEAST_AMPLITUDE * pow(MOST_AMPLITUDE / LEAST_AMPLITUDE, (double)sample / samples);
 }
 
 /* The greatest second difference as the wiggles grow, and the size at which it is found. NaN
  * if a viscosity is not finite. */
-static double sharpest_bend(const struct instance *plugin, int samples, double *where) {
+static double sharpest_bend(struct law law, int samples, double *where) {
     double before = 0, here = 0, most = 0;
     for (int i = 0; i <= samples; i++) {
-        const double next = viscosity_of(plugin, amplitude_at(i, samples), plain, 0, false);
+        const double next = law.of(law.plugin, amplitude_at(i, samples), plain, 0, false);
         if (!isfinite(next)) {
             *where = amplitude_at(i, samples);
             return NAN;
@@ -74,10 +98,10 @@ static double sharpest_bend(const struct instance *plugin, int samples, double *
     return most;
 }
 
-static bool is_smooth(const struct instance *plugin, struct error *finding) {
+static bool is_smooth(struct law law, struct error *finding) {
     double where = 0;
-    const double coarse = sharpest_bend(plugin, SAMPLES, &where);
-    const double fine = sharpest_bend(plugin, FINER * SAMPLES, &where);
+    const double coarse = sharpest_bend(law, SAMPLES, &where);
+    const double fine = sharpest_bend(law, FINER * SAMPLES, &where);
     if (isnan(fine))
         return failure(finding, "it is not finite where wiggles are %.2g of the mean", where);
     if (coarse == 0)
@@ -89,17 +113,16 @@ static bool is_smooth(const struct instance *plugin, struct error *finding) {
                   LEAST_AMPLITUDE, MOST_AMPLITUDE);
 }
 
-static bool has_no_units(const struct instance *plugin, struct error *finding) {
+static bool has_no_units(struct law law, struct error *finding) {
     const struct units other = {1e-3, 340, 25, 1};
     double worst = 0;
-    const double scale = viscosity_of(plugin, MOST_AMPLITUDE, plain, 0, false);
+    const double scale = law.of(law.plugin, MOST_AMPLITUDE, plain, 0, false);
     for (int i = 0; i <= 100; i++) {
         const double amplitude = amplitude_at(i, 100);
-        const double alone = viscosity_of(plugin, amplitude, plain, 0, false);
-        if (viscosity_of(plugin, amplitude, plain, i % RODEO_LANES, true) != alone &&
-            isfinite(alone))
+        const double alone = law.of(law.plugin, amplitude, plain, 0, false);
+        if (law.of(law.plugin, amplitude, plain, i % RODEO_LANES, true) != alone && isfinite(alone))
             return failure(finding, "a cell's viscosity depends on its lane, or on other lanes");
-        const double scaled = viscosity_of(plugin, amplitude, other, 0, false);
+        const double scaled = law.of(law.plugin, amplitude, other, 0, false);
         const double difference = fabs(scaled / (other.speed * other.length) - alone);
         if (!isfinite(difference))
             return failure(finding, "it is not finite where wiggles are %.2g of the mean",
@@ -111,14 +134,20 @@ static bool has_no_units(const struct instance *plugin, struct error *finding) {
     return worst <= UNITS_TOLERANCE;
 }
 
-static bool with_instance(const struct subject *subject,
-                          bool (*check)(const struct instance *, struct error *),
+static bool with_instance(const struct subject *subject, bool (*check)(struct law, struct error *),
                           struct error *finding) {
     struct trial trial;
     const char *text = BOX_OF("4") ", " PULSE ", 'degree': 2, 'time': {'end': 1}, "
                                    "'boundaries': {'*': {'condition': 'slip-wall'}}";
-    const bool ok = trial_start(&trial, subject, text, finding) &&
-                    check(limiting_plugin(trial.simulation->solver->limiting), finding);
+    bool ok = trial_start(&trial, subject, text, finding);
+    const struct instance *plugin = ok ? limiting_plugin(trial.simulation->solver->limiting) : NULL;
+    ok = ok && check((struct law){plugin, viscosity_of}, finding);
+    const rodeo_viscosity_ops *ops = ok ? instance_ability(plugin, RODEO_VISCOSITY_ABILITY) : NULL;
+    if (ops && RODEO_HAS(ops, rodeo_viscosity_ops, shock_viscosity) && ops->shock_viscosity &&
+        !check((struct law){plugin, shock_viscosity_of}, finding)) {
+        error_prefix(finding, "shock_viscosity");
+        ok = false;
+    }
     trial_end(&trial);
     return ok;
 }

@@ -191,6 +191,8 @@ enum outcome adapt_settled(struct solver *solver, enum outcome settled, struct e
     const int64_t before = adaptation->cycles, levels = solver->plan->adapt.levels;
     if (adaptation->goals && settled == OUTCOME_CONVERGED)
         return goals_review(solver, reason);
+    if (adaptation->goals && before > 0)
+        return goals_give_up(solver, reason);
     if (!follows_the_flow(solver) || levels == 0 || before >= levels + SPARE_ROUNDS)
         return settled;
     if (!timed_adapt(solver, 2, reason))

@@ -42,6 +42,9 @@ void goals_persist(struct goals *goals, struct archive *archive);
 /* As adapt_settled, for a run that has converged. */
 enum outcome goals_review(struct solver *solver, struct error *reason);
 
+/* The same for one that has stalled on a refined mesh. */
+enum outcome goals_give_up(const struct solver *solver, struct error *reason);
+
 /* Turns the progress on the present mesh into that of the whole run. Not collective. */
 void goals_progress(const struct solver *solver, struct progress *progress);
 /* Fills in the figures and their errors. */

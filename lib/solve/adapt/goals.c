@@ -16,12 +16,12 @@
 #define LEAST_ROOM 0.05
 /* Of the memory, for the estimate on the next mesh; its factors grow faster than its cells. */
 #define MEMORY_SHARE 0.85
-/* An estimate that has not halved in so many cycles belongs to a flow without a limit, such as an
- * inviscid one behind a blunt base. */
+/* An estimate that has not halved in so many cycles, or with so many times the cells, belongs to a
+ * flow without a limit, such as an inviscid one behind a blunt base. */
 #define IDLE_CYCLES 4
-/* To tell the progress: the fall of the estimate that takes one cycle more, the growth of
- * the cells in a cycle, and the share of
- * its time that comes before its estimate. */
+#define IDLE_GROWTH 8
+/* To tell the progress: the fall of the estimate that takes one cycle more, the growth of the cells
+ * in a cycle, and the share of its time that comes before its estimate. */
 #define USUAL_FALL 100
 #define USUAL_GROWTH 2
 #define SOLVING_SHARE 0.5
@@ -30,8 +30,9 @@ struct goals {
     struct figure_rule *figure[MAX_GOALS];
     struct estimate estimate[MAX_GOALS]; /* the latest, without their parts */
     int64_t step;                        /* at which those were made, or -1 */
-    /* The worst error over its tolerance when that last halved, or 0; and the cycle then. */
-    double least_excess;
+    /* The worst error over its tolerance when that last halved, or 0; and the cells and the cycle
+     * then. */
+    double least_excess, least_cells;
     int64_t least_cycle;
     double done; /* the share of the run that lay before the present mesh, for its progress */
 };
@@ -64,6 +65,7 @@ void goals_free(struct goals *goals) {
 
 void goals_persist(struct goals *goals, struct archive *archive) {
     archive_number(archive, "clock.least_excess", &goals->least_excess);
+    archive_number(archive, "goals.least_cells", &goals->least_cells);
     archive_count(archive, "clock.least_cycle", &goals->least_cycle);
 }
 
@@ -97,6 +99,22 @@ static enum outcome fall_short(const struct solver *solver, const char *cause,
                   wanted->name[worst], error, wanted->tolerance[worst], cause);
     else
         error_set(reason, RODEO_OK, "the error of %s is unknown: %s", wanted->name[worst], cause);
+    return OUTCOME_INACCURATE;
+}
+
+enum outcome goals_give_up(const struct solver *solver, struct error *reason) {
+    const struct goals *goals = solver->adaptation->goals;
+    const int worst = worst_of(&solver->plan->goal, goals->estimate);
+    error_set(reason, RODEO_OK, "the refined mesh has no steady flow that could be found");
+    if (goals->step >= 0)
+        error_append(reason, "; the one before gave %s %.6g +- %.1e",
+                     solver->plan->goal.name[worst], goals->estimate[worst].value,
+                     goals->estimate[worst].error);
+    error_append(reason, ". The flow may separate, as at a kink or a base, and then needs a run in "
+                         "time or more viscosity");
+    if (!solver->limiting)
+        error_append(reason, "; if it has a shock, set \"limiter\": \"%s\"",
+                     solver->plan->smooth_limiter);
     return OUTCOME_INACCURATE;
 }
 
@@ -173,12 +191,14 @@ static enum outcome refine(struct solver *solver, const struct estimate *estimat
     return fall_short(solver, cause, reason);
 }
 
-static bool has_stopped_falling(struct goals *goals, int64_t cycle, double excess) {
+static bool has_stopped_falling(struct goals *goals, int64_t cycle, double cells, double excess) {
     if (goals->least_excess == 0 || excess < goals->least_excess / 2) {
         goals->least_excess = excess;
+        goals->least_cells = cells;
         goals->least_cycle = cycle;
     }
-    return cycle - goals->least_cycle >= IDLE_CYCLES;
+    return cycle - goals->least_cycle >= IDLE_CYCLES ||
+           (goals->least_cells > 0 && cells > IDLE_GROWTH * goals->least_cells);
 }
 
 /* The share of all that is left which the present mesh will take. The number of cycles is a guess
@@ -220,7 +240,8 @@ static enum outcome act_on(struct solver *solver, const struct estimate *estimat
                           "its adjoint could not be solved. The flow may not settle that figure, "
                           "as an inviscid one does not settle a round body's lift",
                           reason);
-    if (has_stopped_falling(goals, solver->adaptation->cycles, excess))
+    if (has_stopped_falling(goals, solver->adaptation->cycles, mesh_facts(solver->mesh)->cells,
+                            excess))
         return fall_short(solver,
                           "it does not fall as the mesh is refined. The flow may have no limit, "
                           "as an inviscid one has none behind a blunt base",

@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "dg/domain.h"
 #include "parallel/ranks.h"
+#include "solve/estimate/corners.h"
 #include "solve/implicit/system.h"
 
 #include <math.h>
@@ -72,8 +73,8 @@ static void share_out_shocks(const struct domain *domain, const struct limiting 
 }
 
 static void weigh_residual(const struct domain *domain, const struct system *system,
-                           const double *residual, bool diffusive, const struct figure_rule *figure,
-                           struct estimate *estimate) {
+                           const double *residual, bool diffusive, const double *doubt,
+                           const struct figure_rule *figure, struct estimate *estimate) {
     SCOPED double *gradient = allocate(system->length, sizeof *gradient);
     SCOPED double *adjoint = allocate(system->length, sizeof *adjoint);
     const double remeasured = figure_measure(figure, system->scheme, gradient);
@@ -96,8 +97,14 @@ static void weigh_residual(const struct domain *domain, const struct system *sys
     }
     if (system->limiting)
         share_out_shocks(domain, system->limiting, estimate->part);
-    for (int32_t cell = 0; cell < system->cells; cell++)
-        sum[1] += estimate->part[cell] * estimate->part[cell];
+    /* In the centre of a fan the state itself jumps, and the error is not linear in the residual.
+     * So such a cell's part includes what the figure would
+     * change by if its energy were off by the `doubt`. */
+    for (int32_t cell = 0; cell < system->cells; cell++) {
+        double *part = &estimate->part[cell];
+        *part = copysign(hypot(*part, doubt[cell] * gradient[cell * system->size + RHO_E]), *part);
+        sum[1] += *part * *part;
+    }
     ranks_reduce(REDUCE_SUM, sum, 2);
     estimate->correction = remeasured - estimate->value + sum[0];
     const double found = error_of_parts(estimate->correction, sum[1]);
@@ -127,7 +134,9 @@ bool estimate_errors(const struct problem *problem, const struct domain *domain,
     system_constrain(finer, state, residual);
     const bool diffusive = problem->viscosity.mu > 0 ||
                            (finer->limiting && limiting_changed_cells(finer->limiting) > 0);
+    SCOPED double *doubt = allocate(finer->cells, sizeof *doubt);
+    corners_doubt_fans(scheme, problem->gamma, doubt);
     for (int i = 0; i < count; i++)
-        weigh_residual(domain, finer, residual, diffusive, figure[i], &estimate[i]);
+        weigh_residual(domain, finer, residual, diffusive, doubt, figure[i], &estimate[i]);
     return system_is_sound(finer, error);
 }

@@ -10,6 +10,7 @@
 #include "geometry/plane.h"
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
+#include "solve/estimate/corners.h"
 
 /* Shares of the tolerance. They leave some over, since one more cycle costs more than a few cells
  * too many. A corner's is small, because its error varies threefold with how the cut falls there,
@@ -36,78 +37,6 @@
 #define FOCUS_RADIUS 3
 #define SEARCH_STEPS 24
 #define SEARCH_RANGE 1e-12
-/* In radians. The knots of a spline or a fine polygon turn less. A turn that is this near to pi is
- * a cusp whatever its sign, which round-off decides. */
-#define LEAST_KINK 0.1
-/* From a cell's centre, in its longest edges. A cut leaves the first cells a little way off. */
-#define REACH 1.2
-
-/* The points of the boundary where a flow is singular: where a wall has a kink that points into
- * the fluid, or turns from slip to none. An error there falls no faster than the cells' size, but
- * it lies in the few cells that touch the point, so those can be halved many times at little cost.
- */
-struct corners {
-    struct corner {
-        double at[2];
-        double kink; /* the angle by which the wall turns, up to pi at a cusp */
-    } * of;          /* those of all ranks; the caller frees them */
-    int32_t count;
-};
-
-static bool is_corner(const rodeo_mesh *mesh, int32_t before, int32_t after,
-                      struct corner *corner) {
-    const rodeo_condition one = mesh->boundary[mesh->arc_boundary[before]].condition;
-    const rodeo_condition other = mesh->boundary[mesh->arc_boundary[after]].condition;
-    rodeo_wall_point end, start;
-    mesh->arc_point(mesh, before, 1, &end);
-    mesh->arc_point(mesh, after, 0, &start);
-    const double turn = angle_between((vec){start.nx, start.ny}, (vec){end.nx, end.ny});
-    *corner = (struct corner){{start.x, start.y}, fabs(turn)};
-    return rodeo_is_wall(one) && rodeo_is_wall(other) &&
-           (one != other || turn > LEAST_KINK || turn < LEAST_KINK - M_PI);
-}
-
-static struct corners corners_find(const rodeo_mesh *mesh) {
-    struct corners own = {0};
-    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
-        for (int32_t i = 0; face->cell < mesh->owned && i < face->arcs; i++) {
-            const int32_t arc = face->first_arc + i;
-            struct corner corner;
-            if (!is_corner(mesh, arc,
-                           i + 1 < face->arcs ? arc + 1 : mesh->face[face->next].first_arc,
-                           &corner))
-                continue;
-            APPEND(own.of, own.count, corner);
-        }
-    size_t bytes = 0;
-    struct corner *all = ranks_gather(own.of, own.count * sizeof *own.of, &bytes);
-    free(own.of);
-    ranks_broadcast(&bytes, sizeof bytes, 0);
-    all = reallocate(all, bytes + 1, 1);
-    ranks_broadcast(all, bytes, 0);
-    return (struct corners){all, (int32_t)(bytes / sizeof *all)};
-}
-
-/* The nearest one, if the cell touches that or nearly so; otherwise -1. */
-static int32_t corners_near(const struct corners *corners, const rodeo_mesh *mesh, int32_t cell) {
-    vec center = {0, 0};
-    double reach = 0;
-    for (int i = 0; i < 3; i++) {
-        const vec node = vec_of(mesh->node[mesh->corner[cell][i]]);
-        center += node / 3;
-        reach = greater(reach,
-                        REACH * norm(vec_of(mesh->node[mesh->corner[cell][(i + 1) % 3]]) - node));
-    }
-    int32_t nearest = -1;
-    for (int32_t i = 0; i < corners->count; i++) {
-        const double distance = norm(vec_of(corners->of[i].at) - center);
-        if (distance < reach) {
-            reach = distance;
-            nearest = i;
-        }
-    }
-    return nearest;
-}
 
 struct cells {
     int32_t count;

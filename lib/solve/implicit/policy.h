@@ -8,7 +8,7 @@ static const struct newton_policy {
     double kept, deep_cut, least_damping, rough, shock_rise;
     double linear_tolerance, slow_mach, least_tolerance, usable, stale_iterations, cfl_ahead;
     double first_defect, most_noise, stage_drop, least_cfl, nearly_steady, crawling_cfl, march_rise;
-    int most_iterations, stage_steps, most_steps, most_steps_with_shocks, long_march;
+    int most_iterations, stage_steps, most_steps, most_steps_with_shocks, idle_steps, long_march;
 } policy = {
     /* A start whose cells' net fluxes are this much smaller than those of its means skips the low
      * degrees, which might lead to another steady state (test_a_good_start_is_kept). */
@@ -52,6 +52,7 @@ static const struct newton_policy {
     .least_cfl = 0.05,   /* below this a march does better, so Newton gives up */
     .most_steps = 40,    /* on one mesh, against flows that are not steady; others take under 10 */
     .most_steps_with_shocks = 100, /* a shock travels by about a cell in an iteration */
+    .idle_steps = 5,       /* in which the defect does not halve, on a goal's refined mesh */
     .nearly_steady = 1e-3, /* with a smaller drop, the march that follows keeps only the means */
 
     /* Explicit steps before an implicit one. */

@@ -15,6 +15,9 @@
  * nearly cancels on it, so round-off needs a larger one than a single column of J does. */
 #define DIFFERENCE_STEP 1e-6
 #define MOST_RESTARTS 4
+/* A vessel's J is singular, and factors in single precision need some shift to tell its invariants
+ * apart. */
+#define VESSEL_CFL 1e6
 /* The rest of a run and of the machine need some memory too. */
 #define MEMORY_SHARE 0.8
 /* What the program and the direct solver hold for even the smallest mesh. */
@@ -171,6 +174,8 @@ bool system_linearise(struct system *system, struct error *error) {
 bool system_factor(struct system *system, double cfl, struct error *error) {
     SCOPED double *shift = allocate(system->cells, sizeof *shift);
     double scale[VARS] = {0};
+    if (system->constraints.count > 0)
+        cfl = fmin(cfl, VESSEL_CFL);
     for (int32_t cell = 0; cell < system->cells; cell++) {
         shift[cell] = 1 / (cfl * system->step[cell]);
         for (int v = 0; v < VARS; v++)

@@ -12,7 +12,7 @@
 /* The imbalance that a converged run may have, unless its own tolerance is looser. */
 #define IMBALANCE 1e-4
 /* A flow of this share of what sound would carry across the fluid is as good as none. */
-#define LEAST_FLOW 1e-7
+#define LEAST_FLOW 1e-6
 /* A run on probation must lower its residual by a factor in this range. */
 #define LEAST_DEMAND 10
 #define MOST_DEMAND 1e4

@@ -22,6 +22,9 @@ struct newton {
     struct system *system; /* of the present scheme, with the last step's factors; or NULL */
     double cfl;            /* of the next pseudo-time step */
     bool converged;
+    /* The defect when it last halved, or 0, and the steps since. */
+    double least_defect;
+    int64_t idle_steps;
 };
 
 static bool suits(const struct solver *solver) {
@@ -99,8 +102,23 @@ static bool keep_means(struct solver *solver, struct error *error) {
     return ok;
 }
 
+/* A goal's later meshes start from a steady flow. If Newton's method fails there, so will a march,
+ * and on such small cells it takes minutes to do so. */
+static bool refines_a_goal(const struct solver *solver) {
+    return solver->adaptation->goals && solver->adaptation->cycles > 0;
+}
+
 static enum verdict give_up(struct solver *solver, const struct error *cause, struct error *error) {
     const struct statistics *seen = &solver->seen;
+    if (refines_a_goal(solver) && cause->status != RODEO_NO_MEMORY) {
+        struct newton *self = solver->integration->self;
+        *self = (struct newton){self->system, .cfl = policy.warm_cfl};
+        solver->integration->stage_start = solver->clock.steps;
+        error_set(error, RODEO_OK,
+                  "Newton's method gave up on the refined mesh, in step %" PRId64 ": %s",
+                  solver->clock.steps, cause->message);
+        return VERDICT_STALLED;
+    }
     log_warning("Newton's method gave up in step %" PRId64 ", at degree %d, with the residual at "
                 "%.1e of its greatest: %s. The run marches on",
                 solver->clock.steps, scheme_degree(solver->scheme),
@@ -162,10 +180,15 @@ static enum verdict judge(struct solver *solver, const struct continuation *prog
         (!at_final_degree(solver) && stage_age(solver) >= policy.stage_steps)) {
         /* For the next degree, or should the run go on with other settings. */
         self->cfl = policy.warm_cfl;
+        self->least_defect = 0;
         solver->integration->stage_start = solver->clock.steps;
         return VERDICT_STEADY;
     }
-    if (stage_age(solver) >= (progress->shocks ? policy.most_steps_with_shocks : policy.most_steps))
+    const bool gains = self->least_defect == 0 || progress->defect < self->least_defect / 2;
+    self->least_defect = gains ? progress->defect : self->least_defect;
+    self->idle_steps = gains ? 0 : self->idle_steps + 1;
+    if ((refines_a_goal(solver) && self->idle_steps >= policy.idle_steps) ||
+        stage_age(solver) >= (progress->shocks ? policy.most_steps_with_shocks : policy.most_steps))
         return give_up(solver, &(struct error){RODEO_FAILED, "it finds no steady state"}, reason);
     return VERDICT_GOING;
 }
@@ -227,6 +250,8 @@ static void persist(struct solver *solver, struct archive *archive) {
     archive_number(archive, "clock.pseudo_step", &cfl);
     if (cfl > 0) /* a march leaves 0 in an older checkpoint */
         self->cfl = cfl;
+    archive_number(archive, "newton.least_defect", &self->least_defect);
+    archive_count(archive, "newton.idle_steps", &self->idle_steps);
 }
 
 /* Each degree costs a few times the one before, and the residual falls evenly on a log scale. */

@@ -21,9 +21,9 @@
 /* The shock stress's viscosity over rho h^2 |div u| / degree, in a weak shock. It is up to twice
  * that in a strong one, whose foot must stay physical. */
 #define SHOCK_GAIN 2
-/* A cell whose density falls below this share of its mean gets a viscosity too. With a fifth of
- * this weight, Newton's method circles on some adapted meshes round a sphere at Mach 10. */
-#define DENSITY_FLOOR 0.4
+/* A cell whose gas falls below this share of its mean gets a viscosity too. With a fifth of this
+ * weight, Newton's method circles on some adapted meshes round a sphere at Mach 10. */
+#define FLOOR 0.4
 #define SHORTFALL_WEIGHT 0.02
 
 static const rodeo_option options[] = {{.name = "strength",
@@ -76,7 +76,7 @@ RODEO_INLINE void find_shortfall(const struct instance *instance,
     double per_floor[RODEO_LANES];
 #pragma omp simd
     for (int l = 0; l < RODEO_LANES; l++)
-        per_floor[l] = 1 / (DENSITY_FLOOR * batch->spectrum[0][0][l]);
+        per_floor[l] = 1 / (FLOOR * batch->spectrum[0][0][l]);
     for (int p = 0; p < lattice->count; p++) {
         double rho[RODEO_LANES] = {0};
         for (int i = 0; i < instance->modes; i++)
@@ -89,6 +89,25 @@ RODEO_INLINE void find_shortfall(const struct instance *instance,
             shortfall[l] += lack > 0 ? lack * lack * lack : 0;
         }
     }
+}
+
+/* A stream that turns round a convex wall may empty the pressure there instead. */
+static double wall_shortfall(const struct instance *instance, const rodeo_viscosity_batch *batch,
+                             int lane, double mean_pressure) {
+    const struct samples *wall =
+        batch->cell[lane] < 0 ? NULL : instance->guard.wall[batch->cell[lane]];
+    double sum = 0;
+    for (int p = 0; wall && p < wall->count; p++) {
+        double state[RODEO_VARS] = {0};
+        for (int i = 0; i < instance->modes; i++)
+            for (int v = 0; v < RODEO_VARS; v++)
+                state[v] += wall->modes[i * wall->count + p] * batch->modes[i][v][lane];
+        const double share = fmin(rodeo_pressure(instance->host->gamma, state) / mean_pressure,
+                                  state[0] / batch->spectrum[0][0][lane]);
+        const double lack = 1 - fmax(share, 0) / FLOOR;
+        sum += lack > 0 ? lack * lack * lack : 0;
+    }
+    return sum;
 }
 
 /* Velocity and pressure are linearised about the mean, so their modes need no quadrature. */
@@ -122,6 +141,8 @@ RODEO_INLINE void find_viscosity(const struct instance *instance,
     double shortfall[RODEO_LANES] = {0};
     if (stressed)
         find_shortfall(instance, batch, shortfall);
+    for (int l = 0; stressed && l < RODEO_LANES; l++)
+        shortfall[l] += wall_shortfall(instance, batch, l, p[l]);
 #pragma omp simd
     for (int l = 0; l < RODEO_LANES; l++) {
         const double rho = mean[0][l];

@@ -61,18 +61,16 @@ static void check_transpose(const struct trial *trial) {
         1e-10);
 }
 
-/* GMRES would make up for wrong factors, so it gets one iteration. They hold the shock stress's
- * viscosity fixed, and with that it needs a few. */
-static void check_factors(const struct trial *trial) {
+static void check_factors(const struct trial *trial, int iterations) {
     struct error error;
     double *rate = trial->work + trial->length;
     assert_true(system_factor(trial->system, 100, &error));
     system_residual(trial->system, trial->state, rate);
-    assert_small("what GMRES leaves",
-                 system_direction(trial->system, trial->state, rate, 100, 0,
-                                  trial->system->limiting ? 5 : 1, trial->work)
-                     .residual,
-                 5e-3);
+    assert_small(
+        "what GMRES leaves",
+        system_direction(trial->system, trial->state, rate, 100, 0, iterations, trial->work)
+            .residual,
+        5e-3);
     for (int transposed = 0; transposed < 2; transposed++) {
         assert_true(system_factor(trial->system, INFINITY, &error));
         system_solve(trial->system, transposed, trial->other, trial->work, 1e-9);
@@ -84,7 +82,7 @@ static void check_factors(const struct trial *trial) {
     }
 }
 
-static void check_with(const char *const *settings, size_t count) {
+static void check_with(const char *const *settings, size_t count, int iterations) {
     struct error error;
     struct case_spec *spec = case_read_run(
         "case.json", &(rodeo_setup){.text = base, .settings = settings, .setting_count = count},
@@ -109,19 +107,21 @@ static void check_with(const char *const *settings, size_t count) {
     check_differences(&trial);
     check_transpose(&trial);
     if (direct_is_there(&error))
-        check_factors(&trial);
+        check_factors(&trial, iterations);
     free(all);
     system_free(system);
     solver_free(solver);
     case_free(spec);
 }
 
-#define TEST(name, ...)                                                                            \
+#define TEST_WITHIN(iterations, name, ...)                                                         \
     static void name(void **unused) {                                                              \
         (void)unused;                                                                              \
         const char *const settings[] = {__VA_ARGS__};                                              \
-        check_with(settings, LENGTH(settings));                                                    \
+        check_with(settings, LENGTH(settings), iterations);                                        \
     }
+/* GMRES would make up for wrong factors, so it gets one iteration. */
+#define TEST(...) TEST_WITHIN(1, __VA_ARGS__)
 
 TEST(merged_cells, "flux=roe", "degree=3")
 TEST(stencils_of_rod, "treatment=rod-dg", "flux=hllc")
@@ -132,7 +132,10 @@ TEST(periodic_pair, "degree=1", "treatment=sbm",
 TEST(axis_and_sources, "degree=1", "axisymmetric=true", "boundaries.bottom.condition=symmetry",
      "sources=[{\"plugin\": \"gravity\", \"g\": [0.3, 0]}]", "predictor=picard")
 TEST(artificial_viscosity, "degree=1", "limiter=artificial-viscosity", "flux=roe",
-     "initial.p=1 + 0.4*tanh(4*x + 5)", "initial.u=0.7 - 0.4*tanh(4*x + 5)")
+     "initial.p=1 + 0.7*tanh(4*x + 5)", "initial.u=0.01*x", "initial.v=0.01*y")
+/* The factors hold its viscosity fixed, and GMRES's products do not. */
+TEST_WITHIN(5, shock_stress, "degree=1", "limiter=artificial-viscosity", "flux=roe",
+            "initial.p=1 + 0.2*tanh(4*x + 5)", "initial.u=0.6 - 0.2*tanh(4*x + 5)")
 TEST(means_alone, "degree=0")
 
 int main(void) {
@@ -140,6 +143,6 @@ int main(void) {
         cmocka_unit_test(merged_cells),     cmocka_unit_test(stencils_of_rod),
         cmocka_unit_test(viscous_walls),    cmocka_unit_test(periodic_pair),
         cmocka_unit_test(axis_and_sources), cmocka_unit_test(artificial_viscosity),
-        cmocka_unit_test(means_alone)};
+        cmocka_unit_test(shock_stress),     cmocka_unit_test(means_alone)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
