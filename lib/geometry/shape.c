@@ -297,7 +297,8 @@ void shape_warn(const struct shape *shape, const struct shape_spec *spec, struct
                  "behind it has no limit. So the section is thinned to a sharp one, with the same "
                  "chord and camber. That may change the lift by up to about %.2g%%, and there is "
                  "no base drag; \"trailing_edge\": \"open\" keeps the base",
-                 spec->key, 100 * shape->closed_base, 100 * LIFT_PER_BASE * shape->closed_base);
+                 spec->key, 100 * shape->closed_base,
+                 fmin(100 * LIFT_PER_BASE * shape->closed_base, 99));
     if (shape->open_base > 0)
         log_warning("%s: its blunt trailing edge stays open, since the section would cross itself "
                     "if it were thinned; close it in the shape's own points",

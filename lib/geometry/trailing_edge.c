@@ -2,9 +2,11 @@
 
 #include "base/memory.h"
 
-/* Turns, in radians: of the least corner; of one that no airfoil has but at its nose and tail; and
- * of a trailing edge that is sharp already. */
+/* Turns, in radians: of the least corner; of one that a coarse polygon does not make by chance; of
+ * one that no airfoil has but at its nose and tail; and of a trailing edge that is sharp already.
+ */
 #define CORNER_TURN 0.05
+#define PLAIN_TURN 0.35
 #define BLUFF_TURN 0.8
 #define SHARP_TURN 2.7
 /* The sine of the angle to the chord from which a segment belongs to a base, as its shoulders do.
@@ -87,6 +89,21 @@ static struct base stretch_at(const struct curve *curve, double sense, int32_t c
     return base;
 }
 
+/* Steep sides that end in two plain corners, as on a drooped or stubby tail, are no part of the
+ * base. They stay if they would else meet at more than a right angle. */
+static void trim_to_corners(const struct curve *curve, double sense, struct base *base) {
+    int32_t from = base->from, to = base->to;
+    while (from < to && sense * turn_at(curve, from) < PLAIN_TURN)
+        from++;
+    while (from < to && sense * turn_at(curve, to) < PLAIN_TURN)
+        to--;
+    if (from < to && dot(curve_at(curve, from, from - 0.5).velocity,
+                         curve_at(curve, to, to + 0.5).velocity) < 0) {
+        *base = (struct base){.from = from, .to = to};
+        measure(curve, base);
+    }
+}
+
 static bool is_base(const struct curve *curve, double sense, int32_t corner,
                     const struct base *base) {
     int corners = 0, bluff = 0;
@@ -115,6 +132,7 @@ bool base_find(const struct curve *curve, struct base *base) {
     if (rear < 0 || point_at(curve, rear)[0] < (box.low[0] + box.high[0]) / 2)
         return false;
     *base = stretch_at(curve, sense, rear);
+    trim_to_corners(curve, sense, base);
     return is_base(curve, sense, rear, base);
 }
 

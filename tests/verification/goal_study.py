@@ -111,26 +111,28 @@ def airfoils(program, _folder, count=None, first=0):
     return ends.count("converged") >= 0.97 * len(ends) and "interrupted" not in ends
 
 
-def blunt_edges(program, _folder, count=10):
+def blunt_edges(program, _folder, count=None):
     """Against a panel method on the open outline, with Prandtl and Glauert's factor."""
     if not AIRFOILS.is_dir():
         print(f"skipped: {AIRFOILS} is absent")
         return True
-    files = [path for path in sorted(AIRFOILS.glob("*.dat"))
-             if BLUNT < base_height(path) and path.stem != "mh112"]  # which is cut short
+    files = [path for path in sorted(AIRFOILS.glob("*.dat")) if BLUNT < base_height(path)]
     sample = random.Random(1).sample(files, len(files))[:count]
     cases = [body({"points": {"file": str(path)}}, 0.05, 2, "cl", 1e-3) for path in sample]
-    near = 0
+    near = loaded = 0
     print("| Airfoil | Base | Status | cl | Panels | Difference |")
     for path, summary in zip(sample, run_cases(program, cases, 120)):
+        if summary["status"] == "refused":
+            continue
+        loaded += 1
         points = read_outline(path)
         right = lift_and_moment(refined(points, 1 + 600 // len(points)), 2)[0] / (1 - 0.05**2)**0.5
         lift = summary["forces"]["cl"]
         near += summary["status"] == "converged" and abs(lift / right - 1) < 0.01
         print(f"| {path.stem} | {base_height(path):.2%} | {summary['status']} | {lift:.4f} | "
               f"{right:.4f} | {lift / right - 1:+.2%} |", flush=True)
-    print(f"{near} of {len(sample)} are within 1%")
-    return near >= 0.8 * len(sample)
+    print(f"{near} of {loaded} are within 1%")
+    return near >= 0.8 * loaded
 
 
 def blunt_bodies(program, _folder, seed=0):

@@ -54,6 +54,15 @@ def test_a_flatback_keeps_its_chord_and_loses_its_base(rodeo, source, kind):
             extreme(point["x"] for point in opened), abs=2e-3)
 
 
+def test_a_drooped_tail_closes_at_the_middle_of_its_base(rodeo):
+    camber = [(0.5, 0.15), (0.9, 0.06), (0.96, 0.025), (1, 0)]
+    points = [[0, 0], *([x, y - 0.004] for x, y in camber),
+              *([x, y + 0.004] for x, y in reversed(camber))]
+    closed, _ = wall(rodeo, {"polygon": {"points": points}, "trailing_edge": "closed"})
+    tip = max(closed, key=lambda point: point["x"])
+    assert (tip["x"], tip["y"]) == pytest.approx((1, 0), abs=1e-3)
+
+
 @pytest.mark.parametrize("settings", [
     {"free_stream.reynolds": 100}, {"adapt": None, "time.steady": True, "mesh.box.cells": 40,
                                     "output": ["forces"]}])

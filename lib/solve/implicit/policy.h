@@ -52,7 +52,7 @@ static const struct newton_policy {
     .least_cfl = 0.05,   /* below this a march does better, so Newton gives up */
     .most_steps = 40,    /* on one mesh, against flows that are not steady; others take under 10 */
     .most_steps_with_shocks = 100, /* a shock travels by about a cell in an iteration */
-    .idle_steps = 5,       /* in which the defect does not halve, on a goal's refined mesh */
+    .idle_steps = 5,       /* on a goal's refined mesh, that crawl or do not halve the defect */
     .nearly_steady = 1e-3, /* with a smaller drop, the march that follows keeps only the means */
 
     /* Explicit steps before an implicit one. */

@@ -184,7 +184,9 @@ static enum verdict judge(struct solver *solver, const struct continuation *prog
         solver->integration->stage_start = solver->clock.steps;
         return VERDICT_STEADY;
     }
-    const bool gains = self->least_defect == 0 || progress->defect < self->least_defect / 2;
+    const bool crawls = !progress->shocks && progress->cfl < policy.crawling_cfl;
+    const bool gains =
+        self->least_defect == 0 || (progress->defect < self->least_defect / 2 && !crawls);
     self->least_defect = gains ? progress->defect : self->least_defect;
     self->idle_steps = gains ? 0 : self->idle_steps + 1;
     if ((refines_a_goal(solver) && self->idle_steps >= policy.idle_steps) ||
