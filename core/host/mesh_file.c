@@ -78,6 +78,7 @@ static bool run_reader(struct job *job, struct instance *instance, const rodeo_m
     rodeo_reading reading = contents_reading(&job->contents, file);
     reading.pass_on = pass_on;
     reading.edition = !job->spec->problem.mesh.first_reading;
+    reading.for_old_checkpoint = job->spec->problem.mesh.for_old_checkpoint;
     const rodeo_reader_ops *ops = instance->plugin->ops;
     const rodeo_status status = ops->read(instance->self, &reading);
     job->contents.flags |= reading.flags;
@@ -151,6 +152,11 @@ bool raw_mesh_read(const struct case_spec *spec, struct raw_mesh *raw, struct er
     struct readers *readers = readers_find(spec);
     const bool ok = raw_mesh_parse(spec, readers, NULL, 0, raw, error);
     readers_free(readers);
+    for (const struct raw_group *group = raw->group; ok && group < raw->group + raw->groups;
+         group++)
+        json_array_append_new(spec->mesh_names,
+                              group->name ? json_string(group->name)
+                                          : json_sprintf("%lld", (long long)group->number));
     if (ok && raw->higher_order)
         log_note("%s has higher-order cells, of which only the corners are used; give a curved "
                  "boundary its \"shape\"",

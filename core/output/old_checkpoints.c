@@ -14,6 +14,7 @@
  * script's settings and the user's option files change gmsh's mesh. */
 void old_rules_adopt(const rodeo_snapshot *snapshot, struct mesh_spec *spec) {
     const double edition = number_in(snapshot, "mesh.", "edition");
+    spec->for_old_checkpoint = true;
     spec->first_reading = isnan(edition) || number_in(snapshot, "mesh.", "first_reading") == 1;
     for (struct boundary_spec *own = spec->boundary; own < spec->boundary + spec->boundaries;
          own++) {

@@ -80,6 +80,9 @@ struct rodeo_reading {
     /* 1, or 0 while the mesh of a checkpoint from rodeo 1.0 is made again. Only a reader that was
      * in that release, and has since changed its cells, need look at it. */
     uint32_t edition;
+    /* 1 while the mesh of any checkpoint that does not hold it is made again. Not in the first
+     * hosts. */
+    uint32_t for_old_checkpoint;
 };
 
 /* The host finds readers by this text in their files, and so loads no other plugin to ask. */

@@ -22,6 +22,8 @@ static bool unpack(lzma_stream *stream, struct unpacked *out) {
     out->reading->byte = (int64_t)stream->total_in;
     out->reading->refuse(out->reading, "the xz data %s",
                          status == LZMA_BUF_ERROR ? "are truncated; copy the file again"
+                         : status == LZMA_OPTIONS_ERROR
+                             ? "use options that this liblzma lacks; unpack the file first"
                          : status == LZMA_MEMLIMIT_ERROR || status == LZMA_MEM_ERROR
                              ? "need too much memory; unpack the file first"
                              : "are damaged; copy the file again");

@@ -49,3 +49,17 @@ def test_refusals_give_the_cause(rodeo, write, tmp_path):
     assert "rodeo is 2D" in rodeo.refusal(uniform_flow(write("solid")))
     (tmp_path / "cut.cgns").write_bytes(CHANNEL.read_bytes()[:20000])
     assert "damaged" in rodeo.refusal(uniform_flow("cut.cgns"))
+
+
+def test_coordinates_are_converted(rodeo, faulty):
+    assert rodeo.check(faulty("cgns-scaled"), None, "--json").json["mesh"]["max"][0] == 0.5
+
+
+def test_a_unit_other_than_the_metre_is_noted(rodeo, faulty):
+    assert "unit of length is the millimeter" in rodeo.check(faulty("cgns-millimetres")).stderr
+    assert "unit" not in rodeo.check(faulty("cgns-vertices")).stderr
+
+
+def test_a_boundary_by_vertices_leaves_its_neighbours_edge(rodeo, faulty):
+    found = faces(rodeo, faulty("cgns-vertices"))
+    assert (found["in"], found["out"]) == (1, 1) and found["walls"] > 1

@@ -6,6 +6,7 @@ import os
 import shutil
 import signal
 import time
+import zlib
 
 import pytest
 
@@ -128,6 +129,17 @@ def test_xz_is_unpacked_and_checked(rodeo, meshes, tmp_path, build):
     assert faces(rodeo, uniform_flow(meshes / "plain-22.msh.xz", ["inlet", "*"]))["inlet"] == 2
     (tmp_path / "cut.xz").write_bytes((meshes / "plain-22.msh.xz").read_bytes()[:-9])
     assert "truncated" in rodeo.refusal(uniform_flow("cut.xz"))
+    later = bytearray((meshes / "plain-22.msh.xz").read_bytes())
+    later[6] = 1  # a flag of the stream that is reserved for later versions
+    later[8:12] = zlib.crc32(later[6:8]).to_bytes(4, "little")
+    (tmp_path / "later.xz").write_bytes(later)
+    assert "options that this liblzma lacks" in rodeo.refusal(uniform_flow("later.xz"))
+
+
+def test_check_lists_the_names_that_a_wildcard_takes(rodeo, meshes):
+    case = uniform_flow(meshes / "plain-22.msh")
+    assert '"inlet"' in rodeo.check(case).stdout
+    assert "inlet" in rodeo.check(case, None, "--json").json["mesh"]["names"]
 
 
 def test_a_zone_of_an_su2_file_is_chosen(rodeo, tmp_path):

@@ -37,10 +37,13 @@ static _Noreturn void be_child(const rodeo_host *host, const rodeo_reading *read
         dup2(nowhere, STDERR_FILENO) < 0)
         _exit(1);
     cgns_send(path, host->count(host, "zone") ? (int)host->number(host, "zone") : 0,
-              reading->most_cells, stream);
+              reading->most_cells,
+              RODEO_HAS(reading, rodeo_reading, for_old_checkpoint) && reading->for_old_checkpoint,
+              stream);
 }
 
 struct inlet {
+    const rodeo_host *host;
     rodeo_reading *reading;
     int pipe;
     char buffer[1 << 16];
@@ -79,6 +82,13 @@ static bool take_records(struct inlet *inlet) {
             reading->flags = record.flags;
             return true;
         }
+        if (record.kind == SENT_UNIT) {
+            inlet->host->log(inlet->host, RODEO_NOTE,
+                             "%s: its unit of length is the %.*s, and is not converted; give the "
+                             "gas, the viscosity and all other lengths in units that suit it",
+                             reading->file->name, record.length, text);
+            continue;
+        }
         ok = record.kind == SENT_NODE
                  ? reading->node(reading, record.node.number, at[0], at[1], at[2])
              : record.kind == SENT_ELEMENT ? reading->element(reading, &record.element)
@@ -100,7 +110,7 @@ static rodeo_status read_path(const rodeo_host *host, rodeo_reading *reading, co
     }
     const int cause = errno;
     close(end[1]);
-    struct inlet inlet = {.reading = reading, .pipe = end[0]};
+    struct inlet inlet = {.host = host, .reading = reading, .pipe = end[0]};
     const bool ok = child > 0 && take_records(&inlet);
     close(end[0]);
     if (child < 0)

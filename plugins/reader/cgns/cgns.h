@@ -9,8 +9,8 @@
 enum { LONGEST_TEXT = 1000 };
 
 struct record {
-    enum { SENT_NODE, SENT_ELEMENT, SENT_NAME, SENT_REFUSAL, SENT_END } kind;
-    int32_t length; /* of the text that follows a name or a refusal */
+    enum { SENT_NODE, SENT_ELEMENT, SENT_NAME, SENT_UNIT, SENT_REFUSAL, SENT_END } kind;
+    int32_t length; /* of the text that follows a name, a unit or a refusal */
     union {
         struct {
             int64_t number;
@@ -22,7 +22,10 @@ struct record {
     };
 };
 
-/* tree.c: sends a zone of the file, from 1, or the only one for 0. It ends the process. */
-_Noreturn void cgns_send(const char *path, int zone, int64_t most_cells, FILE *pipe);
+/* tree.c: sends a zone of the file, from 1, or the only one for 0. It ends the process.
+ * `as_released` asks for the mesh that an old checkpoint has: without conversions, and with all the
+ * edges between a boundary's vertices. */
+_Noreturn void cgns_send(const char *path, int zone, int64_t most_cells, bool as_released,
+                         FILE *pipe);
 
 #endif

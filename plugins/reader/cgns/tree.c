@@ -1,36 +1,11 @@
-/* From the tree of a CGNS file to nodes, elements and boundaries, in the child process. */
-#include "nodes.h"
+/* From the tree of a CGNS file to nodes and elements, in the child process. */
+#include "zone.h"
 
 #include <cgnslib.h>
-#include <math.h>
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-enum { MOST_NAMES = 16, MOST_GROUPS = 100000 };
-
-struct section {
-    double id;
-    int64_t first, count;
-    rodeo_element *element;
-};
-
-struct zone {
-    struct database file;
-    double base, id;
-    int64_t nodes;
-    struct section *section;
-    int sections;
-    const char **name; /* of each group */
-    int32_t groups;
-    uint32_t flags;
-};
-
-static int64_t whole(const struct zone *zone, double value) {
-    if (!(fabs(value) < 1e15))
-        give_up(&zone->file, "it has %g for a count or a number; export it again", value);
-    return (int64_t)value;
-}
 
 static void choose_zone(struct zone *zone, double root, int wanted) {
     const struct database *file = &zone->file;
@@ -64,17 +39,51 @@ static void choose_zone(struct zone *zone, double root, int wanted) {
                       "convert it with gmsh FILE -save -o NEW.msh");
 }
 
+/* The file may store them normalised: the true ones are those times a scale, plus an offset. */
+static const double *coordinates(const struct zone *zone, double grid, const char *name) {
+    const struct database *file = &zone->file;
+    double *value = values_in(file, grid, name, zone->nodes).at, array = 0;
+    find_child(file, grid, name, &array);
+    const struct nodes conversion = children_of(file, array, "DataConversion_t");
+    if (conversion.count == 0 || zone->as_released)
+        return value;
+    const double *by = values_of(file, conversion.id[0], 2).at;
+    for (int64_t i = 0; i < zone->nodes; i++)
+        value[i] = value[i] * by[0] + by[1];
+    return value;
+}
+
+/* The nearest node that has units gives them: for mass, length and three more, in 32 letters each.
+ */
+static void send_unit(const struct zone *zone, double grid) {
+    enum { LETTERS = 32 };
+    const struct database *file = &zone->file;
+    double above[] = {0, grid, zone->id, zone->base};
+    find_child(file, grid, "CoordinateX", &above[0]);
+    struct nodes units = {0};
+    for (size_t i = 0; i < sizeof above / sizeof *above && units.count == 0; i++)
+        units = children_of(file, above[i], "DimensionalUnits_t");
+    char *all = units.count > 0 ? text_of(file, units.id[0]) : NULL, *length = NULL;
+    if (!all || strlen(all) <= LETTERS)
+        return;
+    for (char *c = length = all + LETTERS; *c; c++)
+        *c = (char)(isalpha((unsigned char)*c) ? tolower((unsigned char)*c) : 0);
+    if (*length && !strstr("meter null userdefined", length))
+        send_record(file, (struct record){.kind = SENT_UNIT}, length);
+}
+
 static void send_nodes(struct zone *zone) {
     const struct database *file = &zone->file;
     double grid = 0, third = 0;
     if (!find_child(file, zone->id, "GridCoordinates", &grid))
         give_up(file, "its zone has no GridCoordinates; export the mesh, and not only a solution");
     zone->nodes = whole(zone, values_of(file, zone->id, 1).at[0]);
-    const double *x = values_in(file, grid, "CoordinateX", zone->nodes).at;
-    const double *y = values_in(file, grid, "CoordinateY", zone->nodes).at;
+    const double *x = coordinates(zone, grid, "CoordinateX");
+    const double *y = coordinates(zone, grid, "CoordinateY");
     const double *z = find_child(file, grid, "CoordinateZ", &third)
-                          ? values_of(file, third, zone->nodes).at
+                          ? coordinates(zone, grid, "CoordinateZ")
                           : NULL;
+    send_unit(zone, grid);
     for (int64_t i = 0; i < zone->nodes; i++)
         send_record(file,
                     (struct record){.kind = SENT_NODE, .node = {i + 1, {x[i], y[i], z ? z[i] : 0}}},
@@ -132,136 +141,24 @@ static struct section read_section(struct zone *zone, double id) {
     return section;
 }
 
-/* The groups that some edges are in. One name is one group, wherever it stands. */
-struct membership {
-    int count;
-    int32_t group[MOST_NAMES];
-};
-
-static void join(struct zone *zone, struct membership *in, const char *name) {
-    int32_t index = 0;
-    while (index < zone->groups && strcmp(zone->name[index], name) != 0)
-        index++;
-    if (index == MOST_GROUPS)
-        give_up(&zone->file, "it has more than %d names for its boundaries", MOST_GROUPS);
-    if (index == zone->groups) {
-        zone->name[zone->groups++] = name;
-        send_record(&zone->file, (struct record){.kind = SENT_NAME, .group = index + 1}, name);
-    }
-    if (in->count < MOST_NAMES)
-        in->group[in->count++] = index + 1;
-}
-
-/* A boundary goes by its own name and its families'. Gmsh's physical names are the families of
- * those families. */
-static struct membership names_of(struct zone *zone, double boundary) {
-    static const char *const labels[] = {"FamilyName_t", "AdditionalFamilyName_t"};
-    const struct database *file = &zone->file;
-    struct membership in = {0};
-    for (int l = 0; l < 2; l++) {
-        const struct nodes families = children_of(file, boundary, labels[l]);
-        for (int f = 0; f < families.count; f++) {
-            const char *name = text_of(file, families.id[f]);
-            double family = 0;
-            const struct nodes above = *name && find_child(file, zone->base, name, &family)
-                                           ? children_of(file, family, labels[0])
-                                           : (struct nodes){0};
-            for (int a = 0; a < above.count; a++)
-                join(zone, &in, text_of(file, above.id[a]));
-            join(zone, &in, name);
-        }
-    }
-    join(zone, &in, name_of(file, boundary));
-    return in;
-}
-
-static void send_edge(const struct zone *zone, rodeo_element edge, const struct membership *in) {
-    for (int i = 0; edge.corners == 2 && i < in->count; i++) {
-        edge.group = in->group[i];
-        send_record(&zone->file, (struct record){.kind = SENT_ELEMENT, .element = edge}, NULL);
-    }
-}
-
-/* Of the sides between two of the chosen nodes, the host keeps those on the mesh's border. */
-static void send_sides(const struct zone *zone, const bool *chosen, const struct membership *in) {
-    for (const struct section *section = zone->section; section < zone->section + zone->sections;
-         section++)
-        for (const rodeo_element *cell = section->element; cell < section->element + section->count;
-             cell++)
-            for (int k = 0; cell->corners > 2 && k < cell->corners; k++) {
-                const int64_t a = cell->node[k], b = cell->node[(k + 1) % cell->corners];
-                if (a > 0 && b > 0 && a <= zone->nodes && b <= zone->nodes && chosen[a] &&
-                    chosen[b])
-                    send_edge(zone, (rodeo_element){cell->number, {a, b}, 2, 0}, in);
-            }
-}
-
-static void send_range(const struct zone *zone, int64_t from, int64_t to,
-                       const struct membership *in) {
-    for (const struct section *section = zone->section; section < zone->section + zone->sections;
-         section++)
-        for (int64_t i = from > section->first ? from - section->first : 0;
-             i < section->count && section->first + i <= to; i++)
-            send_edge(zone, section->element[i], in);
-}
-
-/* It is a range or a list, of elements or of nodes. */
-static void send_boundary(struct zone *zone, double id) {
-    static const char *const forms[] = {"PointRange", "PointList", "ElementRange", "ElementList"};
-    const struct database *file = &zone->file;
-    const struct membership in = names_of(zone, id);
-    double set = 0, location = 0;
-    int form = 0;
-    while (form < 4 && !find_child(file, id, forms[form], &set))
-        form++;
-    if (form == 4)
-        return;
-    const int step = form % 2 ? 1 : 2;
-    const struct values list = values_of(file, set, 0);
-    const bool of_nodes = form < 2 && (!find_child(file, id, "GridLocation", &location) ||
-                                       strcmp(text_of(file, location), "Vertex") == 0);
-    bool *chosen = of_nodes ? room_for(file, zone->nodes, sizeof *chosen) : NULL;
-    for (int64_t i = 0; i + step <= list.count; i += step) {
-        const int64_t from = whole(zone, list.at[i]), to = whole(zone, list.at[i + step - 1]);
-        for (int64_t node = from > 1 ? from : 1; chosen && node <= to && node <= zone->nodes;
-             node++)
-            chosen[node] = true;
-        if (!chosen)
-            send_range(zone, from, to, &in);
-    }
-    if (chosen)
-        send_sides(zone, chosen, &in);
-    free(chosen);
-}
-
-void cgns_send(const char *path, int wanted, int64_t most_cells, FILE *pipe) {
-    struct zone zone = {.file = {.most_values = 10 * most_cells, .pipe = pipe}};
+void cgns_send(const char *path, int wanted, int64_t most_cells, bool as_released, FILE *pipe) {
+    struct zone zone = {.file = {.most_values = 10 * most_cells, .pipe = pipe},
+                        .as_released = as_released};
     const struct database *file = &zone.file;
     choose_zone(&zone, open_database(&zone.file, path), wanted);
     send_nodes(&zone);
     const struct nodes sections = children_of(file, zone.id, "Elements_t");
     zone.section = room_for(file, sections.count, sizeof *zone.section);
-    zone.name = room_for(file, MOST_GROUPS, sizeof *zone.name);
     for (; zone.sections < sections.count; zone.sections++)
         zone.section[zone.sections] = read_section(&zone, sections.id[zone.sections]);
-
-    const struct nodes lists = children_of(file, zone.id, "ZoneBC_t");
-    for (int l = 0; l < lists.count; l++) {
-        const struct nodes boundaries = children_of(file, lists.id[l], "BC_t");
-        for (int b = 0; b < boundaries.count; b++)
-            send_boundary(&zone, boundaries.id[b]);
-    }
-    /* Meshes made for SU2 have no conditions, but a named section of lines for each boundary. */
+    send_boundaries(&zone);
     for (const struct section *section = zone.section; section < zone.section + zone.sections;
-         section++) {
-        const struct membership in = names_of(&zone, section->id);
-        send_range(&zone, section->first, section->first + section->count - 1, &in);
+         section++)
         for (int64_t i = 0; i < section->count; i++)
             if (section->element[i].corners > 2)
                 send_record(file,
                             (struct record){.kind = SENT_ELEMENT, .element = section->element[i]},
                             NULL);
-    }
     send_record(file, (struct record){.kind = SENT_END, .flags = zone.flags}, NULL);
     _exit(1);
 }
