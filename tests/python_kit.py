@@ -20,6 +20,7 @@ def new_environment(folder, package):
           package, cwd=folder, env=CLEAN)
     where = shell(python, "-c", "import rodeo; print(rodeo.__file__)", cwd=folder, env=CLEAN)
     assert where.startswith(str(folder))
+    assert "rodeo-cfd" in shell(python, "-m", "pip", "list", "--local", cwd=folder, env=CLEAN)
     return python
 
 

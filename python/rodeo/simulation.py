@@ -28,6 +28,8 @@ Summary = dict[str, Any]
 
 def _plain(value: object) -> object:
     """What JSON has for a value that the json module does not know."""
+    if isinstance(value, np.inexact):  # whose longest kinds `tolist` would leave as they are
+        return float(value) if isinstance(value, np.floating) else complex(value)
     if isinstance(value, (np.ndarray, np.generic)):
         return value.tolist()
     if isinstance(value, os.PathLike):
@@ -45,6 +47,13 @@ def to_json(value: object) -> str:
         return json.dumps(value, default=_plain, allow_nan=False)
     except (TypeError, ValueError) as cause:
         raise BadInput(f"the case or a setting is not JSON: {cause}") from None
+
+
+def as_settings(settings: Mapping[str, Any] | None, name: str = "settings") -> Mapping[str, Any]:
+    if settings is not None and not isinstance(settings, Mapping):
+        raise BadInput(f'{name} is a dict with dotted keys such as "time.end", not a '
+                       f"{type(settings).__name__}")
+    return settings or {}
 
 
 def _c_text(text: Path | None) -> bytes | None:
@@ -99,7 +108,7 @@ class Simulation:
                  progress: Progress | None = None, quiet: bool = False) -> None:
         if not isinstance(case, (Mapping, str, os.PathLike)):
             raise BadInput(f"a case is a dict or a path, not a {type(case).__name__}")
-        words = [_c_text(f"{key}={to_json(value)}") for key, value in (settings or {}).items()]
+        words = [_c_text(f"{key}={to_json(value)}") for key, value in as_settings(settings).items()]
         handlers = Handlers(progress, quiet)
         setup = abi.Setup(
             size=sizeof(abi.Setup), settings=(c_char_p * len(words))(*words),

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from .errors import BadInput, RunFailed
-from .simulation import Case, Path, Simulation, Summary, to_json
+from .simulation import Case, Path, Simulation, Summary, as_settings, to_json
 
 
 def _variants(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
@@ -32,13 +32,13 @@ def study(case: Case, vary: Mapping[str, Iterable[Any]], settings: Mapping[str, 
     runs. One that blows up has the status "failed", and the study goes on. With `out`, each run
     writes into a folder of its own there.
     """
-    variants = _variants(vary)
+    settings, variants = as_settings(settings), _variants(as_settings(vary, "vary"))
     for variant in variants:
-        Simulation(case, {**(settings or {}), **variant}, threads=threads, quiet=True).close()
+        Simulation(case, {**settings, **variant}, threads=threads, quiet=True).close()
     summaries = []
     for number, variant in enumerate(variants):
         folder = None if out is None else pathlib.Path(out, _folder_name(number, variant))
-        with Simulation(case, {**(settings or {}), **variant}, out=folder, threads=threads) as flow:
+        with Simulation(case, {**settings, **variant}, out=folder, threads=threads) as flow:
             try:
                 summary = flow.run()
             except RunFailed:

@@ -169,6 +169,42 @@ def test_ctrl_c_stops_with_a_checkpoint_and_the_run_goes_on(tmp_path):
     assert flow.steps == restarted.steps and np.array_equal(flow.modes, restarted.modes)
 
 
+def test_any_signals_handler_may_raise():
+    before = signal.signal(signal.SIGQUIT, lambda *_: sys.exit(7))
+    flow = simulation(ENDLESS)
+    threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGQUIT)).start()
+    with pytest.raises(SystemExit, match="7"):
+        flow.run()
+    signal.signal(signal.SIGQUIT, before)
+    assert flow.status == "interrupted"
+
+
+def test_a_handler_that_is_set_during_a_call_serves_and_stays():
+    def handler(*_):
+        raise TimeoutError
+
+    def progress(fraction, text):
+        if text.startswith("step") and not timer.ident:
+            signal.signal(signal.SIGUSR1, handler)
+            timer.start()
+
+    timer = threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGUSR1))
+    before = signal.signal(signal.SIGUSR1, lambda *_: None)
+    with pytest.raises(TimeoutError):
+        simulation(ENDLESS, progress=progress).run()
+    assert signal.signal(signal.SIGUSR1, before) is handler
+
+
+def test_long_doubles_are_numbers_and_a_list_is_no_settings():
+    box = {"mesh.box.max": np.ones(2, np.longdouble)}
+    assert simulation({"gamma": np.longdouble(1.5), **box}).gamma == 1.5
+    for settings in ["degree=1"], {"gamma": np.clongdouble(1)}:
+        with pytest.raises(package.BadInput):
+            simulation(settings)
+    with pytest.raises(package.BadInput, match="is a dict"):
+        package.study(SMALL_CASE, {"degree": [1]}, ["flux=roe"])
+
+
 def test_an_exception_in_the_progress_function_stops_the_run():
     def progress(fraction, text):
         if text.startswith("step"):
