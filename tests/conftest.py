@@ -188,6 +188,12 @@ def mumps(module_rodeo):
 
 
 @pytest.fixture
+def faulty():
+    """The path of a case in tests/fixtures/runs, by its name."""
+    return lambda name: SOURCE / "tests" / "fixtures" / "runs" / f"{name}.json"
+
+
+@pytest.fixture
 def steady(mumps):
     """The path of a case in tests/fixtures/steady, by its name."""
     return lambda name: SOURCE / "tests" / "fixtures" / "steady" / f"{name}.json"

@@ -161,6 +161,7 @@ struct case_spec *case_read_run(const char *path, const rodeo_setup *setup, stru
     KEEP_GROWING(&spec->arena, spec->named);
     spec->path = ADOPT(&spec->arena, free, format_text("%s", path));
     spec->typed = "";
+    spec->mesh_names = ADOPT(&spec->arena, json_decref, json_array());
     spec->opened = ADOPT(&spec->arena, json_decref, json_object());
     spec->restarting = setup->restart != NULL;
     spec->resolved = ADOPT(&spec->arena, json_decref, document_read(path, setup->text, error));

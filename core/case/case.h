@@ -37,10 +37,11 @@ struct condition_spec {
 struct case_spec {
     struct arena arena; /* for all that the case holds */
     char *path;
-    json_t *resolved; /* with settings applied and defaults filled in */
-    char *typed;      /* the values of the settings, a line each */
-    json_t *opened;   /* for each absolute path that an option has, the path as it was found */
-    bool restarting;  /* the files of its mesh and its plugins may be gone */
+    json_t *resolved;   /* with settings applied and defaults filled in */
+    char *typed;        /* the values of the settings, a line each */
+    json_t *opened;     /* for each absolute path that an option has, the path as it was found */
+    json_t *mesh_names; /* of the groups of edges in the mesh's file, once that is read */
+    bool restarting;    /* the files of its mesh and its plugins may be gone */
     char **plugin_path;
     size_t plugin_paths;
     /* What the libraries get. plugins_bind fills in the factories, from the entries below. */

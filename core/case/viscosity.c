@@ -14,7 +14,7 @@ static void read_sutherland(struct field field, struct viscosity_spec *viscosity
     field_expect(offset, viscosity->offset >= 0 && isfinite(viscosity->offset), "0 or more");
 }
 
-/* The law keeps its shape if its point of reference moves to the free stream's temperature. */
+/* T0 stands for the free stream's temperature, in any unit; S is in the same. */
 static void follow_reynolds(struct field reynolds, struct case_spec *spec) {
     const rodeo_free_stream *stream = spec->problem.free_stream;
     if (!stream)
@@ -24,8 +24,11 @@ static void follow_reynolds(struct field reynolds, struct case_spec *spec) {
                     field_positive_constant(reynolds);
     if (!(viscosity->mu > 0))
         field_refuse(reynolds, "needs a stream that moves; give viscosity.mu instead");
-    if (viscosity->reference > 0)
-        viscosity->reference = stream->p / (stream->rho * spec->problem.gas_constant);
+    if (viscosity->reference == 0)
+        return;
+    const double temperature = stream->p / (stream->rho * spec->problem.gas_constant);
+    viscosity->offset *= temperature / viscosity->reference;
+    viscosity->reference = temperature;
 }
 
 void read_viscosity(struct field root) {
@@ -52,10 +55,7 @@ void read_viscosity(struct field root) {
     else if (field_expect(mu, mu.json != NULL, "the viscosity, or else free_stream.reynolds"))
         spec->problem.viscosity.mu = field_positive_constant(mu);
 
-    const struct field given = field.json ? field : reynolds;
     if (spec->problem.degree == 0)
-        field_refuse(given, "viscous flow needs slopes; use a degree of 1 or more");
-    if (spec->problem.axisymmetric)
-        field_refuse(given,
-                     "rodeo has no viscous terms for axisymmetric flow; remove one of the two");
+        field_refuse(field.json ? field : reynolds,
+                     "viscous flow needs slopes; use a degree of 1 or more");
 }

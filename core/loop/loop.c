@@ -81,7 +81,7 @@ void simulation_advance(struct simulation *simulation, struct reach reach) {
            solver->clock.time < reach.time) {
         const double stop = next_stop(simulation, reach);
         dispatch(simulation, solver_advance(solver, stop, &simulation->cause));
-        if (progress_due())
+        if (simulation->outcome == OUTCOME_RUNNING && progress_due())
             show_progress(solver);
     }
 }

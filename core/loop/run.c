@@ -67,6 +67,8 @@ static bool create(rodeo_simulation *handle, void *argument, struct error *error
 }
 
 rodeo_status rodeo_create(const rodeo_setup *given, rodeo_simulation **simulation) {
+    if (!simulation)
+        return handle_refuse(RODEO_BAD_INPUT, "the place for the simulation is NULL");
     *simulation = NULL;
     if (!given || !RODEO_HAS(given, rodeo_setup, path))
         return handle_refuse(RODEO_BAD_INPUT, "set rodeo_setup's size to sizeof(rodeo_setup)");
@@ -121,6 +123,8 @@ static bool summarize(rodeo_simulation *handle, void *argument, struct error *er
 }
 
 rodeo_status rodeo_summary(rodeo_simulation *handle, const char **json) {
+    if (!json)
+        return handle_refuse(RODEO_BAD_INPUT, "the place for the summary is NULL");
     *json = NULL;
     return handle_call(handle, summarize, json);
 }

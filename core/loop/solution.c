@@ -8,24 +8,32 @@
 #include <math.h>
 #include <string.h>
 
-void rodeo_get_facts(const rodeo_simulation *handle, rodeo_facts *facts) {
+static rodeo_facts facts_of(const rodeo_simulation *handle) {
     const struct solver *solver = handle->simulation->solver;
     const struct mesh_facts *mesh = mesh_facts(solver->mesh);
-    const rodeo_facts all = {.size = facts->size < sizeof all ? facts->size : sizeof all,
-                             .status = outcome_name(handle->simulation->outcome),
-                             .steps = solver->clock.steps,
-                             .time = solver->clock.time,
-                             .time_step = scheme_time_step(solver->scheme),
-                             .gamma = solver->problem->gamma,
-                             .min = {mesh->min[0], mesh->min[1]},
-                             .max = {mesh->max[0], mesh->max[1]},
-                             .cells = mesh->cells,
-                             .case_degree = solver->problem->degree,
-                             .degree = scheme_degree(solver->scheme),
-                             .modes = RODEO_MODES(scheme_degree(solver->scheme)),
-                             .threads = handle->threads,
-                             .mesh = solver->mesh,
-                             .basis = &scheme_basis};
+    return (rodeo_facts){.status = outcome_name(handle->simulation->outcome),
+                         .steps = solver->clock.steps,
+                         .time = solver->clock.time,
+                         .time_step = scheme_time_step(solver->scheme),
+                         .gamma = solver->problem->gamma,
+                         .min = {mesh->min[0], mesh->min[1]},
+                         .max = {mesh->max[0], mesh->max[1]},
+                         .cells = mesh->cells,
+                         .case_degree = solver->problem->degree,
+                         .degree = scheme_degree(solver->scheme),
+                         .modes = RODEO_MODES(scheme_degree(solver->scheme)),
+                         .threads = handle->threads,
+                         .mesh = solver->mesh,
+                         .basis = &scheme_basis};
+}
+
+void rodeo_get_facts(const rodeo_simulation *handle, rodeo_facts *facts) {
+    if (!facts)
+        return;
+    rodeo_facts all = handle && !handle->broken
+                          ? facts_of(handle)
+                          : (rodeo_facts){.status = outcome_name(OUTCOME_FAILED)};
+    all.size = facts->size < sizeof all ? facts->size : sizeof all;
     memcpy(facts, &all, all.size);
 }
 
@@ -56,6 +64,8 @@ static bool sample(rodeo_simulation *handle, void *argument, struct error *error
 
 rodeo_status rodeo_sample(rodeo_simulation *handle, size_t count, const double *x, const double *y,
                           double (*state)[VARS]) {
+    if (count > 0 && !(x && y && state))
+        return handle_refuse(RODEO_BAD_INPUT, "x, y or the room for the states is NULL");
     return handle_call(handle, sample, &(struct points){count, x, y, state});
 }
 
@@ -64,7 +74,11 @@ struct array {
     double (*row)[VARS];
 };
 
-static bool check_count(const struct solver *solver, size_t count, struct error *error) {
+static bool check_size(const struct solver *solver, const struct array *array,
+                       struct error *error) {
+    const size_t count = array->count;
+    if (!array->row)
+        return bad_input(error, "the array of modes is NULL");
     const int modes = RODEO_MODES(scheme_degree(solver->scheme));
     return count == (size_t)solver->mesh->owned * modes * VARS ||
            bad_input(error, "the solution has %d cells of %d modes of 4 variables, not %zu values",
@@ -75,7 +89,7 @@ static bool get_modes(rodeo_simulation *handle, void *argument, struct error *er
     const struct array *array = argument;
     const struct solver *solver = handle->simulation->solver;
     const size_t modes = RODEO_MODES(scheme_degree(solver->scheme));
-    if (!ranks_agree(check_count(solver, array->count, error), error))
+    if (!ranks_agree(check_size(solver, array, error), error))
         return false;
     for (int32_t cell = 0; cell < solver->mesh->owned; cell++)
         scheme_get(solver->scheme, cell, array->row + cell * modes);
@@ -115,8 +129,7 @@ static bool set_modes(rodeo_simulation *handle, void *argument, struct error *er
     const struct array *array = argument;
     struct solver *solver = handle->simulation->solver;
     const size_t modes = RODEO_MODES(scheme_degree(solver->scheme));
-    if (!ranks_agree(check_count(solver, array->count, error) && check_values(solver, array, error),
-                     error))
+    if (!ranks_agree(check_size(solver, array, error) && check_values(solver, array, error), error))
         return false;
     for (int32_t cell = 0; cell < solver->mesh->owned; cell++)
         if (is_changed(solver->scheme, cell, array->row + cell * modes))

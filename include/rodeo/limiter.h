@@ -16,7 +16,8 @@ typedef struct rodeo_limiter_batch {
     const int32_t *cell;                      /* [lane] */
     double (*modes)[RODEO_VARS][RODEO_LANES]; /* [mode][variable][lane]; see basis.h */
     /* [variable][lane]: the mean over the cell and its patches, if a boundary plugin gave it some.
-     * It is mode 0 otherwise. */
+     * It is mode 0 otherwise. In an axisymmetric flow, `limit` without the subcell ability gets the
+     * mean over the ring. */
     const double (*mean)[RODEO_LANES];
     unsigned char *troubled; /* [lane], out; all 0 on entry */
     const int32_t *place;    /* [lane]: its cell's (see below); some valid one if it is empty */

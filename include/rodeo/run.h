@@ -87,6 +87,7 @@ rodeo_status rodeo_step(rodeo_simulation *simulation, int64_t steps);
 rodeo_status rodeo_run_to(rodeo_simulation *simulation, double time);
 rodeo_status rodeo_run(rodeo_simulation *simulation);
 
+/* A simulation that is NULL, or has run out of memory, has the status "failed" and zeros. */
 void rodeo_get_facts(const rodeo_simulation *simulation, rodeo_facts *facts);
 /* The text of summary.json as of now, valid until the next call about this simulation. */
 rodeo_status rodeo_summary(rodeo_simulation *simulation, const char **json);

@@ -38,10 +38,7 @@ static bool prepare(void) {
     return true;
 }
 
-void blas_lock(void) {
-    if (locks++ > 0)
-        return;
-    pthread_mutex_lock(&lock);
+static void hold_pool(void) {
     ready = ready || prepare();
     own_threads = get_threads ? get_threads() : 1;
     if (own_threads > 1)
@@ -50,6 +47,21 @@ void blas_lock(void) {
         return;
     context_abandon("out of memory (OpenBLAS needs 130 MB of address space); raise ulimit -v");
     abort();
+}
+
+void blas_lock(void) {
+    if (locks++ > 0)
+        return;
+    pthread_mutex_lock(&lock);
+    hold_pool();
+}
+
+bool blas_try_lock(void) {
+    if (locks == 0 && pthread_mutex_trylock(&lock) != 0)
+        return false;
+    if (locks++ == 0)
+        hold_pool();
+    return true;
 }
 
 void blas_unlock(void) {

@@ -10,6 +10,9 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+/* The address space of a thread's stack, and of its own heap in glibc. */
+#define THREAD_SPACE (72.0 * (1 << 20))
+
 /* A positive number among a file's first two words; NaN for "max", -1 or no file. */
 static double number_in(const char *folder, const char *name, int position) {
     SCOPED char *path = format_text("%s/%s", folder, name);
@@ -33,24 +36,33 @@ static double cores_in(const char *group) {
                 number_in(group, "cpu.cfs_quota_us", 0) / number_in(group, "cpu.cfs_period_us", 0));
 }
 
+/* The limits of all the groups above a path hold too. */
+static double least_along(const char *root, const char *mount, const char *path,
+                          double (*limit)(const char *)) {
+    SCOPED char *group = format_text("%s/sys/fs/cgroup/%s%s/", root, mount, path);
+    const char *top = group + strlen(root) + strlen("/sys/fs/cgroup");
+    double least = INFINITY;
+    for (char *slash; (slash = strrchr(top, '/'));) {
+        *slash = '\0';
+        least = fmin(least, limit(group));
+    }
+    return least;
+}
+
 /* A line of /proc/self/cgroup is "ID:CONTROLLER,...:PATH", without controllers in version 2. The
- * limits of all the groups above that path hold too. */
+ * folder of several controllers may name them in another order, and has a link for each. */
 static double least_limit(const char *root, const char *controller, double (*limit)(const char *)) {
     char *name = format_text("%s/proc/self/cgroup", root), line[4096];
     FILE *file = fopen(name, "re");
     free(name);
     double least = INFINITY;
     while (file && fgets(line, sizeof line, file)) {
-        char *list = strchr(line, ':'), *path = list ? strchr(++list, ':') : NULL;
-        if (!path || (path > list && !memmem(list, path - list, controller, strlen(controller))))
-            continue;
-        SCOPED char *group = format_text("%s/sys/fs/cgroup/%.*s%.*s/", root, (int)(path - list),
-                                         list, (int)strcspn(path + 1, "\n"), path + 1);
-        const char *top = group + strlen(root) + strlen("/sys/fs/cgroup");
-        for (char *slash; (slash = strrchr(top, '/'));) {
-            *slash = '\0';
-            least = fmin(least, limit(group));
-        }
+        char *rest = line;
+        strsep(&rest, ":");
+        const char *list = strsep(&rest, ":"), *path = strsep(&rest, "\n");
+        if (path && (!*list || strstr(list, controller)))
+            least = fmin(least, fmin(least_along(root, list, path, limit),
+                                     least_along(root, *list ? controller : "", path, limit)));
     }
     if (file)
         fclose(file);
@@ -63,12 +75,24 @@ double cgroup_cores(const char *root) { return least_limit(root, "cpu", cores_in
 
 double machine_quota(void) { return cgroup_cores(""); }
 
+static double address_space(void) {
+    struct rlimit limit;
+    return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY
+               ? (double)limit.rlim_cur
+               : INFINITY;
+}
+
 double machine_memory(int processes) {
     const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    const double share = fmin(installed, cgroup_memory("")) / processes;
-    struct rlimit limit;
-    const bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
-    return limited ? fmin(share, (double)limit.rlim_cur) : share;
+    return fmin(fmin(installed, cgroup_memory("")) / processes, address_space());
+}
+
+double machine_memory_left(int processes, int threads) {
+    const double page = (double)sysconf(_SC_PAGESIZE);
+    const double mapped = page * fmax(number_in("/proc/self", "statm", 0), 0);
+    const double resident = page * fmax(number_in("/proc/self", "statm", 1), 0);
+    return fmin(machine_memory(processes) - resident,
+                address_space() - mapped - (threads - 1) * THREAD_SPACE);
 }
 
 const char *isa_name(rodeo_isa isa) {

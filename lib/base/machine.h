@@ -7,6 +7,8 @@
 
 /* The bytes that each of so many processes of the job may have. */
 double machine_memory(int processes);
+/* Less what this one has taken already, and what its threads will. */
+double machine_memory_left(int processes, int threads);
 /* The cores' worth of time that the job may use; INFINITY if that is not limited. */
 double machine_quota(void);
 

@@ -23,7 +23,8 @@
 struct point_set {
     int count;
     double *modes;
-    double *weight; /* where it is a quadrature: over the triangle's area */
+    double *weight;      /* where it is a quadrature: over the triangle's area */
+    double *over_radius; /* of a quadrature in an axisymmetric flow, and 0 on the axis; or NULL */
 };
 
 struct element {

@@ -24,8 +24,8 @@ void scheme_inherit(struct scheme *scheme, const struct scheme *lower);
 void scheme_solution_changed(struct scheme *scheme);
 /* Gives the solution's load on the walls to the conditions that follow it. Collective. */
 void scheme_update_far_field(const struct scheme *scheme);
-/* Warns if the solution is one that a boundary's condition cannot serve. Collective. */
-void scheme_warn_of_boundaries(const struct scheme *scheme);
+/* False, with a warning, if the present solution does not suit a condition. Collective. */
+bool scheme_suits_boundaries(const struct scheme *scheme, struct error *warning);
 
 /* The longest stable step; with local stepping, that of the coarsest cluster. */
 double scheme_time_step(const struct scheme *scheme);

@@ -9,6 +9,11 @@
 bool step_advance(struct scheme *scheme, struct limiting *limiting, double time, double step,
                   struct error *error);
 
+/* An owned cell that the latest step left unphysical, or -1. */
+int32_t scheme_failed_cell(const struct scheme *scheme);
+/* The CFL number that is stable at a degree. */
+double default_cfl(int degree);
+
 /* Goes back to where the latest step began. */
 void scheme_take_back(struct scheme *scheme);
 /* The length of a cell's latest step, or of the one under way. */

@@ -47,7 +47,10 @@ struct discretization {
 int64_t transfer_from(struct donors *donors, struct discretization to);
 
 /* Between two meshes of one run. `new_id` is, by owned cell, the id of the very same cell in the
- * new mesh, or -1. Where both schemes cover the whole fluid, the totals are kept to round-off. */
-void transfer_between(struct discretization from, struct discretization to, const int32_t *new_id);
+ * new mesh, or -1. The new scheme's `limiting`, which may be NULL, sees the result as it does that
+ * of a step. Where both schemes cover the whole fluid, the totals are kept to round-off. */
+struct limiting;
+void transfer_between(struct discretization from, struct discretization to,
+                      struct limiting *limiting, const int32_t *new_id);
 
 #endif

@@ -30,7 +30,9 @@ void definitions_free(struct definitions *definitions);
 
 /* One or more formulas that are evaluated together. If they are allowed the time or the state, they
  * run on vectors. The others make meshes, and are pointwise: they are evaluated one point at a
- * time, so that their bits do not depend on the width of the processor's vectors. */
+ * time, so that their bits do not depend on the width of the processor's vectors. The C library's
+ * functions may still differ in the last bit between its versions, and with a fused multiply-add.
+ */
 struct expression;
 
 /* `definitions` may be NULL. NULL on failure. */

@@ -4,12 +4,15 @@
 #include "linear/matrix.h"
 
 #include "base/blas.h"
+#include "base/context.h"
 #include "base/memory.h"
 #include "parallel/ranks.h"
 
 #include <dlfcn.h>
+#include <math.h>
 #include <smumps_c.h>
 #include <string.h>
+#include <unistd.h>
 #ifdef __x86_64__
 #include <xmmintrin.h>
 #endif
@@ -22,12 +25,15 @@ _Static_assert(sizeof(MUMPS_INT) == sizeof(int32_t), "MUMPS must have indices of
 #define INFOG(i) infog[(i)-1]
 enum { END = -2, BEGIN = -1, ANALYSE = 1, FACTOR = 2, SOLVE = 3 };
 enum { SINGULAR = -10, NO_MEMORY = -13, NO_REALS_TO_ANALYSE = -5, NO_INTEGERS_TO_ANALYSE = -7 };
-enum { WORK_SPACE = -9, INTEGER_SPACE = -8, SENDING_SPACE = -17, RECEIVING_SPACE = -20 };
+/* Those for which the manual says to raise ICNTL(14). */
+static const int wants_spare_room[] = {-8, -9, -14, -15, -17, -20};
 #define ANY_COMMUNICATOR (-987654)
 
 /* In per cent: the extra work space for delayed pivots. It is doubled if they need more. */
 #define SPARE_ROOM 10
 #define MOST_SPARE_ROOM 640
+/* In microseconds. The clock makes each pause different, so that two threads get out of step. */
+#define MOST_PAUSE 997
 
 struct direct {
     SMUMPS_STRUC_C id;
@@ -39,15 +45,22 @@ struct direct {
 static bool ranks_share(void) { return ranks_count() > 1 && strlen(MUMPS_MPI_LIBRARY) > 0; }
 
 /* It is never closed, since Fortran's run-time library does not bear being unloaded. NULL on all
- * ranks if one fails. */
+ * ranks if one fails.
+ *
+ * The build without MPI has stand-ins for MPI's Fortran calls. It must find those before the real
+ * ones of a program that has them. */
 static void *open_library(struct error *error) {
+    const int binding = !ranks_share() && dlsym(RTLD_DEFAULT, "mpi_init_") ? RTLD_DEEPBIND : 0;
     void *library =
-        dlopen(ranks_share() ? MUMPS_MPI_LIBRARY : MUMPS_LIBRARY, RTLD_LAZY | RTLD_LOCAL);
-    if (!library)
+        dlopen(ranks_share() ? MUMPS_MPI_LIBRARY : MUMPS_LIBRARY, RTLD_NOW | RTLD_LOCAL | binding);
+    const char *cause = library ? NULL : dlerror();
+    if (cause && strstr(cause, "failed to map"))
+        error_set(error, RODEO_NO_MEMORY, "out of memory while loading MUMPS; raise ulimit -v");
+    else if (cause)
         error_set(error, RODEO_BAD_INPUT,
                   "Newton's method needs MUMPS, which does not load (%s); install %s, or use the "
                   "method \"march\"",
-                  dlerror(), ranks_share() ? "libmumps-dev" : "libmumps-seq-dev");
+                  cause, ranks_share() ? "libmumps-dev" : "libmumps-seq-dev");
     return ranks_agree(library != NULL, error) ? library : NULL;
 }
 
@@ -65,14 +78,33 @@ static void call_without_subnormals(struct direct *direct) {
 #endif
 }
 
+/* Two simulations on threads must not each hold the lock on some ranks and wait for the rest. So
+ * ranks take it only once all have come, and give it back unless all have got it. */
+static void lock_on_all_ranks(void) {
+    over_ranks(REDUCE_MIN, 0);
+    for (;;) {
+        const bool locked = blas_try_lock();
+        if (over_ranks(REDUCE_MIN, locked) > 0)
+            return;
+        if (locked)
+            blas_unlock();
+        usleep((useconds_t)fmod(1e9 * seconds_now(), MOST_PAUSE));
+    }
+}
+
 /* The BLAS's lock also guards the state that MUMPS keeps in globals. */
 static void run(struct direct *direct, int job) {
     if (!direct->works)
         return;
     direct->id.job = job;
+    if (direct->shared)
+        lock_on_all_ranks();
+    else
+        blas_lock();
     blas_enter();
     call_without_subnormals(direct);
     blas_leave();
+    blas_unlock();
 }
 
 bool direct_went_well(const struct direct *direct, struct error *error) {
@@ -105,7 +137,7 @@ static void set_controls(SMUMPS_STRUC_C *id, bool shared) {
     id->ICNTL(6) = id->ICNTL(8) = 0;
     id->ICNTL(7) = 2;
     id->ICNTL(28) = 1;
-    id->ICNTL(15) = 1; /* by groups */
+    id->ICNTL(15) = strverscmp(id->version_number, "5.5") >= 0; /* by groups */
     id->ICNTL(18) = shared ? 3 : 0;
 }
 
@@ -144,9 +176,10 @@ bool direct_factor(struct direct *direct, struct error *error) {
     id->a = id->a_loc = entries_of(direct, &gathered, direct->matrix->value, sizeof *id->a);
     for (id->ICNTL(14) = SPARE_ROOM; id->ICNTL(14) <= MOST_SPARE_ROOM; id->ICNTL(14) *= 2) {
         run(direct, FACTOR);
-        const int status = id->INFOG(1);
-        if (status != WORK_SPACE && status != INTEGER_SPACE && status != SENDING_SPACE &&
-            status != RECEIVING_SPACE)
+        bool cramped = false;
+        for (size_t i = 0; i < LENGTH(wants_spare_room); i++)
+            cramped |= id->INFOG(1) == wants_spare_room[i];
+        if (!cramped)
             break;
     }
     return direct_went_well(direct, error);

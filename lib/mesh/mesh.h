@@ -13,8 +13,9 @@ struct forest_limits;
 
 /* What the machine allows. A mesh is refused if its run would need more. */
 struct mesh_budget {
-    int ranks;     /* that will share the run */
-    double memory; /* the bytes that each may have */
+    int ranks;       /* that will share the run */
+    double memory;   /* the bytes that each may have */
+    double adapting; /* the bytes that a cell takes in a run that adapts, or 0 if that is unknown */
 };
 
 /* Builds the whole mesh; every cell is owned. The same spec always gives the same cells in the same

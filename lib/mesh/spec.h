@@ -49,8 +49,9 @@ struct mesh_spec {
     /* Fills a zeroed raw mesh from the file. */
     bool (*read)(const void *context, struct raw_mesh *raw, struct error *error);
     const void *context;
-    bool for_goal;      /* an estimate of the error will refine it, at corners very far */
-    bool first_reading; /* as rodeo 1.0 read it, for a checkpoint of that release */
+    bool for_goal;           /* an estimate of the error will refine it, at corners very far */
+    bool for_old_checkpoint; /* which does not hold it */
+    bool first_reading;      /* as rodeo 1.0 read it, for a checkpoint of that release */
     double min[2], max[2];
     int64_t cells[2];
     int refine;

@@ -53,6 +53,17 @@ struct settling_report {
 
 struct settling_report solver_settling(const struct solver *solver);
 
+/* The numbers that reveal a slip of units, from the present solution and the boundaries' data. */
+struct flow_scales {
+    double mach;     /* the free stream's, or else the greatest of the gas and the walls */
+    double reynolds; /* likewise, on the fluid's shorter side; NaN without viscosity */
+    double temperature[2], wall_temperature[2]; /* the least and greatest; NaN if no wall has one */
+};
+
+struct flow_scales solver_scales(const struct solver *solver);
+/* As a clause. */
+void scales_describe(const struct flow_scales *scales, struct error *text);
+
 /* What shows a false steady state. A figure that does not apply is NaN. */
 struct audit {
     double mass, energy;     /* what enters on balance, as a share of what passes */

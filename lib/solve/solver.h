@@ -5,8 +5,8 @@
 
 #include "dg/physics.h"
 #include "dg/scheme.h"
+#include "solve/invariants.h"
 #include "solve/plan.h"
-#include "solve/steady/vessel.h"
 
 enum outcome {
     OUTCOME_RUNNING,

@@ -4,6 +4,8 @@
 
 /* Gas that crosses a boundary more slowly than this only grazes it. */
 #define GRAZING_MACH 0.05
+/* Gas that flows back at this Mach number is half the cell's mean. */
+#define BACKFLOW_MACH 0.01
 
 struct outflow {
     const rodeo_host *host;
@@ -41,30 +43,38 @@ static rodeo_gas leaving(double gamma, rodeo_gas inside, double p) {
     return ghost;
 }
 
-static void put_leaving(double gamma, const rodeo_condition_batch *batch,
-                        const double *const from[RODEO_VARS], size_t i,
-                        double *const ghost[RODEO_VARS]) {
-    const double nx = batch->nx[i], ny = batch->ny[i];
-    const rodeo_gas inside = rodeo_gas_at(gamma, from, i, nx, ny);
-    rodeo_gas_put(gamma, leaving(gamma, inside, batch->data[0][i]), nx, ny, ghost, i);
-}
-
 static void ghost(const void *self, const rodeo_condition_batch *batch,
                   double *const out[RODEO_VARS]) {
-    for (size_t i = 0; i < batch->count; i++)
-        put_leaving(((const struct outflow *)self)->host->gamma, batch, batch->inside, i, out);
+    const double gamma = ((const struct outflow *)self)->host->gamma;
+    for (size_t i = 0; i < batch->count; i++) {
+        const double nx = batch->nx[i], ny = batch->ny[i];
+        const rodeo_gas inside = rodeo_gas_at(gamma, batch->inside, i, nx, ny);
+        rodeo_gas_put(gamma, leaving(gamma, inside, batch->data[0][i]), nx, ny, out, i);
+    }
 }
 
 /* Where waves enter that the given pressure does not determine, the ghost state has to guess them.
  * Taking them from the cell's own polynomial at the boundary would feed it back into itself, and it
- * would grow without bound. So they come from the cell's mean. */
+ * would grow without bound. So they come from the cell's mean: without a pressure all of the state,
+ * and with one the entropy and the velocity along the boundary of gas that flows back. Those set in
+ * with the square of its speed, so that a mere error in that does not cost the order. */
 static void amend(const void *self, const rodeo_condition_batch *batch,
                   const double *const mean[RODEO_VARS], double *const out[RODEO_VARS]) {
     const double gamma = ((const struct outflow *)self)->host->gamma;
     for (size_t i = 0; i < batch->count; i++) {
-        const rodeo_gas trace = rodeo_gas_at(gamma, batch->inside, i, batch->nx[i], batch->ny[i]);
-        if (!(trace.normal >= (batch->data[0][i] > 0 ? 0 : rodeo_sound_speed(gamma, trace))))
-            put_leaving(gamma, batch, mean, i, out);
+        const double nx = batch->nx[i], ny = batch->ny[i], p = batch->data[0][i];
+        const rodeo_gas trace = rodeo_gas_at(gamma, batch->inside, i, nx, ny);
+        const double mach = trace.normal / rodeo_sound_speed(gamma, trace);
+        if (mach >= (p > 0 ? 0 : 1))
+            continue;
+        rodeo_gas ghost = leaving(gamma, rodeo_gas_at(gamma, mean, i, nx, ny), p);
+        if (p > 0 && mach < 0) {
+            const rodeo_gas own = leaving(gamma, trace, p);
+            const double share = mach * mach / (mach * mach + BACKFLOW_MACH * BACKFLOW_MACH);
+            ghost = (rodeo_gas){own.rho + share * (ghost.rho - own.rho), own.normal,
+                                own.tangent + share * (ghost.tangent - own.tangent), p};
+        }
+        rodeo_gas_put(gamma, ghost, nx, ny, out, i);
     }
 }
 

@@ -60,8 +60,8 @@ static int measure(enum layout layout, double cells, char *spline) {
     struct error error;
     const double before = peak_bytes();
     const clock_t start = clock();
-    rodeo_mesh *mesh =
-        mesh_build(&spec, NULL, (struct mesh_budget){1, machine_memory(1)}, NULL, &error);
+    rodeo_mesh *mesh = mesh_build(
+        &spec, NULL, (struct mesh_budget){.ranks = 1, .memory = machine_memory(1)}, NULL, &error);
     const double seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
     if (!mesh) {
         fprintf(stderr, "%s\n", error.message);

@@ -142,3 +142,9 @@ def test_no_call_that_only_glibc_has(source):
     assert [path.name for top in ("core", "tools", "plugins")
             for path in (source / top).rglob("*.[ch]") if re.search(only_glibc, path.read_text())
             ] == []
+
+
+@pytest.mark.parametrize("pmi", [{}, {"PMI_RANK": 0, "PMI_SIZE": 4}, {"PMIX_RANK": 0}])
+def test_the_shell_of_srun_pty_runs_alone(rodeo, pmi):
+    shell = {"SLURM_PTY_PORT": 40000, "SLURM_STEP_NUM_TASKS": 4, "SLURM_PROCID": 0, **pmi}
+    assert rodeo.summary("sod", {"time.max_steps": 1}, env=shell)["ranks"] == 1

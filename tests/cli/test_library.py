@@ -98,3 +98,25 @@ def test_each_communicator_runs_a_simulation_of_its_own(rodeo, source, build):
     for text in texts:
         assert float(text.split()[1]) == pytest.approx(3.25128, abs=1e-4)
         assert summary_in(text)["errors"] == pytest.approx(summary_in(texts[2])["errors"])
+
+
+BUMP = {
+    "mesh": {"box": {"min": [-1.5, 0], "max": [1.5, 0.8], "cells": [12, 4]}}, "degree": 1,
+    "free_stream": {"mach": 0.5}, "flux": "roe", "time": {"steady": {"method": "newton"}},
+    "boundaries": {"bump": {"condition": "slip-wall", "embedded": True,
+                            "shape": {"implicit": "y - 0.0625*exp(-5*x^2)"}},
+                   "*": {"condition": "far-field"}},
+}
+
+
+def test_mumps_keeps_to_its_stand_ins_beside_a_fortran_mpi(rodeo, source, build, mumps):
+    program = link_program(source / "tests/fixtures/hosts/stand_ins.c", rodeo.folder, build,
+                           "-rdynamic")
+    assert summary_in(drive(rodeo, program, BUMP))["status"] == "converged"
+
+
+def test_newtons_method_runs_on_threads_and_ranks_at_once(rodeo, source, build, mumps):
+    launcher = rodeo.command(ranks=2)[:-1]
+    program = link_program(source / "tests/fixtures/hosts/threads_and_ranks.c", rodeo.folder, build,
+                           "-pthread", compiler="mpicc")
+    assert drive(rodeo, [*launcher, program], BUMP) == ""

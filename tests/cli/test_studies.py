@@ -226,6 +226,12 @@ def test_the_shipped_polar_gives_lift_with_its_estimate(rodeo):
     assert {"estimate.cl", "adapting", "cm"} <= set(result.stdout.split())
 
 
+def test_a_goal_stands_beside_its_estimate(rodeo, steady):
+    result = compare(rodeo, steady("closed-vessel"), "--vary", "flux=roe,hllc", "--set", "degree=1",
+                     "--set", 'adapt={"goal": "cm", "tolerance": 1}')
+    assert {"estimate.cm", "cm"} <= set(result.stdout.split())
+
+
 def test_a_released_programs_study_resumes(rodeo, source):
     """Its cases lack today's defaults, and its folders their minus signs."""
     study = shutil.copytree(source / "tests/fixtures/study", rodeo.folder / "out")

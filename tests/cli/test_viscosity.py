@@ -23,7 +23,7 @@ WARM = {"boundaries.body.temperature": 0.9}
 @pytest.mark.parametrize("by_reynolds, by_mu", [
     ({}, {"viscosity.mu": 0.07}),
     ({**WARM, "viscosity.sutherland": {"T0": 3, "S": 0.3}},
-     {**WARM, "viscosity": {"mu": 0.07, "sutherland": {"T0": "1/1.4", "S": 0.3}}}),
+     {**WARM, "viscosity": {"mu": 0.07, "sutherland": {"T0": "1/1.4", "S": "0.1/1.4"}}}),
     (WARM, {"viscosity.mu": 0.07, "gas_constant": 9, "boundaries.body.temperature": 0.1}),
 ])
 def test_a_reynolds_number_is_the_free_streams(rodeo, by_reynolds, by_mu):
@@ -82,7 +82,6 @@ def test_a_thin_layer_is_warned_of_and_auto_holds_it(rodeo):
     ({"viscosity.sutherland": {"T0": 1}}, "viscosity.sutherland.S"),
     ({"gas_constant": 0}, "gas_constant"),
     ({"degree": 0}, "a degree of 1 or more"),
-    ({"axisymmetric": True, "free_stream.alpha": 0}, "no viscous terms for axisymmetric flow"),
     ({**WARM, "boundaries.body.heat_flux": 1}, "not both"),
     ({"boundaries.body.temperature": -1}, "boundaries.body.temperature"),
     ({"boundaries.body.velocity": [1]}, "a list of two"),

@@ -214,7 +214,8 @@ def bend(draw):
              "v": f"{mach * draw.sound!r}*X/(X^2 + Y^2)",
              "p": f"{draw.p!r}*{heat}^(gamma/(gamma - 1))"}
     case = draw.case((0, 0), (1.6, 1.6), {
-        "inner": {**SLIP, **draw.circle(1)}, "outer": {**SLIP, **draw.circle(outer, fluid="inside")},
+        "inner": {**SLIP, **draw.circle(1)},
+        "outer": {**SLIP, **draw.circle(outer, fluid="inside")},
         "*": {"condition": "dirichlet", "state": "exact"}}, exact=state,
         initial=draw.choice(["exact", draw.rest()]), output=force_on("inner"))
     return case, "fx", -draw.p * draw.length, draw.p * draw.length

@@ -51,3 +51,17 @@ def test_gas_may_flow_back_for_a_while_but_is_warned_of(rodeo, limiter):
                                boundaries={"*": {"condition": "outflow", "p": 1}}))
     assert result.summary["minimum"]["rho"] > 1.3
     assert result.stderr.count("boundaries.*: gas enters at (-1, ") == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("flux", ["hllc", "rusanov"])
+def test_a_right_pressure_keeps_the_order(rodeo, faulty, flux):
+    coarse, fine = (rodeo.summary(faulty("stratified-outflow"), {
+        "flux": flux, "mesh.box.cells": [n, 3 * n], "time.end": 4})["errors"] for n in (3, 6))
+    assert coarse["rho_v"] < 1e-5 and all(coarse[name] > 12 * fine[name] for name in fine)
+
+
+def test_weight_without_a_pressure_draws_a_warning(rodeo, faulty):
+    assert "warning" not in rodeo.check(faulty("stratified-outflow")).stderr
+    assert "holds nothing" in rodeo.check(faulty("stratified-outflow"),
+                                          {"boundaries.top.p": None}).stderr

@@ -10,6 +10,7 @@
 #include "loop/simulation.h"
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
+#include "solve/report.h"
 
 #include <math.h>
 #include <string.h>
@@ -94,6 +95,17 @@ static void add_stepping(json_t *report, const struct simulation *simulation) {
     json_object_set_new(report, "steps", json_integer((json_int_t)steps));
 }
 
+static json_t *describe_range(const double range[2]) {
+    return isnan(range[0]) ? json_null() : json_pack("[ff]", range[0], range[1]);
+}
+
+static json_t *describe_scales(const struct flow_scales *scales) {
+    return json_pack("{sosososo}", "mach", json_from_number(scales->mach), "reynolds",
+                     json_from_number(scales->reynolds), "temperature",
+                     describe_range(scales->temperature), "wall_temperature",
+                     describe_range(scales->wall_temperature));
+}
+
 static json_t *describe(const struct simulation *simulation) {
     const struct mesh_facts *facts = mesh_facts(simulation->solver->mesh);
     json_t *report =
@@ -101,6 +113,11 @@ static json_t *describe(const struct simulation *simulation) {
                   simulation->solver->problem->degree, "h", facts->h, "area", facts->area);
     json_object_set_new(report, "mesh", describe_mesh(simulation->solver->mesh));
     json_object_set_new(report, "boundaries", describe_boundaries(simulation));
+    const struct case_spec *spec = simulation->spec;
+    json_object_set_new(json_object_get(report, "mesh"), "names",
+                        spec->problem.mesh.file
+                            ? json_incref(spec->mesh_names)
+                            : json_pack("[ssss]", "left", "right", "bottom", "top"));
     add_stepping(report, simulation);
     json_object_set_new(report, "memory", summary_memory(simulation));
     json_object_set_new(report, "case", summary_case(simulation));
@@ -118,6 +135,11 @@ static void print_mesh(const json_t *report, const struct mesh_facts *facts) {
            facts->min[1], facts->max[1]);
     printf("            incircle diameters from %.3g to %.3g\n", json_number_at(mesh, "smallest"),
            json_number_at(mesh, "largest"));
+    const json_t *names = json_object_get(mesh, "names");
+    for (size_t i = 0; i < json_array_size(names); i++)
+        printf("%s\"%s\"%s", i ? ", " : "            edges named ",
+               json_string_value(json_array_get(names, i)),
+               i + 1 < json_array_size(names) ? "" : "\n");
 }
 
 static void print_boundaries(json_t *boundaries) {
@@ -160,12 +182,16 @@ static void print_stepping(const json_t *report, const struct case_spec *spec) {
     putchar('\n');
 }
 
-static void print_report(const json_t *report, const struct simulation *simulation) {
+static void print_report(const json_t *report, const struct simulation *simulation,
+                         const struct flow_scales *scales) {
     const struct case_spec *spec = simulation->spec;
     const json_t *memory = json_object_get(report, "memory");
     printf("%s is valid.\n", spec->path);
     print_mesh(report, mesh_facts(simulation->solver->mesh));
     print_boundaries(json_object_get(report, "boundaries"));
+    struct error flow;
+    scales_describe(scales, &flow);
+    printf("Flow        %s\n", flow.message);
     printf("Scheme      degree %d, flux %s, limiter %s\n", spec->problem.degree, spec->flux.name,
            spec->limiter.name ? spec->limiter.name : "none");
     print_stepping(report, spec);
@@ -181,15 +207,17 @@ static void print_report(const json_t *report, const struct simulation *simulati
 /* It tells more than run.h does, so it looks behind the handle. */
 static bool report_on(rodeo_simulation *handle, void *as_json, struct error *error) {
     const struct simulation *simulation = handle->simulation;
+    const struct flow_scales scales = solver_scales(simulation->solver);
     /* A steady run starts at a lower degree, but it is the last one that must fit. */
     if (scheme_degree(simulation->solver->scheme) != handle->spec->problem.degree &&
         !solver_set_degree(simulation->solver, handle->spec->problem.degree, error))
         return false;
     json_t *report = describe(simulation);
+    json_object_set_new(report, "flow", describe_scales(&scales));
     if (*(bool *)as_json)
         json_print(report);
     else
-        print_report(report, simulation);
+        print_report(report, simulation, &scales);
     json_decref(report);
     return true;
 }

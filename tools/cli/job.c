@@ -73,6 +73,19 @@ static long number_in(const char *variable) {
     return text ? strtol(text, NULL, 10) : 0;
 }
 
+/* Of the tasks of `srun --pty`, only one has the user's shell, and no other will join it. What that
+ * shell launches inherits its variables; but MPICH's launcher adds one, and a new task of Slurm's
+ * has no terminal. */
+static bool is_in_users_shell(void) {
+    if (!getenv("SLURM_PTY_PORT") || getenv("MPI_LOCALNRANKS"))
+        return false;
+    const long task = number_in("SLURM_TASK_PID");
+    SCOPED char *link = format_text("/proc/%ld/fd/0", task);
+    char input[PATH_MAX] = "";
+    return task != getpid() &&
+           (readlink(link, input, sizeof input - 1) < 0 || strstr(input, "/dev/pts/") == input);
+}
+
 static struct launch find_launch(void) {
     const char *mark = getenv("RODEO_MPI");
     if (mark && strcmp(mark, "off") == 0)
@@ -80,12 +93,13 @@ static struct launch find_launch(void) {
     if (getenv("OMPI_COMM_WORLD_SIZE"))
         return (struct launch){number_in("OMPI_COMM_WORLD_RANK"), number_in("OMPI_COMM_WORLD_SIZE"),
                                true};
+    if (is_in_users_shell())
+        return (struct launch){0, 1, false};
     if (getenv("PMI_RANK") || getenv("PMI_SIZE"))
         return (struct launch){number_in("PMI_RANK"), number_in("PMI_SIZE"), true};
     if (getenv("PMIX_RANK"))
         return (struct launch){number_in("PMIX_RANK"), number_in("SLURM_STEP_NUM_TASKS"), true};
-    /* Of the tasks of `srun --pty`, only one has the user's shell. */
-    if (getenv("SLURM_STEP_NUM_TASKS") && !getenv("SLURM_PTY_PORT"))
+    if (getenv("SLURM_STEP_NUM_TASKS"))
         return (struct launch){number_in("SLURM_PROCID"), number_in("SLURM_STEP_NUM_TASKS"), false};
     return (struct launch){0, 1, false};
 }

@@ -5,7 +5,10 @@
 #include "cli/signals.h"
 #include "cli/terminal.h"
 #include "cli/watch.h"
+#include "loop/handle.h"
+#include "loop/simulation.h"
 #include "parallel/ranks.h"
+#include "solve/report.h"
 
 #include <omp.h>
 #include <string.h>
@@ -59,7 +62,14 @@ json_t *run_summary(rodeo_simulation *simulation) {
     return json_loads(text, 0, NULL);
 }
 
-static void announce(const char *name, const rodeo_simulation *simulation) {
+static bool describe_flow(rodeo_simulation *handle, void *text, struct error *error) {
+    (void)error;
+    const struct flow_scales scales = solver_scales(handle->simulation->solver);
+    scales_describe(&scales, text);
+    return true;
+}
+
+static void announce(const char *name, rodeo_simulation *simulation) {
     rodeo_facts facts = {.size = sizeof facts};
     rodeo_get_facts(simulation, &facts);
     char ranks[32] = "";
@@ -67,6 +77,9 @@ static void announce(const char *name, const rodeo_simulation *simulation) {
         snprintf(ranks, sizeof ranks, "%d ranks of ", ranks_count());
     log_note("%s: %d cells, degree %d, %s%d thread%s", name, facts.cells, facts.case_degree, ranks,
              facts.threads, facts.threads == 1 ? "" : "s");
+    struct error flow;
+    if (handle_call(simulation, describe_flow, &flow) == RODEO_OK)
+        log_note("%s", flow.message);
 }
 
 json_t *run_case(const struct run_request *request, struct error *error) {

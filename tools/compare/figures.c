@@ -62,11 +62,23 @@ static void add_columns(struct comparison *comparison, const char *key, const ch
     }
 }
 
+/* A goal is a figure's whole name, or its name within the first plugin that has it. */
+static void show_goal(struct comparison *comparison, const char *goal) {
+    for (struct column *one = comparison->figure; one < comparison->figure + comparison->figures;
+         one++)
+        if (!one->is_estimate &&
+            (strcmp(one->name, goal) == 0 || (!one->group && strcmp(one->figure, goal) == 0))) {
+            one->tables = WITH_EXACT | WITHOUT_EXACT;
+            return;
+        }
+}
+
 /* Those of a run that adapts its mesh to a goal. */
 static void add_estimates(struct comparison *comparison, json_t *estimates) {
     const char *name;
     json_t *value;
     json_object_foreach(estimates, name, value) {
+        show_goal(comparison, name);
         struct column *column = add_column(comparison, "adapt", "estimate", name, false);
         if (!column)
             continue;

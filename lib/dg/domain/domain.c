@@ -2,6 +2,7 @@
  * factors of two (Breuer, Heinecke and Bader, 2016, IEEE IPDPS), and keeps this rank's part. */
 #include "dg/domain.h"
 
+#include "base/blas.h"
 #include "base/machine.h"
 #include "base/memory.h"
 #include "dg/domain/partition.h"
@@ -11,7 +12,15 @@
 #include "parallel/ranks.h"
 
 #include <math.h>
+#include <omp.h>
 #include <string.h>
+
+/* What a scheme with its mesh takes for each cell, mode and subcell, as measured. */
+#define CELL_BYTES 500
+#define MODE_BYTES 190
+#define SUBCELL_BYTES 70
+/* A small mesh is worth a try, however little seems to be left. */
+#define LEAST_BUDGET 4e6
 
 static int level_for(double octaves) { return (int)fmin(octaves + 1e-6, MAX_LEVELS - 1); }
 
@@ -144,15 +153,33 @@ static bool is_alike_everywhere(const rodeo_mesh *mesh, struct error *error) {
         error);
 }
 
-/* Alike on all ranks if the mesh adapts, since all must come to the same meshes. */
-static struct mesh_budget budget_for(const struct forest_limits *limits) {
-    const double memory = machine_memory(ranks_on_machine());
-    return (struct mesh_budget){ranks_count(), limits ? over_ranks(REDUCE_MIN, memory) : memory};
+/* With the old and the new scheme, and with subcells in every other cell. */
+static double adapting_bytes(const struct problem *problem) {
+    const double divisions = problem->limiter.name ? 2 * problem->degree + 1 : 0;
+    return 2 * (CELL_BYTES + MODE_BYTES * RODEO_MODES(problem->degree)) +
+           SUBCELL_BYTES * divisions * divisions;
+}
+
+/* A mesh that adapts may grow into all the memory that is left, once what a run takes anyway has
+ * been taken. That is alike on all ranks, since all must come to the same meshes. */
+static struct mesh_budget budget_for(const struct problem *problem,
+                                     const struct forest_limits *limits) {
+    if (!limits)
+        return (struct mesh_budget){ranks_count(), machine_memory(ranks_on_machine()), 0};
+    memory_has_reserve();
+    for (int32_t b = 0; b < problem->mesh.boundaries; b++)
+        if (problem->mesh.boundary[b].shape) { /* whose treatment will call LAPACK */
+            blas_lock();
+            blas_unlock();
+        }
+    const double left = machine_memory_left(ranks_on_machine(), omp_get_max_threads());
+    return (struct mesh_budget){ranks_count(), over_ranks(REDUCE_MIN, fmax(left, LEAST_BUDGET)),
+                                adapting_bytes(problem)};
 }
 
 rodeo_mesh *domain_unpack(const struct problem *problem, struct packed_mesh packed,
                           const struct forest_limits *limits, struct error *error) {
-    const struct mesh_budget budget = budget_for(limits);
+    const struct mesh_budget budget = budget_for(problem, limits);
     rodeo_mesh *mesh = mesh_unpack(packed, &problem->mesh, error);
     if (ranks_agree(mesh && (!limits || forest_resume(mesh, budget, *limits, error)), error))
         return mesh;
@@ -171,7 +198,7 @@ static rodeo_mesh *build_whole(const struct problem *problem, const struct fores
         raw_mesh_free(&raw);
         return NULL;
     }
-    return mesh_build(&problem->mesh, &raw, budget_for(limits), limits, error);
+    return mesh_build(&problem->mesh, &raw, budget_for(problem, limits), limits, error);
 }
 
 struct domain *domain_create(const struct problem *problem, const struct forest_limits *limits,

@@ -43,6 +43,8 @@ static void predict(const struct scheme *scheme, int level, int32_t block,
     q.model = &scheme->model;
     q.geometry = block_geometry(scheme, block);
     q.viscous = scheme->diffusion.kernels;
+    q.diffusion = &scheme->diffusion;
+    q.block = block;
     q.source = task->source;
     q.state_source = task->state_source;
     q.prefetch[0] = block_modes(candidate(scheme, level), block);
@@ -72,6 +74,8 @@ static void predict(const struct scheme *scheme, int level, int32_t block,
     write_candidate(&q, block_modes(candidate(scheme, level), block));
     if (q.state_source)
         add_state_source(&q, &scheme->element, block_modes(candidate(scheme, level), block));
+    if (q.diffusion->over_radius)
+        q.viscous->spread_step(&q, block_modes(candidate(scheme, level), block));
     write_traces(&q, scheme->element.interface_time, task->traces);
     if (q.viscous)
         q.viscous->write_traces(&q, task->viscous_traces);

@@ -96,10 +96,14 @@ struct viscous_kernels {
     /* Takes power k of the viscous fluxes from that of the predictor's fluxes. `at_points` is the
      * state's powers up to k at the points of the pass, or NULL. */
     void (*pass)(struct prediction *q, int k, void *at_points);
+    /* In an axisymmetric flow: add the integral of TENSOR_SPREAD's power k to the state's next, and
+     * that over the step to a block's candidate. */
+    void (*spread_power)(struct prediction *q, int k);
+    void (*spread_step)(const struct prediction *q, void *candidate);
     void (*write_traces)(const struct prediction *q, double *traces);
     /* Adds the viscous part to the flux records of a range of interfaces, and fills their jumps. */
     void (*fluxes)(const struct scheme *scheme, struct range interfaces, const double *traces);
-    /* Adds the jumps on its edges to a block's candidate. That leaves the means alone. */
+    /* Adds the jumps on its edges to a block's candidate. */
     void (*lift_jumps)(const struct scheme *scheme, int level, int32_t block);
     /* Gives the greatest diffusivity on each cell's edges, from a block's modes. */
     void (*diffusivity)(const struct scheme *scheme, const double *modes, double *nu);

@@ -24,6 +24,8 @@ struct prediction {
     const struct viscous_kernels *viscous; /* NULL if the flow is inviscid */
     /* u, v and e; the viscous tensor; and under Sutherland's law, that tensor over the viscosity */
     lanes gas[3][TERMS], tensor[TENSOR][TERMS], strain[TENSOR][TERMS];
+    const struct diffusion *diffusion;
+    int32_t block;
     const struct block_source *source;
     const struct state_source_block *state_source;
     const void *prefetch[2]; /* what the first two passes fetch: a candidate, and flux records */
@@ -87,6 +89,17 @@ INLINE lanes *block_modes(const double *solution, int32_t block) {
 
 /* What the viscous kernels share. */
 enum { LOWER = RODEO_MODES(DEGREE - 1) };
+
+/* At the points of RULE[d]; NULL in a plane flow. */
+INLINE const lanes *over_radius_at(const struct diffusion *diffusion, int32_t block, int d) {
+    const size_t *first = diffusion->first_radius;
+    return diffusion->over_radius
+               ? (const lanes *)(diffusion->over_radius + block * first[DEGREE + 1] + first[d])
+               : NULL;
+}
+
+/* At a strong front the projection of e may dip below 0, though the gas is physical all over. */
+INLINE lanes positive_energy(lanes e) { return choose(e < 0, -e, e); }
 
 INLINE lanes viscosity_of(const struct transport *transport, lanes e) {
     return transport->sutherland ? SUTHERLAND(transport, e, root(e)) : splat(transport->mu);

@@ -39,6 +39,8 @@ INLINE void integrate_power(struct prediction *q, int k) {
     }
     if (q->state_source)
         integrate_state_source(q, k);
+    if (q->diffusion->over_radius)
+        q->viscous->spread_power(q, k);
     if (!q->source || k >= q->source->powers)
         return;
     const lanes *source = (const lanes *)q->source->series + first_term(DEGREE - 1, k) * VARS;

@@ -82,6 +82,7 @@ static void viscous_fluxes(const struct scheme *scheme, struct range interfaces,
             lanes mean[VISCOUS_VALUES];
             FOR_UNROLLED (int f = 0; f < VISCOUS_VALUES; f++)
                 mean[f] = 0.5 * (near[f] + far[f]);
+            mean[GAS_E] = positive_energy(mean[GAS_E]);
             const lanes mu = viscosity_of(transport, mean[GAS_E]);
             FOR_UNROLLED (int f = 0; f < 3; f++)
                 jump[f] = 0.5 * mu * (near[f] - far[f]);
@@ -152,6 +153,9 @@ static void lift_jumps(const struct scheme *scheme, int level, int32_t block) {
     FOR_UNROLLED (int i = 0; i < METRIC; i++)
         metric[i] = ((const lanes *)scheme->timing.step)[block] * block_geometry(scheme, block)[i];
     lanes *modes = block_modes(candidate(scheme, level), block);
+    const lanes *over_radius = over_radius_at(&scheme->diffusion, block, DEGREE);
+    if (over_radius)
+        add_spread(over_radius, lifted, -((const lanes *)scheme->timing.step)[block], modes);
     lanes smoothing[MODES] = {splat(0)};
     add_volume_term(metric, lifted[TENSOR], lifted[TENSOR + 1], smoothing);
     FOR_UNROLLED (int f = 0; f < VARS; f++)
@@ -206,6 +210,8 @@ static void shorten_steps(const struct scheme *scheme, int32_t block, const doub
 }
 
 const struct viscous_kernels KERNELS = {.pass = viscous_pass,
+                                        .spread_power = spread_power,
+                                        .spread_step = spread_step,
                                         .write_traces = write_viscous_traces,
                                         .fluxes = viscous_fluxes,
                                         .lift_jumps = lift_jumps,

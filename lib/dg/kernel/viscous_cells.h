@@ -28,6 +28,8 @@ static void gas_at_points(const struct gradient_modes *modes, const struct point
     lanes state[VARS];
     state_at_points(MODES, modes->of[0], set, first, state);
     GAS_OF_STATE(gas, state);
+    gas[HOOP] =
+        set->over_radius ? gas[GAS_V] * *(const lanes *)(set->over_radius + first) : splat(0);
     const lanes over_rho = 1 / state[RHO], total = state[RHO_E] * over_rho;
     FOR_UNROLLED (int d = 0; d < 2; d++) {
         lanes slope[VARS];
@@ -64,7 +66,7 @@ static void mean_tensor(const struct scheme *scheme, const struct gradient_modes
     FOR_ROLLED (int g = 0; g < TIMES; g++) {
         lanes gas[GRADED + 2], tensor[TENSOR];
         gas_at_points(&modes[g], set, first, gas);
-        const lanes mu = viscosity_of(transport, gas[GAS_E]);
+        const lanes mu = viscosity_of(transport, positive_energy(gas[GAS_E]));
         VISCOUS_TENSOR(tensor, transport, mu, gas);
         ADD_WORK(tensor, gas[GAS_U], gas[GAS_V]);
         FOR_UNROLLED (int t = 0; t < TENSOR; t++)
@@ -107,6 +109,19 @@ static void integrate_fluxes(const struct point_set *set, const double (*flux)[2
     add_against_gradients(&moments, sum);
 }
 
+/* Adds the integrals of TENSOR_SPREAD against the modes, at one vector of points. */
+static void integrate_spread(const struct point_set *set, int first, const lanes tensor[TENSOR],
+                             lanes weight, double (*sum)[VARS]) {
+    lanes rate[3];
+    TENSOR_SPREAD(rate, tensor);
+    weight *= *(const lanes *)(set->over_radius + first);
+    for (int p = 0; p < WIDTH && first + p < set->count; p++)
+        FOR_ROLLED (int i = 0; i < MODES; i++)
+            FOR_UNROLLED (int f = 0; f < 3; f++)
+                sum[i][RHO_U + f] +=
+                    set->modes[i * PADDED(set->count) + first + p] * weight[p] * rate[f][p];
+}
+
 static void viscous_volume(const struct scheme *scheme, const double (*terms)[VARS],
                            const struct point_set *set, const double metric[METRIC], double step,
                            double (*sum)[VARS]) {
@@ -118,6 +133,8 @@ static void viscous_volume(const struct scheme *scheme, const double (*terms)[VA
         lanes gas[GRADED + 2], tensor[TENSOR];
         mean_tensor(scheme, modes, set, first, gas, tensor);
         const lanes weight = -step * *(const lanes *)(set->weight + first);
+        if (set->over_radius)
+            integrate_spread(set, first, tensor, -weight, sum);
         _Alignas(32) row flux[2][WIDTH];
         FOR_UNROLLED (int d = 0; d < 2; d++) {
             lanes along[VARS] = {splat(0)};

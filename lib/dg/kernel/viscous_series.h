@@ -5,7 +5,7 @@
 #ifndef DG_KERNEL_VISCOUS_SERIES_H
 #define DG_KERNEL_VISCOUS_SERIES_H
 
-#include "dg/kernel/prediction.h"
+#include "dg/kernel/viscous_rings.h"
 
 #include <string.h>
 
@@ -30,10 +30,12 @@ INLINE void series_gas(int k, point_values state[][VARS], int p, point_values ga
 }
 
 /* Power k of the tensor that a viscosity of `mu` would give. */
-INLINE void differentiate(struct prediction *q, int k, double mu, lanes (*tensor)[TERMS]) {
+INLINE void differentiate(struct prediction *q, int k, double mu, const lanes *hoop,
+                          lanes (*tensor)[TERMS]) {
     const int first = first_term(DEGREE, k);
     FOR_UNROLLED (int i = 0; i < RODEO_MODES(DEGREE - k - 1); i++) {
         lanes gas[GRADED], value[TENSOR];
+        gas[HOOP] = hoop ? hoop[i] : splat(0);
         FOR_UNROLLED (int f = 0; f < 3; f++)
             SLOPES_OF(gas[U_X + 2 * f], gas[U_Y + 2 * f], i, q->gas[f] + first,
                       RODEO_MODES(DEGREE - k), q->geometry);
@@ -79,6 +81,7 @@ static void apply_sutherland(struct prediction *q, int k) {
         lanes e[DEGREE + 1], mu[DEGREE + 1];
         for (int n = 0; n <= k; n++)
             e[n] = power_at(q->gas[GAS_E], n, d, p);
+        e[0] = positive_energy(e[0]);
         sutherland_series(&q->model->transport, k, e, mu);
         for (int t = 0; t < TENSOR; t++) {
             lanes sum = EMPTY_SUM;
@@ -133,7 +136,11 @@ INLINE void pass_of_power(struct prediction *q, int k, point_values state[][VARS
         to_modes(rule, RODEO_MODES(DEGREE - k), gas[f], q->gas[f] + first);
     if (k == DEGREE)
         return;
-    differentiate(q, k, transport->sutherland ? 1 : transport->mu,
+    const lanes *over_radius = over_radius_at(q->diffusion, q->block, DEGREE - k);
+    lanes hoop[MODES];
+    if (over_radius)
+        project_over_radius(DEGREE - k, RODEO_MODES(DEGREE - k - 1), over_radius, gas[GAS_V], hoop);
+    differentiate(q, k, transport->sutherland ? 1 : transport->mu, over_radius ? hoop : NULL,
                   transport->sutherland ? q->strain : q->tensor);
     if (transport->sutherland)
         apply_sutherland(q, k);

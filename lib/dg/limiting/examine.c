@@ -8,6 +8,7 @@
 #include "dg/limiting/state.h"
 
 #include <omp.h>
+#include <rodeo/gas.h>
 #include <rodeo/simd.h>
 #include <string.h>
 
@@ -33,6 +34,22 @@ static void clear_buffer(struct buffer *buffer) {
                                           .modes = buffer->modes,
                                           .troubled = buffer->troubled,
                                           .place = buffer->place};
+}
+
+/* A limiter that keeps these leaves nothing for the balance of axisymmetric.c to undo. */
+static void load_ring_means(const struct limiting *limiting, struct buffer *buffer) {
+    for (int lane = 0; lane < RODEO_LANES; lane++) {
+        double modes[RODEO_MAX_MODES][VARS], totals[VARS];
+        if (buffer->batch.cell[lane] < 0 || buffer->batch.cell[lane] >= limiting->mesh->owned)
+            continue;
+        for (int i = 0; i < VARS * limiting->element->modes; i++)
+            modes[i / VARS][i % VARS] = buffer->batch.modes[i / VARS][i % VARS][lane];
+        const double volume =
+            scheme_ring_totals(limiting->scheme, buffer->batch.cell[lane], modes, totals);
+        /* The projection of a spike on the axis may leave a ring with less than nothing. */
+        for (int v = 0; v < VARS && rodeo_is_physical(limiting->problem->gamma, totals); v++)
+            buffer->mean[v][lane] = totals[v] / volume;
+    }
 }
 
 static void load_means(const struct limiting *limiting, struct buffer *buffer, bool has_patches) {
@@ -152,6 +169,8 @@ static void limit_blocks(const struct limiting *limiting, const int32_t *block, 
     const int width = limiting->blocks.width;
     struct buffer buffer;
     load_blocks(limiting, block, count, initial, false, &buffer);
+    if (limiting->problem->axisymmetric && !limiting->subcell)
+        load_ring_means(limiting, &buffer);
     const unsigned flags = limit(limiting, &buffer);
     for (int i = 0; i < count; i++) {
         limiting->examination.troubled[block[i]] = flags >> i * width & ((1U << width) - 1);

@@ -74,8 +74,8 @@ void limiting_start(struct limiting *limiting, bool inherited) {
         scheme_update_halo(limiting->scheme); /* the plugin may look at neighbours */
         for (int level = 0; level < limiting->domain->levels; level++)
             examine_level(limiting, level, true);
-    } else if (limiting->examination.store && !inherited) {
-        subcell_start(limiting->subcell);
+    } else if (limiting->examination.store) {
+        (inherited ? subcell_inherit : subcell_start)(limiting->subcell);
     }
 }
 
@@ -86,6 +86,8 @@ void limiting_apply(struct limiting *limiting, int level) {
     halo_finish(limiting->domain->halo);
     if (limiting->viscosity)
         viscosity_apply(limiting, level);
+    if (!limiting->subcell)
+        rings_balance(limiting->scheme, level);
     examine_level(limiting, level, false);
     if (limiting->subcell)
         subcell_apply(limiting->subcell, level);

@@ -65,6 +65,8 @@ void compression_viscosity(const struct limiting *limiting, const rodeo_viscosit
 
 /* subcell/ */
 bool subcell_create(struct limiting *limiting, const struct physics *physics, struct error *error);
+/* For a solution from another mesh or degree. */
+void subcell_inherit(const struct subcell_limiter *limiter);
 /* Puts the cells that the problem's initial state is too rough for on subcells. */
 void subcell_start(const struct subcell_limiter *limiter);
 /* Redoes the step of a level's troubled cells. Collective. */

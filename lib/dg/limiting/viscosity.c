@@ -122,6 +122,15 @@ static void subtract_loss(const struct limiting *limiting, const struct buffer *
                 loss[i][v] -= factor[i * modes + j] * loss[j][v];
             loss[i][v] /= factor[i * modes + i];
         }
+    /* A ring keeps its totals. The scheme's own balance would leave out the radial momentum, and a
+     * wave that converges on the axis would then drain the pressure. */
+    if (limiting->problem->axisymmetric) {
+        double totals[VARS];
+        const double volume =
+            scheme_ring_totals(limiting->scheme, buffer->cell[lane], loss, totals);
+        for (int v = 0; v < VARS; v++)
+            loss[0][v] -= totals[v] / volume;
+    }
     for (int i = 0; i < modes; i++)
         for (int v = 0; v < VARS; v++)
             from[(VARS * i + v) * limiting->blocks.width + lane] -= loss[i][v];
@@ -135,8 +144,8 @@ static void diffuse_block(const struct limiting *limiting, int32_t block) {
         const int lane = __builtin_ctz(left);
         const double step = scheme_cell_step(limiting->scheme, buffer.cell[lane]);
         subtract_loss(limiting, &buffer, lane, step, true, candidate);
-        /* Without patches mode 0 is as it was, and that is all that the scheme measures. */
-        if (limiting->viscosity->factor[buffer.cell[lane]])
+        /* In a plain triangle mode 0 is as it was, and that is all that the scheme measures. */
+        if (limiting->viscosity->factor[buffer.cell[lane]] || limiting->problem->axisymmetric)
             scheme_block_changed(limiting->scheme, block);
     }
 }

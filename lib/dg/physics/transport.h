@@ -30,8 +30,9 @@ static inline double diffusion_factor(const struct transport *transport) {
     return transport->conduction > 4.0 / 3 ? transport->conduction : 4.0 / 3;
 }
 
-/* A gas at one point: the three quantities, then their derivatives. */
-enum { GAS_U, GAS_V, GAS_E, U_X, U_Y, V_X, V_Y, E_X, E_Y, GRADED };
+/* A gas at one point: the three quantities; the rate of strain round the axis, which is v / y, and
+ * 0 in a plane flow; then the three's derivatives. */
+enum { GAS_U, GAS_V, GAS_E, HOOP, U_X, U_Y, V_X, V_Y, E_X, E_Y, GRADED };
 /* The stress, and the flux of heat with its sign reversed; ADD_WORK adds the stress's work to that.
  */
 enum { STRESS_XX, STRESS_XY, STRESS_YY, HEAT_X, HEAT_Y, TENSOR };
@@ -39,9 +40,11 @@ enum { STRESS_XX, STRESS_XY, STRESS_YY, HEAT_X, HEAT_Y, TENSOR };
 /* Fills a tensor from the derivatives in `gas`. */
 #define VISCOUS_TENSOR(tensor, transport, mu, gas)                                                 \
     do {                                                                                           \
-        (tensor)[STRESS_XX] = (mu) * (4.0 / 3 * (gas)[U_X] - 2.0 / 3 * (gas)[V_Y]);                \
+        (tensor)[STRESS_XX] =                                                                      \
+            (mu) * (4.0 / 3 * (gas)[U_X] - 2.0 / 3 * ((gas)[V_Y] + (gas)[HOOP]));                  \
         (tensor)[STRESS_XY] = (mu) * ((gas)[U_Y] + (gas)[V_X]);                                    \
-        (tensor)[STRESS_YY] = (mu) * (4.0 / 3 * (gas)[V_Y] - 2.0 / 3 * (gas)[U_X]);                \
+        (tensor)[STRESS_YY] =                                                                      \
+            (mu) * (4.0 / 3 * (gas)[V_Y] - 2.0 / 3 * ((gas)[U_X] + (gas)[HOOP]));                  \
         (tensor)[HEAT_X] = (mu) * (transport)->conduction * (gas)[E_X];                            \
         (tensor)[HEAT_Y] = (mu) * (transport)->conduction * (gas)[E_Y];                            \
     } while (0)
@@ -67,6 +70,15 @@ enum { STRESS_XX, STRESS_XY, STRESS_YY, HEAT_X, HEAT_Y, TENSOR };
         (flux)[0] = (tensor)[STRESS_XX] * (nx) + (tensor)[STRESS_XY] * (ny);                       \
         (flux)[1] = (tensor)[STRESS_XY] * (nx) + (tensor)[STRESS_YY] * (ny);                       \
         (flux)[2] = (tensor)[HEAT_X] * (nx) + (tensor)[HEAT_Y] * (ny);                             \
+    } while (0)
+
+/* In an axisymmetric flow, the divergence of a tensor is that in the plane plus these over y. The
+ * radial one is less the hoop stress, which makes the three normal stresses add up to zero. */
+#define TENSOR_SPREAD(rate, tensor)                                                                \
+    do {                                                                                           \
+        (rate)[0] = (tensor)[STRESS_XY];                                                           \
+        (rate)[1] = 2 * (tensor)[STRESS_YY] + (tensor)[STRESS_XX];                                 \
+        (rate)[2] = (tensor)[HEAT_Y];                                                              \
     } while (0)
 
 /* Fills the first three values of `gas`. */

@@ -168,9 +168,14 @@ void scheme_sources_at(const struct scheme *scheme, size_t count, const double *
  * area. Returns that of the radius alone. */
 double scheme_ring_totals(const struct scheme *scheme, int32_t cell, const double (*modes)[VARS],
                           double totals[VARS]);
+/* Gives them other such totals by the least change that keeps the triangle's mean. */
+void scheme_tilt_to_ring_totals(const struct scheme *scheme, int32_t cell, const double due[VARS],
+                                double (*modes)[VARS]);
 /* What those must be after the step under way, by the fluxes on the cell's interfaces. `net` is the
  * rate at which sources and boundaries add to them, or NULL for that of the scheme's own step. */
 void scheme_ring_target(const struct scheme *scheme, int32_t cell, const double *net,
                         double due[VARS]);
+/* Sets the totals of a cluster's candidates to that, if the flow is axisymmetric. */
+void rings_balance(const struct scheme *scheme, int level);
 
 #endif

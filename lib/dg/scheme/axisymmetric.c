@@ -94,6 +94,18 @@ double scheme_ring_totals(const struct scheme *scheme, int32_t cell, const doubl
     return moments[0];
 }
 
+void scheme_tilt_to_ring_totals(const struct scheme *scheme, int32_t cell, const double due[VARS],
+                                double (*modes)[VARS]) {
+    double moments[RODEO_MAX_MODES], totals[VARS], square = 0;
+    const int count = ring_moments(scheme, cell, moments);
+    modes_sum(count, modes, moments, totals);
+    for (int i = 1; i < count; i++)
+        square += moments[i] * moments[i];
+    for (int i = 1; i < count && square > 0; i++)
+        for (int v = 0; v < VARS; v++)
+            modes[i][v] += moments[i] / square * (due[v] - totals[v]);
+}
+
 static void add_edge_outflow(const struct scheme *scheme, int32_t cell, int edge,
                              double outflow[VARS]) {
     const struct element *element = &scheme->element;

@@ -6,6 +6,10 @@
  * symmetric. The penalty is that which BR2, Bassi and Rebay's second scheme, gives a jump that is
  * constant along the interface (Bassi, Crivellini, Rebay and Savini 2005, Comput. Fluids 34).
  *
+ * An axisymmetric flow has the plane terms and a source, TENSOR_SPREAD. Whatever tensor is
+ * integrated against the modes' gradients, that of the jumps too, also goes into that source. The
+ * sum is then the symmetric scheme on rings, with the modes over the radius as its test functions.
+ *
  * Nothing diffuses the density, so the velocity's error would pile up in it, and cost up to one
  * order. A small penalty on its kinks, the jumps of its slope, prevents that. It leaves the means
  * alone. */
@@ -39,10 +43,32 @@ double penalty_of(const struct scheme *scheme, int32_t cell, int edge) {
     return stiff_penalty(scheme, cell, edge, stiffness_of(scheme, cell));
 }
 
+static void keep_radii(struct scheme *scheme) {
+    struct diffusion *diffusion = &scheme->diffusion;
+    const int degree = scheme->element.degree, width = scheme->layout.width;
+    SCOPED struct cell_rule *rule = allocate(degree + 1, sizeof *rule);
+    size_t *first = diffusion->first_radius;
+    for (int d = 1; d <= degree; d++) {
+        cell_rule_init(&rule[d], 0, 2 * d);
+        first[d + 1] = first[d] + (size_t)rule[d].count * width;
+    }
+    double *next =
+        NEW_OWNED(scheme, diffusion->over_radius, scheme->layout.blocks * first[degree + 1]);
+    for (int32_t block = 0; block < scheme->layout.blocks; block++)
+        for (int d = 1; d <= degree; d++) {
+            double places[2 * MAX_RULE_POINTS * MAX_WIDTH];
+            place_rule(scheme, &rule[d], block, places);
+            for (int i = 0; i < rule[d].count * width; i++)
+                *next++ = 1 / places[rule[d].count * width + i];
+        }
+}
+
 void diffusion_create(struct scheme *scheme) {
     struct diffusion *diffusion = &scheme->diffusion;
     if (!diffusion->kernels)
         return;
+    if (scheme->problem->axisymmetric && scheme->element.degree > 0)
+        keep_radii(scheme);
     NEW_OWNED(scheme, diffusion->stiffness, scheme->mesh->cells);
     NEW_OWNED(scheme, diffusion->rate, scheme->layout.blocks * scheme->layout.width);
     NEW_OWNED(scheme, diffusion->penalty, scheme->interfaces.count);
@@ -86,7 +112,7 @@ void diffusion_lift(const struct scheme *scheme, int32_t cell, const struct curv
                     double (*sum)[VARS]) {
     const struct quadrature *on = &curve->at;
     const double *mean = kept_predictor(scheme, cell)[0];
-    double metric[METRIC], gas[3], flux[MAX_CURVE_POINTS][2][VARS];
+    double metric[METRIC], gas[3], flux[MAX_CURVE_POINTS][2][VARS], spread[MAX_CURVE_POINTS][VARS];
     cell_metric(scheme, cell, metric);
     GAS_OF_STATE(gas, mean);
     for (int p = 0; p < on->set.count; p++) {
@@ -96,6 +122,10 @@ void diffusion_lift(const struct scheme *scheme, int32_t cell, const struct curv
         JUMP_TENSOR(tensor, &scheme->model.transport, curve->side ? -1 : 1, curve->jump[p],
                     normal[0], normal[1]);
         ADD_WORK(tensor, gas[GAS_U], gas[GAS_V]);
+        spread[p][RHO] = 0;
+        TENSOR_SPREAD(spread[p] + RHO_U, tensor);
+        for (int v = 0; on->set.over_radius && v < VARS; v++)
+            spread[p][v] *= on->set.over_radius[p];
         for (int d = 0; d < 2; d++) {
             flux[p][d][RHO] = 0;
             TENSOR_ALONG(flux[p][d] + RHO_U, tensor, 1 - d, d);
@@ -105,4 +135,6 @@ void diffusion_lift(const struct scheme *scheme, int32_t cell, const struct curv
     }
     scheme->diffusion.kernels->integrate(&on->set, flux, metric, scheme_cell_step(scheme, cell),
                                          sum);
+    if (on->set.over_radius)
+        scheme->kernels->integrate(&on->set, spread, -scheme_cell_step(scheme, cell), sum);
 }

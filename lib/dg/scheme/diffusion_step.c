@@ -42,8 +42,35 @@ double scheme_viscous_size(const struct problem *problem, const rodeo_mesh *mesh
     return isfinite(size) ? size : 0;
 }
 
+/* Over nu. Each point of a patch counts by its share of the cell, since a sliver along the axis has
+ * points as near to it as one likes. */
+static double patches_hoop_rate(const struct scheme *scheme, int32_t cell) {
+    const double *moments = scheme_merged_moments(scheme, cell);
+    if (!moments)
+        return 0;
+    SCOPED_QUADRATURE gap;
+    gap_quadrature(scheme, cell, false, &gap);
+    double sum = 0;
+    for (int p = 0; p < gap.set.count; p++)
+        sum += fabs(gap.set.weight[p]) * pow(gap.set.over_radius[p], 2);
+    return scheme->element.modes * scheme->diffusion.stiffness[cell] * sum / moments[0];
+}
+
+/* The hoop stress damps v at the rate nu / y^2, and the rule has points near the edges. With a
+ * third of this, degree 4 is unstable (test_friction_alone_is_stable_on_the_axis). */
+static double hoop_thinness(const struct scheme *scheme, int32_t cell) {
+    const struct diffusion *diffusion = &scheme->diffusion;
+    const int degree = scheme->element.degree, width = scheme->layout.width;
+    const int32_t slot = scheme->layout.slot_of[cell];
+    const size_t *first = diffusion->first_radius, block = slot / width * first[degree + 1];
+    double most = 0;
+    for (size_t i = first[degree] + slot % width; i < first[degree + 1]; i += width)
+        most = fmax(most, diffusion->over_radius[block + i]);
+    return diffusion_number[degree] * fmax(most * most, patches_hoop_rate(scheme, cell));
+}
+
 double diffusion_rate(const struct scheme *scheme, int32_t cell) {
-    double thinness = 0;
+    double thinness = scheme->diffusion.over_radius ? hoop_thinness(scheme, cell) : 0;
     for (int e = 0; e < 3; e++)
         thinness += pow(scheme->diffusion.stiffness[cell] * edge_share(scheme->mesh, cell, e), 2);
     return thinness / crossing_number(scheme->problem, scheme->element.degree);

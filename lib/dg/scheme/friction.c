@@ -74,6 +74,26 @@ static void temper_slopes(double thinning, double gas[GRADED]) {
         gas[i] /= 1 + FADING * excess * excess;
 }
 
+static bool is_on_axis(const struct scheme *scheme, double y) {
+    return scheme->problem->axisymmetric && y <= axis_tolerance(scheme->mesh);
+}
+
+/* On the axis, v / y tends to the slope of v. */
+static void set_hoop(const struct scheme *scheme, double y, double gas[GRADED]) {
+    gas[HOOP] = is_on_axis(scheme, y) ? gas[V_Y] : gas[GAS_V] * over_radius(scheme, y);
+}
+
+/* Whatever boundary the axis is part of, it is a plane of symmetry. */
+static void find_rules(const struct scheme *scheme, int32_t boundary,
+                       const rodeo_condition_batch *points, const double *y,
+                       rodeo_viscous_rule *rule) {
+    condition_viscous(scheme->physics->conditions, boundary, points, rule);
+    for (size_t p = 0; p < points->count; p++)
+        if (is_on_axis(scheme, y[p]))
+            rule[p] = (rodeo_viscous_rule){
+                .hold = {RODEO_GIVEN_VALUE, RODEO_GIVEN_FLUX, RODEO_GIVEN_FLUX}};
+}
+
 /* The mismatches at the points of a batch from `first` on, which lie on one segment at one time. */
 static void find_mismatches(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                             size_t first, bool on_wall, const double (*gas)[GRADED],
@@ -87,7 +107,8 @@ static void find_mismatches(const struct scheme *scheme, const rodeo_boundary_ba
         points.data[v] = batch->data[v] + first;
     }
     rodeo_viscous_rule rule[MAX_CURVE_POINTS];
-    condition_viscous(scheme->physics->conditions, batch->boundary, &points, rule);
+    find_rules(scheme, batch->boundary, &points, (on_wall ? batch->wall_y : batch->y) + first,
+               rule);
     for (int p = 0; p < batch->points; p++)
         mismatch[p] = viscous_mismatch(&scheme->model.transport, scheme->model.gamma, &rule[p],
                                        gas[p], points.nx[p], points.ny[p]);
@@ -106,9 +127,11 @@ void friction_add(const struct scheme *scheme, const rodeo_boundary_batch *batch
         struct mismatch mismatch[MAX_CURVE_POINTS];
         scheme->diffusion.kernels->sample(kept_predictor(scheme, cell), tau[g], metric,
                                           segment->set, gas);
-        for (int p = 0; p < batch->points; p++)
+        for (int p = 0; p < batch->points; p++) {
             temper_slopes(kept_predictor(scheme, cell)[0][RHO] / batch->inside[RHO][first + p],
                           gas[p]);
+            set_hoop(scheme, batch->y[first + p], gas[p]);
+        }
         if (carried)
             scheme->diffusion.kernels->sample(kept_predictor(scheme, cell), tau[g], metric,
                                               &carried->wall.set, at_wall);
@@ -186,7 +209,7 @@ void scheme_friction_at(const struct scheme *scheme, int32_t boundary, const rod
     const rodeo_condition_batch point = {sizeof point,  1,         ROWS(state, 1),
                                          ROWS(data, 1), &wall->nx, &wall->ny};
     rodeo_viscous_rule rule;
-    condition_viscous(scheme->physics->conditions, boundary, &point, &rule);
+    find_rules(scheme, boundary, &point, &wall->y, &rule);
     const struct mismatch mismatch = viscous_mismatch(&scheme->model.transport, scheme->model.gamma,
                                                       &rule, gas, wall->nx, wall->ny);
     boundary_friction(&scheme->model.transport, gas, &mismatch, penalty, wall->nx, wall->ny,

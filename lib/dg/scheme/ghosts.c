@@ -1,12 +1,13 @@
 /* Ghost states: the states outside the boundary, which give its flux with those inside. A
  * treatment proposes them, or else the condition; this file has the last word on them. */
-#include "base/context.h"
 #include "dg/scheme/parts.h"
 
 /* A ghost state has strayed if its density or pressure differs from that of the gas inside by more
  * than this factor. ROD can make such a state when it continues a shock to an embedded wall, and
  * the flux from it would make the next one worse (test_other_treatments_bear_a_shock). */
 #define STRAY 1.5
+/* Of the pressure, across a cell. */
+#define LEAST_PUSH 1e-6
 
 static rodeo_condition_batch for_condition(const rodeo_boundary_batch *batch, const double *nx,
                                            const double *ny) {
@@ -70,6 +71,25 @@ int replace_stray_ghosts(const struct scheme *scheme, const rodeo_boundary_batch
     return replaced;
 }
 
+/* An outflow without a pressure holds nothing against a force on the gas, unless that leaves faster
+ * than sound. */
+static const char *unheld_weight(const struct scheme *scheme, int32_t boundary,
+                                 const double mean[VARS], const rodeo_wall_point *at) {
+    if (scheme->mesh->boundary[boundary].condition != RODEO_OUTFLOW)
+        return NULL;
+    double data[VARS], source[VARS];
+    condition_data(scheme->physics->conditions, boundary, 1, &at->x, &at->y, &(double){0},
+                   (double *const[VARS])ROWS(data, 1));
+    physics_source_at(scheme->physics, (double[]){at->x, at->y}, mean, source);
+    const rodeo_gas gas = rodeo_gas_of(scheme->model.gamma, mean, at->nx, at->ny);
+    const double push = hypot(source[RHO_U], source[RHO_V]) * mesh_facts(scheme->mesh)->h;
+    return data[0] == 0 && push > LEAST_PUSH * gas.p &&
+                   gas.normal < rodeo_sound_speed(scheme->model.gamma, gas)
+               ? "a source pushes the gas, and an outflow without a pressure holds nothing against "
+                 "that; give it \"p\""
+               : NULL;
+}
+
 /* False, with the place, at the first of this rank's faces whose condition warns of its state. */
 static bool suits_conditions(const struct scheme *scheme, struct error *warning) {
     const rodeo_mesh *mesh = scheme->mesh;
@@ -84,6 +104,8 @@ static bool suits_conditions(const struct scheme *scheme, struct error *warning)
         const char *reason =
             condition_warning(scheme->physics->conditions, boundary, modes[0], at.nx, at.ny);
         if (!reason)
+            reason = unheld_weight(scheme, boundary, modes[0], &at);
+        if (!reason)
             continue;
         const int finding = (int)strcspn(reason, ",;");
         return bad_input(warning, "boundaries.%s: %.*s at (%g, %g)%s",
@@ -93,8 +115,6 @@ static bool suits_conditions(const struct scheme *scheme, struct error *warning)
     return true;
 }
 
-void scheme_warn_of_boundaries(const struct scheme *scheme) {
-    struct error warning;
-    if (!ranks_agree(suits_conditions(scheme, &warning), &warning))
-        log_warning("%s", warning.message);
+bool scheme_suits_boundaries(const struct scheme *scheme, struct error *warning) {
+    return ranks_agree(suits_conditions(scheme, warning), warning);
 }

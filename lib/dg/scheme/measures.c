@@ -211,7 +211,8 @@ static double tile_residual(const struct scheme *scheme, const struct tile *tile
              lane++, slot++) {
             const double change = now[lane] - before[lane];
             /* Round-off is no change, or a flow that starts steady could never converge. */
-            if (scheme->timing.step[slot] > 0 && fabs(change) > 16 * DBL_EPSILON * now[lane])
+            if (scheme->layout.cell_at[slot] >= 0 && scheme->timing.step[slot] > 0 &&
+                fabs(change) > 16 * DBL_EPSILON * now[lane])
                 sum += change * change / (scheme->timing.step[slot] * scheme->timing.step[slot]);
         }
     }

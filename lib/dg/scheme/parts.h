@@ -5,14 +5,19 @@
 #include "dg/domain.h"
 #include "dg/kernel/kernels.h"
 #include "dg/scheme/access.h"
+#include "dg/step.h"
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
 
 #include <math.h>
 #include <string.h>
 
+/* 0 on the axis, and in a plane flow. */
+static inline double over_radius(const struct scheme *scheme, double y) {
+    return scheme->problem->axisymmetric && y > axis_tolerance(scheme->mesh) ? 1 / y : 0;
+}
+
 /* scheme.c */
-double default_cfl(int degree);
 /* What lives as long as the scheme; the first also counts its bytes for scheme_facts. */
 #define NEW_OWNED(scheme, array, count)                                                            \
     ((scheme)->bytes += (count) * sizeof(__typeof__(*(array))),                                    \
@@ -201,8 +206,6 @@ void state_source_shorten_steps(const struct scheme *scheme, int level);
 void rings_create(struct scheme *scheme);
 /* Where the sources of the cells from a slot on add up their gains; NULL if nothing needs them. */
 double (*ring_gain(const struct scheme *scheme, int32_t slot))[VARS];
-/* Sets the totals of a cluster's candidates, if the flow is axisymmetric. */
-void rings_balance(const struct scheme *scheme, int level);
 /* Whatever boundary the axis is part of, it is a plane of symmetry. */
 void rings_mirror(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                   double *const ghost[VARS]);

@@ -71,12 +71,13 @@ bool patch_side(const struct scheme *scheme, int32_t face, double ends[2][2]) {
 
 void quadrature_init(struct quadrature *quadrature, int count, int modes) {
     const size_t room = PADDED(count);
-    double *all = allocate(room * (5 + modes), sizeof *all);
-    *quadrature = (struct quadrature){.set = {count, all + 5 * room, all + 4 * room},
-                                      .x = all,
-                                      .y = all + room,
-                                      .nx = all + 2 * room,
-                                      .ny = all + 3 * room};
+    double *all = allocate(room * (6 + modes), sizeof *all);
+    *quadrature =
+        (struct quadrature){.set = {count, all + 6 * room, all + 4 * room, all + 5 * room},
+                            .x = all,
+                            .y = all + room,
+                            .nx = all + 2 * room,
+                            .ny = all + 3 * room};
 }
 
 void quadrature_finish(const struct scheme *scheme, int32_t cell, struct quadrature *quadrature) {
@@ -89,7 +90,10 @@ void quadrature_finish(const struct scheme *scheme, int32_t cell, struct quadrat
         for (int i = 0; i < scheme->element.modes; i++)
             set->modes[i * PADDED(set->count) + p] = mode[i];
         set->weight[p] /= area;
+        set->over_radius[p] = over_radius(scheme, quadrature->y[p]);
     }
+    if (!scheme->problem->axisymmetric)
+        set->over_radius = NULL;
 }
 
 void edge_quadrature(const struct scheme *scheme, int32_t cell, int edge, struct quadrature *out) {
@@ -170,7 +174,10 @@ void gap_quadrature(const struct scheme *scheme, int32_t cell, bool exact, struc
 void curve_quadrature(const struct scheme *scheme, const rodeo_patch *patch,
                       struct quadrature *out) {
     const int32_t cell = scheme->mesh->face[patch->face].cell;
-    const int count = points_along(scheme->element.degree, patch, false);
+    /* On a ring, even a constant flux has the radius for a weight. */
+    const int degree =
+        scheme->element.degree + (scheme->problem->axisymmetric && scheme->element.degree == 0);
+    const int count = points_along(degree, patch, false);
     double s[MAX_GAUSS], weight[MAX_GAUSS], length = 0;
     gauss_rule(count, s, weight);
     quadrature_init(out, count, scheme->element.modes);

@@ -141,6 +141,10 @@ struct diffusion {
     struct carried **carried; /* by face, or NULL if the condition holds on the face itself */
     float *stiffness;         /* by cell: 1, unless patches make it more */
     double *rate;             /* by slot: what diffusion adds to 1 / crossing time, over nu */
+    /* In an axisymmetric flow: 1 / y at the points of the kernels' rules from degree 1 on, as
+     * [block][rule][point][lane], and where each rule starts in a block. Otherwise NULL. */
+    double *over_radius;
+    size_t first_radius[RODEO_MAX_DEGREE + 2];
 };
 
 /* What the kernels need of the problem. */
@@ -181,7 +185,8 @@ struct scheme {
     double boundary_seconds;
     bool checks_ghosts; /* the treatments' ghost states may stray; see ghosts.c */
     int64_t replaced_ghosts;
-    struct arena arena; /* holds all the parts */
+    int32_t failed_cell; /* plus 1, or 0 */
+    struct arena arena;  /* holds all the parts */
     size_t bytes;
 };
 

@@ -30,11 +30,12 @@ void scheme_take_back(struct scheme *scheme) {
 }
 
 /* False, with the place and the variable, if one of this rank's cells is not physical. */
-static bool check_cells(const struct scheme *scheme, struct error *error) {
+static bool check_cells(struct scheme *scheme, struct error *error) {
     static const char *const name[] = {"density", "x-momentum", "y-momentum", "energy"};
     for (int32_t cell = 0; cell < scheme->mesh->owned; cell++) {
         if (scheme->timing.crossing[scheme->layout.slot_of[cell]] > 0)
             continue;
+        scheme->failed_cell = cell + 1;
         double modes[RODEO_MAX_MODES][VARS], at[2];
         scheme_get(scheme, cell, modes);
         mesh_cell_center(scheme->mesh, cell, at);
@@ -49,10 +50,13 @@ static bool check_cells(const struct scheme *scheme, struct error *error) {
     return true;
 }
 
+int32_t scheme_failed_cell(const struct scheme *scheme) { return scheme->failed_cell - 1; }
+
 /* Level l starts a substep at every 2^l-th one of level 0, and ends it just before the next. */
 bool step_advance(struct scheme *scheme, struct limiting *limiting, double time, double step,
                   struct error *error) {
     const int levels = scheme->layout.levels, substeps = 1 << (levels - 1);
+    scheme->failed_cell = 0;
     save_or_go_back(scheme, false);
     if (scheme->store)
         store_mark(scheme->store);

@@ -8,8 +8,10 @@
 
 /* A difference under this share of what has moved is round-off. */
 #define ROUND_OFF 1e-14
-/* No cell changes by more than this share of its variation, nor so of its density or pressure. */
+/* In one pass, no cell changes by more than this share of its variation, nor so of its density or
+ * pressure. A strong blast about an axis may take a few. */
 #define MOST_CHANGE 0.05
+#define MOST_PASSES 10
 
 /* The totals that have gone, less those that have come. False if that is round-off. */
 static bool find_difference(const double (*gone)[VARS], size_t count, struct discretization to,
@@ -83,11 +85,9 @@ static void add_to_cell(struct scheme *scheme, int32_t cell, const double change
     scheme_put(scheme, cell, modes, subcells ? moved : NULL);
 }
 
-void restore_totals(const double (*gone)[VARS], size_t count, struct discretization to,
-                    const bool *done) {
-    double difference[VARS], capacity[VARS];
-    if (!find_difference(gone, count, to, done, difference))
-        return;
+/* Takes from `difference` what it has given to the cells. True if some is left. */
+static bool share_out(struct discretization to, double difference[VARS]) {
+    double capacity[VARS], taken[VARS];
     const rodeo_mesh *mesh = to.domain->mesh;
     SCOPED double(*mean)[VARS] = allocate(mesh->cells, sizeof *mean);
     SCOPED double(*share)[VARS] = allocate(mesh->owned, sizeof *share);
@@ -106,9 +106,26 @@ void restore_totals(const double (*gone)[VARS], size_t count, struct discretizat
             room[cell][v] = measure * (share[cell][v] *= varies);
     }
     ranks_sum_rows(room, mesh->owned, capacity);
-    for (int32_t cell = 0; cell < mesh->owned && capacity[RHO] > 0; cell++) {
+    if (!(capacity[RHO] > 0))
+        return false;
+    bool left = false;
+    for (int v = 0; v < VARS; v++) {
+        taken[v] = clamp(difference[v] / capacity[v], -MOST_CHANGE, MOST_CHANGE);
+        left |= fabs(taken[v]) == MOST_CHANGE;
+        difference[v] -= taken[v] * capacity[v];
+    }
+    for (int32_t cell = 0; cell < mesh->owned; cell++) {
         for (int v = 0; v < VARS; v++)
-            share[cell][v] *= clamp(difference[v] / capacity[v], -MOST_CHANGE, MOST_CHANGE);
+            share[cell][v] *= taken[v];
         add_to_cell(to.scheme, cell, share[cell]);
     }
+    return left;
+}
+
+void restore_totals(const double (*gone)[VARS], size_t count, struct discretization to,
+                    const bool *done) {
+    double difference[VARS];
+    bool left = find_difference(gone, count, to, done, difference);
+    for (int pass = 0; left && pass < MOST_PASSES; pass++)
+        left = share_out(to, difference);
 }

@@ -1,4 +1,5 @@
 /* Packs cells as donors, and brings them to the ranks that need them. */
+#include "dg/limiting.h"
 #include "dg/transfer/parts.h"
 #include "parallel/ranks.h"
 
@@ -70,6 +71,7 @@ struct move {
     struct donors donors, *parcel; /* the latter by rank */
     double (*gone)[VARS];          /* the totals of this rank's cells that do not stay */
     size_t gone_count;
+    bool counts_all; /* those that stay too, since a limiter does not keep a ring's totals */
 };
 
 static void keep_cell(struct move *move, int32_t id, const double (*modes)[VARS],
@@ -81,9 +83,10 @@ static void keep_cell(struct move *move, int32_t id, const double (*modes)[VARS]
 static void send_cell(struct move *move, int32_t cell, int32_t new_id) {
     const struct scheme *scheme = move->from.scheme;
     const int owner = new_id >= 0 && move->to.domain->owner ? move->to.domain->owner[new_id] : 0;
+    if (new_id < 0 || move->counts_all)
+        scheme_cell_totals(scheme, cell, move->gone[move->gone_count++]);
     if (new_id < 0) {
         donors_add_cell(&move->donors, move->from, cell, new_id);
-        scheme_cell_totals(scheme, cell, move->gone[move->gone_count++]);
     } else if (owner != ranks_index()) {
         donors_add_cell(&move->parcel[owner], move->from, cell, new_id);
     } else {
@@ -135,11 +138,13 @@ static bool covers_the_fluid(struct discretization to) {
     return over_ranks(REDUCE_MIN, covers) > 0;
 }
 
-void transfer_between(struct discretization from, struct discretization to, const int32_t *new_id) {
+void transfer_between(struct discretization from, struct discretization to,
+                      struct limiting *limiting, const int32_t *new_id) {
     const rodeo_mesh *mesh = to.domain->mesh;
     struct move move = {
         .from = from,
         .to = to,
+        .counts_all = limiting && to.problem->axisymmetric,
         .donors = {scheme_degree(from.scheme), .divisions = scheme_divisions(from.scheme)}};
     SCOPED_ARENA(arena);
     KEEP_GROWING(&arena, move.donors.bytes);
@@ -156,6 +161,8 @@ void transfer_between(struct discretization from, struct discretization to, cons
     exchange(&move);
 
     transfer_project(&move.donors, to, move.done);
+    if (limiting)
+        limiting_start(limiting, true);
     if (covers_the_fluid(to))
-        restore_totals(move.gone, move.gone_count, to, move.done);
+        restore_totals(move.gone, move.gone_count, to, move.counts_all ? NULL : move.done);
 }

@@ -190,13 +190,15 @@ static bool read_signed(struct parser *parser) {
 static bool read_binary(struct parser *parser, enum precedence precedence) {
     if (precedence == POWER)
         return read_signed(parser);
-    bool ok = read_binary(parser, precedence + 1), after_order = false;
+    bool ok = read_binary(parser, precedence + 1), compared = false;
     for (const struct infix *next; ok && (next = take_operator(parser, precedence));) {
         const bool orders = precedence == COMPARISON && next->operation != OP_EQUAL &&
                             next->operation != OP_UNEQUAL;
-        if (orders && after_order)
-            return bad_input(parser->error, "comparisons do not chain; write a < x && x < b");
-        after_order = orders;
+        /* Other languages would take this one before an == on its left. */
+        if (orders && compared)
+            return bad_input(parser->error, "comparisons do not chain; write a < x && x < b, or "
+                                            "add brackets as in (x > 0) == (y > 0)");
+        compared = true;
         ok = read_binary(parser, precedence + 1) &&
              emit(parser, (struct term){next->operation, .operands = 2});
     }

@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-/* The old and the new scheme are both held while the solution moves. */
-#define SCHEMES_HELD 2
+/* The old and the new mesh are both held while the solution moves. */
+#define MESHES_HELD 2
 /* The shapes may take this share of the cells that are to spare. */
 #define FLOOR_SHARE 0.5
 
@@ -63,7 +63,9 @@ static int grow_floor(struct refinement *refinement, const struct forest_base *b
 struct forest *forest_set_floor(const struct forest *from, struct forest_limits limits) {
     struct forest_base *base = from->base;
     const struct draft *roots = &base->roots;
-    const double held = roots->budget.memory / (SCHEMES_HELD * draft_bytes_per_cell(roots));
+    const double held =
+        roots->budget.memory / greater(MESHES_HELD * draft_bytes_per_cell(roots),
+                                       roots->budget.adapting / roots->budget.ranks);
     if (held < limits.cells)
         limits = (struct forest_limits){limits.depth, (int32_t)greater(held, roots->cells), true};
     base->limits = limits;

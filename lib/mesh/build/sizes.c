@@ -191,11 +191,17 @@ static bool judge_by_expression(const struct sizes *sizes, int32_t cell, double 
     for (int p = 0; p < POINTS && !*too_large; p++) {
         if (bound[p] * (1 + 1e-9) >= size || is_in_body(sizes->walls, (vec){x[p], y[p]}, 0))
             continue;
-        if (!(bound[p] > 1e3 * draft->tolerance))
+        if (!(bound[p] > 0))
             return bad_input(error,
                              "mesh.size: it is %g at " AT ", and must be positive all over the "
                              "fluid; give it a least value, as in max(0.01, ...)",
                              bound[p], x[p], y[p]);
+        if (bound[p] <= 1e3 * draft->tolerance)
+            return bad_input(error,
+                             "mesh.size: it is %g at " AT
+                             ", and a mesh of this extent needs more than %.2g; raise it, or make "
+                             "the mesh smaller",
+                             bound[p], x[p], y[p], 1e3 * draft->tolerance);
         *too_large = true;
     }
     return true;

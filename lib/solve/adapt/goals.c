@@ -20,6 +20,9 @@
  * flow without a limit, such as an inviscid one behind a blunt base. */
 #define IDLE_CYCLES 4
 #define IDLE_GROWTH 8
+/* The errors along a shock have both signs, and their sum may vanish by chance. But a cycle at most
+ * halves its thickness, so this share of the figure's change is taken to remain. */
+#define LEFT_OF_CHANGE (1.0 / 3)
 /* To tell the progress: the fall of the estimate that takes one cycle more, the growth of the cells
  * in a cycle, and the share of its time that comes before its estimate. */
 #define USUAL_FALL 100
@@ -30,6 +33,7 @@ struct goals {
     struct figure_rule *figure[MAX_GOALS];
     struct estimate estimate[MAX_GOALS]; /* the latest, without their parts */
     int64_t step;                        /* at which those were made, or -1 */
+    double on_last_mesh[MAX_GOALS];      /* each figure, or NaN */
     /* The worst error over its tolerance when that last halved, or 0; and the cells and the cycle
      * then. */
     double least_excess, least_cells;
@@ -41,6 +45,8 @@ struct goals *goals_create(const struct solver *solver, struct error *error) {
     const struct problem *problem = solver->problem;
     struct goals *goals;
     NEW(goals, 1)->step = -1;
+    for (int i = 0; i < MAX_GOALS; i++)
+        goals->on_last_mesh[i] = NAN;
     bool ok = !solver->limiting || limiting_is_smooth(solver->limiting) ||
               bad_input(error,
                         "adapt.goal: the limiter \"%s\" switches, so it has no adjoint to estimate "
@@ -67,6 +73,9 @@ void goals_persist(struct goals *goals, struct archive *archive) {
     archive_number(archive, "clock.least_excess", &goals->least_excess);
     archive_number(archive, "goals.least_cells", &goals->least_cells);
     archive_count(archive, "clock.least_cycle", &goals->least_cycle);
+    for (int i = 0; i < MAX_GOALS; i++)
+        if (archive->load || isfinite(goals->on_last_mesh[i]))
+            archive_list(archive, "goals.on_last_mesh", i, &goals->on_last_mesh[i], 1);
 }
 
 /* An estimate for an earlier solution holds for this one, if the change since is added. */
@@ -161,8 +170,9 @@ static enum outcome refine(struct solver *solver, const struct estimate *estimat
                         estimate_bytes(solver->scheme, viscous);
     const double room = fmin(held, allowed) - cells;
     if (room >= LEAST_ROOM * cells) {
-        const struct marking marking = marks_choose(
-            solver->problem, &solver->plan->goal, solver->domain, solver->limiting, estimate, room);
+        const struct marking marking =
+            marks_choose(solver->problem, &solver->plan->goal, solver->domain, solver->scheme,
+                         solver->limiting, estimate, room);
         const bool ok = solver_remesh(solver, marking.change, reason) &&
                         solver_focus(solver, marking.focus, marking.foci, reason);
         free(marking.change);
@@ -172,6 +182,8 @@ static enum outcome refine(struct solver *solver, const struct estimate *estimat
     }
     if (adaptation->cycles > before.cycles) {
         adaptation->cycles = before.cycles + 1;
+        for (int i = 0; i < solver->plan->goal.count; i++)
+            adaptation->goals->on_last_mesh[i] = estimate[i].value;
         log_note("the next mesh will need about %.0f MB%s",
                  ceil(estimate_bytes(solver->scheme, viscous) / 1e6),
                  ranks_count() > 1 ? " on each rank" : "");
@@ -221,12 +233,14 @@ void goals_progress(const struct solver *solver, struct progress *progress) {
         done + (1 - done) * share_of_cycle(progress->excess) * SOLVING_SHARE * progress->fraction;
 }
 
-static enum outcome act_on(struct solver *solver, const struct estimate *estimate,
-                           struct error *reason) {
+static enum outcome act_on(struct solver *solver, struct estimate *estimate, struct error *reason) {
     struct goals *goals = solver->adaptation->goals;
     const struct goal_spec *wanted = &solver->plan->goal;
     goals->done += (1 - goals->done) * share_of_cycle(latest_excess(solver));
+    const bool shocks = solver->limiting && limiting_changed_cells(solver->limiting) > 0;
     for (int i = 0; i < wanted->count; i++) {
+        const double change = fabs(estimate[i].value - goals->on_last_mesh[i]);
+        estimate[i].error = fmax(estimate[i].error, shocks ? LEFT_OF_CHANGE * change : 0);
         goals->estimate[i] = estimate[i];
         goals->estimate[i].part = NULL;
     }

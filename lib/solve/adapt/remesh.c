@@ -44,7 +44,7 @@ static bool move(struct solver *solver, struct forest *forest, rodeo_mesh *whole
     if (ok && carry) {
         transfer_between((struct discretization){old.problem, old.domain, old.scheme},
                          (struct discretization){old.problem, solver->domain, solver->scheme},
-                         same);
+                         solver->limiting, same);
         scheme_solution_changed(solver->scheme);
     }
     solver_unequip(ok ? &old : solver);

@@ -54,7 +54,8 @@ struct marking {
 /* From one estimate for each of the case's goals, and with `room` for so many more cells.
  * `limiting` may be NULL. The caller frees both arrays. Collective. */
 struct marking marks_choose(const struct problem *problem, const struct goal_spec *goal,
-                            const struct domain *domain, const struct limiting *limiting,
-                            const struct estimate *estimate, double room);
+                            const struct domain *domain, const struct scheme *scheme,
+                            const struct limiting *limiting, const struct estimate *estimate,
+                            double room);
 
 #endif

@@ -7,6 +7,7 @@
 
 #include "base/memory.h"
 #include "dg/domain.h"
+#include "dg/residual.h"
 #include "geometry/plane.h"
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
@@ -24,6 +25,7 @@
 #define SMOOTH_ORDER 1.5
 #define SHOCK_ORDER 1.5
 #define EVENING_PASSES 2
+#define MOST_NEAR_AXIS 16 /* of the factor on a share there */
 /* What a cycle may do on the word of one estimate: bisections of a cell, new cells as a share of
  * the old, and the factor by which a corner's cells shrink. */
 #define MOST_BISECTIONS 4
@@ -102,6 +104,32 @@ static void even_out_shocks(const struct domain *domain, const struct limiting *
             share[cell] = pow(wanted[cell] / weight[cell] * mesh_cell_area(mesh, cell), power);
 }
 
+/* A ring near the axis holds little of any figure. But a bow shock that were left thicker there
+ * would pass less total pressure than beside it, and the gas would turn back at the nose. So the
+ * cells of a shock with subsonic gas in it count as if they were no nearer than its error is on
+ * average. */
+static void spare_the_axis(const struct scheme *scheme, double gamma,
+                           const struct limiting *limiting, double *share) {
+    const rodeo_mesh *mesh = scheme_mesh(scheme);
+    double sum[3] = {0}, at[2], mean[VARS];
+    for (int32_t cell = 0; cell < mesh->owned; cell++) {
+        if (!limiting_has_changed(limiting, cell))
+            continue;
+        mesh_cell_center(mesh, cell, at);
+        scheme_mean(scheme, cell, false, mean);
+        const rodeo_gas gas = rodeo_gas_of(gamma, mean, 1, 0);
+        sum[0] += share[cell];
+        sum[1] += share[cell] * at[1];
+        sum[2] += hypot(gas.normal, gas.tangent) < rodeo_sound_speed(gamma, gas);
+    }
+    ranks_reduce(REDUCE_SUM, sum, 3);
+    for (int32_t cell = 0; cell < mesh->owned && sum[0] > 0 && sum[2] > 0; cell++) {
+        mesh_cell_center(mesh, cell, at);
+        if (limiting_has_changed(limiting, cell))
+            share[cell] *= clamp(sum[1] / sum[0] / at[1], 1, MOST_NEAR_AXIS);
+    }
+}
+
 /* Raises each group's excess to its error for one goal, over the tolerance. */
 static void judge_groups(const rodeo_mesh *mesh, const int32_t *group, int32_t groups,
                          const struct estimate *estimate, double tolerance, double *excess) {
@@ -152,8 +180,9 @@ static void mark_corners(const struct problem *problem, const rodeo_mesh *mesh,
 }
 
 struct marking marks_choose(const struct problem *problem, const struct goal_spec *goal,
-                            const struct domain *domain, const struct limiting *limiting,
-                            const struct estimate *estimate, double room) {
+                            const struct domain *domain, const struct scheme *scheme,
+                            const struct limiting *limiting, const struct estimate *estimate,
+                            double room) {
     const rodeo_mesh *mesh = domain->mesh;
     const struct corners corners = corners_find(mesh);
     const int32_t rest = corners.count; /* the group of the cells at no corner */
@@ -170,6 +199,8 @@ struct marking marks_choose(const struct problem *problem, const struct goal_spe
         for (int i = 0; i < goal->count && corner < 0; i++)
             share[cell] += fabs(estimate[i].part[cell]) / goal->tolerance[i];
     }
+    if (limiting && problem->axisymmetric)
+        spare_the_axis(scheme, problem->gamma, limiting, share);
     if (limiting)
         even_out_shocks(domain, limiting, share);
     for (int i = 0; i < goal->count; i++)

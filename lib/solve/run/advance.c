@@ -7,6 +7,7 @@
 #include "solve/run/integrator.h"
 #include "solve/run/parts.h"
 #include "solve/steady/audit.h"
+#include "solve/steady/vessel.h"
 
 #include <inttypes.h>
 

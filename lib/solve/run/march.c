@@ -20,19 +20,6 @@
 /* A ratio of a wall's temperature to its cell's, either way. */
 #define HOT_WALL 1.2
 
-static bool blow_up(const struct solver *solver, struct error *error) {
-    struct error cause = *error;
-    if (!ranks_agree(physics_is_sound(&solver->physics, &cause), &cause))
-        return failure(error, BLEW_UP " in step %" PRId64 ": %s", solver->clock.steps + 1,
-                       cause.message);
-    error_set(error, RODEO_FAILED, BLEW_UP " in step %" PRId64 ", at time %g: %s; try ",
-              solver->clock.steps + 1, solver->clock.time, cause.message);
-    if (!solver->limiting || solver->problem->guarded)
-        error_append(error, "\"limiter\": \"%s\" for shocks, ", solver->plan->march_limiter);
-    error_append(error, "a lower time.cfl, a finer mesh or another treatment");
-    return false;
-}
-
 static void heated_area(void *context, const rodeo_traction *point, double *term) {
     const struct solver *solver = context;
     if (solver->mesh->boundary[point->boundary].condition != RODEO_NO_SLIP_WALL)

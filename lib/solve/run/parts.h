@@ -24,6 +24,12 @@ void solver_warn_of_model(const struct solver *solver);
 /* On one boundary, or with -1 on any wall. */
 bool has_sharp_edge(const rodeo_mesh *mesh, int32_t boundary);
 
+/* scales.c: once it has a solution. */
+void solver_warn_of_scales(const struct solver *solver);
+
+/* blow_up.c: turns the error of a failed step into the run's, with advice. Always false. */
+bool blow_up(const struct solver *solver, struct error *error);
+
 /* advice.c: shows the present flow to the flux, which may warn once. */
 void solver_seek_advice(struct solver *solver);
 

@@ -9,6 +9,7 @@
 #include "solve/adapt/adapt.h"
 #include "solve/run/integrator.h"
 #include "solve/run/parts.h"
+#include "solve/steady/vessel.h"
 
 #include <inttypes.h>
 
@@ -101,7 +102,10 @@ bool solver_set_initial(struct solver *solver, struct donors *donors, struct err
     if (solver->limiting)
         limiting_start(solver->limiting, donors != NULL);
     scheme_solution_changed(solver->scheme);
-    scheme_warn_of_boundaries(solver->scheme);
+    struct error doubt;
+    if (!scheme_suits_boundaries(solver->scheme, &doubt))
+        log_warning("%s", doubt.message);
+    solver_warn_of_scales(solver);
     scheme_totals(solver->scheme, solver->seen.initial_totals);
     scheme_minimum(solver->scheme, solver->seen.minimum);
     solver->seen.troubled_most = 0;

@@ -6,6 +6,7 @@
 #include "solve/run/integrator.h"
 #include "solve/steady/multigrid.h"
 #include "solve/steady/settling.h"
+#include "solve/steady/vessel.h"
 
 /* A lower degree only has to carry the transients away. */
 #define STAGE_DROP 1e-4

@@ -97,7 +97,7 @@ static double wall_shortfall(const struct instance *instance, const rodeo_viscos
     const struct samples *wall =
         batch->cell[lane] < 0 ? NULL : instance->guard.wall[batch->cell[lane]];
     double sum = 0;
-    for (int p = 0; wall && p < wall->count; p++) {
+    for (int p = 0; wall && p < wall->on_wall; p++) {
         double state[RODEO_VARS] = {0};
         for (int i = 0; i < instance->modes; i++)
             for (int v = 0; v < RODEO_VARS; v++)

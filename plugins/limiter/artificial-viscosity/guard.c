@@ -44,27 +44,42 @@ static void sample_triangle(struct guard *guard, const rodeo_limiter *limiter) {
         }
 }
 
-/* Puts the points of a cell's arcs into `samples`, if that is there, and returns their number. */
-static int sample_arcs(const struct guard *guard, const rodeo_limiter *limiter, int32_t cell,
-                       struct samples *samples) {
+/* Point k of a face: along each of its arcs, and then along the two sides that join them to it. */
+static void point_of_face(const rodeo_mesh *mesh, const rodeo_face *face, int n, int k,
+                          double at[2]) {
+    const int arc = k / (n + 1), end = arc - face->arcs;
+    const double along = (double)(k % (n + 1)) / n, inward = end < 0 ? 0 : along;
+    rodeo_wall_point wall;
+    if (end < 0)
+        mesh->arc_point(mesh, face->first_arc + arc, along, &wall);
+    else
+        mesh->arc_point(mesh, face->first_arc + end * (face->arcs - 1), end, &wall);
+    const double *node = mesh->node[mesh->corner[face->cell][(face->edge + (end > 0)) % 3]];
+    at[0] = wall.x + inward * (node[0] - wall.x);
+    at[1] = wall.y + inward * (node[1] - wall.y);
+}
+
+/* Puts the points of a cell's arcs, or of the sides of its gaps, into `samples` from `first` on, if
+ * that is there. Returns where they end. */
+static int sample_gaps(const struct guard *guard, const rodeo_limiter *limiter, int32_t cell,
+                       bool sides, int first, struct samples *samples) {
     const rodeo_mesh *mesh = limiter->mesh;
     const int n = steps_for(limiter->degree);
-    int count = 0;
     for (int edge = 0; edge < 3; edge++) {
         const int32_t across = mesh->neighbour[cell][edge];
         const rodeo_face *face = across < 0 ? &mesh->face[-1 - across] : NULL;
-        if (!face || !mesh->boundary[face->boundary].shaped)
+        if (!face || !mesh->boundary[face->boundary].shaped || face->arcs == 0)
             continue;
-        for (int k = 0; samples && k < face->arcs * (n + 1); k++) {
-            double value[RODEO_MAX_MODES];
-            rodeo_wall_point at;
-            mesh->arc_point(mesh, face->first_arc + k / (n + 1), (double)(k % (n + 1)) / n, &at);
-            limiter->basis->modes(mesh, cell, limiter->degree, at.x, at.y, value, NULL, NULL);
-            samples_put(guard, samples, count + k, value);
+        const int from = sides * face->arcs * (n + 1), count = (sides ? 2 : face->arcs) * (n + 1);
+        for (int k = 0; samples && k < count; k++) {
+            double value[RODEO_MAX_MODES], at[2];
+            point_of_face(mesh, face, n, from + k, at);
+            limiter->basis->modes(mesh, cell, limiter->degree, at[0], at[1], value, NULL, NULL);
+            samples_put(guard, samples, first + k, value);
         }
-        count += face->arcs * (n + 1);
+        first += count;
     }
-    return count;
+    return first;
 }
 
 void guard_create(struct guard *guard, const rodeo_host *host, const rodeo_limiter *limiter) {
@@ -73,12 +88,13 @@ void guard_create(struct guard *guard, const rodeo_host *host, const rodeo_limit
     sample_triangle(guard, limiter);
     guard->wall = host->allocate(host, limiter->mesh->owned, sizeof(struct samples *));
     for (int32_t cell = 0; cell < limiter->mesh->owned; cell++) {
-        const int count = sample_arcs(guard, limiter, cell, NULL);
-        if (count == 0)
+        const int on_wall = sample_gaps(guard, limiter, cell, false, 0, NULL);
+        if (on_wall == 0)
             continue;
-        guard->wall[cell] = host->allocate(host, 1, sizeof(struct samples));
-        samples_create(guard, guard->wall[cell], count);
-        sample_arcs(guard, limiter, cell, guard->wall[cell]);
+        struct samples *wall = guard->wall[cell] = host->allocate(host, 1, sizeof *wall);
+        samples_create(guard, wall, sample_gaps(guard, limiter, cell, true, on_wall, NULL));
+        wall->on_wall = sample_gaps(guard, limiter, cell, false, 0, wall);
+        sample_gaps(guard, limiter, cell, true, on_wall, wall);
     }
 }
 

@@ -8,6 +8,7 @@
 /* Points at which a polynomial is sampled. */
 struct samples {
     int count;
+    int on_wall;   /* of a cell with gaps: so many come before those on their sides */
     double *modes; /* [mode][point] */
     double reach;  /* the greatest norm of the modes but the first, at any of them */
 };

@@ -85,15 +85,27 @@ static void measure(const struct forces *forces, const rodeo_load_query *query,
     figures_of(forces, load.friction_force, load.friction_moment, figures + KINDS);
 }
 
+static rodeo_status write_surface(const struct forces *forces, bool due) {
+    return forces->surface && due ? surface_write(forces->host, forces->output, &forces->query,
+                                                  &forces->reference, forces->surface)
+                                  : RODEO_OK;
+}
+
 static rodeo_status write_row(void *self, const rodeo_frame *frame) {
+    (void)frame;
     const struct forces *forces = self;
     const rodeo_output *output = forces->output;
     double figure[FIGURES];
     measure(forces, &forces->query, figure);
     output->row(forces->series, figure);
-    if (!forces->surface || (!forces->surface_frames && frame->outcome == RODEO_RUNNING))
-        return RODEO_OK;
-    return surface_write(forces->host, output, &forces->query, &forces->reference, forces->surface);
+    return write_surface(forces, forces->surface_frames);
+}
+
+/* The last row may have been written before it was known to be the last. */
+static rodeo_status finish(void *self, const rodeo_frame *frame) {
+    (void)frame;
+    const struct forces *forces = self;
+    return write_surface(forces, !forces->surface_frames);
 }
 
 static const struct {
@@ -193,7 +205,8 @@ static const rodeo_option options[] = {
     {0},
 };
 
-static const rodeo_output_ops ops = {.size = sizeof ops, .setup = setup, .write = write_row};
+static const rodeo_output_ops ops = {
+    .size = sizeof ops, .setup = setup, .write = write_row, .finish = finish};
 
 const rodeo_plugin rodeo_plugin_entry = {
     RODEO_PLUGIN_HEAD,

@@ -20,6 +20,12 @@ static double temperature(const struct spot *spot) {
 }
 static double density_error(const struct spot *spot) { return spot->state[0] - spot->exact; }
 
+static double pressure_coefficient(const struct spot *spot) {
+    const rodeo_free_stream *stream = spot->stream;
+    return (pressure(spot) - stream->p) /
+           (spot->gamma * stream->p * stream->mach * stream->mach / 2);
+}
+
 static double vorticity(const struct spot *spot) {
     return vorticity_of(spot->state, &spot->slopes);
 }
@@ -38,6 +44,7 @@ static const struct field fields[] = {
     {"vorticity", "vorticity", vorticity, COLORS_DIVERGING, NEEDS_SLOPES},
     {"error", "density minus the exact density", density_error, COLORS_DIVERGING, NEEDS_EXACT},
     {"level", "level of adaptation", level, COLORS_SPECTRUM, NEEDS_STATE},
+    {"cp", "pressure coefficient", pressure_coefficient, COLORS_SPECTRUM, NEEDS_STREAM},
 };
 
 static double sound_speed(const struct spot *spot) {
@@ -59,6 +66,8 @@ void field_sample(const struct field *field, const rodeo_output *output, const r
                   const rodeo_host *host, const struct view *view, struct span span,
                   double *pixels) {
     const double(*subcells)[RODEO_VARS] = output->subcells(output, span.cell);
+    const rodeo_free_stream *stream =
+        field->needs == NEEDS_STREAM ? host->service(host, RODEO_FREE_STREAM_SERVICE) : NULL;
     double *row = pixels + (size_t)span.row * view->width;
     for (int first = span.from; first < span.to; first += BATCH) {
         const int count = span.to - first < BATCH ? span.to - first : BATCH;
@@ -78,6 +87,7 @@ void field_sample(const struct field *field, const rodeo_output *output, const r
                                 .state = {state[0][p], state[1][p], state[2][p], state[3][p]},
                                 .exact = field->needs == NEEDS_EXACT ? exact[0][p] : 0,
                                 .level = output->level ? output->level(output, span.cell) : 0,
+                                .stream = stream,
                                 .troubled = subcells != NULL};
             if (field->needs == NEEDS_SLOPES)
                 spot.slopes = slopes_at(output, frame, span.cell, x[p], y[p]);

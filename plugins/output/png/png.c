@@ -72,6 +72,10 @@ static rodeo_status setup(void *self, rodeo_output *output) {
         if (field->needs == NEEDS_EXACT && !output->exact)
             return host->fail(host, RODEO_BAD_INPUT, "%s: \"%s\" needs the case's \"exact\" state",
                               text, field->name);
+        const rodeo_free_stream *stream = host->service(host, RODEO_FREE_STREAM_SERVICE);
+        if (field->needs == NEEDS_STREAM && !(stream && stream->mach > 0))
+            return host->fail(host, RODEO_BAD_INPUT,
+                              "%s: \"%s\" needs a \"free_stream\" that moves", text, field->name);
         snprintf(text, sizeof text, "%s.png", field->name);
         png->picture[i] = (struct picture){
             field, output->file(output, text, RODEO_NUMBERED), NULL, {INFINITY, -INFINITY}};

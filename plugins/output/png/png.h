@@ -6,6 +6,7 @@
 #include "../slopes.h"
 
 #include <cairo.h>
+#include <rodeo/free_stream.h>
 
 /* A pixel's value where there is no fluid, and where the field is not finite. */
 #define NO_FLUID (-INFINITY)
@@ -31,7 +32,8 @@ enum colors { COLORS_SPECTRUM, COLORS_GRAY, COLORS_DIVERGING, COLORS_SCHLIEREN, 
 
 /* fields.c */
 #define FIELD_NAMES                                                                                \
-    "density|pressure|mach|entropy|schlieren|troubled|speed|u|v|temperature|vorticity|error|level"
+    "density|pressure|mach|entropy|schlieren|troubled|speed|u|v|temperature|vorticity|error|"      \
+    "level|cp"
 
 /* What is known at a pixel. */
 struct spot {
@@ -40,6 +42,7 @@ struct spot {
     struct slopes slopes; /* if the field needs them */
     double exact;         /* the density, if the field needs it */
     double level;
+    const rodeo_free_stream *stream; /* or NULL */
     bool troubled;
 };
 
@@ -47,7 +50,7 @@ struct field {
     const char *name, *label;
     double (*value)(const struct spot *spot);
     enum colors colors;
-    enum { NEEDS_STATE, NEEDS_SLOPES, NEEDS_EXACT } needs;
+    enum { NEEDS_STATE, NEEDS_SLOPES, NEEDS_EXACT, NEEDS_STREAM } needs;
 };
 const struct field *field_named(const char *name);
 /* The velocity over the speed of sound, by which a gas at rest is known in any units. */

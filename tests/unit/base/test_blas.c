@@ -5,14 +5,20 @@
 
 #include <omp.h>
 #include <pthread.h>
+#include <sys/wait.h>
 #include <time.h>
+#include <unistd.h>
 
-static int pool = 6;
+static int pool = 6, kind = 1;
 
 #define EXPORTED __attribute__((visibility("default")))
-EXPORTED int openblas_get_parallel(void) { return 1; }
+EXPORTED int openblas_get_parallel(void) { return kind; }
 EXPORTED int openblas_get_num_threads(void) { return pool; }
-EXPORTED void openblas_set_num_threads(int threads) { pool = threads; }
+EXPORTED void openblas_set_num_threads(int threads) {
+    pool = threads;
+    if (kind == 2) /* the build on OpenMP */
+        omp_set_num_threads(threads);
+}
 
 static void assert_threads(int blas, int openmp) {
     assert_int_equal(pool, blas);
@@ -32,6 +38,22 @@ static void brackets_nest_and_give_the_threads_back(void **state) {
     assert_threads(1, 3);
     blas_unlock();
     assert_threads(6, 3);
+}
+
+/* The kind is asked once, so this needs a process of its own, and must come first. */
+static void a_build_on_openmp_leaves_the_threads(void **state) {
+    (void)state;
+    if (fork() == 0) {
+        kind = 2;
+        omp_set_num_threads(3);
+        blas_lock();
+        const int inside = omp_get_max_threads();
+        blas_unlock();
+        _exit(inside != 3 || omp_get_max_threads() != 3);
+    }
+    int status = 1;
+    wait(&status);
+    assert_int_equal(status, 0);
 }
 
 static bool run_out_of_memory(void *argument, struct error *error) {
@@ -62,6 +84,7 @@ static void abandoned_work_keeps_nobody_out(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_build_on_openmp_leaves_the_threads),
         cmocka_unit_test(brackets_nest_and_give_the_threads_back),
         cmocka_unit_test(abandoned_work_keeps_nobody_out),
     };

@@ -63,6 +63,10 @@ static void version_1_has_a_tree_for_each_controller(void **state) {
     put("sys/fs/cgroup/cpu,cpuacct/batch/cpu.cfs_quota_us", "300000\n");
     put("sys/fs/cgroup/cpu,cpuacct/batch/cpu.cfs_period_us", "100000\n");
     assert_true(cgroup_memory(root) == 2e9 && cgroup_cores(root) == 3);
+    put("proc/self/cgroup", "2:cpuacct,cpu:/job\n"); /* whose folder has the other order */
+    put("sys/fs/cgroup/cpu/job/cpu.cfs_quota_us", "200000\n");
+    put("sys/fs/cgroup/cpu/job/cpu.cfs_period_us", "100000\n");
+    assert_true(cgroup_cores(root) == 2);
 }
 
 int main(void) {

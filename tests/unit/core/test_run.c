@@ -193,6 +193,22 @@ static void older_and_newer_structures_are_understood(void **state) {
     assert_int_equal(rodeo_create(&newer.known, &flow), RODEO_BAD_INPUT);
 }
 
+static void null_pointers_are_borne(void **unused) {
+    (void)unused;
+    rodeo_facts facts = {.size = sizeof facts, .cells = 1};
+    rodeo_get_facts(NULL, &facts);
+    assert_true(facts.cells == 0 && strcmp(facts.status, "failed") == 0);
+    rodeo_simulation *flow = CREATE("degree=2");
+    rodeo_get_facts(flow, NULL);
+    assert_int_equal(rodeo_summary(flow, NULL), RODEO_BAD_INPUT);
+    assert_int_equal(rodeo_sample(flow, 1, NULL, NULL, NULL), RODEO_BAD_INPUT);
+    assert_int_equal(rodeo_get_modes(flow, VALUES, NULL), RODEO_BAD_INPUT);
+    assert_int_equal(rodeo_set_modes(flow, VALUES, NULL), RODEO_BAD_INPUT);
+    assert_int_equal(rodeo_create(&(rodeo_setup){.size = sizeof(rodeo_setup)}, NULL),
+                     RODEO_BAD_INPUT);
+    rodeo_free(flow);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(simulations_on_threads_or_in_turn_match_lone_ones),
@@ -201,6 +217,7 @@ int main(void) {
         cmocka_unit_test(refused_or_equal_modes_change_nothing),
         cmocka_unit_test(a_stopped_run_goes_on),
         cmocka_unit_test(failures_are_returned),
+        cmocka_unit_test(null_pointers_are_borne),
         cmocka_unit_test(older_and_newer_structures_are_understood),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -40,8 +40,9 @@ static struct built build(const char *mesh, const char *boundaries) {
     unlink(path);
     if (built.spec) {
         plugins_bind(built.spec);
-        built.mesh = mesh_build(&built.spec->problem.mesh, NULL, (struct mesh_budget){1, 1e12},
-                                NULL, &built.error);
+        built.mesh =
+            mesh_build(&built.spec->problem.mesh, NULL,
+                       (struct mesh_budget){.ranks = 1, .memory = 1e12}, NULL, &built.error);
     }
     return built;
 }

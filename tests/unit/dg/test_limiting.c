@@ -66,7 +66,7 @@ static void viscous_left(const void *self, const rodeo_viscosity_batch *batch) {
 }
 
 static const void *viscous_ability(const char *name) {
-    static const rodeo_viscosity_ops ops = {sizeof ops, viscous_left};
+    static const rodeo_viscosity_ops ops = {.size = sizeof ops, .viscosity = viscous_left};
     return strcmp(name, RODEO_VISCOSITY_ABILITY) == 0 ? &ops : NULL;
 }
 

@@ -104,7 +104,7 @@ static void viscosity(const void *self, const rodeo_viscosity_batch *batch) {
 }
 
 static const void *limiter_ability(const char *name) {
-    static const rodeo_viscosity_ops ops = {sizeof ops, viscosity};
+    static const rodeo_viscosity_ops ops = {.size = sizeof ops, .viscosity = viscosity};
     return strcmp(name, RODEO_VISCOSITY_ABILITY) ? NULL : &ops;
 }
 

@@ -30,7 +30,7 @@ static void transfer(const struct box_flow *from, const struct box_flow *to, int
     int32_t *new_id = allocate(mesh->owned, sizeof *new_id);
     for (int32_t cell = 0; cell < mesh->owned; cell++)
         new_id[cell] = mesh->id[cell] < kept ? mesh->id[cell] : -1;
-    transfer_between(from->at, to->at, new_id);
+    transfer_between(from->at, to->at, NULL, new_id);
     scheme_solution_changed(to->at.scheme);
     free(new_id);
 }

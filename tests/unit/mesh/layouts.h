@@ -8,7 +8,7 @@
 #include "mesh/raw.h"
 #include "valid_mesh.h"
 
-#define PLENTY ((struct mesh_budget){1, 1e12})
+#define PLENTY ((struct mesh_budget){.ranks = 1, .memory = 1e12})
 
 enum figure { ELLIPSE, FLOWER, POLYGON, TEARDROP, CIRCLE };
 /* The ellipse has the radii 1.3 and 0.6, and the circle 0.5. */

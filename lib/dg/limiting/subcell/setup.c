@@ -67,6 +67,18 @@ bool subcell_create(struct limiting *shared, const struct physics *physics, stru
     return true;
 }
 
+void subcell_inherit(const struct subcell_limiter *limiter) {
+    for (int32_t cell = 0; limiter->shared->problem->axisymmetric && cell < limiter->mesh->owned;
+         cell++) {
+        if (!limiter->store->of_cell[cell])
+            continue;
+        double modes[RODEO_MAX_MODES][VARS];
+        scheme_get(limiter->scheme, cell, modes);
+        ring_follow_subcells(limiter, cell, limiter->store->of_cell[cell]->state, modes);
+        scheme_set(limiter->scheme, cell, modes);
+    }
+}
+
 void subcell_start(const struct subcell_limiter *limiter) {
     const int32_t cells = limiter->mesh->owned;
 #pragma omp parallel for schedule(dynamic, 64) num_threads(TEAM(limiter->shared, cells))
@@ -75,6 +87,8 @@ void subcell_start(const struct subcell_limiter *limiter) {
         scheme_get(limiter->scheme, cell, modes);
         if (!limiter->ops->start(limiter->shared->plugin->self, cell, subcells, modes))
             continue;
+        if (limiter->shared->problem->axisymmetric)
+            ring_follow_subcells(limiter, cell, subcells, modes);
         scheme_set(limiter->scheme, cell, modes);
 #pragma omp critical(subcell_start)
         store_copy(limiter->store, cell, subcells);

@@ -113,10 +113,26 @@ static double energy_at_rest(const double totals[VARS]) {
     return totals[RHO_E] - totals[RHO_U] * totals[RHO_U] / (2 * totals[RHO]);
 }
 
+void ring_follow_subcells(const struct subcell_limiter *limiter, int32_t cell,
+                          const double (*state)[VARS], double (*modes)[VARS]) {
+    const struct gap *gap = limiter->gap[cell];
+    double x[MAX_SUBCELLS], y[MAX_SUBCELLS], totals[VARS] = {0};
+    sample_subcells(limiter, cell, x, y, NULL);
+    for (int s = 0; s < limiter->subcells; s++) {
+        const bool strips = gap && gap->moments[s][0] != 0;
+        const double volume =
+            y[s] / limiter->subcells + (strips ? strips_radius(limiter, cell, gap->moments[s]) : 0);
+        for (int v = 0; v < VARS; v++)
+            totals[v] += volume * state[s][v];
+    }
+    scheme_tilt_to_ring_totals(limiter->scheme, cell, totals, modes);
+}
+
 bool ring_balance(const struct subcell_limiter *limiter, const struct troubled_cell *troubled,
                   double (*modes)[VARS]) {
     double target[VARS], totals[VARS];
     scheme_ring_target(limiter->scheme, troubled->cell, troubled->ring_rate, target);
+    ring_follow_subcells(limiter, troubled->cell, troubled->result->state, modes);
     scheme_ring_totals(limiter->scheme, troubled->cell, modes, totals);
     if (!(target[RHO] > 0 && totals[RHO] > 0 && energy_at_rest(target) > 0 &&
           energy_at_rest(totals) > 0))

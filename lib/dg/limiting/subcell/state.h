@@ -101,6 +101,9 @@ void correct_neighbours(const struct subcell_limiter *limiter, const int32_t *du
  * false if those are not physical. */
 bool ring_balance(const struct subcell_limiter *limiter, const struct troubled_cell *troubled,
                   double (*modes)[VARS]);
+/* Gives its modes the ring's totals of its subcells. Those of a plain fit may not be physical. */
+void ring_follow_subcells(const struct subcell_limiter *limiter, int32_t cell,
+                          const double (*state)[VARS], double (*modes)[VARS]);
 
 /* Or NULL. Most meshes have none, and are spared the look-up. */
 static inline const struct gap *gap_of(const struct subcell_limiter *limiter, int32_t cell) {

@@ -68,6 +68,8 @@ static void fill_grid(const struct subcell_limiter *limiter, int32_t cell, struc
         const double state[VARS] = {grid->state[RHO][s], grid->state[RHO_U][s],
                                     grid->state[RHO_V][s], grid->state[RHO_E][s]};
         GAS_OF_STATE(grid->gas[s], state);
+        if (limiter->shared->problem->axisymmetric)
+            grid->gas[s][HOOP] = grid->gas[s][GAS_V] / grid->y[s];
     }
     find_slopes(grid);
 }
@@ -154,6 +156,19 @@ static void diffuse_within(const struct subcell_limiter *limiter, struct job *jo
     divide_by_areas(limiter, job);
 }
 
+static void add_spread(const struct subcell_limiter *limiter, struct job *job,
+                       const struct grid *grid) {
+    for (int s = 0; s < limiter->subcells; s++) {
+        const double *gas = grid->gas[s], mu = viscosity_at(&limiter->transport, gas[GAS_E]);
+        double tensor[TENSOR], rate[3];
+        VISCOUS_TENSOR(tensor, &limiter->transport, mu, gas);
+        ADD_WORK(tensor, gas[GAS_U], gas[GAS_V]);
+        TENSOR_SPREAD(rate, tensor);
+        for (int k = 0; k < 3; k++)
+            job->viscous_rate[s][RHO_U + k] += rate[k] / grid->y[s];
+    }
+}
+
 void viscous_begin(const struct subcell_limiter *limiter, struct job *job) {
     struct grid grid;
     fill_grid(limiter, job->view.cell, &grid);
@@ -167,6 +182,8 @@ void viscous_begin(const struct subcell_limiter *limiter, struct job *job) {
     job->depth = scheme_subcell_depth(limiter->scheme, job->view.cell);
     if (job->whole)
         diffuse_within(limiter, job, &grid);
+    if (job->whole && limiter->shared->problem->axisymmetric)
+        add_spread(limiter, job, &grid);
 }
 
 void viscous_flux_between(const struct subcell_limiter *limiter, const struct flux_request *request,

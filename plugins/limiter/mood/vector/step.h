@@ -6,6 +6,7 @@
 #include "cells.h"
 #include "fluxes.h"
 #include "muscl.h"
+#include "rings.h"
 
 #define MAX_INNER (3 * MAX_INVERTED)
 #define MAX_SIDE_STATES (2 * MAX_INNER + MAX_OUTLINE)
@@ -156,6 +157,10 @@ static void cross_inner_sides(const struct mood *mood, const struct cells *c,
                             scale[2] * flux[v][side[2]]);
         write_rows(u, at, RODEO_VARS * s);
     }
+    for (int lane = 0; mood->host->axisymmetric && lane < c->count; lane++)
+        if (is_ring(mood, c->job[lane]->cell))
+            ring_cross(mood, c->job[lane], (const void *)sub->previous[lane], lane, scale, flux[0],
+                       MAX_INNER + 1);
 }
 
 static void begin_lanes(const struct mood *mood, const struct cells *c, const struct cells *next) {
@@ -209,6 +214,8 @@ static bool finish(const struct mood *mood, const rodeo_subcell_job *job, double
     EACH (k, 3)
         for (int part = 0; part < n; part++)
             ROW(u[mood->on_edge[k][part]]) += drain * ROW(outflow[k * n + part]);
+    if (is_ring(mood, job->cell))
+        ring_finish(mood, job, drain, u);
     for (int s = 0; job->source && s < subcells; s++)
         ROW(u[s]) += job->step * ROW(job->source[s]);
     if (wall_of(mood, job->cell))
