@@ -84,6 +84,8 @@ static void add_audit(json_t *summary, const struct solver *solver) {
     set_number(balance, "energy", found.energy);
     if (!isnan(found.jump))
         set_number(audit, "pressure_jump", found.jump);
+    if (!isnan(found.reversal))
+        set_number(audit, "reverse_flow", found.reversal);
     if (!isnan(found.gain))
         set_number(audit, "total_pressure_gain", found.gain);
 }

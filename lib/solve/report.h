@@ -68,6 +68,7 @@ void scales_describe(const struct flow_scales *scales, struct error *text);
 struct audit {
     double mass, energy;     /* what enters on balance, as a share of what passes */
     double jump, jump_at[2]; /* the greatest of the pressure in a shock that no limiter holds */
+    double reversal;         /* how fast gas ahead of all walls runs against a supersonic stream */
     double gain;             /* of the total pressure, by the fall of the mean entropy */
 };
 

@@ -146,6 +146,15 @@ def test_a_gain_of_total_pressure_fails_the_audit(rodeo):
     assert summary["audit"]["total_pressure_gain"] > 0.01
 
 
+@pytest.mark.slow
+def test_gas_that_turns_back_before_a_nose_fails_the_audit(rodeo, steady):
+    """A march has no shock stress, so its bow shock leaves streaks."""
+    summary = rodeo.summary(steady("bow-shock"),
+                            {"time.steady.method": "march", "time.max_steps": 20000})
+    assert summary["status"] == "inaccurate" and "runs upstream" in summary["message"]
+    assert summary["audit"]["reverse_flow"] > 0.05
+
+
 STRONG_FAN = 452  # whose error the residual alone puts ten times too low
 
 

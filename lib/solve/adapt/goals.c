@@ -9,6 +9,7 @@
 #include "solve/estimate/estimate.h"
 #include "solve/implicit/system.h"
 #include "solve/run/integrator.h"
+#include "solve/steady/audit.h"
 
 #include <math.h>
 
@@ -247,15 +248,20 @@ static enum outcome act_on(struct solver *solver, struct estimate *estimate, str
     goals->step = solver->clock.steps;
     tell_of_cycle(solver, estimate);
     const double excess = latest_excess(solver);
-    if (excess <= 1)
-        return OUTCOME_CONVERGED;
+    const bool idle = has_stopped_falling(goals, solver->adaptation->cycles,
+                                          mesh_facts(solver->mesh)->cells, excess);
+    if (excess <= 1) {
+        const enum outcome outcome = !idle && audit_finds_reversal(solver)
+                                         ? refine(solver, estimate, reason)
+                                         : OUTCOME_CONVERGED;
+        return outcome == OUTCOME_INACCURATE ? OUTCOME_CONVERGED : outcome; /* for the audit */
+    }
     if (isinf(excess))
         return fall_short(solver,
                           "its adjoint could not be solved. The flow may not settle that figure, "
                           "as an inviscid one does not settle a round body's lift",
                           reason);
-    if (has_stopped_falling(goals, solver->adaptation->cycles, mesh_facts(solver->mesh)->cells,
-                            excess))
+    if (idle)
         return fall_short(solver,
                           "it does not fall as the mesh is refined. The flow may have no limit, "
                           "as an inviscid one has none behind a blunt base",

@@ -24,8 +24,9 @@
  * a spread shock has parts of the first and the second order. */
 #define SMOOTH_ORDER 1.5
 #define SHOCK_ORDER 1.5
+#define SHOCK_POWER (1 + SHOCK_ORDER / 2) /* of a cell's area in its share */
 #define EVENING_PASSES 2
-#define MOST_NEAR_AXIS 16 /* of the factor on a share there */
+#define MOST_NEAR_AXIS 64 /* of the factor on a share there */
 /* What a cycle may do on the word of one estimate: bisections of a cell, new cells as a share of
  * the old, and the factor by which a corner's cells shrink. */
 #define MOST_BISECTIONS 4
@@ -86,13 +87,13 @@ static void mark_cells(struct cells *cells, int8_t *change) {
 static void even_out_shocks(const struct domain *domain, const struct limiting *limiting,
                             double *share) {
     const rodeo_mesh *mesh = domain->mesh;
-    const double power = 1 + SHOCK_ORDER / 2; /* of a cell's area in its share */
     SCOPED double *wanted = allocate(2 * (size_t)mesh->owned, sizeof *wanted);
     SCOPED double *at_vertex = allocate(mesh->vertices, sizeof *at_vertex);
     double *weight = wanted + mesh->owned;
     for (int32_t cell = 0; cell < mesh->owned; cell++) {
         weight[cell] = share[cell] > 0 && limiting_has_changed(limiting, cell);
-        wanted[cell] = weight[cell] * pow(share[cell], 1 / power) / mesh_cell_area(mesh, cell);
+        wanted[cell] =
+            weight[cell] * pow(share[cell], 1 / SHOCK_POWER) / mesh_cell_area(mesh, cell);
     }
     for (int pass = 0; pass < 2 * EVENING_PASSES; pass++) {
         double *field = pass % 2 ? weight : wanted;
@@ -101,17 +102,18 @@ static void even_out_shocks(const struct domain *domain, const struct limiting *
     }
     for (int32_t cell = 0; cell < mesh->owned; cell++)
         if (share[cell] > 0 && limiting_has_changed(limiting, cell))
-            share[cell] = pow(wanted[cell] / weight[cell] * mesh_cell_area(mesh, cell), power);
+            share[cell] =
+                pow(wanted[cell] / weight[cell] * mesh_cell_area(mesh, cell), SHOCK_POWER);
 }
 
-/* A ring near the axis holds little of any figure. But a bow shock that were left thicker there
- * would pass less total pressure than beside it, and the gas would turn back at the nose. So the
- * cells of a shock with subsonic gas in it count as if they were no nearer than its error is on
- * average. */
-static void spare_the_axis(const struct scheme *scheme, double gamma,
-                           const struct limiting *limiting, double *share) {
+/* A ring near the axis holds little of any figure. But a bow shock that were thicker or thinner
+ * there would pass another total pressure than beside it, and the gas could turn back at the nose.
+ * So if a shock has subsonic gas in it, all its cells that lie nearer to the axis than its error
+ * does on average ask for one size. */
+static void even_out_the_axis(const struct scheme *scheme, double gamma,
+                              const struct limiting *limiting, double *share) {
     const rodeo_mesh *mesh = scheme_mesh(scheme);
-    double sum[3] = {0}, at[2], mean[VARS];
+    double sum[3] = {0}, inner[2] = {0}, at[2], mean[VARS];
     for (int32_t cell = 0; cell < mesh->owned; cell++) {
         if (!limiting_has_changed(limiting, cell))
             continue;
@@ -123,11 +125,18 @@ static void spare_the_axis(const struct scheme *scheme, double gamma,
         sum[2] += hypot(gas.normal, gas.tangent) < rodeo_sound_speed(gamma, gas);
     }
     ranks_reduce(REDUCE_SUM, sum, 3);
-    for (int32_t cell = 0; cell < mesh->owned && sum[0] > 0 && sum[2] > 0; cell++) {
+    SCOPED bool *is_inner = allocate(mesh->owned, sizeof *is_inner);
+    for (int32_t cell = 0; cell < mesh->owned && sum[2] > 0; cell++) {
         mesh_cell_center(mesh, cell, at);
-        if (limiting_has_changed(limiting, cell))
-            share[cell] *= clamp(sum[1] / sum[0] / at[1], 1, MOST_NEAR_AXIS);
+        is_inner[cell] = limiting_has_changed(limiting, cell) && at[1] * sum[0] < sum[1];
+        inner[0] += is_inner[cell] * at[1] * pow(share[cell], 1 / SHOCK_POWER);
+        inner[1] += is_inner[cell] * at[1] * mesh_cell_area(mesh, cell);
     }
+    ranks_reduce(REDUCE_SUM, inner, 2);
+    for (int32_t cell = 0; cell < mesh->owned; cell++)
+        if (is_inner[cell])
+            share[cell] = fmin(pow(inner[0] / inner[1] * mesh_cell_area(mesh, cell), SHOCK_POWER),
+                               MOST_NEAR_AXIS * share[cell]);
 }
 
 /* Raises each group's excess to its error for one goal, over the tolerance. */
@@ -199,10 +208,10 @@ struct marking marks_choose(const struct problem *problem, const struct goal_spe
         for (int i = 0; i < goal->count && corner < 0; i++)
             share[cell] += fabs(estimate[i].part[cell]) / goal->tolerance[i];
     }
-    if (limiting && problem->axisymmetric)
-        spare_the_axis(scheme, problem->gamma, limiting, share);
     if (limiting)
         even_out_shocks(domain, limiting, share);
+    if (limiting && problem->axisymmetric)
+        even_out_the_axis(scheme, problem->gamma, limiting, share);
     for (int i = 0; i < goal->count; i++)
         judge_groups(mesh, group, rest + 1, &estimate[i], goal->tolerance[i], excess);
     struct marking marks = {0};

@@ -19,6 +19,8 @@
 /* The greatest jump of the pressure, and gain of total pressure, that a coarse mesh explains. */
 #define MOST_JUMP 0.1
 #define MOST_GAIN 0.01
+/* Of the stream's speed: the noise of the polynomials near a stagnation point. */
+#define MOST_REVERSAL 0.003
 
 /* Integrals over the boundary. */
 struct passage {
@@ -118,6 +120,54 @@ static double greatest_jump(const struct solver *solver, double at[2]) {
     return everywhere;
 }
 
+/* How far along the stream the bodies begin; NaN if anything but the stream drives the gas. */
+static double foremost_wall(const struct solver *solver, vec along) {
+    const rodeo_mesh *mesh = solver->mesh;
+    double first = INFINITY;
+    bool driven = solver->physics.sources || solver->physics.plain_source;
+    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
+        for (int32_t arc = face->first_arc; arc < face->first_arc + face->arcs; arc++) {
+            const struct boundary_spec *own =
+                &solver->problem->mesh.boundary[mesh->arc_boundary[arc]];
+            const bool wall = rodeo_is_wall(own->condition);
+            rodeo_wall_point at;
+            mesh->arc_point(mesh, arc, 0.5, &at);
+            const double facing = dot((vec){at.nx, at.ny}, along);
+            driven |= !wall && facing > 0 && own->condition != RODEO_FAR_FIELD &&
+                      own->condition != RODEO_OUTFLOW;
+            if (wall && facing > 0.5)
+                first = fmin(first, dot((vec){at.x, at.y}, along));
+        }
+    first = over_ranks(REDUCE_MIN, first);
+    return over_ranks(REDUCE_MAX, driven) > 0 || isinf(first) ? NAN : first;
+}
+
+/* A spread bow shock whose thickness varies leaves streaks of total pressure. One part in a
+ * thousand is enough to turn the slow gas before the nose back, and no force shows that. */
+static double greatest_reversal(const struct solver *solver) {
+    const rodeo_free_stream *stream = solver->problem->free_stream;
+    if (!stream || !(stream->mach > 1) || !solver->limiting ||
+        !limiting_is_smooth(solver->limiting))
+        return NAN;
+    const vec velocity = {stream->u, stream->v}, along = velocity / norm(velocity);
+    const double nose = foremost_wall(solver, along);
+    const struct element *element = scheme_element(solver->scheme);
+    double most = 0, state[MAX_POINTS][VARS];
+    for (int32_t side = 0; side < 3 * solver->mesh->owned; side++) {
+        const double from = dot(vec_of(edge_start(solver->mesh, side / 3, side % 3)), along);
+        const double to = dot(vec_of(edge_end(solver->mesh, side / 3, side % 3)), along);
+        scheme_edge_states(solver->scheme, side / 3, side % 3, state);
+        for (int p = 0; p < element->points; p++)
+            if (from + element->point[p] * (to - from) < nose)
+                most = fmax(most, -dot(vec_of(state[p] + RHO_U), along) / state[p][RHO]);
+    }
+    return isnan(nose) ? NAN : over_ranks(REDUCE_MAX, most) / norm(velocity);
+}
+
+bool audit_finds_reversal(const struct solver *solver) {
+    return greatest_reversal(solver) > MOST_REVERSAL;
+}
+
 /* Of the greater of what enters and what leaves; `passing` is their sum. */
 static double share_of(double net, double passing) {
     return net / fmax((passing + fabs(net)) / 2, fabs(net));
@@ -132,6 +182,7 @@ struct audit solver_audit(const struct solver *solver) {
     add_inner_flows(solver, passing);
     struct audit audit = {.mass = share_of(net[RHO], passing[RHO]),
                           .energy = share_of(net[RHO_E], passing[RHO_E]),
+                          .reversal = greatest_reversal(solver),
                           .gain = NAN};
     audit.jump = greatest_jump(solver, audit.jump_at);
     /* The second law, where nothing but the stream takes entropy away. */
@@ -198,5 +249,14 @@ bool audit_state(const struct solver *solver, struct error *reason) {
                   "the gas leaves with %.2g%% more total pressure than it came with, which no "
                   "adiabatic flow does; use a finer mesh or a higher degree",
                   100 * audit.gain);
-    return !(audit.jump > MOST_JUMP || audit.gain > MOST_GAIN);
+    else if (audit.reversal > MOST_REVERSAL)
+        error_set(reason, RODEO_OK,
+                  "ahead of the body, gas runs upstream at %.2g%% of the stream's speed, as it may "
+                  "where a bow shock leaves streaks; %s",
+                  100 * audit.reversal,
+                  solver->plan->time.newton ? "use a finer or more even mesh there"
+                                            : "set time.steady.method to \"newton\"");
+    else
+        return true;
+    return false;
 }

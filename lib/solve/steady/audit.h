@@ -9,6 +9,8 @@
  * solution passes; OUTCOME_RUNNING, with a stricter tolerance, if more steps may balance it; and
  * otherwise OUTCOME_INACCURATE, with a reason. Collective. */
 enum outcome audit_balance(struct solver *solver, enum outcome settled, struct error *reason);
+/* Whether gas ahead of a blunt body turns back, which another mesh may mend. Collective. */
+bool audit_finds_reversal(const struct solver *solver);
 /* False, with a reason, if a solution that the run would end with is a false state. Collective. */
 bool audit_state(const struct solver *solver, struct error *reason);
 
