@@ -21,8 +21,8 @@ struct table {
     size_t size;
     struct {
         const char *name;
-        size_t offset;
-    } required[6]; /* a NULL name ends it */
+        size_t offset, instead; /* the second is that of one which may take its place */
+    } required[6];              /* a NULL name ends it */
 };
 
 #define TABLE(kind, ability, type, ...)                                                            \
@@ -30,14 +30,15 @@ struct table {
         kind, ability, sizeof(type), { __VA_ARGS__ }                                               \
     }
 #define NEED(type, callback)                                                                       \
-    { #callback, offsetof(type, callback) }
+    { #callback, offsetof(type, callback), offsetof(type, callback) }
 #define ONE(kind, ability, type, a) TABLE(kind, ability, type, NEED(type, a))
 #define TWO(kind, ability, type, a, b) TABLE(kind, ability, type, NEED(type, a), NEED(type, b))
 
 static const struct table tables[] = {
     ONE(RODEO_FLUX, NULL, rodeo_flux_ops, flux),
     ONE(RODEO_FLUX, RODEO_ADVICE_ABILITY, rodeo_advice_ops, advise),
-    TWO(RODEO_BOUNDARY, NULL, rodeo_boundary_ops, setup, ghost),
+    TABLE(RODEO_BOUNDARY, NULL, rodeo_boundary_ops, NEED(rodeo_boundary_ops, setup),
+          {"ghost", offsetof(rodeo_boundary_ops, ghost), offsetof(rodeo_boundary_ops, flux)}),
     TWO(RODEO_LIMITER, NULL, rodeo_limiter_ops, setup, limit),
     TABLE(RODEO_LIMITER, RODEO_SUBCELL_ABILITY, rodeo_subcell_ops, NEED(rodeo_subcell_ops, setup),
           NEED(rodeo_subcell_ops, start), NEED(rodeo_subcell_ops, begin),
@@ -91,7 +92,8 @@ static const char *adopt_tables(struct adopted *copy) {
         if (!table->ability)
             plugin->ops = own;
         for (int k = 0; table->required[k].name; k++)
-            if (!*(void (**)(void))((char *)own + table->required[k].offset))
+            if (!*(void (**)(void))((char *)own + table->required[k].offset) &&
+                !*(void (**)(void))((char *)own + table->required[k].instead))
                 return table->required[k].name;
     }
     return NULL;

@@ -13,6 +13,7 @@ static const rodeo_plugin *load(const struct case_spec *spec, const struct plugi
     struct search *search = search_plugins(spec->plugin_path, spec->plugin_paths);
     const struct plugin_file *file = search_find(search, wanted->name, error);
     const rodeo_plugin *plugin = file ? module_load(file->path, error) : NULL;
+    plugin = plugin ? module_of_kind(plugin, kind) : NULL;
     /* Only a plugin of the same kind hides one: a user's output named "outflow" leaves the
      * condition alone. */
     for (size_t i = 0; plugin && plugin->kind != kind && i < search->files; i++) {
@@ -20,6 +21,7 @@ static const rodeo_plugin *load(const struct case_spec *spec, const struct plugi
         const rodeo_plugin *other = search->file[i].hidden_by == file->path
                                         ? module_load(search->file[i].path, &ignored)
                                         : NULL;
+        other = other ? module_of_kind(other, kind) : NULL;
         plugin = other && other->kind == kind ? other : plugin;
     }
     if (plugin && plugin->kind != kind) {
@@ -44,17 +46,30 @@ const rodeo_plugin *plugin_look_up(const struct case_spec *spec, const struct pl
     return NULL;
 }
 
+static bool find_merging(const struct case_spec *spec, const struct plugin_spec *treatment,
+                         bool *merges, struct error *error) {
+    const rodeo_merging_ops *ops =
+        treatment->idle ? NULL : descriptor_ability(treatment->loaded, RODEO_MERGING_ABILITY);
+    *merges = ops != NULL;
+    if (!ops || !RODEO_HAS(ops, rodeo_merging_ops, merges) || !ops->merges)
+        return true;
+    struct instance *instance = plugin_create(spec, treatment, RODEO_BOUNDARY, error);
+    const bool made = instance != NULL;
+    *merges = made && ops->merges(instance->self);
+    instance_free(instance);
+    return made;
+}
+
 bool plugins_check(const struct case_spec *spec, struct error *error) {
     for (size_t i = 0; i < spec->named_count; i++) {
         struct plugin_spec *used = spec->named[i];
         if (used->name && !(used->loaded = plugin_look_up(spec, used, used->kind, error)))
             return false;
     }
-    for (int32_t i = 0; i < spec->problem.mesh.boundaries; i++) {
-        const struct plugin_spec *treatment = &spec->condition[i].treatment;
-        spec->problem.mesh.boundary[i].trimmed =
-            !treatment->idle && descriptor_ability(treatment->loaded, RODEO_MERGING_ABILITY);
-    }
+    for (int32_t i = 0; i < spec->problem.mesh.boundaries; i++)
+        if (!find_merging(spec, &spec->condition[i].treatment,
+                          &spec->problem.mesh.boundary[i].trimmed, error))
+            return false;
     return true;
 }
 

@@ -11,11 +11,12 @@
 #include <sys/stat.h>
 
 #define ENTRY "rodeo_plugin_entry"
+#define TWIN "rodeo_plugin_twin"
 #define REBUILD "build or copy it again"
 
 struct module {
     char *path;
-    const rodeo_plugin *plugin;
+    const rodeo_plugin *plugin, *twin; /* the second may be NULL */
 };
 
 static struct module *loaded;
@@ -97,11 +98,15 @@ static lt_dlhandle open_module(const char *path, struct error *error) {
     return handle;
 }
 
-static const rodeo_plugin *read_descriptor(const char *path, struct error *error) {
+static const rodeo_plugin *read_descriptor(const char *path, const rodeo_plugin **twin,
+                                           struct error *error) {
     lt_dlhandle handle = open_module(path, error);
     if (!handle)
         return NULL;
     const rodeo_plugin *entry = lt_dlsym(handle, ENTRY);
+    const rodeo_plugin *second = lt_dlsym(handle, TWIN);
+    if (entry && second && !(*twin = descriptor_adopt(second, error)))
+        return NULL;
     if (entry)
         return descriptor_adopt(entry, error);
     error_set(error, RODEO_BAD_INPUT,
@@ -126,10 +131,21 @@ static const rodeo_plugin *load_once(const char *path, struct error *error) {
         if (strcmp(loaded[i].path, path) == 0)
             return loaded[i].plugin;
     being_loaded = path;
-    const rodeo_plugin *plugin = check_file(path, error) ? read_descriptor(path, error) : NULL;
+    const rodeo_plugin *twin = NULL;
+    const rodeo_plugin *plugin =
+        check_file(path, error) ? read_descriptor(path, &twin, error) : NULL;
     being_loaded = NULL;
     if (plugin)
-        APPEND(loaded, loaded_count, (struct module){format_text("%s", path), plugin});
+        APPEND(loaded, loaded_count, (struct module){format_text("%s", path), plugin, twin});
+    return plugin;
+}
+
+const rodeo_plugin *module_of_kind(const rodeo_plugin *plugin, rodeo_kind kind) {
+    process_lock();
+    for (size_t i = 0; i < loaded_count; i++)
+        if (loaded[i].plugin == plugin && loaded[i].twin && loaded[i].twin->kind == kind)
+            plugin = loaded[i].twin;
+    process_unlock();
     return plugin;
 }
 

@@ -44,6 +44,8 @@ char *plugin_file_name(const char *path);
 /* The checked descriptor of the file NAME.so. A file is loaded once and never unloaded, which also
  * lets profilers and leak checkers name its functions. NULL on failure. */
 const rodeo_plugin *module_load(const char *path, struct error *error);
+/* The file's twin descriptor if that has this kind, and otherwise the one that is given. */
+const rodeo_plugin *module_of_kind(const rodeo_plugin *plugin, rodeo_kind kind);
 /* For a handler of crashes: the file whose start-up code is running, and the name of the plugin
  * that has been loaded from a path. Each may be NULL. */
 const char *module_being_loaded(void);

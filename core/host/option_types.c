@@ -44,6 +44,8 @@ static char *describe_one(const rodeo_option *option) {
         return option_describe_range(option, "a number or an expression");
     case RODEO_STATE:
         return format_text("a state, {\"rho\", \"u\", \"v\", \"p\"}, or the name of one");
+    case RODEO_OTHER_OPTIONS:
+        return format_text("any other options");
     default:
         return format_text("an object");
     }

@@ -160,7 +160,7 @@ static void check_known(struct field given, const char *name, const rodeo_option
     SCOPED const char **names = NULL;
     size_t count = 0;
     for (const rodeo_option *option = declared; option && option->name; option++) {
-        if (strcmp(option->name, name) == 0)
+        if (strcmp(option->name, name) == 0 || option->type == RODEO_OTHER_OPTIONS)
             return;
         APPEND(names, count, option->name);
     }
@@ -203,6 +203,8 @@ static void follow_free_stream(struct field given, const rodeo_option *option) {
 }
 
 static void resolve_option(struct field given, const rodeo_option *option) {
+    if (option->type == RODEO_OTHER_OPTIONS)
+        return;
     if (follows_free_stream(option))
         follow_free_stream(given, option);
     const struct field field = field_member(given, option->name);
@@ -264,11 +266,23 @@ static json_t *with_numbers(const struct case_spec *spec, const rodeo_option *op
     return isnan(number) ? json_deep_copy(value) : json_real(number);
 }
 
+/* A new text. */
+static json_t *undeclared(const rodeo_option *declared, const json_t *resolved) {
+    json_auto_t *others = json_deep_copy(resolved);
+    for (; declared->name; declared++)
+        if (declared->type != RODEO_OTHER_OPTIONS)
+            json_object_del(others, declared->name);
+    SCOPED char *text = json_dumps(others, JSON_COMPACT);
+    return json_string(text);
+}
+
 json_t *options_for_plugin(const struct case_spec *spec, const rodeo_option *declared,
                            const json_t *resolved) {
     json_t *copy = json_object();
     for (const rodeo_option *option = declared; option && option->name; option++)
-        if (json_object_get(resolved, option->name))
+        if (option->type == RODEO_OTHER_OPTIONS)
+            json_object_set_new(copy, option->name, undeclared(declared, resolved));
+        else if (json_object_get(resolved, option->name))
             json_object_set_new(
                 copy, option->name,
                 with_numbers(spec, option, json_object_get(resolved, option->name)));
@@ -277,7 +291,7 @@ json_t *options_for_plugin(const struct case_spec *spec, const rodeo_option *dec
 
 static bool check_declarations(const rodeo_option *declared, int depth, struct error *error) {
     for (const rodeo_option *option = declared; option && option->name; option++) {
-        if (option->type < RODEO_BOOLEAN || option->type > RODEO_PATH)
+        if (option->type < RODEO_BOOLEAN || option->type > RODEO_OTHER_OPTIONS)
             return bad_input(error, "%s: unknown type %d", option->name, (int)option->type);
         if (strchr(option->name, '.') || strcmp(option->name, "plugin") == 0)
             return bad_input(error, "%s: a case cannot give an option of this name", option->name);

@@ -43,6 +43,9 @@ static bool create(rodeo_simulation *handle, void *argument, struct error *error
         handle->threads = (int)fmin(handle->threads, ceil(machine_quota()));
         omp_set_num_threads(handle->threads);
     }
+    if (!machine_start_threads(handle->threads))
+        return no_memory(error, "out of memory for %d threads; raise ulimit -v, or use fewer",
+                         handle->threads);
     if (setup->communicator && !(handle->context.ranks = ranks_join(setup->communicator, error)))
         return false;
     if (check_setup(setup, error))

@@ -209,7 +209,7 @@ static bool read_solution(struct writer *reader, rodeo_restore *restore, struct 
                       error) ||
         !ranks_agree(to->next == solver->mesh->owned || damaged("solution", error), error))
         return false;
-    scheme_solution_changed(solver->scheme);
+    solver_solution_restored(solver);
     if (to->lost_subcells)
         log_warning("the checkpoint has subcells that this case's limiter lacks; those cells go "
                     "on from their polynomials");

@@ -6,11 +6,12 @@
 #define RODEO_BOUNDARY_H
 
 #include <rodeo/basis.h>
+#include <rodeo/flux.h>
 #include <rodeo/host.h>
 
 /* Quadrature points in space and time. Point p at time node g of the batch's i-th face has the
- * index (i * times + g) * points + p in every array but `face`, `start` and `step`. Points and time
- * nodes are the Gauss points of the face and of the step. */
+ * index (i * times + g) * points + p in every array but `face`, `start`, `step` and `patch`.
+ * Points and time nodes are the Gauss points of the face and of the step. */
 typedef struct rodeo_boundary_batch {
     size_t size;
     size_t count; /* faces * times * points */
@@ -25,6 +26,9 @@ typedef struct rodeo_boundary_batch {
     const double *inside[RODEO_VARS]; /* the cell's predictor at (x, y, t) */
     /* The boundary's data at (wall_x, wall_y, t); see rodeo_condition. */
     const double *data[RODEO_VARS];
+    /* By face of the batch: the number of its patch, counted from 0 in the order in which this
+     * instance added them; or -1. Only later hosts have it. */
+    const int32_t *patch;
 } rodeo_boundary_batch;
 
 /* A piece of ground between a face and the true boundary, swept by the straight lines from the
@@ -40,7 +44,17 @@ typedef struct rodeo_patch {
     double node[RODEO_MAX_CURVE_DEGREE + 1][2];
 } rodeo_patch;
 
-/* An instance's boundary and services; valid until `destroy`. */
+/* What the host can enforce on top of any treatment; the manual's treatments.md derives each. */
+enum {
+    /* Walls keep the mass of the true fluid, and in an inviscid flow its energy. The faces must be
+     * conformal or patched. */
+    RODEO_KEEP_MASS = 1,
+    RODEO_KEEP_POSITIVITY = 2, /* ghost states stay physical, and near the classical ones */
+    RODEO_KEEP_ENTROPY = 4     /* no wall's flux destroys entropy */
+};
+
+/* An instance's boundary and services; valid until `destroy`. A service that is called against its
+ * comment fails the run, and says so. */
 typedef struct rodeo_boundary {
     size_t size;
     void *internal; /* the host's own */
@@ -62,8 +76,9 @@ typedef struct rodeo_boundary {
      * also their projection, and there may be more of them than degree + 1. */
     void (*add_patch)(const struct rodeo_boundary *boundary, const rodeo_patch *patch);
 
-    /* From `ghost` only. The predictor of the cell of the batch's i-th face, or of a needed cell
-     * near it, over that face's step: RODEO_TERMS(degree) rows, in the order of basis.h. */
+    /* From `ghost` and `flux` only. The predictor of the cell of the batch's i-th face, or of a
+     * needed cell that shares a vertex with it, over that face's step: RODEO_TERMS(degree) rows, in
+     * the order of basis.h. */
     void (*predictor)(const struct rodeo_boundary *boundary, const rodeo_boundary_batch *batch,
                       int32_t i, int32_t cell, double (*terms)[RODEO_VARS]);
     /* Any thread. The data of boundary `index` at any points. It evaluates the case's expressions,
@@ -80,6 +95,15 @@ typedef struct rodeo_boundary {
      * them, because `ghost` imposes nothing but the case's condition. Otherwise the user is warned,
      * unless `subcell_flux` serves all faces. A condition of its own belongs in condition.h. */
     int32_t classical_when_troubled;
+
+    /* Only later hosts have the rest. */
+    const struct rodeo_rod *rod; /* see rod.h */
+    /* Any thread. The case's flux. */
+    void (*flux)(const struct rodeo_boundary *boundary, const rodeo_flux_batch *batch);
+    uint32_t constraints; /* for `setup` to set: a sum of RODEO_KEEP_... */
+    /* For `setup` to set if a call has a high fixed cost. A batch then has all faces with the same
+     * condition, length of step and number of points, and comes on the main thread. */
+    int32_t one_batch;
 } rodeo_boundary;
 
 typedef struct rodeo_boundary_ops {
@@ -87,7 +111,9 @@ typedef struct rodeo_boundary_ops {
     /* Main thread, once, after `create`. Keep `boundary`, and factor here what each step needs. */
     rodeo_status (*setup)(void *self, rodeo_boundary *boundary);
     /* Fills batch->count ghost states. Runs on many threads at once, on different faces. A state
-     * inside may be non-physical: give NaN or any number there, and carry on. */
+     * inside may be non-physical: give NaN or any number there, and carry on. To end the run, call
+     * the host's `fail`. A plugin with `flux` may leave this out, for the classical ghost states.
+     */
     void (*ghost)(const void *self, const rodeo_boundary_batch *batch,
                   double *const ghost[RODEO_VARS]);
     /* Optional, for faces without patches whose cell the limiter has taken over. `inside` holds
@@ -96,6 +122,11 @@ typedef struct rodeo_boundary_ops {
      * ghost state about (nx, ny). Threads as for `ghost`. */
     int (*subcell_flux)(const void *self, const rodeo_boundary_batch *batch,
                         double *const flux[RODEO_VARS]);
+    /* Optional; only later hosts call it. Has the last word on the inviscid flux along (nx, ny). On
+     * entry that is the case's flux between the states inside and the ghost states. Threads as for
+     * `ghost`. */
+    void (*flux)(const void *self, const rodeo_boundary_batch *batch,
+                 double *const flux[RODEO_VARS]);
 } rodeo_boundary_ops;
 
 /* rodeo_plugin.ability gives a rodeo_merging_ops for this name if the plugin patches every face up
@@ -105,6 +136,9 @@ typedef struct rodeo_boundary_ops {
 #define RODEO_MERGING_ABILITY "merging"
 typedef struct rodeo_merging_ops {
     size_t size;
+    /* Optional, if that depends on the options. Main thread, before there is a mesh, on an instance
+     * that gets no `setup`. */
+    int (*merges)(const void *self);
 } rodeo_merging_ops;
 
 #endif

@@ -28,6 +28,9 @@ typedef struct rodeo_condition_site {
     /* For `setup` to set, with a `like` of RODEO_SLIP_WALL, if that is a plane of symmetry and no
      * body's wall. Forces then leave it out by default. Not in the first hosts. */
     int32_t symmetry;
+    /* For `setup` to set if a call of `ghost` has a high fixed cost; see rodeo_boundary.one_batch.
+     * Not in the first hosts. */
+    int32_t one_batch;
 } rodeo_condition_site;
 
 /* What the pressure does to all walls together. */
@@ -60,7 +63,7 @@ typedef struct rodeo_condition_batch {
 
 /* Only `ghost` is required. All but `setup`, `follow` and `review` run on many threads at once, so
  * they must not change the instance. A state inside may be non-physical: give NaN or any number
- * there, and carry on. */
+ * there, and carry on. To end the run, call the host's `fail`. */
 typedef struct rodeo_condition_ops {
     size_t size;
     /* Main thread, once, after `create`. */

@@ -1,4 +1,4 @@
-/* The descriptor: the one symbol that a rodeo plugin exports.
+/* The descriptor: the symbol that a rodeo plugin exports.
  *
  * Rules for the whole ABI:
  *  - A structure that starts with its `size` grows only at the end. A member beyond the size that
@@ -50,7 +50,10 @@ typedef enum rodeo_type {
     RODEO_STATE = 8,      /* {"rho", "u", "v", "p"} of those, or a state of the case by name */
     /* A file or folder that exists, relative to the case file. rodeo_host.text gives it as it can
      * be opened. It has no fallback. */
-    RODEO_PATH = 9
+    RODEO_PATH = 9,
+    /* Not an option: the plugin takes any others besides its own, and checks them itself.
+     * rodeo_host.text gives them, for this one's name, as the text of a JSON object. */
+    RODEO_OTHER_OPTIONS = 10
 } rodeo_type;
 
 enum {
@@ -103,6 +106,8 @@ typedef struct rodeo_plugin {
 extern "C" {
 #endif
 extern __attribute__((visibility("default"))) const rodeo_plugin rodeo_plugin_entry;
+/* Optional, for a file that also serves as a second kind under the same name. */
+extern __attribute__((visibility("default"))) const rodeo_plugin rodeo_plugin_twin;
 #ifdef __cplusplus
 }
 #endif

@@ -38,7 +38,8 @@ typedef struct rodeo_carry {
 
 typedef struct rodeo_viscous_ops {
     size_t size;
-    /* Optional; without it the rule holds on the face itself, as it always does on a patch's curve.
+    /* Optional; without it the rule holds on the face itself, as it does on a patch's curve. The
+     * chords of rod.h need none: the host shifts the mismatch to them as it is.
      * Main thread, after `setup`, for each face without patches of an owned cell. `carry` is zero
      * on entry. */
     rodeo_status (*carry)(void *self, int32_t face, rodeo_carry *carry);

@@ -18,6 +18,14 @@ bool instance_check(struct instance *instance, rodeo_status status, struct error
     return false;
 }
 
+bool instance_goes_on(const struct instance *instance, struct error *error) {
+    if (!instance || instance->failure.status == RODEO_OK)
+        return true;
+    error_set(error, instance->failure.status, "%s (%s): %s", instance->key, instance->plugin->name,
+              instance->failure.message);
+    return false;
+}
+
 void instance_note_not_finite(struct instance *instance, double x, double y, double t) {
     char name[400];
     snprintf(name, sizeof name, "%s (%s)", instance->key, instance->plugin->name);

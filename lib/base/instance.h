@@ -35,6 +35,9 @@ void instance_free(struct instance *instance);
 /* True if a callback returned RODEO_OK; otherwise sets the error from the reason that it gave. */
 bool instance_check(struct instance *instance, rodeo_status status, struct error *error);
 
+/* False, with its reason, if it has failed in a callback that returns no status. Takes NULL too. */
+bool instance_goes_on(const struct instance *instance, struct error *error);
+
 /* The table of a named ability, or NULL. */
 static inline const void *instance_ability(const struct instance *instance, const char *name) {
     return instance->ability(instance->plugin, name);

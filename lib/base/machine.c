@@ -12,6 +12,7 @@
 
 /* The address space of a thread's stack, and of its own heap in glibc. */
 #define THREAD_SPACE (72.0 * (1 << 20))
+#define THREAD_STACK (9.0 * (1 << 20))
 
 /* A positive number among a file's first two words; NaN for "max", -1 or no file. */
 static double number_in(const char *folder, const char *name, int position) {
@@ -87,12 +88,26 @@ double machine_memory(int processes) {
     return fmin(fmin(installed, cgroup_memory("")) / processes, address_space());
 }
 
+enum taken { MAPPED, RESIDENT };
+static double bytes_taken(enum taken how) {
+    return (double)sysconf(_SC_PAGESIZE) * fmax(number_in("/proc/self", "statm", how), 0);
+}
+
 double machine_memory_left(int processes, int threads) {
-    const double page = (double)sysconf(_SC_PAGESIZE);
-    const double mapped = page * fmax(number_in("/proc/self", "statm", 0), 0);
-    const double resident = page * fmax(number_in("/proc/self", "statm", 1), 0);
-    return fmin(machine_memory(processes) - resident,
-                address_space() - mapped - (threads - 1) * THREAD_SPACE);
+    return fmin(machine_memory(processes) - bytes_taken(RESIDENT),
+                address_space() - bytes_taken(MAPPED) - (threads - 1) * THREAD_SPACE);
+}
+
+bool machine_start_threads(int threads) {
+    if (threads == 1 || isinf(address_space()))
+        return true;
+    if (address_space() - bytes_taken(MAPPED) < (threads - 1) * THREAD_STACK)
+        return false;
+#pragma omp parallel num_threads(threads)
+    {
+#pragma omp barrier
+    }
+    return true;
 }
 
 const char *isa_name(rodeo_isa isa) {

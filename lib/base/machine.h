@@ -9,6 +9,9 @@
 double machine_memory(int processes);
 /* Less what this one has taken already, and what its threads will. */
 double machine_memory_left(int processes, int threads);
+/* Under a limit on the address space, starts the calling thread's OpenMP team while there is room:
+ * OpenMP ends the process if it cannot. False if there is none. */
+bool machine_start_threads(int threads);
 /* The cores' worth of time that the job may use; INFINITY if that is not limited. */
 double machine_quota(void);
 

@@ -27,6 +27,10 @@ void scheme_update_far_field(const struct scheme *scheme);
 /* False, with a warning, if the present solution does not suit a condition. Collective. */
 bool scheme_suits_boundaries(const struct scheme *scheme, struct error *warning);
 
+/* False, with its reason, if a treatment or a condition has failed on this rank. So does any step
+ * from then on. */
+bool scheme_plugins_go_on(const struct scheme *scheme, struct error *error);
+
 /* The longest stable step; with local stepping, that of the coarsest cluster. */
 double scheme_time_step(const struct scheme *scheme);
 
@@ -47,7 +51,11 @@ void scheme_sample(const struct scheme *scheme, int32_t cell, size_t count, cons
 void scheme_set(const struct scheme *scheme, int32_t cell, const double (*modes)[VARS]);
 /* Between steps: the mean over a cell and its patches, now or before the last step. */
 void scheme_mean(const struct scheme *scheme, int32_t cell, bool before_step, double mean[VARS]);
-/* An owned cell's share of scheme_totals, and what that would be of a density of 1. */
+/* Whether a face's cell accounts for all the fluid up to the true boundary: by patches, or since
+ * its treatment keeps the mass. Without the second, a sliver beyond a patch leaks. */
+bool scheme_covers(const struct scheme *scheme, int32_t face);
+bool scheme_leaks(const struct scheme *scheme, int32_t face);
+/* The totals of what an owned cell covers, and what they would be of a density of 1. */
 void scheme_cell_totals(const struct scheme *scheme, int32_t cell, double totals[VARS]);
 double scheme_cell_measure(const struct scheme *scheme, int32_t cell);
 /* The integrals over that measure of each mode times 1, x and y. */
@@ -61,8 +69,10 @@ const double *scheme_merged_moments(const struct scheme *scheme, int32_t cell);
 void scheme_update_halo(struct scheme *scheme);
 
 /* Measures of the whole solution, the same on every rank and for any thread count. Collective. */
-/* Over the body of revolution, if the flow is axisymmetric. */
+/* Over the true fluid, with the polynomials continued to its boundary; and over the body of
+ * revolution, if the flow is axisymmetric. The second gives the part beyond cells and patches. */
 void scheme_totals(const struct scheme *scheme, double totals[VARS]);
+void scheme_sliver_totals(const struct scheme *scheme, double totals[VARS]);
 /* The rates at which the boundaries and sources change those: in the last step, or by the residual
  * if the solution was not made by one. */
 void scheme_net_rates(struct scheme *scheme, double rates[VARS]);

@@ -28,7 +28,8 @@ struct clock {
 /* What the run has seen so far. */
 struct statistics {
     double initial_totals[VARS];
-    double minimum[2]; /* the least density and pressure */
+    int64_t with_slivers; /* in those; an old checkpoint's lack them */
+    double minimum[2];    /* the least density and pressure */
     int64_t troubled_last, troubled_most;
     int64_t replaced_ghosts;            /* see scheme_take_replaced_ghosts */
     double residual, greatest_residual; /* see solver_residual */
@@ -76,6 +77,7 @@ bool solver_start(struct solver *solver, struct donors *donors, struct error *er
 
 /* The message of a run that failed in a step starts with this. */
 #define BLEW_UP "the run blew up"
+#define PLUGIN_FAILED "a plugin failed"
 
 /* Takes one step, cut short to land on the time `stop`, and adapts the mesh if that is due. A
  * steady run may then have converged, stalled or be inaccurate. `reason` explains the last, an
@@ -88,6 +90,8 @@ bool solver_set_degree(struct solver *solver, int degree, struct error *error);
 bool solver_take_mesh(struct solver *solver, rodeo_mesh *whole, struct error *error);
 /* Call it after changing the scheme's solution by hand. */
 void solver_solution_changed(struct solver *solver);
+/* In place of that after solver_persist, once the cells are loaded too. Collective. */
+void solver_solution_restored(struct solver *solver);
 
 /* Saves or loads all that a restart needs besides the mesh and the solution. Loading fails if a
  * number is impossible. */

@@ -15,6 +15,7 @@ static const rodeo_option options[] = {
      .help = "Minimise the integral of the squared change, or its Taylor coefficients"},
     ROD_WALL_OPTION,
     ROD_STENCIL_OPTION,
+    ROD_CONSTRAINTS_OPTION("[]"),
     {0},
 };
 

@@ -4,12 +4,13 @@
 #include "rod/corrector.h"
 
 static void add_face(struct corrector *corrector, int32_t face) {
-    const struct face_tables *tables = corrector_add(corrector, face, NULL);
-    double normal[2];
-    face_normal(corrector->boundary->mesh, face, normal);
+    rodeo_site site;
+    corrector->boundary->rod->face_site(corrector->boundary, face, &site);
+    const struct face_tables *tables = corrector_add(corrector, &site, NULL);
     for (int p = 0; tables->carry && p < corrector->points; p++) {
         tables->carry->value[p][p] = 1;
-        tables->carry->flux[p][p] = normal[0] * tables->nx[p] + normal[1] * tables->ny[p];
+        tables->carry->flux[p][p] =
+            site.point[p].nx * tables->nx[p] + site.point[p].ny * tables->ny[p];
     }
 }
 

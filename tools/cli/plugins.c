@@ -28,11 +28,13 @@ static void list_folder(const struct search *search, size_t index,
     printf("%s%s (%s)\n", index ? "\n" : "", folder->path, folder->origin);
     int listed = 0;
     for (rodeo_kind kind = RODEO_FLUX; kind <= LAST_KIND; kind++)
-        for (size_t i = 0; i < search->files; i++)
-            if (plugins[i] && plugins[i]->kind == kind && search->file[i].folder == index) {
-                printf("  %-9s %-12s %s\n", kind_name(kind), plugins[i]->name, plugins[i]->summary);
+        for (size_t i = 0; i < search->files; i++) {
+            const rodeo_plugin *plugin = plugins[i] ? module_of_kind(plugins[i], kind) : NULL;
+            if (plugin && plugin->kind == kind && search->file[i].folder == index) {
+                printf("  %-9s %-12s %s\n", kind_name(kind), plugin->name, plugin->summary);
                 listed++;
             }
+        }
     if (listed == 0)
         printf("  %s\n", folder->problem ? strerror(folder->problem) : "No plugins");
 }

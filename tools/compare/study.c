@@ -21,7 +21,8 @@ static bool has_status(const json_t *summary, const char *status) {
 
 static bool blew_up(const json_t *summary) {
     const char *message = json_string_value(json_object_get(summary, "message"));
-    return message && strncmp(message, BLEW_UP, strlen(BLEW_UP)) == 0;
+    return message && (strncmp(message, BLEW_UP, strlen(BLEW_UP)) == 0 ||
+                       strncmp(message, PLUGIN_FAILED, strlen(PLUGIN_FAILED)) == 0);
 }
 
 static bool is_complete(const json_t *summary) {

@@ -178,6 +178,10 @@ void condition_viscous(const struct conditions *all, int32_t boundary,
     all->of[boundary].ops->viscous(all->of[boundary].instance->self, batch, rule);
 }
 
+bool condition_wants_one_batch(const struct conditions *all, int32_t boundary) {
+    return all->of[boundary].site.one_batch;
+}
+
 bool condition_amends(const struct conditions *all, int32_t boundary) {
     return all->of[boundary].ops->amend != NULL;
 }

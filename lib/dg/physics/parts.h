@@ -29,6 +29,7 @@ const char *condition_warning(const struct conditions *conditions, int32_t bound
                               const double state[VARS], double nx, double ny);
 void condition_viscous(const struct conditions *conditions, int32_t boundary,
                        const rodeo_condition_batch *batch, rodeo_viscous_rule *rule);
+bool condition_wants_one_batch(const struct conditions *conditions, int32_t boundary);
 /* Whether a condition has the callback `amend`, and the call of it. */
 bool condition_amends(const struct conditions *conditions, int32_t boundary);
 void condition_amend(const struct conditions *conditions, int32_t boundary,

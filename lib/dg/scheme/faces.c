@@ -1,21 +1,24 @@
 /* The fluxes through the boundary: faces and patches' curves, in batches for their plugins. */
-#include "dg/scheme/parts.h"
+#include "dg/scheme/rod/rod.h"
 
-/* One curve with all its time nodes fits in a batch. */
-#define ROOM (BATCH_POINTS + MAX_WIDTH)
+/* One curve with all its time nodes fits in BATCH_POINTS. A vector may run on past the last. */
+#define ROOM(points) (PADDED(points) + MAX_WIDTH)
 /* The default steps are this share of the stable ones, so slightly faster data need no shorter. */
 #define STEP_MARGIN 0.85
 
 enum { X, Y, NX, NY, WALL_X, WALL_Y, WALL_NX, WALL_NY, DATA, ARRAYS = DATA + VARS };
+/* What changes from step to step. */
+enum { INSIDE, GHOST = VARS, FLUX = 2 * VARS, T = 3 * VARS, START, STEP, WORK_ARRAYS };
 
 /* Segments with one treatment, one condition and one number of points. */
 struct batch {
     int32_t treated, boundary; /* whose treatment, and whose condition */
-    int32_t points, times, count;
+    int32_t points, times, count, most;
     double time[MAX_TIMES], weight[MAX_TIMES];
-    int32_t *face;
+    int32_t *face, *patch;
     struct segment *segment;
-    double (*array)[ROOM];
+    double *array[ARRAYS];
+    double *work;               /* if a plugin wants all in one batch; otherwise on the stack */
     struct fixed_points *walls; /* if the data depend on time */
 };
 
@@ -24,17 +27,28 @@ struct faces {
     int32_t count;
 };
 
+static int32_t count_segments(const struct scheme *scheme, int32_t boundary) {
+    int32_t segments = 0, patches = 0;
+    for (int32_t f = 0; f < scheme->mesh->faces; f++)
+        if (scheme->mesh->face[f].boundary == boundary)
+            segments += scheme_patches(scheme, f, &patches) ? patches : 1;
+    return segments;
+}
+
 /* A batch of the cluster being built that has room for such a segment. */
 static struct batch *open_batch(struct scheme *scheme, int level, int32_t treated, int32_t boundary,
                                 int points) {
     struct faces *all = scheme->faces;
-    const int times = treatment_times(scheme, treated), most = BATCH_POINTS / (points * times);
+    const struct treatment *treatment = &scheme->treatments->of[treated];
+    const int times = treatment->instance ? treatment->services.times : scheme->element.times;
+    const bool whole = treatment->services.one_batch ||
+                       condition_wants_one_batch(scheme->physics->conditions, boundary);
     /* Only the latest few can be open, and set-up stays linear. */
     for (int32_t i = all->count - 1;
-         i >= scheme->layout.cluster[level].batches.first && i > all->count - 16; i--) {
+         i >= scheme->layout.cluster[level].batches.first && (whole || i > all->count - 16); i--) {
         struct batch *batch = &all->batch[i];
         if (batch->treated == treated && batch->boundary == boundary && batch->points == points &&
-            batch->count < most)
+            batch->count < batch->most)
             return batch;
     }
     GROW(all->batch, all->count);
@@ -42,9 +56,16 @@ static struct batch *open_batch(struct scheme *scheme, int level, int32_t treate
     *batch =
         (struct batch){.treated = treated, .boundary = boundary, .points = points, .times = times};
     gauss_rule(times, batch->time, batch->weight);
-    NEW_OWNED(scheme, batch->face, most);
-    NEW_OWNED(scheme, batch->segment, most);
-    NEW_OWNED(scheme, batch->array, ARRAYS);
+    batch->most = whole ? count_segments(scheme, treated) : BATCH_POINTS / (points * times);
+    const size_t room = ROOM((size_t)batch->most * points * times);
+    NEW_OWNED(scheme, batch->face, batch->most);
+    NEW_OWNED(scheme, batch->patch, batch->most);
+    NEW_OWNED(scheme, batch->segment, batch->most);
+    NEW_OWNED(scheme, batch->array[0], ARRAYS * room);
+    for (int a = 1; a < ARRAYS; a++)
+        batch->array[a] = batch->array[0] + a * room;
+    if (whole)
+        NEW_OWNED(scheme, batch->work, WORK_ARRAYS * room);
     return batch;
 }
 
@@ -56,7 +77,9 @@ static void set_point(struct batch *batch, int p, rodeo_wall_point at, rodeo_wal
             batch->array[a][(batch->count * batch->times + g) * batch->points + p] = value[a];
 }
 
-static void close_segment(struct batch *batch, int32_t face, struct segment segment) {
+static void close_segment(struct batch *batch, int32_t face, int32_t patch,
+                          struct segment segment) {
+    batch->patch[batch->count] = patch;
     batch->face[batch->count] = face;
     batch->segment[batch->count++] = segment;
 }
@@ -66,26 +89,19 @@ static void add_face(struct scheme *scheme, int level, int32_t f) {
     const rodeo_face *face = &mesh->face[f];
     struct batch *batch =
         open_batch(scheme, level, face->boundary, face->boundary, scheme->element.points);
-    const double *a = edge_start(mesh, face->cell, face->edge);
-    const double *b = edge_end(mesh, face->cell, face->edge);
-    const double dx = b[0] - a[0], dy = b[1] - a[1], length = hypot(dx, dy);
-    for (int p = 0; p < scheme->element.points; p++) {
-        const rodeo_wall_point at = {a[0] + scheme->element.point[p] * dx,
-                                     a[1] + scheme->element.point[p] * dy, dy / length,
-                                     -dx / length, 0};
-        rodeo_wall_point wall = at;
-        if (mesh->boundary[face->boundary].shaped)
-            mesh->project(mesh, f, at.x, at.y, &wall);
-        set_point(batch, p, at, wall);
-    }
+    rodeo_site site;
+    site_of_face(scheme, f, &site);
+    for (int p = 0; p < scheme->element.points; p++)
+        set_point(batch, p, site.point[p], site.wall[p]);
     const int32_t record = scheme->interfaces.first_face_record + f;
     struct segment segment = {.set = &scheme->element.edge[face->edge],
                               .flux = flux_record(scheme, record)};
     if (scheme->diffusion.kernels) {
         segment.jump = jump_record(scheme, record);
         segment.penalty = cell_penalty(scheme, face->cell, face->edge);
+        segment.carried = scheme->diffusion.carried[f];
     }
-    close_segment(batch, f, segment);
+    close_segment(batch, f, -1, segment);
 }
 
 static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch) {
@@ -93,16 +109,22 @@ static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch
     const struct quadrature *on = &curve->at;
     if (on->set.count == 0)
         return;
-    struct batch *batch = open_batch(scheme, level, scheme->mesh->face[patch->face].boundary,
-                                     patch->boundary, on->set.count);
+    const int32_t treated = scheme->mesh->face[patch->face].boundary;
+    struct batch *batch = open_batch(scheme, level, treated, patch->boundary, on->set.count);
+    rodeo_site site;
+    const bool is_chord = site_of_chord(scheme, patch, &site);
     for (int p = 0; p < on->set.count; p++) {
         const rodeo_wall_point at = {on->x[p], on->y[p], on->nx[p], on->ny[p], 0};
-        set_point(batch, p, at, at);
+        set_point(batch, p, at, is_chord ? site.wall[p] : at);
     }
     struct segment segment = {.set = &on->set, .flux = curve->flux, .jump = curve->jump};
     if (scheme->diffusion.kernels)
         segment.penalty = cell_penalty(scheme, scheme->mesh->face[patch->face].cell, PATCH_SIDE);
-    close_segment(batch, patch->face, segment);
+    if (scheme->diffusion.kernels && is_chord)
+        segment.carried = friction_of_chord(scheme, &site);
+    const struct treatments *all = scheme->treatments;
+    close_segment(batch, patch->face, (int32_t)(patch - all->patch) - all->of[treated].first_patch,
+                  segment);
 }
 
 static void find_data(const struct scheme *scheme, const struct batch *batch, size_t count,
@@ -164,100 +186,123 @@ void faces_create(struct scheme *scheme) {
         load_data(scheme, &all->batch[i]);
 }
 
-/* What changes from step to step. */
-struct workspace {
-    _Alignas(64) double inside[VARS][ROOM], ghost[VARS][ROOM], flux[VARS][ROOM];
-    double t[ROOM], start[BATCH_POINTS], step[BATCH_POINTS];
-    int replaced_ghosts;
-};
-
 static void predict_segments(const struct scheme *scheme, const struct batch *batch, int level,
-                             struct workspace *work) {
-    double *const inside[VARS] = BY_VARIABLE(work->inside);
+                             double *const *work) {
     for (int32_t i = 0, at = 0; i < batch->count; i++) {
         const int32_t cell = scheme->mesh->face[batch->face[i]].cell;
         scheme->kernels->evaluate(kept_predictor(scheme, cell), batch->segment[i].set, batch->times,
-                                  batch->time, inside, at);
-        work->start[i] = scheme->layout.cluster[level].substep.start;
-        work->step[i] = scheme_cell_step(scheme, cell);
+                                  batch->time, work + INSIDE, at);
+        work[START][i] = scheme->layout.cluster[level].substep.start;
+        work[STEP][i] = scheme_cell_step(scheme, cell);
         for (int g = 0; g < batch->times; g++) {
             const double t = time_at(scheme, level, batch->time[g]);
             for (int p = 0; p < batch->points; p++)
-                work->t[at++] = t;
+                work[T][at++] = t;
         }
     }
 }
 
-/* Returns the batch as plugins see it. */
-static rodeo_boundary_batch find_ghosts(const struct scheme *scheme, const struct batch *batch,
-                                        size_t count, struct workspace *work) {
-    double(*array)[ROOM] = batch->array;
-    if (scheme->mesh->boundary[batch->boundary].unsteady)
-        find_data(scheme, batch, count, work->t);
-    const rodeo_boundary_batch points = {.size = sizeof points,
-                                         .count = count,
-                                         .faces = batch->count,
-                                         .times = batch->times,
-                                         .points = batch->points,
-                                         .boundary = batch->boundary,
-                                         .face = batch->face,
-                                         .start = work->start,
-                                         .step = work->step,
-                                         .x = array[X],
-                                         .y = array[Y],
-                                         .t = work->t,
-                                         .nx = array[NX],
-                                         .ny = array[NY],
-                                         .wall_x = array[WALL_X],
-                                         .wall_y = array[WALL_Y],
-                                         .wall_nx = array[WALL_NX],
-                                         .wall_ny = array[WALL_NY],
-                                         .inside = BY_VARIABLE(work->inside),
-                                         .data = BY_VARIABLE(array + DATA)};
-    double *const ghost[VARS] = BY_VARIABLE(work->ghost);
-    const struct instance *treatment = scheme_treatment(scheme, batch->treated);
-    if (!treatment) {
-        scheme_classical_ghosts(scheme, &points, ghost);
-        return points;
-    }
-    ((const rodeo_boundary_ops *)treatment->plugin->ops)->ghost(treatment->self, &points, ghost);
-    amend_ghosts(scheme, &points, ghost);
-    if (scheme->checks_ghosts && scheme_treatment_allows_troubled(scheme, batch->treated))
-        work->replaced_ghosts = replace_stray_ghosts(scheme, &points, ghost);
-    return points;
+#define FROM(rows, at)                                                                             \
+    { (rows)[0] + (at), (rows)[1] + (at), (rows)[2] + (at), (rows)[3] + (at) }
+
+/* Up to `most` of a batch's segments, as plugins see them. */
+static rodeo_boundary_batch view_of(const struct batch *batch, double *const *work, int32_t first,
+                                    int32_t most) {
+    const int32_t faces = batch->count - first < most ? batch->count - first : most;
+    const size_t each = (size_t)batch->times * batch->points, at = first * each;
+    double *const *array = batch->array;
+    return (rodeo_boundary_batch){.size = sizeof(rodeo_boundary_batch),
+                                  .count = faces * each,
+                                  .faces = faces,
+                                  .times = batch->times,
+                                  .points = batch->points,
+                                  .boundary = batch->boundary,
+                                  .face = batch->face + first,
+                                  .start = work[START] + first,
+                                  .step = work[STEP] + first,
+                                  .x = array[X] + at,
+                                  .y = array[Y] + at,
+                                  .t = work[T] + at,
+                                  .nx = array[NX] + at,
+                                  .ny = array[NY] + at,
+                                  .wall_x = array[WALL_X] + at,
+                                  .wall_y = array[WALL_Y] + at,
+                                  .wall_nx = array[WALL_NX] + at,
+                                  .wall_ny = array[WALL_NY] + at,
+                                  .inside = FROM(work + INSIDE, at),
+                                  .data = FROM(array + DATA, at),
+                                  .patch = batch->patch + first};
 }
 
-/* Returns the number of ghost states that it replaced. */
+/* Returns the number of them that it replaced. */
+static int find_ghosts(const struct scheme *scheme, const struct batch *batch,
+                       const rodeo_boundary_batch *all, double *const *work) {
+    const struct treatment *treatment = &scheme->treatments->of[batch->treated];
+    const struct instance *plugin = treatment->instance;
+    const rodeo_boundary_ops *ops = plugin ? plugin->plugin->ops : NULL;
+    if (ops && ops->ghost)
+        ops->ghost(plugin->self, all, work + GHOST);
+    else
+        condition_ghost(scheme->physics->conditions, batch->boundary,
+                        &(rodeo_condition_batch){sizeof(rodeo_condition_batch), all->count,
+                                                 BY_VARIABLE(all->inside), BY_VARIABLE(all->data),
+                                                 all->nx, all->ny},
+                        work + GHOST);
+    const int32_t each = batch->times * batch->points;
+    int replaced = 0;
+    for (int32_t first = 0; first < batch->count; first += BATCH_POINTS / each) {
+        const rodeo_boundary_batch part = view_of(batch, work, first, BATCH_POINTS / each);
+        double *const ghost[VARS] = FROM(work + GHOST, first * each);
+        if (plugin)
+            constrain_ghosts(&treatment->services, &part, ghost);
+        amend_ghosts(scheme, &part, ghost);
+        if (plugin && scheme->checks_ghosts &&
+            scheme_treatment_allows_troubled(scheme, batch->treated))
+            replaced += replace_stray_ghosts(scheme, &part, ghost);
+    }
+    return replaced;
+}
+
 static int batch_fluxes(const struct scheme *scheme, const struct batch *batch, int level) {
-    struct workspace work;
-    work.replaced_ghosts = 0;
-    const size_t count = (size_t)batch->count * batch->times * batch->points;
-    predict_segments(scheme, batch, level, &work);
-    const rodeo_boundary_batch points = find_ghosts(scheme, batch, count, &work);
+    _Alignas(64) double stack[WORK_ARRAYS * ROOM(BATCH_POINTS)];
+    double *work[WORK_ARRAYS];
+    for (int a = 0; a < WORK_ARRAYS; a++)
+        work[a] = (batch->work ? batch->work : stack) + a * (batch->array[1] - batch->array[0]);
+    const rodeo_boundary_batch all = view_of(batch, work, 0, batch->count);
+    predict_segments(scheme, batch, level, work);
+    if (scheme->mesh->boundary[batch->boundary].unsteady)
+        find_data(scheme, batch, all.count, work[T]);
+    const int replaced = find_ghosts(scheme, batch, &all, work);
     /* Whole vectors only: a plugin's scalar remainder loop might round differently. */
-    for (size_t i = count; i < PADDED(count); i++)
+    for (size_t i = all.count; i < PADDED(all.count); i++)
         for (int v = 0; v < VARS; v++)
-            work.inside[v][i] = work.ghost[v][i] = work.inside[v][0];
-    scheme_flux(scheme,
-                &(rodeo_flux_batch){sizeof(rodeo_flux_batch), PADDED(count),
-                                    BY_VARIABLE(work.inside), BY_VARIABLE(work.ghost),
-                                    batch->array[NX], batch->array[NY], BY_VARIABLE(work.flux)});
+            work[INSIDE + v][i] = work[GHOST + v][i] = work[INSIDE + v][0];
+    scheme_flux(scheme, &(rodeo_flux_batch){sizeof(rodeo_flux_batch), PADDED(all.count),
+                                            BY_VARIABLE(work + INSIDE), BY_VARIABLE(work + GHOST),
+                                            all.nx, all.ny, BY_VARIABLE(work + FLUX)});
+    const struct instance *plugin = scheme_treatment(scheme, batch->treated);
+    const rodeo_boundary_ops *ops = plugin ? plugin->plugin->ops : NULL;
+    if (ops && ops->flux)
+        ops->flux(plugin->self, &all, work + FLUX);
     for (int32_t i = 0; i < batch->count; i++)
-        scheme->kernels->average((const double *const[VARS])BY_VARIABLE(work.flux),
+        scheme->kernels->average((const double *const *)work + FLUX,
                                  (size_t)i * batch->times * batch->points, batch->points,
                                  batch->times, batch->weight, batch->segment[i].flux);
     for (int32_t i = 0; scheme->diffusion.kernels && i < batch->count; i++)
-        friction_add(scheme, &points, i, batch->time, batch->weight, &batch->segment[i]);
-    return work.replaced_ghosts;
+        friction_add(scheme, &all, i, batch->time, batch->weight, &batch->segment[i]);
+    return replaced;
 }
 
 void faces_fluxes(struct scheme *scheme, int level) {
     const struct range range = scheme->layout.cluster[level].batches;
-#pragma omp parallel for num_threads(TEAM(scheme, 40 * (range.end - range.first)))
-    for (int32_t i = range.first; i < range.end; i++) {
-        const int replaced = batch_fluxes(scheme, &scheme->faces->batch[i], level);
-        if (replaced > 0)
-#pragma omp atomic
-            scheme->replaced_ghosts += replaced;
-    }
+    const struct batch *batch = scheme->faces->batch;
+    int64_t replaced = 0;
+    scheme->treatments->phase = FINDING_FLUXES;
+#pragma omp parallel for num_threads(TEAM(scheme, 40 * (range.end - range.first))) reduction(+ : replaced)
+    for (int32_t i = range.first; i < range.end; i++)
+        replaced += batch[i].work ? 0 : batch_fluxes(scheme, batch + i, level);
+    for (int32_t i = range.first; i < range.end; i++)
+        replaced += batch[i].work ? batch_fluxes(scheme, batch + i, level) : 0;
+    scheme->treatments->phase = IDLE;
+    scheme->replaced_ghosts += replaced;
 }

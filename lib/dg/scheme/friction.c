@@ -1,7 +1,7 @@
 /* Viscous flow at the boundary. The condition is imposed weakly, by the interior penalty of
  * diffusion.c: the mismatch between the gas and a given value takes the place of the jump. A
  * treatment may carry the mismatch from the true boundary to a face. */
-#include "dg/scheme/parts.h"
+#include "dg/scheme/rod/rod.h"
 
 #include <rodeo/subcell_limiter.h>
 
@@ -15,23 +15,33 @@ struct carried {
     rodeo_carry gain;
 };
 
-static bool carry_face(struct scheme *scheme, int32_t f, struct instance *treatment,
-                       const rodeo_viscous_ops *ops, struct error *error) {
-    const rodeo_mesh *mesh = scheme->mesh;
-    const rodeo_face *face = &mesh->face[f];
-    const double *a = edge_start(mesh, face->cell, face->edge);
-    const double *b = edge_end(mesh, face->cell, face->edge);
-    struct carried *carried = NEW_OWNED(scheme, scheme->diffusion.carried[f], 1);
+static struct carried *carried_create(struct scheme *scheme, const rodeo_site *site) {
+    struct carried *carried = NEW_OWNED(scheme, carried, 1);
     quadrature_init(&carried->wall, scheme->element.points, scheme->element.modes);
     for (int p = 0; p < scheme->element.points; p++) {
-        const double s = scheme->element.point[p];
-        rodeo_wall_point wall;
-        mesh->project(mesh, f, a[0] + s * (b[0] - a[0]), a[1] + s * (b[1] - a[1]), &wall);
-        carried->wall.x[p] = wall.x;
-        carried->wall.y[p] = wall.y;
+        carried->wall.x[p] = site->wall[p].x;
+        carried->wall.y[p] = site->wall[p].y;
     }
-    quadrature_finish(scheme, face->cell, &carried->wall);
+    quadrature_finish(scheme, site->cell, &carried->wall);
     OWN(scheme, free, carried->wall.x);
+    return carried;
+}
+
+const struct carried *friction_of_chord(struct scheme *scheme, const rodeo_site *site) {
+    struct carried *carried = carried_create(scheme, site);
+    for (int p = 0; p < scheme->element.points; p++) {
+        carried->gain.value[p][p] = 1;
+        carried->gain.flux[p][p] =
+            site->point[p].nx * site->wall[p].nx + site->point[p].ny * site->wall[p].ny;
+    }
+    return carried;
+}
+
+static bool carry_face(struct scheme *scheme, int32_t f, struct instance *treatment,
+                       const rodeo_viscous_ops *ops, struct error *error) {
+    rodeo_site site;
+    site_of_face(scheme, f, &site);
+    struct carried *carried = scheme->diffusion.carried[f] = carried_create(scheme, &site);
     return instance_check(treatment, ops->carry(treatment->self, f, &carried->gain), error);
 }
 
@@ -117,7 +127,7 @@ static void find_mismatches(const struct scheme *scheme, const rodeo_boundary_ba
 void friction_add(const struct scheme *scheme, const rodeo_boundary_batch *batch, int32_t i,
                   const double *tau, const double *weight, const struct segment *segment) {
     const struct transport *transport = &scheme->model.transport;
-    const struct carried *carried = scheme->diffusion.carried[batch->face[i]];
+    const struct carried *carried = segment->carried;
     const int32_t cell = scheme->mesh->face[batch->face[i]].cell;
     double metric[METRIC], gas[MAX_CURVE_POINTS][GRADED], at_wall[MAX_POINTS][GRADED];
     cell_metric(scheme, cell, metric);

@@ -37,28 +37,34 @@ static void reduce_cells(const struct measure *measure, enum reduction reduction
     ranks_reduce(reduction, result, VARS);
 }
 
-static void totals_of(const struct scheme *scheme, int32_t cell, const double (*modes)[VARS],
+static double size_of(const struct scheme *scheme, int32_t cell) {
+    return mesh_cell_area(scheme->mesh, cell) * (scheme->rings ? 2 * M_PI : 1);
+}
+
+void scheme_totals_of(const struct scheme *scheme, int32_t cell, const double (*modes)[VARS],
                       double totals[VARS]) {
     const double *moments = scheme_merged_moments(scheme, cell), whole = 1;
     if (scheme->rings)
         scheme_ring_totals(scheme, cell, modes, totals);
     else
         modes_sum(moments ? scheme->element.modes : 1, modes, moments ? moments : &whole, totals);
-    const double area = mesh_cell_area(scheme->mesh, cell) * (scheme->rings ? 2 * M_PI : 1);
+    double beyond[VARS] = {0};
+    if ((moments = covered_moments(scheme, cell)))
+        modes_sum(scheme->element.modes, modes, moments, beyond);
     for (int v = 0; v < VARS; v++)
-        totals[v] *= area;
+        totals[v] = (totals[v] + beyond[v]) * size_of(scheme, cell);
 }
 
 void scheme_cell_totals(const struct scheme *scheme, int32_t cell, double totals[VARS]) {
     double modes[RODEO_MAX_MODES][VARS];
     scheme_get(scheme, cell, modes);
-    totals_of(scheme, cell, modes, totals);
+    scheme_totals_of(scheme, cell, modes, totals);
 }
 
 double scheme_cell_measure(const struct scheme *scheme, int32_t cell) {
     static const double one[RODEO_MAX_MODES][VARS] = {{1}};
     double totals[VARS];
-    totals_of(scheme, cell, one, totals);
+    scheme_totals_of(scheme, cell, one, totals);
     return totals[RHO];
 }
 
@@ -80,10 +86,13 @@ void scheme_first_moments(const struct scheme *scheme, int32_t cell, double (*mo
     for (int p = 0; p < rule.count; p++)
         add_moments(scheme, x[p], y[p], area * rule.weight[p], rule.mode[p], 1, moments);
     SCOPED_QUADRATURE gap;
+    SCOPED_QUADRATURE slivers;
     gap_quadrature(scheme, cell, true, &gap);
-    for (int p = 0; p < gap.set.count; p++)
-        add_moments(scheme, gap.x[p], gap.y[p], area * gap.set.weight[p], gap.set.modes + p,
-                    PADDED(gap.set.count), moments);
+    covered_quadrature(scheme, cell, &slivers);
+    for (const struct quadrature *on = &gap; on; on = on == &gap ? &slivers : NULL)
+        for (int p = 0; p < on->set.count; p++)
+            add_moments(scheme, on->x[p], on->y[p], area * on->set.weight[p], on->set.modes + p,
+                        PADDED(on->set.count), moments);
 }
 
 static void find_last_rate(const struct scheme *scheme, int32_t cell, double (*rate)[VARS]) {
@@ -107,9 +116,23 @@ void scheme_net_rates(struct scheme *scheme, double rates[VARS]) {
     for (int32_t cell = 0; cell < scheme->mesh->owned; cell++) {
         if (stepped)
             find_last_rate(scheme, cell, rate);
-        totals_of(scheme, cell, stepped ? rate : rate + cell * modes, net[cell]);
+        scheme_totals_of(scheme, cell, stepped ? rate : rate + cell * modes, net[cell]);
     }
     ranks_sum_rows(net, cells, rates);
+}
+
+/* A troubled cell's polynomial means nothing as far away as an embedded wall may be. */
+static void add_slivers(const struct measure *measure, int32_t cell, double result[VARS]) {
+    const struct scheme *scheme = measure->scheme;
+    const double *moments = sliver_moments(scheme, cell);
+    if (!moments)
+        return;
+    double modes[RODEO_MAX_MODES][VARS], totals[VARS];
+    const bool flat = scheme_subcells(scheme, cell) && !covered_moments(scheme, cell);
+    scheme_get(scheme, cell, modes);
+    modes_sum(flat ? 1 : scheme->element.modes, modes, moments, totals);
+    for (int v = 0; v < VARS; v++)
+        result[v] += totals[v] * size_of(scheme, cell);
 }
 
 static void add_totals(const struct measure *measure, int32_t cell, double result[VARS]) {
@@ -117,6 +140,12 @@ static void add_totals(const struct measure *measure, int32_t cell, double resul
     scheme_cell_totals(measure->scheme, cell, totals);
     for (int v = 0; v < VARS; v++)
         result[v] += totals[v];
+    if (!covered_moments(measure->scheme, cell))
+        add_slivers(measure, cell, result);
+}
+
+void scheme_sliver_totals(const struct scheme *scheme, double totals[VARS]) {
+    reduce_cells(&(struct measure){.scheme = scheme, .add = add_slivers}, REDUCE_SUM, totals);
 }
 
 void scheme_totals(const struct scheme *scheme, double totals[VARS]) {

@@ -10,6 +10,7 @@
 #include "parallel/ranks.h"
 
 #include <math.h>
+#include <rodeo/rod.h>
 #include <string.h>
 
 /* 0 on the axis, and in a plane flow. */
@@ -39,8 +40,6 @@ void cell_rule_place(const struct cell_rule *rule, const rodeo_mesh *mesh, int32
 
 /* treatments.c: the boundary plugins and their services. */
 bool treatments_create(struct scheme *scheme, struct error *error);
-/* The time nodes that a boundary's faces take. */
-int treatment_times(const struct scheme *scheme, int32_t boundary);
 /* Whether a plugin has asked for the cell's predictor. */
 bool treatment_needs(const struct scheme *scheme, int32_t cell);
 bool has_patches(const struct scheme *scheme, int32_t face);
@@ -67,6 +66,13 @@ static inline void state_at_point(const struct scheme *scheme, const struct poin
 void edge_quadrature(const struct scheme *scheme, int32_t cell, int edge, struct quadrature *out);
 /* Over all patches of a cell: exact for its mass matrix, or just enough for a step. */
 void gap_quadrature(const struct scheme *scheme, int32_t cell, bool exact, struct quadrature *out);
+/* The same over a list of its patches, less another list. */
+struct patch_list {
+    rodeo_patch *patch;
+    int32_t count;
+};
+void difference_quadrature(const struct scheme *scheme, int32_t cell, struct patch_list whole,
+                           struct patch_list less, bool exact, struct quadrature *out);
 /* On a patch's curve; it has no points if that has no length. */
 void curve_quadrature(const struct scheme *scheme, const rodeo_patch *patch,
                       struct quadrature *out);
@@ -117,6 +123,20 @@ void merging_add_ring_outflow(const struct scheme *scheme, int32_t cell, bool cu
 /* Widens the candidates of a cluster from the triangles to their patches. */
 void merging_correct(const struct scheme *scheme, int level);
 
+/* slivers.c: what lies between the cells, with their patches, and the true boundary. */
+bool slivers_create(struct scheme *scheme, struct error *error);
+/* The integrals of the modes over the slivers of an owned cell, over its triangle's area and times
+ * the radius in an axisymmetric flow; NULL if it has none. */
+const double *sliver_moments(const struct scheme *scheme, int32_t cell);
+/* The same, but NULL unless they count as part of the cell: see scheme_covers. */
+const double *covered_moments(const struct scheme *scheme, int32_t cell);
+/* Over those slivers, and exact for the mass matrix; it has no points if there are none. */
+void covered_quadrature(const struct scheme *scheme, int32_t cell, struct quadrature *out);
+
+/* rod/mass.c: the constraint RODEO_KEEP_MASS, on a cluster's candidates or on all of a residual. */
+void mass_keep(const struct scheme *scheme, int level);
+void mass_keep_in_rates(const struct scheme *scheme, double *rate);
+
 /* faces.c: the fluxes through the boundary. */
 /* A face, or a patch's curve. */
 struct segment {
@@ -124,7 +144,8 @@ struct segment {
     double (*flux)[VARS];
     double (*jump)[VARS]; /* in a viscous flow, like the flux */
     double penalty;
-    double speed; /* of its fastest data at time 0 */
+    const struct carried *carried; /* NULL if friction's rule holds on the segment itself */
+    double speed;                  /* of its fastest data at time 0 */
 };
 
 void faces_create(struct scheme *scheme);
@@ -155,6 +176,8 @@ void diffusion_shorten_steps(const struct scheme *scheme, int level);
 
 /* friction.c: viscous flow at the boundary. */
 bool friction_create(struct scheme *scheme, struct error *error);
+/* Shifts the mismatches at a chord's wall points to its own. */
+const struct carried *friction_of_chord(struct scheme *scheme, const rodeo_site *site);
 /* Adds the viscous part to the flux of a batch's i-th segment, and fills its jumps. */
 void friction_add(const struct scheme *scheme, const rodeo_boundary_batch *batch, int32_t i,
                   const double *tau, const double *weight, const struct segment *segment);
@@ -163,6 +186,10 @@ void friction_add(const struct scheme *scheme, const rodeo_boundary_batch *batch
  * is the scheme, or a copy with another state. */
 void shock_stress_add(struct scheme *scheme, const struct scheme *solution, const double *viscosity,
                       double *rate);
+
+/* measures.c: as scheme_cell_totals, for any modes. */
+void scheme_totals_of(const struct scheme *scheme, int32_t cell, const double (*modes)[VARS],
+                      double totals[VARS]);
 
 /* loads.c */
 void loads_create(struct scheme *scheme);

@@ -171,12 +171,28 @@ void gap_quadrature(const struct scheme *scheme, int32_t cell, bool exact, struc
     quadrature_finish(scheme, cell, out);
 }
 
+void difference_quadrature(const struct scheme *scheme, int32_t cell, struct patch_list whole,
+                           struct patch_list less, bool exact, struct quadrature *out) {
+    for (int pass = 0; pass < 2; pass++) {
+        int points = 0;
+        for (int32_t i = 0; i < less.count; i++)
+            points = add_patch_points(scheme, less.patch + i, exact, points, pass ? out : NULL);
+        for (int p = 0; pass && p < points; p++)
+            out->set.weight[p] *= -1;
+        for (int32_t i = 0; i < whole.count; i++)
+            points = add_patch_points(scheme, whole.patch + i, exact, points, pass ? out : NULL);
+        if (!pass)
+            quadrature_init(out, points, scheme->element.modes);
+    }
+    quadrature_finish(scheme, cell, out);
+}
+
 void curve_quadrature(const struct scheme *scheme, const rodeo_patch *patch,
                       struct quadrature *out) {
     const int32_t cell = scheme->mesh->face[patch->face].cell;
     /* On a ring, even a constant flux has the radius for a weight. */
-    const int degree =
-        scheme->element.degree + (scheme->problem->axisymmetric && scheme->element.degree == 0);
+    const int degree = scheme->element.degree + (scheme->problem->axisymmetric &&
+                                                 scheme->element.degree == 0 && patch->degree > 1);
     const int count = points_along(degree, patch, false);
     double s[MAX_GAUSS], weight[MAX_GAUSS], length = 0;
     gauss_rule(count, s, weight);

@@ -228,6 +228,7 @@ void pass_fluxes_up(const struct scheme *scheme, int level) {
 void scheme_commit(struct scheme *scheme, int level) {
     struct cluster *cluster = &scheme->layout.cluster[level];
     rings_balance(scheme, level);
+    mass_keep(scheme, level);
     cluster->current = !cluster->current;
     for (int32_t block = cluster->blocks.first; block < cluster->blocks.end; block++)
         if (scheme->solution.changed[block]) {

@@ -106,11 +106,11 @@ void scheme_residual(struct scheme *scheme, const struct limiting *limiting, int
         if (holds_owned_cell(scheme, slot))
             scheme_get_candidate(&copy, cell, MODES_IN(scheme, rate, cell));
     }
-    if (!held)
-        return;
     SCOPED double *own =
-        options & RESIDUAL_FOLLOW ? limiting_find_viscosity(limiting, &copy) : NULL;
-    shock_stress_add(scheme, &copy, own ? own : held, rate);
+        held && options & RESIDUAL_FOLLOW ? limiting_find_viscosity(limiting, &copy) : NULL;
+    if (held)
+        shock_stress_add(scheme, &copy, own ? own : held, rate);
+    mass_keep_in_rates(&copy, rate);
 }
 
 static void add_once(struct list *cells, int32_t first, int32_t cell) {

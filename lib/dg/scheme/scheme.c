@@ -21,9 +21,11 @@ static bool create_parts(struct scheme *scheme, struct error *error) {
         return false;
     rings_create(scheme);
     diffusion_create(scheme);
+    if (!slivers_create(scheme, error) || !friction_create(scheme, error))
+        return false;
     faces_create(scheme);
     loads_create(scheme);
-    return friction_create(scheme, error) && physics_is_sound(scheme->physics, error);
+    return scheme_plugins_go_on(scheme, error) && physics_is_sound(scheme->physics, error);
 }
 
 struct scheme *scheme_create(const struct problem *problem, const struct domain *domain,

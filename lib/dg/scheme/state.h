@@ -175,6 +175,7 @@ struct scheme {
     struct treatments *treatments;
     struct faces *faces;
     struct merging *merging;
+    struct slivers *slivers;
     struct loads *loads;
     struct source *source;             /* or NULL */
     struct state_source *state_source; /* or NULL */

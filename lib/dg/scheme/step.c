@@ -77,6 +77,8 @@ bool step_advance(struct scheme *scheme, struct limiting *limiting, double time,
             scheme_commit(scheme, level);
         }
     }
+    if (!scheme_plugins_go_on(scheme, error))
+        scheme->timing.extremes[0].crossing = -1; /* which the other ranks hear of */
     if (choose_time_step(scheme))
         return true;
     halo_finish(scheme->domain->halo);

@@ -1,25 +1,51 @@
 /* The instances of boundary plugins, and the services of rodeo/boundary.h. */
 #include "base/blas.h"
-#include "dg/scheme/parts.h"
+#include "dg/scheme/rod/rod.h"
 
-struct treatment {
-    struct instance *instance;
-    rodeo_boundary services;
-};
+#include <stdio.h>
 
-struct treatments {
-    struct treatment *of; /* by boundary */
-    rodeo_patch *patch;
-    int32_t patches;
-    struct range *patches_of; /* by face */
-    bool *needed;             /* by cell */
-    const char *misuse;       /* of a service, by the plugin that is being set up */
-};
+void treatment_misuse(const rodeo_boundary *boundary, const char *how) {
+    const rodeo_host *host = scheme_treatment(boundary->internal, boundary->index)->host;
+    host->fail(host, RODEO_BAD_INPUT, "the plugin is faulty: %s", how);
+}
+
+bool treatment_is_setting_up(const rodeo_boundary *boundary, const char *service) {
+    if (((const struct scheme *)boundary->internal)->treatments->phase == SETTING_UP)
+        return true;
+    char how[80];
+    snprintf(how, sizeof how, "%s serves only `setup`", service);
+    treatment_misuse(boundary, how);
+    return false;
+}
+
+static bool share_a_vertex(const rodeo_mesh *mesh, int32_t a, int32_t b) {
+    for (int i = 0; i < 9; i++)
+        if (mesh->vertex[mesh->corner[a][i / 3]] == mesh->vertex[mesh->corner[b][i % 3]])
+            return true;
+    return false;
+}
+
+static bool is_near_boundary(const rodeo_mesh *mesh, int32_t cell, int32_t boundary) {
+    for (int corner = 0; corner < 3; corner++) {
+        const int32_t vertex = mesh->vertex[mesh->corner[cell][corner]];
+        for (int32_t i = 3 * mesh->ring_first[vertex]; i < 3 * mesh->ring_first[vertex + 1]; i++) {
+            const int32_t face = edge_face(mesh, mesh->ring[i / 3], i % 3);
+            if (face >= 0 && mesh->face[face].boundary == boundary)
+                return true;
+        }
+    }
+    return false;
+}
 
 static void need_cell(const rodeo_boundary *boundary, int32_t cell) {
     struct scheme *scheme = boundary->internal;
+    if (!treatment_is_setting_up(boundary, "need_cell"))
+        return;
     if (cell < 0 || cell >= scheme->mesh->cells)
-        scheme->treatments->misuse = "need_cell was given a cell that is not in the mesh";
+        treatment_misuse(boundary, "need_cell was given a cell that is not in the mesh");
+    else if (!is_near_boundary(scheme->mesh, cell, boundary->index))
+        treatment_misuse(boundary, "need_cell was given a cell that shares no vertex with the "
+                                   "cell of any of its faces");
     else
         scheme->layout.keeps_predictor[cell] = scheme->treatments->needed[cell] = true;
 }
@@ -43,8 +69,13 @@ static const char *patch_fault(const rodeo_boundary *boundary, const rodeo_patch
 
 static void add_patch(const rodeo_boundary *boundary, const rodeo_patch *patch) {
     struct treatments *all = ((struct scheme *)boundary->internal)->treatments;
-    if (all->misuse || (all->misuse = patch_fault(boundary, patch)))
+    if (!treatment_is_setting_up(boundary, "add_patch"))
         return;
+    const char *fault = patch_fault(boundary, patch);
+    if (fault) {
+        treatment_misuse(boundary, fault);
+        return;
+    }
     struct range *range = &all->patches_of[patch->face];
     if (range->first == range->end)
         range->first = all->patches;
@@ -71,11 +102,30 @@ static void retime(int degree, double offset, double scale, double (*terms)[VARS
     }
 }
 
+static const char *predictor_fault(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                                   int32_t i, int32_t cell) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    if (scheme->treatments->phase != FINDING_FLUXES)
+        return "predictor serves only `ghost` and `flux`";
+    if (i < 0 || i >= batch->faces)
+        return "predictor was given a face that is not in the batch; i counts from 0";
+    const int32_t own = mesh->face[batch->face[i]].cell;
+    if (cell == own)
+        return NULL;
+    if (cell < 0 || cell >= mesh->cells || !share_a_vertex(mesh, cell, own))
+        return "predictor was given a cell that shares no vertex with the face's";
+    return scheme->layout.keeps_predictor[cell]
+               ? NULL
+               : "predictor was given a cell that `setup` has not passed to need_cell";
+}
+
 static void predictor(const rodeo_boundary *boundary, const rodeo_boundary_batch *batch, int32_t i,
                       int32_t cell, double (*terms)[VARS]) {
     const struct scheme *scheme = boundary->internal;
-    if (!scheme->layout.keeps_predictor[cell]) { /* NaN fails the run at this face */
-        memset(terms, 0xff, scheme->element.terms * sizeof *terms);
+    const char *fault = predictor_fault(scheme, batch, i, cell);
+    if (fault) {
+        treatment_misuse(boundary, fault);
+        memset(terms, 0, scheme->element.terms * sizeof *terms);
         return;
     }
     memcpy(terms, kept_predictor(scheme, cell), scheme->element.terms * sizeof *terms);
@@ -103,6 +153,43 @@ static void classical(const rodeo_boundary *boundary, int32_t index, size_t coun
     condition_ghost(scheme->physics->conditions, index, &batch, ghost);
 }
 
+/* In whole vectors, as everywhere: a plugin's scalar remainder loop might round differently. */
+static void case_flux(const rodeo_boundary *boundary, const rodeo_flux_batch *batch) {
+    _Alignas(64) double left[VARS][BATCH_POINTS], right[VARS][BATCH_POINTS];
+    _Alignas(64) double flux[VARS][BATCH_POINTS], nx[BATCH_POINTS], ny[BATCH_POINTS];
+    for (size_t first = 0; first < batch->count; first += BATCH_POINTS) {
+        const size_t count =
+            batch->count - first < BATCH_POINTS ? batch->count - first : BATCH_POINTS;
+        for (size_t i = 0; i < PADDED(count); i++) {
+            const size_t from = first + (i < count ? i : 0);
+            nx[i] = batch->nx[from];
+            ny[i] = batch->ny[from];
+            for (int v = 0; v < VARS; v++) {
+                left[v][i] = batch->left[v][from];
+                right[v][i] = batch->right[v][from];
+            }
+        }
+        scheme_flux(boundary->internal,
+                    &(rodeo_flux_batch){sizeof *batch, PADDED(count), BY_VARIABLE(left),
+                                        BY_VARIABLE(right), nx, ny, BY_VARIABLE(flux)});
+        for (int v = 0; v < VARS; v++)
+            memcpy(batch->flux[v] + first, flux[v], count * sizeof(double));
+    }
+}
+
+static const rodeo_rod toolbox = {.size = sizeof toolbox,
+                                  .add_curves = rod_add_curves,
+                                  .add_chords = rod_add_chords,
+                                  .face_site = rod_face_site,
+                                  .chord_site = rod_chord_site,
+                                  .stencil = rod_stencil,
+                                  .terms = rod_terms,
+                                  .polynomials = rod_polynomials,
+                                  .least_change = rod_least_change,
+                                  .pseudo_inverse = rod_pseudo_inverse,
+                                  .solve = rod_solve,
+                                  .orthonormalise = rod_orthonormalise};
+
 static bool set_up(struct scheme *scheme, int32_t index, struct error *error) {
     const struct factory *plugin = &scheme->problem->treatment[index];
     struct treatment *treatment = &scheme->treatments->of[index];
@@ -126,21 +213,20 @@ static bool set_up(struct scheme *scheme, int32_t index, struct error *error) {
                                            .add_patch = add_patch,
                                            .predictor = predictor,
                                            .data = boundary_data,
-                                           .classical = classical};
+                                           .classical = classical,
+                                           .rod = &toolbox,
+                                           .flux = case_flux};
+    treatment->first_patch = scheme->treatments->patches;
     const rodeo_boundary_ops *ops = treatment->instance->plugin->ops;
     /* It may call LAPACK. blas_enter would hide the number of threads, which it may ask for. */
     blas_lock();
     const rodeo_status status = ops->setup(treatment->instance->self, &treatment->services);
     blas_unlock();
-    if (!instance_check(treatment->instance, status, error))
-        return false;
     if (treatment->services.times < scheme->element.times || treatment->services.times > MAX_TIMES)
-        scheme->treatments->misuse =
-            "setup may only raise `times`, to RODEO_MAX_DEGREE + 1 at most";
-    if (scheme->treatments->misuse)
-        return bad_input(error, "%s: plugin \"%s\" is faulty: %s", plugin->key, plugin->name,
-                         scheme->treatments->misuse);
-    return true;
+        treatment_misuse(&treatment->services,
+                         "setup may only raise `times`, to RODEO_MAX_DEGREE + 1 at most");
+    return instance_check(treatment->instance,
+                          status != RODEO_OK ? status : treatment->instance->failure.status, error);
 }
 
 /* Each side of a patch must have a patch behind it. */
@@ -179,7 +265,16 @@ bool treatments_create(struct scheme *scheme, struct error *error) {
     for (int32_t b = 0; b < mesh->boundaries; b++)
         if (mesh->boundary[b].shaped && !set_up(scheme, b, error))
             return false;
+    scheme->treatments->phase = IDLE;
     return check_patch_sides(scheme, error);
+}
+
+bool scheme_plugins_go_on(const struct scheme *scheme, struct error *error) {
+    for (int32_t b = 0; b < scheme->mesh->boundaries; b++)
+        if (!instance_goes_on(condition_instance(scheme->physics->conditions, b), error) ||
+            !instance_goes_on(scheme_treatment(scheme, b), error))
+            return false;
+    return true;
 }
 
 const struct instance *scheme_treatment(const struct scheme *scheme, int32_t boundary) {
@@ -194,11 +289,6 @@ bool scheme_treatment_allows_troubled(const struct scheme *scheme, int32_t bound
         if (scheme->mesh->face[scheme->treatments->patch[i].face].boundary == boundary)
             return false;
     return ((const rodeo_boundary_ops *)treatment->instance->plugin->ops)->subcell_flux != NULL;
-}
-
-int treatment_times(const struct scheme *scheme, int32_t boundary) {
-    const struct treatment *treatment = &scheme->treatments->of[boundary];
-    return treatment->instance ? treatment->services.times : scheme->element.times;
 }
 
 bool treatment_needs(const struct scheme *scheme, int32_t cell) {

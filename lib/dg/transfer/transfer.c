@@ -124,17 +124,13 @@ static void exchange(struct move *move) {
     }
 }
 
-/* Without patches a scheme covers only its triangles, whose area changes with the mesh. */
+/* Otherwise a scheme covers only its triangles, whose area changes with the mesh. */
 static bool covers_the_fluid(struct discretization to) {
     const rodeo_mesh *mesh = to.domain->mesh;
     double covers = 1;
-    for (int32_t face = 0; face < mesh->faces; face++) {
-        int32_t patches = 0;
-        scheme_patches(to.scheme, face, &patches);
-        if (mesh->face[face].cell < mesh->owned && patches == 0 &&
-            mesh->boundary[mesh->face[face].boundary].shaped)
+    for (int32_t face = 0; face < mesh->faces; face++)
+        if (mesh->face[face].cell < mesh->owned && !scheme_covers(to.scheme, face))
             covers = 0;
-    }
     return over_ranks(REDUCE_MIN, covers) > 0;
 }
 

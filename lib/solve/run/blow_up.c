@@ -90,6 +90,9 @@ static void advise(const struct solver *solver, struct error *error) {
 
 bool blow_up(const struct solver *solver, struct error *error) {
     struct error cause = *error, doubt;
+    if (!ranks_agree(scheme_plugins_go_on(solver->scheme, &cause), &cause))
+        return failure(error, PLUGIN_FAILED " in step %" PRId64 ": %s", solver->clock.steps + 1,
+                       cause.message);
     if (!ranks_agree(physics_is_sound(&solver->physics, &cause), &cause))
         return failure(error, BLEW_UP " in step %" PRId64 ": %s", solver->clock.steps + 1,
                        cause.message);

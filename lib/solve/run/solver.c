@@ -181,12 +181,23 @@ void solver_solution_changed(struct solver *solver) {
         solver->integration->by->forget(solver->integration->self);
 }
 
+void solver_solution_restored(struct solver *solver) {
+    scheme_solution_changed(solver->scheme);
+    double slivers[VARS] = {0};
+    if (!solver->seen.with_slivers)
+        scheme_sliver_totals(solver->scheme, slivers);
+    for (int v = 0; v < VARS; v++)
+        solver->seen.initial_totals[v] += slivers[v];
+}
+
 static void persist_statistics(struct solver *solver, struct archive *archive) {
     struct statistics *seen = &solver->seen;
     for (int v = 0; v < VARS; v++) {
         SCOPED char *name = format_text("clock.initial_%s", VARIABLE_NAME(v));
         archive_number(archive, name, &seen->initial_totals[v]);
     }
+    seen->with_slivers = archive->save != NULL;
+    archive_count(archive, "totals_with_slivers", &seen->with_slivers);
     archive_number(archive, "clock.minimum_rho", &seen->minimum[0]);
     archive_number(archive, "clock.minimum_p", &seen->minimum[1]);
     archive_count(archive, "clock.troubled_last", &seen->troubled_last);

@@ -46,13 +46,12 @@ static void passage_terms(void *context, const rodeo_traction *point, double *te
             own->mass * (log(point->pressure) - gamma * log(state[RHO])) / (gamma - 1);
 }
 
-/* A treatment without patches lets some gas through its faces, and more the faster it moves. */
+/* Most treatments let some gas through their faces, and more the faster it moves. */
 static bool has_leaky_walls(const struct solver *solver) {
     const rodeo_mesh *mesh = solver->mesh;
     bool leaky = false;
-    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
-        leaky |= mesh->boundary[face->boundary].shaped &&
-                 !scheme_merged_moments(solver->scheme, face->cell);
+    for (int32_t face = 0; face < mesh->faces; face++)
+        leaky |= mesh->face[face].cell < mesh->owned && scheme_leaks(solver->scheme, face);
     return over_ranks(REDUCE_MAX, leaky) > 0;
 }
 

@@ -1,7 +1,6 @@
 /* Tabulates, once, what a corrector needs of each face. */
 #include "corrector.h"
 
-#include <math.h>
 #include <string.h>
 
 rodeo_status corrector_create(const rodeo_host *host, void **self) {
@@ -34,7 +33,7 @@ void corrector_warn(const struct corrector *corrector, const char *risk) {
     const rodeo_boundary *boundary = corrector->boundary;
     corrector->host->log(corrector->host, RODEO_WARNING,
                          "on boundary \"%s\" this treatment is unstable: %s; use \"treatment\": "
-                         "\"extended\"",
+                         "\"rod-chord\" or \"extended\"",
                          boundary->mesh->boundary[boundary->index].name, risk);
 }
 
@@ -42,34 +41,6 @@ bool corrector_serves(const struct corrector *corrector, int32_t face) {
     const rodeo_mesh *mesh = corrector->boundary->mesh;
     return mesh->face[face].boundary == corrector->boundary->index &&
            mesh->face[face].cell < mesh->owned;
-}
-
-void face_point(const rodeo_mesh *mesh, int32_t face, double along, double point[2]) {
-    const int32_t *corner = mesh->corner[mesh->face[face].cell];
-    int edge = mesh->face[face].edge;
-    const double *from = mesh->node[corner[edge]], *to = mesh->node[corner[(edge + 1) % 3]];
-    for (int d = 0; d < 2; d++)
-        point[d] = from[d] + along * (to[d] - from[d]);
-}
-
-void face_normal(const rodeo_mesh *mesh, int32_t face, double normal[2]) {
-    double from[2], to[2];
-    face_point(mesh, face, 0, from);
-    face_point(mesh, face, 1, to);
-    const double length = hypot(to[0] - from[0], to[1] - from[1]);
-    normal[0] = (to[1] - from[1]) / length;
-    normal[1] = (from[0] - to[0]) / length;
-}
-
-void corrector_points(const struct corrector *corrector, int32_t face, double (*point)[2],
-                      rodeo_wall_point *wall) {
-    const rodeo_mesh *mesh = corrector->boundary->mesh;
-    double along[MAX_POINTS], weight[MAX_POINTS];
-    corrector->boundary->basis->gauss(corrector->points, along, weight);
-    for (int p = 0; p < corrector->points; p++) {
-        face_point(mesh, face, along[p], point[p]);
-        mesh->project(mesh, face, point[p][0], point[p][1], &wall[p]);
-    }
 }
 
 /* A face's tables are one piece of memory, which a step reads from end to end. */
@@ -104,35 +75,20 @@ static struct face_tables *allocate_tables(const struct corrector *corrector) {
     return memcpy(memory, &tables, sizeof tables);
 }
 
-/* Enters the values of the cell's modes at one point in a table, in the face's basis. */
-static void enter(const struct corrector *corrector, const struct face_tables *tables,
-                  const double *mode, double *column) {
-    int modes = RODEO_MODES(corrector->boundary->degree), row = padded(corrector->points);
-    for (int i = 0; i < modes; i++) {
-        if (!tables->stencil)
-            column[i * row] = mode[i];
-        else
-            for (int j = 0; j <= i; j++)
-                column[i * row] += tables->stencil->basis[i * modes + j] * mode[j];
-    }
-}
-
 static void tabulate_point(const struct corrector *corrector, struct face_tables *tables,
-                           int32_t cell, int p, const double point[2],
-                           const rodeo_wall_point *wall) {
+                           const rodeo_site *site, int p) {
     const rodeo_boundary *boundary = corrector->boundary;
+    const rodeo_wall_point *wall = &site->wall[p];
+    const int modes = RODEO_MODES(boundary->degree), row = padded(corrector->points);
     double value[RODEO_MAX_MODES], dx[RODEO_MAX_MODES], dy[RODEO_MAX_MODES];
-    boundary->basis->modes(boundary->mesh, cell, boundary->degree, wall->x, wall->y, value, dx, dy);
-    enter(corrector, tables, value, tables->at_wall + p);
-    if (tables->slope) {
-        for (int i = 0; i < RODEO_MODES(boundary->degree); i++)
-            value[i] = dx[i] * wall->nx + dy[i] * wall->ny;
-        enter(corrector, tables, value, tables->slope + p);
-    }
-    if (tables->at_face) {
-        boundary->basis->modes(boundary->mesh, cell, boundary->degree, point[0], point[1], value,
-                               NULL, NULL);
-        enter(corrector, tables, value, tables->at_face + p);
+    boundary->basis->modes(boundary->mesh, site->cell, boundary->degree, wall->x, wall->y, value,
+                           dx, dy);
+    for (int i = 0; i < modes; i++) {
+        tables->at_wall[i * row + p] = value[i];
+        if (tables->slope)
+            tables->slope[i * row + p] = dx[i] * wall->nx + dy[i] * wall->ny;
+        if (tables->at_face)
+            tables->at_face[i * row + p] = site->at_point[p * modes + i];
     }
     tables->nx[p] = wall->nx;
     tables->ny[p] = wall->ny;
@@ -144,18 +100,14 @@ static void tabulate_point(const struct corrector *corrector, struct face_tables
     }
 }
 
-struct face_tables *corrector_add(struct corrector *corrector, int32_t face,
-                                  const struct stencil *stencil) {
-    double point[MAX_POINTS][2];
-    rodeo_wall_point wall[MAX_POINTS];
-    corrector_points(corrector, face, point, wall);
-    struct face_tables *tables = corrector->tables[face] = allocate_tables(corrector);
+struct face_tables *corrector_add(struct corrector *corrector, const rodeo_site *site,
+                                  const rodeo_stencil *stencil) {
+    struct face_tables *tables = corrector->tables[site->face] = allocate_tables(corrector);
     tables->stencil = stencil;
     if (corrector->host->viscous)
         tables->carry = corrector->host->allocate(corrector->host, 1, sizeof *tables->carry);
-    int32_t cell = corrector->boundary->mesh->face[face].cell;
     for (int p = 0; p < corrector->points; p++)
-        tabulate_point(corrector, tables, cell, p, point[p], &wall[p]);
+        tabulate_point(corrector, tables, site, p);
     return tables;
 }
 

@@ -4,12 +4,12 @@
 #ifndef BOUNDARY_CORRECTOR_H
 #define BOUNDARY_CORRECTOR_H
 
-#include <rodeo/boundary.h>
+#include <rodeo/rod.h>
 #include <rodeo/viscous.h>
 
 #include <stdbool.h>
 
-enum { MAX_POINTS = RODEO_MAX_DEGREE + 1 };
+enum { MAX_POINTS = RODEO_MAX_POINTS };
 
 /* Rows of per-face tables are padded with zeros to whole vectors. */
 enum { LANES = 4 };
@@ -19,21 +19,11 @@ static inline int padded(int count) { return (count + LANES - 1) / LANES * LANES
  * and slopes of wall.c. NOT_A_WALL is for the other conditions. */
 enum wall { NOT_A_WALL, WALL_NORMAL, WALL_MIXED };
 
-/* The cells that a face's polynomial is fitted to, and the basis in which it is written. */
-struct stencil {
-    int count;
-    int32_t *member;
-    /* Row i, of RODEO_MODES(degree) values, gives function i in the cell's modes. */
-    double *basis;
-    /* A square matrix for each member: row i gives coefficient i from that member's modes. */
-    double *fit;
-};
-
 /* What is tabulated for one face. "Wall points" are the projections of its Gauss points. */
 struct face_tables {
-    const struct stencil *stencil; /* NULL for the cell's predictor */
-    /* [function][point]: the basis at the wall points, its normal derivative there (mixed walls
-     * only), and the basis at the face's points (stencils only). */
+    const rodeo_stencil *stencil; /* NULL for the cell's predictor */
+    /* [mode][point]: the modes at the wall points, their normal derivatives there (mixed walls
+     * only), and the modes at the face's points (stencils only). */
     double *at_wall, *slope, *at_face;
     double *nx, *ny, *curvature, *data[RODEO_VARS]; /* at the wall points */
     const double *gain[RODEO_VARS];                 /* [input][output] for each variable */
@@ -64,16 +54,9 @@ void corrector_start(struct corrector *corrector, rodeo_boundary *boundary, enum
 void corrector_warn(const struct corrector *corrector, const char *risk);
 /* Does the host ask this instance for the face's ghost states? */
 bool corrector_serves(const struct corrector *corrector, int32_t face);
-/* The point at a fraction of a face. */
-void face_point(const rodeo_mesh *mesh, int32_t face, double along, double point[2]);
-/* Its unit normal, out of the fluid. */
-void face_normal(const rodeo_mesh *mesh, int32_t face, double normal[2]);
-/* The Gauss points of a face and their projections. */
-void corrector_points(const struct corrector *corrector, int32_t face, double (*point)[2],
-                      rodeo_wall_point *wall);
 /* Makes a face's tables, all but its gain. `stencil` may be NULL. */
-struct face_tables *corrector_add(struct corrector *corrector, int32_t face,
-                                  const struct stencil *stencil);
+struct face_tables *corrector_add(struct corrector *corrector, const rodeo_site *site,
+                                  const rodeo_stencil *stencil);
 
 /* The callbacks of rodeo_boundary_ops. */
 void corrector_ghost(const void *self, const rodeo_boundary_batch *batch,

@@ -6,11 +6,7 @@
  * A reconstruction in space alone is the same with a single time node. */
 #include "rod.h"
 
-#include <lapacke.h>
 #include <math.h>
-
-/* Constraints at projections that all but coincide count as one. */
-#define RANK_TOLERANCE 1e-6
 
 enum { MAX_SAMPLES = MAX_POINTS * MAX_POINTS, MAX_CONSTRAINTS = RODEO_MAX_MODES };
 
@@ -18,12 +14,10 @@ enum { MAX_SAMPLES = MAX_POINTS * MAX_POINTS, MAX_CONSTRAINTS = RODEO_MAX_MODES 
 struct problem {
     const struct rod *rod;
     const rodeo_boundary *boundary;
-    int32_t cell;
+    const rodeo_site *site;
     const double *basis;
     int time_degree, functions;
     int top; /* the constraints' degree */
-    double point[MAX_POINTS][2];
-    rodeo_wall_point wall[MAX_POINTS];
 };
 
 /* Orthonormal on [0, 1]. */
@@ -50,18 +44,22 @@ struct robin {
     double alpha, bx, by;
 };
 
-/* Taylor monomials about the cell's centre, scaled by the distance to its farthest corner. */
+/* Taylor monomials about the cell's centre, scaled by the diameter of its incircle. */
 static void taylor_functions(const struct problem *problem, const double at[2], struct robin op,
                              double *out) {
     const rodeo_mesh *mesh = problem->boundary->mesh;
-    const int32_t *corner = mesh->corner[problem->cell];
-    double center[2] = {0, 0}, h = 0;
-    for (int c = 0; c < 3; c++)
-        for (int d = 0; d < 2; d++)
-            center[d] += mesh->node[corner[c]][d] / 3;
-    for (int c = 0; c < 3; c++)
-        h = fmax(h,
-                 hypot(mesh->node[corner[c]][0] - center[0], mesh->node[corner[c]][1] - center[1]));
+    const int32_t *corner = mesh->corner[problem->site->cell];
+    const double *p[3] = {mesh->node[corner[0]], mesh->node[corner[1]], mesh->node[corner[2]]};
+    double center[2] = {0, 0}, twice_area = 0, perimeter = 0;
+    for (int c = 0; c < 3; c++) {
+        const double *from = p[c], *to = p[(c + 1) % 3];
+        center[0] += from[0] / 3;
+        center[1] += from[1] / 3;
+        twice_area +=
+            (from[0] - p[0][0]) * (to[1] - from[1]) - (from[1] - p[0][1]) * (to[0] - from[0]);
+        perimeter += hypot(to[0] - from[0], to[1] - from[1]);
+    }
+    const double h = 2 * twice_area / perimeter;
     double x = (at[0] - center[0]) / h, y = (at[1] - center[1]) / h;
     for (int total = 0; total <= problem->boundary->degree; total++)
         for (int a = total, b = 0; a >= 0; a--, b++)
@@ -75,8 +73,8 @@ static void orthonormal_functions(const struct problem *problem, const double at
     const rodeo_boundary *boundary = problem->boundary;
     int modes = RODEO_MODES(boundary->degree);
     double value[RODEO_MAX_MODES], dx[RODEO_MAX_MODES], dy[RODEO_MAX_MODES];
-    boundary->basis->modes(boundary->mesh, problem->cell, boundary->degree, at[0], at[1], value, dx,
-                           dy);
+    boundary->basis->modes(boundary->mesh, problem->site->cell, boundary->degree, at[0], at[1],
+                           value, dx, dy);
     for (int i = 0; i < modes; i++) {
         out[i] = 0;
         for (int j = 0; j <= i; j++)
@@ -104,12 +102,11 @@ static struct robin constraint_operator(enum constraint constraint, const rodeo_
     return (struct robin){constraint == ROBIN ? -wall->curvature : 0, wall->nx, wall->ny};
 }
 
-/* Column by column, as LAPACK wants them. */
 struct system {
     int constraints;
-    double matrix[RODEO_MAX_TERMS][MAX_CONSTRAINTS];
-    /* The moments of a unit mismatch at each sample; after the solve, the change that it needs. */
-    double change[MAX_SAMPLES][RODEO_MAX_TERMS];
+    double rows[MAX_CONSTRAINTS * RODEO_MAX_TERMS];
+    /* The moments of a unit mismatch at each sample, and the change that it needs. */
+    double moments[MAX_SAMPLES][MAX_CONSTRAINTS], change[MAX_SAMPLES][RODEO_MAX_TERMS];
 };
 
 static void assemble(const struct problem *problem, enum constraint constraint,
@@ -120,7 +117,7 @@ static void assemble(const struct problem *problem, enum constraint constraint,
     problem->boundary->basis->gauss(nodes, time, time_weight);
     for (int sample = 0; sample < nodes * points; sample++) {
         int g = sample / points, p = sample % points, c = 0;
-        const rodeo_wall_point *wall = &problem->wall[p];
+        const rodeo_wall_point *wall = &problem->site->wall[p];
         double row[RODEO_MAX_TERMS] = {0};
         functions(problem, (double[2]){wall->x, wall->y}, time[g],
                   constraint_operator(constraint, wall), row);
@@ -128,9 +125,9 @@ static void assemble(const struct problem *problem, enum constraint constraint,
             for (int j = 0; j + k <= problem->top; j++, c++) {
                 double moment =
                     time_weight[g] * legendre(k, time[g]) * weight[p] * legendre(j, along[p]);
-                system->change[sample][c] = moment;
+                system->moments[sample][c] = moment;
                 for (int f = 0; f < problem->functions; f++)
-                    system->matrix[f][c] += moment * row[f];
+                    system->rows[c * problem->functions + f] += moment * row[f];
             }
         system->constraints = c;
     }
@@ -143,7 +140,8 @@ static const double *tabulate(const struct problem *problem, const struct system
         corrector->host->allocate(corrector->host, (size_t)corrector->inputs * row, sizeof(double));
     for (int output = 0; output < corrector->outputs; output++) {
         double value[RODEO_MAX_TERMS] = {0};
-        functions(problem, problem->point[output % corrector->points],
+        const rodeo_wall_point *point = &problem->site->point[output % corrector->points];
+        functions(problem, (double[2]){point->x, point->y},
                   corrector->time[output / corrector->points], (struct robin){.alpha = 1}, value);
         for (int input = 0; input < corrector->inputs; input++)
             for (int f = 0; f < problem->functions; f++)
@@ -152,39 +150,39 @@ static const double *tabulate(const struct problem *problem, const struct system
     return gain;
 }
 
-static struct problem problem_of(const struct rod *rod, int32_t face, const double *basis,
+static struct problem problem_of(const struct rod *rod, const rodeo_site *site, const double *basis,
                                  bool space_time) {
     const rodeo_boundary *boundary = rod->corrector->boundary;
     int degree = boundary->degree;
-    struct problem problem = {
+    return (struct problem){
         .rod = rod,
         .boundary = boundary,
-        .cell = boundary->mesh->face[face].cell,
+        .site = site,
         .basis = basis,
         .time_degree = space_time ? degree : 0,
         .functions = space_time ? RODEO_TERMS(degree) : RODEO_MODES(degree),
         .top = degree,
     };
-    corrector_points(rod->corrector, face, problem.point, problem.wall);
-    return problem;
 }
 
 /* `system` is zero on entry. */
 static bool solve(const struct problem *problem, enum constraint constraint,
                   struct system *system) {
     assemble(problem, constraint, system);
-    double singular[MAX_CONSTRAINTS];
-    lapack_int rank;
-    return system->constraints == 0 ||
-           LAPACKE_dgelss(LAPACK_COL_MAJOR, system->constraints, problem->functions,
-                          (problem->time_degree + 1) * (problem->boundary->degree + 1),
-                          *system->matrix, MAX_CONSTRAINTS, *system->change, RODEO_MAX_TERMS,
-                          singular, RANK_TOLERANCE, &rank) == 0;
+    double least[RODEO_MAX_TERMS * MAX_CONSTRAINTS];
+    if (!problem->boundary->rod->least_change(problem->functions, system->constraints, system->rows,
+                                              NULL, NULL, least))
+        return false;
+    for (int sample = 0; sample < (problem->time_degree + 1) * (problem->boundary->degree + 1);
+         sample++)
+        rodeo_multiply(problem->functions, system->constraints, 1, least, system->moments[sample],
+                       system->change[sample]);
+    return true;
 }
 
-const double *gain_create(const struct rod *rod, int32_t face, const double *basis,
+const double *gain_create(const struct rod *rod, const rodeo_site *site, const double *basis,
                           enum constraint constraint) {
-    const struct problem problem = problem_of(rod, face, basis, rod->space_time);
+    const struct problem problem = problem_of(rod, site, basis, rod->space_time);
     struct system system = {0};
     return solve(&problem, constraint, &system) ? tabulate(&problem, &system) : NULL;
 }
@@ -197,7 +195,8 @@ static bool carry_one(const struct problem *problem, enum constraint constraint,
         return false;
     for (int p = 0; p <= problem->boundary->degree; p++) {
         double value[RODEO_MAX_TERMS] = {0};
-        functions(problem, problem->point[p], 0.5, op, value);
+        const rodeo_wall_point *point = &problem->site->point[p];
+        functions(problem, (double[2]){point->x, point->y}, 0.5, op, value);
         for (int w = 0; w <= problem->boundary->degree; w++)
             for (int f = 0; f < problem->functions; f++)
                 gain[p][w] += value[f] * system.change[w][f];
@@ -205,14 +204,14 @@ static bool carry_one(const struct problem *problem, enum constraint constraint,
     return true;
 }
 
-bool gain_carry(const struct rod *rod, int32_t face, const double *basis, rodeo_carry *carry) {
-    struct problem problem = problem_of(rod, face, basis, false);
-    double normal[2];
-    face_normal(problem.boundary->mesh, face, normal);
+bool gain_carry(const struct rod *rod, const rodeo_site *site, const double *basis,
+                rodeo_carry *carry) {
+    struct problem problem = problem_of(rod, site, basis, false);
     if (!carry_one(&problem, DIRICHLET, (struct robin){.alpha = 1}, carry->value))
         return false;
     problem.top--; /* a slope has one degree less; at degree 0 there is none to constrain */
     if (problem.top < 0)
         carry->flux[0][0] = 1;
-    return carry_one(&problem, NEUMANN, (struct robin){0, normal[0], normal[1]}, carry->flux);
+    return carry_one(&problem, NEUMANN, (struct robin){0, site->point[0].nx, site->point[0].ny},
+                     carry->flux);
 }

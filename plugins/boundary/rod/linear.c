@@ -44,24 +44,6 @@ RODEO_INLINE void repeat(int degree, const double *values, int times, double *ou
             AT(out + g * (degree + 1) + p) = AT(values + p);
 }
 
-/* The least-squares fit to the stencil's predictors, one power of time after another. The basis is
- * ordered by degree, so a fit of lower degree is the matrices' leading block. */
-RODEO_INLINE void fit(const rodeo_boundary *boundary, const rodeo_boundary_batch *batch, int i,
-                      const struct stencil *stencil, double (*terms)[RODEO_VARS]) {
-    int degree = boundary->degree, modes = RODEO_MODES(degree);
-    double member[RODEO_MAX_TERMS][RODEO_VARS];
-    memset(terms, 0, RODEO_TERMS(degree) * sizeof *terms);
-    for (int m = 0; m < stencil->count; m++) {
-        const double *matrix = stencil->fit + m * modes * modes;
-        boundary->predictor(boundary, batch, i, stencil->member[m], member);
-        for (int d = degree, first = 0; d >= 0; first += RODEO_MODES(d), d--)
-            for (int column = 0; column < RODEO_MODES(d); column++)
-                for (int row = 0; row < RODEO_MODES(d); row++)
-                    AT(terms[first + row]) +=
-                        matrix[row * modes + column] * AT(member[first + column]);
-    }
-}
-
 /* The rest of a step has pushed the gains out of the cache; they can come back during the trace. */
 RODEO_INLINE void fetch_gain(const struct corrector *corrector, const double *gain) {
     for (int i = 0; i < corrector->inputs * padded(corrector->outputs); i += 8)
@@ -101,11 +83,7 @@ RODEO_INLINE void trace(const struct corrector *corrector, struct chunk *chunk) 
         int index = chunk->first + i;
         int32_t face = chunk->batch->face[index];
         const struct face_tables *tables = corrector->tables[face];
-        if (tables->stencil)
-            fit(boundary, chunk->batch, index, tables->stencil, terms);
-        else
-            boundary->predictor(boundary, chunk->batch, index, boundary->mesh->face[face].cell,
-                                terms);
+        boundary->rod->terms(boundary, chunk->batch, index, tables->stencil, terms);
         /* A constant degree unrolls the loops and keeps the sums in registers. */
         UNROLLED for (int degree = 0; degree <= RODEO_MAX_DEGREE; degree++) {
             if (degree == boundary->degree)

@@ -1,7 +1,11 @@
 /* Reads ROD's options and sets up each face. */
 #include "rod.h"
 
+#include <math.h>
 #include <string.h>
+
+/* Of the curvature times a cell's depth; the paper's meshes have less. */
+#define MOST_BEND 0.2
 
 static bool option_is(const rodeo_host *host, const char *option, const char *value) {
     return strcmp(host->text(host, option), value) == 0;
@@ -20,33 +24,49 @@ static void warn_if_unstable(const struct rod *rod) {
         corrector_warn(corrector, "when embedded, from degree 3 its error may grow without bound");
 }
 
-static bool set_gains(const struct rod *rod, int32_t face, const double *basis,
-                      struct face_tables *tables) {
-    const double **gain = tables->gain;
-    gain[0] = gain[1] = gain[2] = gain[3] = gain_create(rod, face, basis, DIRICHLET);
-    if (rod->corrector->wall == WALL_MIXED) {
-        gain[1] = gain[2] = gain_create(rod, face, basis, NEUMANN);
-        gain[3] = gain_create(rod, face, basis, ROBIN);
-    }
-    return gain[0] && gain[1] && gain[3] &&
-           (!tables->carry || gain_carry(rod, face, basis, tables->carry));
+/* The paper's samples count by w^2 and not by their areas, with w = 1 / (1 + (delta D)^2). D is the
+ * distance from the face. delta is 5 times that of the cell's centre, in the paper's lengths, whose
+ * unit is about the boundary's radius of curvature. */
+struct falloff {
+    double middle[2], delta;
+};
+
+static struct falloff falloff_of(const rodeo_mesh *mesh, const rodeo_site *site) {
+    const int32_t *corner = mesh->corner[site->cell], edge = mesh->face[site->face].edge;
+    const double *a = mesh->node[corner[edge]], *b = mesh->node[corner[(edge + 1) % 3]];
+    const double *apex = mesh->node[corner[(edge + 2) % 3]];
+    const double x = (a[0] + b[0]) / 2, y = (a[1] + b[1]) / 2;
+    rodeo_wall_point wall;
+    mesh->project(mesh, site->face, x, y, &wall);
+    const double reach = hypot(apex[0] - x, apex[1] - y) / 3;
+    const double bend = fmin(fabs(wall.curvature) * reach, MOST_BEND);
+    return (struct falloff){{x, y}, 5 * bend * bend / reach};
 }
 
-static bool add_face(const struct rod *rod, int32_t face) {
+static double distance_weight(const void *context, double x, double y, double area) {
+    (void)area;
+    const struct falloff *from = context;
+    return pow(1 + pow(from->delta * hypot(x - from->middle[0], y - from->middle[1]), 2), -2);
+}
+
+static bool add_face(const struct rod *rod, const rodeo_site *site) {
     struct corrector *corrector = rod->corrector;
     const rodeo_boundary *boundary = corrector->boundary;
-    struct stencil stencil = stencil_gather(rod, boundary->mesh->face[face].cell), *kept = NULL;
-    double basis[RODEO_MAX_MODES * RODEO_MAX_MODES];
-    if (!stencil_orthonormalise(rod, face, &stencil, basis))
+    const struct falloff falloff = falloff_of(boundary->mesh, site);
+    const rodeo_stencil *stencil =
+        boundary->rod->stencil(boundary, site->cell, corrector->fitted,
+                               rod->norm == NORM_DISTANCE ? distance_weight : NULL, &falloff);
+    if (!stencil)
         return false;
-    if (corrector->fitted) {
-        stencil_fit(rod, face, basis, &stencil);
-        for (int m = 0; m < stencil.count; m++)
-            boundary->need_cell(boundary, stencil.member[m]);
-        kept = corrector->host->allocate(corrector->host, 1, sizeof *kept);
-        *kept = stencil;
+    struct face_tables *tables = corrector_add(corrector, site, corrector->fitted ? stencil : NULL);
+    const double **gain = tables->gain;
+    gain[0] = gain[1] = gain[2] = gain[3] = gain_create(rod, site, stencil->basis, DIRICHLET);
+    if (corrector->wall == WALL_MIXED) {
+        gain[1] = gain[2] = gain_create(rod, site, stencil->basis, NEUMANN);
+        gain[3] = gain_create(rod, site, stencil->basis, ROBIN);
     }
-    return set_gains(rod, face, basis, corrector_add(corrector, face, kept));
+    return gain[0] && gain[1] && gain[3] &&
+           (!tables->carry || gain_carry(rod, site, stencil->basis, tables->carry));
 }
 
 rodeo_status rod_setup(struct corrector *corrector, rodeo_boundary *boundary, bool space_time) {
@@ -55,6 +75,7 @@ rodeo_status rod_setup(struct corrector *corrector, rodeo_boundary *boundary, bo
     if (!option_is(host, "norm", "l2"))
         rod.norm = option_is(host, "norm", "taylor") ? NORM_TAYLOR : NORM_DISTANCE;
     corrector->fitted = option_is(host, "stencil", "neighbours");
+    boundary->constraints = constraints_chosen(host);
 
     /* A space-time polynomial needs ghost states only at the host's few time nodes, unless its
      * constraints need the data at all of their own. */
@@ -68,14 +89,16 @@ rodeo_status rod_setup(struct corrector *corrector, rodeo_boundary *boundary, bo
     corrector->outputs = boundary->times * points / corrector->blocks;
     warn_if_unstable(&rod);
 
-    for (int32_t face = 0; face < boundary->mesh->faces; face++)
-        if (corrector_serves(corrector, face) && !add_face(&rod, face)) {
-            double middle[2];
-            face_point(boundary->mesh, face, 0.5, middle);
+    for (int32_t face = 0; face < boundary->mesh->faces; face++) {
+        if (!corrector_serves(corrector, face))
+            continue;
+        rodeo_site site;
+        boundary->rod->face_site(boundary, face, &site);
+        if (!add_face(&rod, &site))
             return host->fail(host, RODEO_BAD_INPUT,
                               "the reconstruction is singular near (%g, %g); mend the distorted "
                               "cells there, or lower the degree",
-                              middle[0], middle[1]);
-        }
+                              site.point[0].x, site.point[0].y);
+    }
     return RODEO_OK;
 }

@@ -95,11 +95,11 @@ void wall_normal_ghost(const rodeo_host *host, const struct ghost_points *points
 }
 
 /* The flux through the face of a flow that runs along the true wall, after Krivodonova and Berger
- * (2006, J. Comput. Phys. 211). */
+ * (2006, J. Comput. Phys. 211). It lets mass through. */
 int corrector_subcell_flux(const void *self, const rodeo_boundary_batch *batch,
                            double *const flux[RODEO_VARS]) {
     const struct corrector *corrector = self;
-    if (corrector->wall == NOT_A_WALL)
+    if (corrector->wall == NOT_A_WALL || corrector->boundary->constraints & RODEO_KEEP_MASS)
         return 0;
     double gamma = corrector->host->gamma;
     for (size_t i = 0; i < batch->count; i++) {

@@ -53,7 +53,8 @@ static void batch_flux(const struct subcell_limiter *limiter, struct job *job, i
                                         .wall_nx = wall[2],
                                         .wall_ny = wall[3],
                                         .inside = BY_VARIABLE(points.left),
-                                        .data = BY_VARIABLE(data)};
+                                        .data = BY_VARIABLE(data),
+                                        .patch = &(int32_t){-1}};
     /* A treatment's flux need not keep states physical, which the last rung must. */
     const struct instance *treatment = scheme_treatment(limiter->scheme, batch.boundary);
     const rodeo_boundary_ops *ops = on_face && treatment ? treatment->plugin->ops : NULL;
