@@ -100,6 +100,9 @@ typedef struct rodeo_boundary {
     const struct rodeo_rod *rod; /* see rod.h */
     /* Any thread. The case's flux. */
     void (*flux)(const struct rodeo_boundary *boundary, const rodeo_flux_batch *batch);
+    /* From `setup` only. Divides a cell's time step by a factor of at least 1, for a treatment that
+     * answers a mismatch more strongly than the classical ghost state does. */
+    void (*shorten_step)(const struct rodeo_boundary *boundary, int32_t cell, double factor);
     uint32_t constraints; /* for `setup` to set: a sum of RODEO_KEEP_... */
     /* For `setup` to set if a call has a high fixed cost. A batch then has all faces with the same
      * condition, length of step and number of points, and comes on the main thread. */

@@ -40,6 +40,8 @@ void cell_rule_place(const struct cell_rule *rule, const rodeo_mesh *mesh, int32
 
 /* treatments.c: the boundary plugins and their services. */
 bool treatments_create(struct scheme *scheme, struct error *error);
+/* As they have asked, once there is a layout. */
+void treatments_shorten_steps(const struct scheme *scheme);
 /* Whether a plugin has asked for the cell's predictor. */
 bool treatment_needs(const struct scheme *scheme, int32_t cell);
 bool has_patches(const struct scheme *scheme, int32_t face);

@@ -14,6 +14,7 @@ static bool create_parts(struct scheme *scheme, struct error *error) {
     if (!scheme->flux || !treatments_create(scheme, error))
         return false;
     SCOPED int32_t *tile_of = layout_create(scheme);
+    treatments_shorten_steps(scheme);
     interfaces_create(scheme, tile_of);
     state_source_create(scheme);
     source_create(scheme);

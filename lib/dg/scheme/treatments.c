@@ -50,6 +50,26 @@ static void need_cell(const rodeo_boundary *boundary, int32_t cell) {
         scheme->layout.keeps_predictor[cell] = scheme->treatments->needed[cell] = true;
 }
 
+static void shorten_step(const rodeo_boundary *boundary, int32_t cell, double factor) {
+    struct scheme *scheme = boundary->internal;
+    struct treatments *all = scheme->treatments;
+    if (!treatment_is_setting_up(boundary, "shorten_step"))
+        return;
+    if (cell < 0 || cell >= scheme->mesh->cells || !(factor >= 1 && isfinite(factor))) {
+        treatment_misuse(boundary, "shorten_step takes a cell of the mesh, and a factor from 1");
+        return;
+    }
+    if (!all->stiffness)
+        NEW_OWNED(scheme, all->stiffness, scheme->mesh->cells);
+    all->stiffness[cell] = fmax(all->stiffness[cell], factor);
+}
+
+void treatments_shorten_steps(const struct scheme *scheme) {
+    const double *stiffness = scheme->treatments->stiffness;
+    for (int32_t cell = 0; stiffness && cell < scheme->mesh->owned; cell++)
+        *geometry_of(scheme, cell, SIZE) /= fmax(stiffness[cell], 1);
+}
+
 static const char *patch_fault(const rodeo_boundary *boundary, const rodeo_patch *patch) {
     const struct scheme *scheme = boundary->internal;
     const rodeo_mesh *mesh = scheme->mesh;
@@ -215,7 +235,8 @@ static bool set_up(struct scheme *scheme, int32_t index, struct error *error) {
                                            .data = boundary_data,
                                            .classical = classical,
                                            .rod = &toolbox,
-                                           .flux = case_flux};
+                                           .flux = case_flux,
+                                           .shorten_step = shorten_step};
     treatment->first_patch = scheme->treatments->patches;
     const rodeo_boundary_ops *ops = treatment->instance->plugin->ops;
     /* It may call LAPACK. blas_enter would hide the number of threads, which it may ask for. */

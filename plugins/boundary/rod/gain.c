@@ -3,7 +3,11 @@
  * The change of the polynomial is a sum of functions that are orthonormal in the chosen norm, so
  * the least change is the pseudo-inverse of the constraints. Each constraint is a Legendre moment
  * of the mismatch, in position along the face and in time, of total degree up to the scheme's.
- * A reconstruction in space alone is the same with a single time node. */
+ * A reconstruction in space alone is the same with a single time node.
+ *
+ * The Taylor norm is the paper's own, and takes its reading too: each point of the face has a
+ * reconstruction to itself, with the one constraint at its projection. Its functions of time are
+ * scaled by the cell's size and not by the step, so they are too small to count. */
 #include "rod.h"
 
 #include <math.h>
@@ -19,6 +23,13 @@ struct problem {
     int time_degree, functions;
     int top; /* the constraints' degree */
 };
+
+static bool is_taylor(const struct problem *problem) { return problem->rod->norm == NORM_TAYLOR; }
+
+/* Whether the mismatch at a wall point changes the ghost state at a point of the face. */
+static bool reaches(const struct problem *problem, int wall, int point) {
+    return !is_taylor(problem) || wall == point;
+}
 
 /* Orthonormal on [0, 1]. */
 static double legendre(int degree, double s) {
@@ -86,11 +97,10 @@ static void orthonormal_functions(const struct problem *problem, const double at
 /* The operator applied to all of the problem's functions at a point and time. */
 static void functions(const struct problem *problem, const double at[2], double time,
                       struct robin op, double *out) {
-    bool is_taylor = problem->rod->norm == NORM_TAYLOR;
     double space[RODEO_MAX_MODES] = {0};
-    (is_taylor ? taylor_functions : orthonormal_functions)(problem, at, op, space);
+    (is_taylor(problem) ? taylor_functions : orthonormal_functions)(problem, at, op, space);
     for (int k = 0; k <= problem->time_degree; k++) {
-        double factor = is_taylor ? taylor(k, time) : legendre(k, time);
+        double factor = legendre(k, time);
         for (int i = 0; i < RODEO_MODES(problem->boundary->degree - k); i++)
             *out++ = factor * space[i];
     }
@@ -144,7 +154,7 @@ static const double *tabulate(const struct problem *problem, const struct system
         functions(problem, (double[2]){point->x, point->y},
                   corrector->time[output / corrector->points], (struct robin){.alpha = 1}, value);
         for (int input = 0; input < corrector->inputs; input++)
-            for (int f = 0; f < problem->functions; f++)
+            for (int f = 0; f < problem->functions && reaches(problem, input, output); f++)
                 gain[input * row + output] += value[f] * system->change[input][f];
     }
     return gain;
@@ -165,9 +175,24 @@ static struct problem problem_of(const struct rod *rod, const rodeo_site *site, 
     };
 }
 
+static bool solve_each_point(const struct problem *problem, enum constraint constraint,
+                             struct system *system) {
+    bool solved = true;
+    for (int p = 0; p <= problem->boundary->degree; p++) {
+        const rodeo_wall_point *wall = &problem->site->wall[p];
+        functions(problem, (double[2]){wall->x, wall->y}, 0, constraint_operator(constraint, wall),
+                  system->rows);
+        solved &= problem->boundary->rod->least_change(problem->functions, 1, system->rows, NULL,
+                                                       NULL, system->change[p]);
+    }
+    return solved;
+}
+
 /* `system` is zero on entry. */
 static bool solve(const struct problem *problem, enum constraint constraint,
                   struct system *system) {
+    if (is_taylor(problem))
+        return solve_each_point(problem, constraint, system);
     assemble(problem, constraint, system);
     double least[RODEO_MAX_TERMS * MAX_CONSTRAINTS];
     if (!problem->boundary->rod->least_change(problem->functions, system->constraints, system->rows,
@@ -198,7 +223,7 @@ static bool carry_one(const struct problem *problem, enum constraint constraint,
         const rodeo_wall_point *point = &problem->site->point[p];
         functions(problem, (double[2]){point->x, point->y}, 0.5, op, value);
         for (int w = 0; w <= problem->boundary->degree; w++)
-            for (int f = 0; f < problem->functions; f++)
+            for (int f = 0; f < problem->functions && reaches(problem, w, p); f++)
                 gain[p][w] += value[f] * system.change[w][f];
     }
     return true;

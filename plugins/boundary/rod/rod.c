@@ -49,6 +49,26 @@ static double distance_weight(const void *context, double x, double y, double ar
     return pow(1 + pow(from->delta * hypot(x - from->middle[0], y - from->middle[1]), 2), -2);
 }
 
+/* How much more strongly a face answers the cell's polynomial than with the classical ghost state.
+ * The Taylor norm adds nearly the whole mismatch, which an embedded wall's distance magnifies. */
+static double stiffness_of(const struct corrector *corrector, const rodeo_site *site,
+                           const double *gain) {
+    const int modes = RODEO_MODES(corrector->boundary->degree), points = corrector->points;
+    double own = 0, classical = 0;
+    for (int p = 0; p < points; p++)
+        for (int q = 0; q < points; q++) {
+            double across, along;
+            rodeo_multiply(1, modes, 1, site->at_wall + p * modes, site->at_point + q * modes,
+                           &across);
+            rodeo_multiply(1, modes, 1, site->at_point + p * modes, site->at_point + q * modes,
+                           &along);
+            own +=
+                site->weight[p] * site->weight[q] * pow(gain[p * padded(points) + p] * across, 2);
+            classical += site->weight[p] * site->weight[q] * along * along;
+        }
+    return sqrt(own / classical);
+}
+
 static bool add_face(const struct rod *rod, const rodeo_site *site) {
     struct corrector *corrector = rod->corrector;
     const rodeo_boundary *boundary = corrector->boundary;
@@ -65,13 +85,16 @@ static bool add_face(const struct rod *rod, const rodeo_site *site) {
         gain[1] = gain[2] = gain_create(rod, site, stencil->basis, NEUMANN);
         gain[3] = gain_create(rod, site, stencil->basis, ROBIN);
     }
+    if (gain[0] && rod->norm == NORM_TAYLOR)
+        boundary->shorten_step(boundary, site->cell,
+                               fmax(stiffness_of(corrector, site, gain[0]), 1));
     return gain[0] && gain[1] && gain[3] &&
            (!tables->carry || gain_carry(rod, site, stencil->basis, tables->carry));
 }
 
 rodeo_status rod_setup(struct corrector *corrector, rodeo_boundary *boundary, bool space_time) {
     const rodeo_host *host = corrector->host;
-    struct rod rod = {.corrector = corrector, .space_time = space_time, .norm = NORM_L2};
+    struct rod rod = {.corrector = corrector, .norm = NORM_L2};
     if (!option_is(host, "norm", "l2"))
         rod.norm = option_is(host, "norm", "taylor") ? NORM_TAYLOR : NORM_DISTANCE;
     corrector->fitted = option_is(host, "stencil", "neighbours");
@@ -82,10 +105,12 @@ rodeo_status rod_setup(struct corrector *corrector, rodeo_boundary *boundary, bo
     int points = boundary->degree + 1;
     if (!space_time || boundary->mesh->boundary[boundary->index].unsteady)
         boundary->times = points;
+    const int nodes = rod.norm == NORM_TAYLOR ? boundary->times : points;
+    rod.space_time = space_time && rod.norm != NORM_TAYLOR;
     corrector_start(corrector, boundary,
-                    option_is(host, "wall", "mixed") ? WALL_MIXED : WALL_NORMAL, points);
-    corrector->blocks = space_time ? 1 : points;
-    corrector->inputs = points * points / corrector->blocks;
+                    option_is(host, "wall", "mixed") ? WALL_MIXED : WALL_NORMAL, nodes);
+    corrector->blocks = rod.space_time ? 1 : nodes;
+    corrector->inputs = nodes * points / corrector->blocks;
     corrector->outputs = boundary->times * points / corrector->blocks;
     warn_if_unstable(&rod);
 

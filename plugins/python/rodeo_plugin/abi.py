@@ -78,8 +78,9 @@ class Boundary(Structure):
                 *_each(c_void_p, "need_cell add_patch predictor data"),
                 ("classical", CFUNCTYPE(None, c_void_p, c_int32, c_size_t, *_pointers(5))),
                 ("classical_when_troubled", c_int32), ("rod", POINTER(Rod)),
-                ("flux", CFUNCTYPE(None, *_pointers(2))), ("constraints", c_uint32),
-                ("one_batch", c_int32)]
+                ("flux", CFUNCTYPE(None, *_pointers(2))),
+                ("shorten_step", CFUNCTYPE(None, c_void_p, c_int32, c_double)),
+                ("constraints", c_uint32), ("one_batch", c_int32)]
 
 
 class BoundaryBatch(Structure):

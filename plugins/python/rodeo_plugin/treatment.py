@@ -74,6 +74,10 @@ class Boundary(Gas):
     def add_curves(self) -> None:
         self._rod.add_curves(self.address)
 
+    def shorten_steps(self, sites: Sites, factors: ArrayLike) -> None:
+        for cell, factor in zip(sites.cell, np.broadcast_to(factors, sites.cell.shape)):
+            self.raw.shorten_step(self.address, cell, factor)
+
     def stencils(self, sites: Sites, neighbours: bool = False) -> Stencils:
         found = [self._rod.stencil(self.address, cell, neighbours, None, None)
                  for cell in sites.cell.tolist()]

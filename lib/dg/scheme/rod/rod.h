@@ -20,6 +20,7 @@ struct treatments {
     int32_t patches;
     struct range *patches_of; /* by face */
     bool *needed;             /* by cell */
+    double *stiffness;        /* by cell: the factor of shorten_step, or 0; NULL if none has one */
     enum { SETTING_UP, IDLE, FINDING_FLUXES } phase;
 };
 
