@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "cli/terminal.h"
-#include "compare/quoting.h"
+#include "report/quoting.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -21,7 +21,8 @@
 #endif
 
 static const struct command *const commands[] = {
-    &run_command, &compare_command, &check_command, &plugins_command, &plugin_command,
+    &run_command,   &compare_command, &grade_command,
+    &check_command, &plugins_command, &plugin_command,
 };
 
 static void show_help(FILE *stream) {

@@ -1,7 +1,7 @@
 #include "compare/columns.h"
 
 #include "base/memory.h"
-#include "compare/quoting.h"
+#include "report/quoting.h"
 
 #include <math.h>
 #include <string.h>

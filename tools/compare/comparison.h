@@ -67,6 +67,7 @@ struct comparison {
     struct sampling sampling;
     const struct run *reference; /* for differences, or NULL */
     const char *reference_reason;
+    struct exhibits *exhibits; /* while the report is written */
 };
 
 /* plan.c. `comparison` starts zeroed, and needs comparison_free in any case. */

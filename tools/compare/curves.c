@@ -2,7 +2,6 @@
 #include "compare/report.h"
 
 #include "base/memory.h"
-#include "compare/chart.h"
 #include "compare/sheet.h"
 #include "output/folder.h"
 
@@ -87,7 +86,8 @@ static void start_curves(const struct source *source, const struct run *run, str
                                : 0;
     for (size_t c = 0; c < charts; c++) {
         chart[c].graded = graded;
-        chart_add_curve(&chart[c], comparison->runs > 1 ? run->label + skipped : NULL);
+        chart_add_curve(&chart[c], comparison->runs > 1 ? run->label + skipped : NULL,
+                        run_style(comparison, run, NULL));
     }
 }
 
@@ -128,7 +128,7 @@ static void write_wall(FILE *out, const struct source *source) {
     struct section section;
     section_open(&section);
     for (size_t c = 0; c < LENGTH(chart); c++)
-        chart_finish(&chart[c], section.stream);
+        chart_finish(&chart[c], section.stream, source->comparison->exhibits);
     section_close(&section, out, false, "Along the wall%s", suffix_of(source).text);
 }
 
@@ -155,7 +155,7 @@ static void write_history(FILE *out, const struct source *source) {
     struct section section;
     section_open(&section);
     for (size_t c = 0; c < LENGTH(chart); c++)
-        chart_finish(&chart[c], section.stream);
+        chart_finish(&chart[c], section.stream, source->comparison->exhibits);
     section_close(&section, out, steady, "The forces over the run%s", suffix_of(source).text);
 }
 
@@ -228,12 +228,12 @@ static void write_probes(FILE *out, const struct source *source) {
     struct section section;
     section_open(&section);
     for (int v = 0; v < VARS; v++)
-        chart_finish(&charts->chart[v][0], section.stream);
+        chart_finish(&charts->chart[v][0], section.stream, source->comparison->exhibits);
     section_close(&section, out, false, "Along the line of probes, at the end%s", suffix.text);
     for (int v = 0; v < VARS; v++) {
         section_open(&section);
         for (int p = 0; p < MOST_PROBES; p++)
-            chart_finish(&charts->chart[v][1 + p], section.stream);
+            chart_finish(&charts->chart[v][1 + p], section.stream, source->comparison->exhibits);
         if (v == 0)
             section_close(&section, out, false, "At the probes%s", suffix.text);
         else

@@ -3,15 +3,7 @@
 #define TOOLS_HEATMAP_H
 
 #include "compare/comparison.h"
-
-#include <stdint.h>
-
-enum palette { SPECTRUM, DIVERGING };
-
-/* As 0xRRGGBB, at a fraction of the scale. */
-uint32_t palette_colour(enum palette palette, double fraction);
-/* Its bands, as a value for CSS's `background`. */
-void put_palette(FILE *stream, enum palette palette);
+#include "report/palette.h"
 
 /* Writes a PNG of fractions of the scale, which are NaN outside the fluid. */
 void write_heatmap(FILE *stream, const struct grid *grid, enum palette palette,

@@ -3,8 +3,8 @@
 
 #include "base/memory.h"
 #include "case/json.h"
-#include "compare/quoting.h"
 #include "compare/results.h"
+#include "report/quoting.h"
 
 #include <ctype.h>
 #include <string.h>

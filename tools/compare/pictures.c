@@ -5,9 +5,9 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "compare/heatmap.h"
-#include "compare/quoting.h"
 #include "compare/samples.h"
 #include "output/folder.h"
+#include "report/quoting.h"
 
 #include <fnmatch.h>
 #include <math.h>

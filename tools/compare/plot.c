@@ -2,7 +2,6 @@
 #include "compare/report.h"
 
 #include "base/memory.h"
-#include "compare/chart.h"
 #include "compare/columns.h"
 
 #include <math.h>
@@ -11,6 +10,33 @@
 /* A figure whose size falls by this factor is taken to tend to zero, as a false drag does. */
 #define VANISHING 30
 
+static bool names_treatment(const struct axis *axis) { return strstr(axis->key, "treatment"); }
+
+struct chart_style run_style(const struct comparison *comparison, const struct run *run,
+                             const struct axis *along) {
+    size_t treatment = 0, other = 0;
+    bool treatments = false, degrees = false, others = false;
+    for (size_t a = 0; a < comparison->axes; a++) {
+        const struct axis *axis = &comparison->axis[a];
+        const bool is_ladder = comparison->ladder && a + 1 == comparison->axes;
+        if (axis == along || (is_ladder && !along && comparison->runs > comparison->rungs))
+            continue;
+        if (strcmp(axis->key, "degree") == 0) {
+            degrees = true;
+            continue;
+        }
+        size_t *place = names_treatment(axis) ? &treatment : &other;
+        *place = *place * axis->values + run->place[a];
+        *(names_treatment(axis) ? &treatments : &others) = true;
+    }
+    const double found = run_number(run, "summary.case.degree");
+    const size_t degree = found >= 0 ? (size_t)found : 0;
+    if (treatments)
+        return (struct chart_style){treatment, degree, others ? other : treatment % 3 == 2};
+    return (struct chart_style){others ? other : degrees * degree, degrees ? degree : other,
+                                other % 3 == 2};
+}
+
 static void add_run(struct chart *chart, const struct run *run, double x, double y) {
     if (isfinite(x) && isfinite(y))
         chart_add_point(chart, x, y, format_text("%s: %.6g", run->label, y));
@@ -18,7 +44,8 @@ static void add_run(struct chart *chart, const struct run *run, double x, double
 
 static void start_variant(struct chart *chart, const struct comparison *comparison,
                           const struct run *first) {
-    chart_add_curve(chart, comparison->runs > comparison->rungs ? first->variant : NULL);
+    chart_add_curve(chart, comparison->runs > comparison->rungs ? first->variant : NULL,
+                    run_style(comparison, first, NULL));
 }
 
 static double run_h(const struct run *run) { return run_number(run, "summary.h"); }
@@ -42,7 +69,7 @@ static void plot_norm(FILE *out, const struct comparison *comparison,
         if (slope != 0)
             chart_add_guide(&chart, order, order * slope);
     }
-    chart_finish(&chart, out);
+    chart_finish(&chart, out, comparison->exhibits);
     free(order_path);
     free(path);
 }
@@ -107,11 +134,12 @@ static void plot_sweep(FILE *out, const struct comparison *comparison, const str
         if (run->place[comparison->sweep - comparison->axis] > 0)
             continue;
         char *label = run_label(comparison, run, comparison->axes, comparison->sweep);
-        chart_add_curve(&chart, comparison->axes > 1 ? label : NULL);
+        chart_add_curve(&chart, comparison->axes > 1 ? label : NULL,
+                        run_style(comparison, run, comparison->sweep));
         add_sweep(&chart, comparison, run, x, y);
         free(label);
     }
-    chart_finish(&chart, out);
+    chart_finish(&chart, out, comparison->exhibits);
 }
 
 static bool vanishes(const struct comparison *comparison, const struct column *figure) {
@@ -140,7 +168,7 @@ static void plot_ladder(FILE *out, const struct comparison *comparison, const st
         const double value = column_value(figure, run) - from;
         add_run(&chart, run, run_h(run), view == VALUE ? value : fabs(value));
     }
-    chart_finish(&chart, out);
+    chart_finish(&chart, out, comparison->exhibits);
     free(title);
 }
 

@@ -1,22 +1,13 @@
-/* report.html: one file with no scripts, and nothing to fetch. */
+/* A comparison's report. */
 #ifndef TOOLS_REPORT_H
 #define TOOLS_REPORT_H
 
 #include "compare/comparison.h"
+#include "report/chart.h"
+#include "report/page.h"
 
 /* `folder` holds the runs' folders. */
 void write_report(FILE *stream, const struct comparison *comparison, const char *folder);
-
-/* Figures side by side under a heading, or folded away behind it. It leaves nothing if nothing is
- * written to `stream`. */
-struct section {
-    FILE *stream;
-    char *text;
-    size_t length;
-};
-void section_open(struct section *section);
-void section_close(struct section *section, FILE *out, bool folded, const char *heading, ...)
-    RODEO_PRINTF(4);
 
 /* The runs that get pictures and curves: each variant's finest, or else its last; with one variant,
  * every rung. */
@@ -28,6 +19,10 @@ struct gallery {
 };
 
 /* plot.c */
+/* Of a run's curve: the colour tells its treatment, the marker its degree, and the dashes the rest.
+ * `along` is an axis that the curve runs along, or NULL. */
+struct chart_style run_style(const struct comparison *comparison, const struct run *run,
+                             const struct axis *along);
 /* Errors, or else differences, against h and the time taken. */
 void write_accuracy_plots(FILE *out, const struct comparison *comparison);
 /* The outputs' figures, against the swept value and against h. */

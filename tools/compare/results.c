@@ -3,10 +3,10 @@
 #include "base/context.h"
 #include "base/memory.h"
 #include "compare/columns.h"
-#include "compare/quoting.h"
 #include "compare/report.h"
 #include "output/folder.h"
 #include "parallel/ranks.h"
+#include "report/quoting.h"
 
 #include <fcntl.h>
 #include <fnmatch.h>
@@ -14,7 +14,6 @@
 #include <unistd.h>
 
 #define CSV_NAME "compare.csv"
-#define REPORT_NAME "report.html"
 
 /* Removes what rodeo wrote in a run's folder, and then the folder if that leaves it empty. */
 static bool remove_run(const struct folder *parent, const char *name, struct error *error) {
@@ -127,5 +126,11 @@ bool results_write_csv(struct results *results, const struct comparison *compari
 
 bool results_write_report(struct results *results, const struct comparison *comparison,
                           struct error *error) {
-    return write_file(results, comparison, true, error);
+    struct comparison shown = *comparison;
+    shown.exhibits = &(struct exhibits){0};
+    const bool written = write_file(results, &shown, true, error);
+    struct error later;
+    const bool saved = !results->folder ||
+                       exhibits_save(shown.exhibits, results->folder, written ? error : &later);
+    return written && ranks_agree(saved, error);
 }

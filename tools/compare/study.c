@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "case/json.h"
-#include "compare/apart.h"
+#include "cli/apart.h"
 #include "compare/chain.h"
 #include "compare/resume.h"
 #include "compare/samples.h"

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "compare/columns.h"
-#include "compare/quoting.h"
+#include "report/quoting.h"
 
 #include <string.h>
 

@@ -51,7 +51,7 @@ static char *for_make(char *path) {
     return quoted;
 }
 
-bool scaffold_write(rodeo_kind kind, const char *name, struct error *error) {
+bool scaffold_write(rodeo_kind kind, const char *name, bool is_script, struct error *error) {
     static const char *const sources[] = {flux_c,   boundary_c,  limiter_c, output_c,
                                           reader_c, condition_c, source_c,  shape_c};
     static const char *const cases[] = {flux_json,   boundary_json,  limiter_json, output_json,
@@ -69,8 +69,14 @@ bool scaffold_write(rodeo_kind kind, const char *name, struct error *error) {
                                    {0}};
     const char *pattern[] = {sources[kind - RODEO_FLUX], project_mk, cases[kind - RODEO_FLUX],
                              kind == RODEO_READER ? reader_grid : NULL};
-    char *path[] = {format_text("%s/%s.c", name, name), format_text("%s/Makefile", name),
-                    format_text("%s/case.json", name), format_text("%s/square.grid", name)};
+    if (is_script) {
+        pattern[0] = kind == RODEO_BOUNDARY ? boundary_py : condition_py;
+        pattern[1] = NULL;
+        pattern[2] = kind == RODEO_BOUNDARY ? boundary_script_json : condition_script_json;
+    }
+    char *path[] = {format_text("%s/%s.%s", name, name, is_script ? "py" : "c"),
+                    format_text("%s/Makefile", name), format_text("%s/case.json", name),
+                    format_text("%s/square.grid", name)};
     bool ok = true;
     for (size_t i = 0; ok && i < LENGTH(path); i++)
         ok = !pattern[i] || write_file(path[i], pattern[i], blanks, error);

@@ -1,46 +1,32 @@
 /* The contract of a boundary treatment, tested inside an ellipse. A treatment may serve only some
  * conditions and meshes, if its `setup` refuses the others as bad input. */
+#include "base/context.h"
 #include "base/memory.h"
+#include "grade/growth.h"
 #include "mesh/mesh.h"
 #include "validate/trial.h"
 
 #include <math.h>
+#include <string.h>
 
 #define UNIFORM_TOLERANCE 1e-10
-#define ORDER_DEGREE 3
-
-/* Six triangles with their outer nodes on the ellipse; refinement fits them to it. */
-static const char hexagon[] = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n7\n"
-                              "1 1 0 0\n2 0.5 0.692820323027551 0\n3 -0.5 0.692820323027551 0\n"
-                              "4 -1 0 0\n5 -0.5 -0.692820323027551 0\n6 0.5 -0.692820323027551 0\n"
-                              "7 0 0 0\n$EndNodes\n$Elements\n6\n"
-                              "1 2 0 7 1 2\n2 2 0 7 2 3\n3 2 0 7 3 4\n"
-                              "4 2 0 7 4 5\n5 2 0 7 5 6\n6 2 0 7 6 1\n$EndElements\n";
+#define SHORT_VESSELS 3
 
 /* A condition, and an exact solution that obeys it. */
 struct flow {
     const char *name, *condition, *exact;
 };
 
-#define GIVEN(condition) "'condition': '" condition "', 'state': 'exact'"
-#define WALL "'condition': 'slip-wall'"
 #define STREAM "'exact': {'rho': 1.2, 'u': 0.4, 'v': -0.3, 'p': 0.9}"
 
 static const struct flow uniform_flows[] = {
     {"dirichlet", GIVEN("dirichlet"), STREAM},
     {"far-field", GIVEN("far-field"), STREAM},
-    {"slip-wall", WALL, "'exact': {'rho': 1.2, 'u': 0, 'v': 0, 'p': 0.9}"},
+    {"slip-wall", SLIP_WALL, "'exact': {'rho': 1.2, 'u': 0, 'v': 0, 'p': 0.9}"},
 };
 
-/* A drifting wave, and gas that circles along the ellipse under the force that this needs. */
-static const struct flow smooth_flows[] = {
-    {"dirichlet", GIVEN("dirichlet"),
-     "'exact': {'rho': '1 + 0.2*sin(2*x + y - 1.3*t)', 'u': 0.5, 'v': 0.3, 'p': 1}"},
-    {"slip-wall", WALL,
-     "'define': {'d': '1 + 0.2*sin(x^2 + y^2/0.64)'}, "
-     "'exact': {'rho': 'd', 'u': '-0.5*y', 'v': '0.32*x', 'p': 1}, "
-     "'source': [0, '-0.16*d*x', '-0.16*d*y', 'd*x*y*0.16*(0.5 - 0.32)']"},
-};
+static const struct flow smooth_flows[] = {{"dirichlet", GIVEN("dirichlet"), DRIFTING_WAVE},
+                                           {"slip-wall", SLIP_WALL, CIRCLING_GAS}};
 
 /* Each flow is tried on a fitted mesh, then on an embedded one. */
 struct setting {
@@ -60,7 +46,7 @@ static const char *mesh_name(struct setting setting) {
 static char *case_text(struct setting setting, int degree, int level, const char *time) {
     char *mesh = setting.embedded
                      ? format_text(BOX_OF("%d"), 2 << level, 2 << level)
-                     : format_text("'mesh': {'file': 'hexagon.msh', 'refine': %d}", level);
+                     : format_text("'mesh': {'file': '" HEXAGON_NAME "', 'refine': %d}", level);
     char *text = format_text(
         "%s, 'degree': %d, %s, 'initial': 'exact', 'time': {%s}, 'boundaries': {'%s': {%s, %s}}",
         mesh, degree, setting.flow->exact, time, setting.embedded ? "rim" : "*",
@@ -80,7 +66,7 @@ static struct measurement measure(const struct subject *subject, struct setting 
     struct measurement result = {.ending = BROKE};
     struct trial trial = {0};
     char *text = case_text(setting, degree, level, time);
-    if (trial_write(subject, "hexagon.msh", hexagon, error) &&
+    if (trial_write(subject, HEXAGON_NAME, hexagon_mesh, error) &&
         trial_run(&trial, subject, text, error)) {
         result.ending = RAN;
         result.h = mesh_facts(trial.simulation->solver->mesh)->h;
@@ -101,7 +87,7 @@ static bool uniform_flow(const struct subject *subject, struct error *finding) {
     double worst = 0;
     int ran = 0, tried = 0;
     for (size_t i = 0; i < 2 * LENGTH(uniform_flows); i++)
-        for (int degree = 0; degree <= ORDER_DEGREE; degree++, tried++) {
+        for (int degree = 0; degree <= GRADED_DEGREE; degree++, tried++) {
             const struct setting setting = setting_of(uniform_flows, i);
             const struct measurement run = measure(subject, setting, degree, 2, BRIEFLY, finding);
             const double drift = run.errors[0] + run.errors[1] + run.errors[2] + run.errors[3];
@@ -128,13 +114,13 @@ static bool uniform_flow(const struct subject *subject, struct error *finding) {
 
 static bool observed_order(const struct subject *subject, struct error *finding) {
     error_set(finding, RODEO_OK, "density errors at degree %d, on two meshes; not judged",
-              ORDER_DEGREE);
+              GRADED_DEGREE);
     for (size_t i = 0; i < 2 * LENGTH(smooth_flows); i++) {
         const struct setting setting = setting_of(smooth_flows, i);
         struct error error;
         struct measurement run[2] = {{.ending = RAN}, {.ending = RAN}};
         for (int m = 0; m < 2 && run[0].ending == RAN; m++)
-            run[m] = measure(subject, setting, ORDER_DEGREE, 2 + m + setting.embedded,
+            run[m] = measure(subject, setting, GRADED_DEGREE, 2 + m + setting.embedded,
                              "'end': 0.25, 'max_steps': 1000", &error);
         error_append(finding, "\n%s, %-9s ", setting.flow->name, mesh_name(setting));
         if (run[0].ending != RAN || run[1].ending != RAN)
@@ -146,9 +132,45 @@ static bool observed_order(const struct subject *subject, struct error *finding)
     return true;
 }
 
+static void count_warning(void *count, rodeo_level level, const char *text) {
+    *(int *)count += level == RODEO_WARNING && strstr(text, "unstable");
+}
+
+/* The short form of `rodeo grade`'s. A treatment may be unstable if it tells its users so. */
+static bool stability(const struct subject *subject, struct error *finding) {
+    int warnings = 0;
+    context_current()->caller.message = count_warning;
+    context_current()->caller.context = &warnings;
+    for (size_t i = LENGTH(smooth_flows); i-- > 0;) {
+        double most = -INFINITY, rate = 0;
+        bool ok = true;
+        for (int placement = 0; ok && placement < SHORT_VESSELS; placement++) {
+            SCOPED char *text = still_vessel(placement, smooth_flows[i].condition);
+            struct trial trial;
+            ok = trial_start(&trial, subject, text, finding) &&
+                 growth_rate(trial.simulation->solver, &rate, finding);
+            most = fmax(most, rate);
+            trial_end(&trial);
+        }
+        if (!ok && finding->status == RODEO_BAD_INPUT)
+            continue;
+        if (!ok)
+            return false;
+        const bool grows = most > MOST_GROWTH;
+        error_set(finding, RODEO_OK, "%s, embedded: %s rate of growth is %.0e a cell",
+                  smooth_flows[i].name, grows ? "unstable; the fastest" : "the fastest", most);
+        if (grows)
+            error_append(finding, warnings ? "\nand it warns its users of that"
+                                           : "\nmend that, or log a warning with the word "
+                                             "\"unstable\"; `rodeo grade` tells more");
+        return !grows || warnings > 0;
+    }
+    return passed(finding, "it refuses embedded boundaries");
+}
+
 /* On the first smooth flow that the plugin takes, with faces enough for both threads. */
 static bool threads(const struct subject *subject, struct error *finding) {
-    if (!trial_write(subject, "hexagon.msh", hexagon, finding))
+    if (!trial_write(subject, HEXAGON_NAME, hexagon_mesh, finding))
         return false;
     bool ok = false, refused = true;
     for (size_t i = 0; refused && i < 2 * LENGTH(smooth_flows); i++) {
@@ -163,6 +185,7 @@ static bool threads(const struct subject *subject, struct error *finding) {
 const struct check boundary_checks[] = {
     {"uniform flow", uniform_flow},
     {"observed order", observed_order},
+    {"stability", stability},
     {"threads", threads},
     {0},
 };

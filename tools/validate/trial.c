@@ -81,9 +81,7 @@ static void add_subject(json_t *root, const struct subject *subject) {
 
 /* The whole case file, which the caller frees. */
 static char *compose(const struct subject *subject, const char *text) {
-    char *quoted = format_text("{%s}", text);
-    for (char *quote = quoted; (quote = strchr(quote, '\''));)
-        *quote = '"';
+    char *quoted = case_text_of(text);
     json_t *root = json_loads(quoted, 0, NULL);
     if (subject->plugin)
         add_subject(root, subject);

@@ -2,15 +2,12 @@
 #ifndef TOOLS_VALIDATE_TRIAL_H
 #define TOOLS_VALIDATE_TRIAL_H
 
+#include "grade/cases.h"
 #include "host/plugin.h"
 #include "loop/simulation.h"
 #include "validate/check.h"
 
-/* Cases are written with ' for ", and without their outer braces. These are parts of them. */
-#define ELLIPSE "'shape': {'ellipse': {'center': [0, 0], 'radii': [1, 0.8]}}"
-#define EMBEDDED_ELLIPSE ELLIPSE ", 'embedded': true, 'fluid': 'inside'"
-#define BOX_OF(cells)                                                                              \
-    "'mesh': {'box': {'min': [-1.1, -0.9], 'max': [1.1, 0.9], 'cells': [" cells ", " cells "]}}"
+/* Cases are written as in grade/cases.h. */
 #define PULSE "'initial': {'rho': 1, 'u': 0, 'v': 0, 'p': '1 + 0.2*exp(-8*((x - 0.2)^2 + y^2))'}"
 
 struct trial {

@@ -52,6 +52,7 @@ static _Noreturn void be_child(struct session *session, const struct check *chec
     omp_set_num_threads(1);
     session->subject.plugin = module_load(session->subject.validation->file, &report->finding);
     if (session->subject.plugin) {
+        session->subject.plugin = module_of_kind(session->subject.plugin, report->kind);
         const rodeo_plugin *plugin = session->subject.plugin;
         report->kind = plugin->kind;
         report->gives_viscosity = plugin->kind == RODEO_LIMITER &&
@@ -123,7 +124,11 @@ static bool run_checks(struct session *session, struct error *error) {
     static const struct check *const of_kind[] = {
         flux_checks,   boundary_checks,  limiter_checks,   output_checks,
         reader_checks, pointwise_checks, pointwise_checks, shape_checks};
-    const bool loaded = run_in_child(session, &loading);
+    bool loaded = run_in_child(session, &loading);
+    if (strstr(session->report->finding.message, "has no class Treatment")) {
+        session->report->kind = RODEO_CONDITION;
+        loaded = run_in_child(session, &loading);
+    }
     if (session->report->finding.status == RODEO_BAD_INPUT)
         return bad_input(error, "%s", session->report->finding.message);
     print_result(session, &loading, loaded);
@@ -134,7 +139,7 @@ static bool run_checks(struct session *session, struct error *error) {
     printf("%d passed, %d failed\n", session->passed, session->failed);
     fflush(stdout);
     return session->failed == 0 ||
-           failure(error, "%s did not pass its checks", session->subject.validation->file);
+           failure(error, "%s did not pass its checks", session->subject.validation->name);
 }
 
 static int remove_entry(const char *path, const struct stat *facts, int type, struct FTW *place) {

@@ -10,6 +10,7 @@ struct validation {
     size_t setting_count;
     double timeout;   /* seconds for each check */
     const char *mesh; /* a reader's sample, or NULL */
+    const char *name; /* for messages: the file, or the script that its plugin runs */
 };
 
 /* Prints a line for each check. The plugin runs only in child processes, so the caller must not

@@ -18,8 +18,8 @@ static void warn_if_unstable(const struct rod *rod) {
     const bool wall = corrector->wall != NOT_A_WALL;
     if (embedded && wall && degree >= 1)
         corrector_warn(corrector, "as an embedded wall it often blows up");
-    else if ((embedded || wall) && rod->norm == NORM_TAYLOR && degree >= 2)
-        corrector_warn(corrector, "the taylor norm often blows up at walls and when embedded");
+    else if (wall && rod->norm == NORM_TAYLOR && degree >= 2)
+        corrector_warn(corrector, "under the taylor norm a wall may blow up in a long run");
     else if (embedded && !corrector->fitted && degree >= 3)
         corrector_warn(corrector, "when embedded, from degree 3 its error may grow without bound");
 }

@@ -1,4 +1,4 @@
-#include "compare/quoting.h"
+#include "report/quoting.h"
 
 #include "base/memory.h"
 #include "base/text.h"

@@ -1,21 +1,26 @@
-/* Line plots, as SVG that also stands alone. */
+/* Line plots. */
 #ifndef TOOLS_CHART_H
 #define TOOLS_CHART_H
 
-#include <stdbool.h>
-#include <stdio.h>
+#include "report/pen.h"
 
 enum { HIGHEST_ORDER = 8 };
 
+/* Places in the lists of each, which repeat. */
+struct chart_style {
+    size_t colour, marker, dashes;
+};
+
 /* Set the first members, leave the rest zero, add curves, and end with chart_finish. */
 struct chart {
-    const char *title[2];
+    const char *title[2]; /* with the names of the results; the axes spell those out */
     bool logarithmic[2];
     bool downwards; /* y grows, as a pressure coefficient does by custom */
     bool graded;    /* the curves have an order, which their colours show */
 
     struct curve {
         char *label;
+        struct chart_style style;
         struct chart_point {
             double at[2]; /* the logarithm, on such an axis */
             char *tip;
@@ -29,8 +34,8 @@ struct chart {
     } guide[HIGHEST_ORDER + 1];
 };
 
-/* Its place among the curves sets its style. Without a label it is not in the legend. */
-void chart_add_curve(struct chart *chart, const char *label);
+/* Without a label it is not in the legend. */
+void chart_add_curve(struct chart *chart, const char *label, struct chart_style style);
 /* To the last curve, which breaks at a point that cannot be drawn. One with a `tip`, which the
  * chart takes, gets a marker that shows it. */
 void chart_add_point(struct chart *chart, double x, double y, char *tip);
@@ -39,16 +44,17 @@ void chart_add_guide(struct chart *chart, double order, double slope);
 
 /* Whether it has two points with different x. */
 bool chart_has_points(const struct chart *chart);
-/* Writes it as a <figure> if it has points, and frees it. */
-void chart_finish(struct chart *chart, FILE *stream);
+/* Draws it, as pen_close does, if it has points; and frees it. */
+void chart_finish(struct chart *chart, FILE *html, struct exhibits *exhibits);
 
 /* chart_axes.c */
+#define CHART_INK 0x222222
 enum { CHART_WIDTH = 540, CHART_LEFT = 88, CHART_RIGHT = 520, CHART_TOP = 14, CHART_BOTTOM = 350 };
 struct chart_frame {
     const struct chart *chart;
     double low[2], high[2];
 };
 double chart_pixel(const struct chart_frame *frame, int d, double value);
-void chart_draw_axes(FILE *stream, const struct chart_frame *frame);
+void chart_draw_axes(struct pen *pen, const struct chart_frame *frame);
 
 #endif

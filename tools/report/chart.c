@@ -1,13 +1,13 @@
-#include "compare/chart.h"
+#include "report/chart.h"
 
 #include "base/memory.h"
-#include "compare/heatmap.h"
-#include "compare/quoting.h"
+#include "report/palette.h"
+#include "report/quoting.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { LEGEND_TOP = 410, LEGEND_ROW = 20, LETTER_WIDTH = 7, LONGEST_LABEL = 58 };
+enum { LEGEND_TOP = 410, LEGEND_ROW = 20, LETTER_WIDTH = 8, LONGEST_LABEL = 52 };
 /* Of a long series, a point this near the last one drawn is left out. In pixels. */
 #define UNSEEN 0.7
 /* Values that vary by less than this share of their size are shown as constant: an axis has no room
@@ -16,17 +16,14 @@ enum { LEGEND_TOP = 410, LEGEND_ROW = 20, LETTER_WIDTH = 7, LONGEST_LABEL = 58 }
 /* A reference slope runs this share of the height below its curve. */
 #define GUIDE_DROP 0.05
 
-/* Okabe and Ito's colours, which the colour-blind can tell apart, and shapes for print. */
+/* Okabe and Ito's colours, which the colour-blind can tell apart. */
 static const uint32_t colours[] = {0xd55e00, 0x0072b2, 0x009e73, 0xcc79a7,
                                    0xe69f00, 0x56b4e9, 0x000000};
-static const char *const markers[] = {"m-4 -4h8v8h-8z", "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0z",
-                                      "m0 -5l4.5 8h-9z", "m0 -6l6 6l-6 6l-6 -6z",
-                                      "m0 5l4.5 -8h-9z"};
 
-void chart_add_curve(struct chart *chart, const char *label) {
+void chart_add_curve(struct chart *chart, const char *label, struct chart_style style) {
     GROW(chart->curve, chart->curves);
     chart->curve[chart->curves++] =
-        (struct curve){.label = label ? text_within(label, LONGEST_LABEL) : NULL};
+        (struct curve){.label = label ? text_within(label, LONGEST_LABEL) : NULL, .style = style};
 }
 
 void chart_add_point(struct chart *chart, double x, double y, char *tip) {
@@ -101,127 +98,89 @@ static struct chart_frame lay_out(struct chart *chart) {
     return frame;
 }
 
-static void draw_guide(FILE *out, const struct chart_frame *frame, int order) {
+static void draw_guide(struct pen *pen, const struct chart_frame *frame, int order) {
     const struct guide *guide = &frame->chart->guide[order];
     const double x[2] = {chart_pixel(frame, 0, guide->from[0]),
                          chart_pixel(frame, 0, guide->to[0])};
     const double y[2] = {chart_pixel(frame, 1, guide->from[1]),
                          chart_pixel(frame, 1, guide->to[1])};
-    fprintf(out,
-            "<path d='M%.1f %.1fL%.1f %.1f' stroke='#777' stroke-dasharray='5 4'/>\n"
-            "<text x='%.1f' y='%.1f' text-anchor='%s' fill='#666'>order %d</text>\n",
-            x[0], y[0], x[1], y[1], (x[0] + x[1]) / 2, (y[0] + y[1]) / 2 + 14,
-            (x[1] - x[0]) * (y[1] - y[0]) < 0 ? "start" : "end", order);
+    SCOPED char *label = format_text("order %d", order);
+    pen_line(pen, (struct stroke){0x777777, 1, 1}, x[0], y[0], x[1], y[1]);
+    pen_text(pen, 0x666666, (x[1] - x[0]) * (y[1] - y[0]) < 0 ? ANCHOR_START : ANCHOR_END,
+             (x[0] + x[1]) / 2, (y[0] + y[1]) / 2 + 14, label);
 }
 
 /* Open markers and dashes let a curve show through another that it coincides with. The spectrum's
  * pale end is left out. */
-static void open_style(FILE *out, const struct chart *chart, size_t c) {
-    const uint32_t colour =
-        chart->graded
-            ? palette_colour(SPECTRUM, 0.85 * (double)c / fmax((double)chart->curves - 1, 1))
-            : colours[c % LENGTH(colours)];
-    fprintf(out, "<g fill='none' stroke='#%06x' stroke-width='1.7' stroke-linejoin='round'>\n",
-            colour);
+static struct stroke stroke_of(const struct chart *chart, size_t c) {
+    const struct chart_style style = chart->curve[c].style;
+    if (!chart->graded)
+        return (struct stroke){colours[style.colour % LENGTH(colours)], 1.7, style.dashes};
+    const double place = 0.85 * (double)c / fmax((double)chart->curves - 1, 1);
+    return (struct stroke){palette_colour(SPECTRUM, place), 1.7, 0};
 }
 
-static const char *dashes(const struct chart *chart, size_t c) {
-    return !chart->graded && c % 3 == 2 ? "7 5" : "none";
-}
-
-/* Draws a stretch without a break, and returns the point after it. */
-static const struct chart_point *draw_line(FILE *out, const struct chart_frame *frame, size_t c,
-                                           const struct chart_point *point) {
-    const struct chart_point *end = frame->chart->curve[c].point + frame->chart->curve[c].points;
-    double last[2] = {INFINITY, INFINITY};
-    fprintf(out, "<polyline stroke-dasharray='%s' points='", dashes(frame->chart, c));
-    for (; point < end && is_drawn(point); point++) {
-        const double x = chart_pixel(frame, 0, point->at[0]),
-                     y = chart_pixel(frame, 1, point->at[1]);
-        if (!point->tip && hypot(x - last[0], y - last[1]) < UNSEEN)
-            continue;
-        fprintf(out, "%.1f,%.1f ", x, y);
-        last[0] = x;
-        last[1] = y;
-    }
-    fputs("'/>\n", out);
-    return point;
-}
-
-static void draw_curve(FILE *out, const struct chart_frame *frame, size_t c) {
+static void draw_curve(struct pen *pen, const struct chart_frame *frame, size_t c) {
     const struct curve *curve = &frame->chart->curve[c];
-    if (curve->points == 0)
-        return;
-    const struct chart_point *end = curve->point + curve->points;
-    open_style(out, frame->chart, c);
-    for (const struct chart_point *point = curve->point; point < end;)
-        point = is_drawn(point) ? draw_line(out, frame, c, point) : point + 1;
-    for (const struct chart_point *point = curve->point; point < end; point++) {
-        if (!point->tip || !is_drawn(point))
+    const struct stroke stroke = stroke_of(frame->chart, c);
+    SCOPED double(*stretch)[2] = allocate(curve->points, sizeof *stretch); /* without a break */
+    for (size_t i = 0, count = 0; i <= curve->points; i++) {
+        if (i == curve->points || !is_drawn(&curve->point[i])) {
+            if (count > 0)
+                pen_curve(pen, stroke, count, stretch);
+            count = 0;
             continue;
-        fprintf(out, "<path d='M%.1f %.1f%s' pointer-events='all'><title>",
-                chart_pixel(frame, 0, point->at[0]), chart_pixel(frame, 1, point->at[1]),
-                markers[c % LENGTH(markers)]);
-        put_markup(out, point->tip);
-        fputs("</title></path>\n", out);
+        }
+        const struct chart_point *point = &curve->point[i];
+        const double x = stretch[count][0] = chart_pixel(frame, 0, point->at[0]);
+        const double y = stretch[count][1] = chart_pixel(frame, 1, point->at[1]);
+        if (point->tip)
+            pen_marker(pen, stroke.colour, curve->style.marker, x, y, point->tip);
+        count += point->tip || count == 0 ||
+                 hypot(x - stretch[count - 1][0], y - stretch[count - 1][1]) >= UNSEEN;
     }
-    fputs("</g>\n", out);
 }
 
-/* Entries flow like words. Returns the height of the whole picture. */
-static int draw_legend(FILE *out, const struct chart *chart) {
+/* Entries flow like words. Returns the height of the whole picture; without a pen, only that. */
+static int draw_legend(struct pen *pen, const struct chart *chart) {
     int x = CHART_LEFT, y = LEGEND_TOP;
     for (size_t c = 0; c < chart->curves; c++) {
         const struct curve *curve = &chart->curve[c];
         if (!curve->label || curve->points == 0)
             continue;
-        const int width = 48 + LETTER_WIDTH * text_width(curve->label);
+        const int width = 42 + LETTER_WIDTH * text_width(curve->label);
         if (x > CHART_LEFT && x + width > CHART_WIDTH) {
             x = CHART_LEFT;
             y += LEGEND_ROW;
         }
-        open_style(out, chart, c);
-        fprintf(out, "<path d='M%d %dh28' stroke-dasharray='%s'/>", x, y, dashes(chart, c));
-        if (curve->point[0].tip)
-            fprintf(out, "<path d='M%d %d%s'/>", x + 14, y, markers[c % LENGTH(markers)]);
-        fprintf(out, "</g>\n<text x='%d' y='%d'>", x + 34, y + 4);
-        put_markup(out, curve->label);
-        fputs("</text>\n", out);
+        if (pen) {
+            pen_line(pen, stroke_of(chart, c), x, y, x + 28, y);
+            pen_text(pen, CHART_INK, ANCHOR_START, x + 34, y + 4, curve->label);
+        }
+        if (pen && curve->point[0].tip)
+            pen_marker(pen, stroke_of(chart, c).colour, curve->style.marker, x + 14, y, NULL);
         x += width;
     }
     return y + (x > CHART_LEFT ? 14 : -12);
 }
 
-static void write_chart(FILE *stream, struct chart *chart) {
+static void draw(struct chart *chart, FILE *html, struct exhibits *exhibits) {
     const struct chart_frame frame = lay_out(chart);
-    char *body = NULL;
-    size_t length = 0;
-    FILE *out = open_text(&body, &length);
-    chart_draw_axes(out, &frame);
+    SCOPED char *title = format_text("%s against %s", chart->title[1], chart->title[0]);
+    struct pen *pen = pen_open(CHART_WIDTH, draw_legend(NULL, chart), title);
+    chart_draw_axes(pen, &frame);
     for (int order = 1; order <= HIGHEST_ORDER; order++)
         if (chart->guide[order].used)
-            draw_guide(out, &frame, order);
+            draw_guide(pen, &frame, order);
     for (size_t c = 0; c < chart->curves; c++)
-        draw_curve(out, &frame, c);
-    const int height = draw_legend(out, chart);
-    fclose(out);
-    fprintf(stream,
-            "<figure><svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' "
-            "viewBox='0 0 %d %d' role='img' aria-label='",
-            CHART_WIDTH, height, CHART_WIDTH, height);
-    put_markup(stream, chart->title[1]);
-    fputs(" against ", stream);
-    put_markup(stream, chart->title[0]);
-    fprintf(stream,
-            "' font-family='sans-serif' font-size='13' fill='#222'>\n"
-            "<rect width='100%%' height='100%%' fill='#fff'/>\n%s</svg></figure>\n",
-            body);
-    free(body);
+        draw_curve(pen, &frame, c);
+    draw_legend(pen, chart);
+    pen_close(pen, html, exhibits);
 }
 
-void chart_finish(struct chart *chart, FILE *stream) {
+void chart_finish(struct chart *chart, FILE *html, struct exhibits *exhibits) {
     if (chart_has_points(chart))
-        write_chart(stream, chart);
+        draw(chart, html, exhibits);
     for (size_t c = 0; c < chart->curves; c++) {
         for (size_t i = 0; i < chart->curve[c].points; i++)
             free(chart->curve[c].point[i].tip);
