@@ -61,8 +61,10 @@ def edited(text, edits):
 
 
 def variant(folder, kind, edits=None, *flags, name="mine"):
-    """Builds NAME.so from the kind's template, with each key of `edits` replaced by its value."""
-    text = edited((TEMPLATES / f"{kind}.c").read_text(), {**(edits or {}), "plugin-name": name})
+    """Builds NAME.so from the kind's template, with each key of `edits` replaced by its value.
+    That of a treatment is a plain ROD, which is unstable on embedded walls."""
+    template = SOURCE / "tests/fixtures/sweeps.c" if kind == "boundary" else TEMPLATES / f"{kind}.c"
+    text = edited(template.read_text(), {**(edits or {}), "plugin-name": name})
     headers = ["math", "stdio", "stdlib", "string", "unistd"]
     folder.mkdir(parents=True, exist_ok=True)
     source = folder / f"{name}.c"

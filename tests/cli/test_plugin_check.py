@@ -14,6 +14,7 @@ SAMPLES = {"gmsh": "plain-41.msh", "su2": "channel.su2", "geo": "channel.geo",
            "gzip": "channel.su2.gz", "xz": "plain-22.msh.xz", "cgns": "../cgns/channel.cgns"}
 # For those that no sample of their required options suits.
 OPTIONS = {"inflow": ["p0=1.1", "T0=1", 'direction=["-x", "-y"]'],
+           "python": [f"file={SOURCE}/tools/scaffold/templates/boundary.py", "chords=6"],
            "gravity": ["g=[0, -1]"], "flows": ["boundary=rim"],
            "ellipse": ["radii=[2, 1]"], "curve": ["x=s", "y=sin(s)/4", "range=[-3, 3]"],
            "implicit": ["height=max(0.5 - max(abs(x), abs(y)), x^2 + y^2 - 2)"],

@@ -5,8 +5,10 @@ import random
 
 from runs import CASES, changed, shipped
 
-TREATMENTS = ("naive", "sbm", "rod-dg", "rod-ader-dg", "extended")
+TREATMENTS = ("naive", "sbm", "rod-dg", "rod-ader-dg", "rod-chord", "extended")
 NORMAL_WALL = {"plugin": "rod-ader-dg", "wall": "normal"}
+PAPERS_OWN = {"naive": "naive", "rod-dg": {"plugin": "rod-dg", "norm": "distance"},
+              "rod-ader-dg": {"plugin": "rod-ader-dg", "norm": "taylor"}}
 
 
 def on_grid(name, grid, degree, treatment="extended"):
@@ -99,6 +101,13 @@ def closed_pulse(vessel, degree, seed=None, treatment="extended"):
             shift = (generator.random() - 0.5) * (box["max"][axis] - box["min"][axis])
             box["min"][axis] += shift / box["cells"][axis]
             box["max"][axis] += shift / box["cells"][axis]
+    return case
+
+
+def conformal_pulse(degree, treatment, level=0):
+    case = changed(closed_pulse("flower", degree, None, treatment),
+                   mesh=on_grid("manufactured", level, degree)["mesh"])
+    del case["boundaries"]["rim"]["embedded"], case["boundaries"]["rim"]["fluid"]
     return case
 
 

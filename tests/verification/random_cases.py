@@ -60,14 +60,23 @@ class Trial(random.Random):
             self.case["adapt"] = {"levels": self.randint(1, 2), "max_cells": 800}
         self.flow()
         self.ranks = self.choice([2, 3]) if self.maybe(0.05) else None
+        if "shape" in self.case["boundaries"] and self.maybe(0.35):
+            self.add_treatment()
 
     def __str__(self):
         case = self.case
         features = [self.flow.__name__, f"degree {self.degree}", case["flux"], case["limiter"],
                     case["time"].get("stepping", "newton" if self.newton else "steady"),
-                    *(key for key in ("axisymmetric", "viscosity", "adapt", "sources")
+                    *(key for key in ("axisymmetric", "viscosity", "adapt", "sources", "treatment")
                       if case.get(key)), *(["shape"] if "shape" in case["boundaries"] else [])]
         return ", ".join(features)
+
+    def add_treatment(self):
+        """The constraint of entropy switches, so it would magnify round-off."""
+        constraints = ["mass", *["positivity"] * self.maybe(0.3)]
+        self.case["treatment"] = {"plugin": "rod-chord", "constraints": constraints}
+        if self.viscous:
+            self.conserved = self.conserved[:1]
 
     def maybe(self, chance):
         return self.random() < chance

@@ -10,7 +10,7 @@ from runs import VARIABLES, changed, drag, drift, entropy_error, error, order, p
 VARIANTS = ["naive", "sbm", "rod-dg", "rod-ader-dg", NORMAL_WALL,
             {"plugin": "rod-ader-dg", "stencil": "neighbours"},
             {"plugin": "rod-ader-dg", "norm": "taylor"},
-            {"plugin": "rod-dg", "norm": "distance"}, "extended"]
+            {"plugin": "rod-dg", "norm": "distance"}, "rod-chord", "extended"]
 
 
 def label(treatment):
@@ -39,21 +39,16 @@ def ladder(summaries):
     return [figure(error(summaries[0])), *map(with_order, summaries, summaries[1:])]
 
 
-def paper(name, grids, run):
+def paper(run):
+    """On the finest grid of each of its tables. paper.py has them whole."""
     theirs = paper_errors()
-    yield ["Treatment", "Degree", "Grid", "Order", "ρ", "paper", "ρu", "paper", "ρv", "paper", "ρE",
-           "paper"]
-    for treatment, degree in dict.fromkeys(key[1:3] for key in theirs if key[0] == name):
-        before = None
-        for grid in grids:
-            ours = run(on_grid(name, grid, degree, treatment))
-            row = [label(treatment), degree, grid, slope(before, ours) if before else ""]
-            entry = theirs.get((name, treatment, degree, grid))
-            for variable in VARIABLES:
-                row += [figure(error(ours, variable)),
-                        figure(entry[variable] if entry else math.inf)]
-            before = ours
-            yield row
+    yield ["Case", "Treatment", *(f"Degree {degree}" for degree in (1, 2, 3))]
+    for name, treatment in dict.fromkeys(key[:2] for key in theirs):
+        grid = max(key[3] for key in theirs if key[0] == name)
+        own = flows.PAPERS_OWN[treatment]
+        yield [f"`{name}`", label(own),
+               *(f"{figure(error(run(on_grid(name, grid, degree, own))))} "
+                 f"({figure(theirs[name, treatment, degree, grid]['rho'])})" for degree in (1, 2, 3))]
 
 
 def extended(run):
@@ -135,10 +130,7 @@ def accuracy(run):
 
 def stability(run):
     def conformal(degree, treatment):
-        case = changed(flows.closed_pulse("flower", degree, None, treatment),
-                       mesh=on_grid("manufactured", 0, degree)["mesh"])
-        del case["boundaries"]["rim"]["embedded"], case["boundaries"]["rim"]["fluid"]
-        return run(case)
+        return run(flows.conformal_pulse(degree, treatment))
 
     yield ["Treatment", "Conformal: degrees that last", "Conformal: drift at degree 3",
            *(f"Embedded, degree {degree}" for degree in range(1, 5)), "Embedded: drift at degree 1"]
@@ -153,7 +145,7 @@ def stability(run):
 
 def cost(run):
     yield ["Treatment", "Boundary work, ns per face and step", "Share of a step"]
-    for treatment in [*VARIANTS[:6], "extended"]:
+    for treatment in [*VARIANTS[:6], *VARIANTS[-2:]]:
         case = changed(on_grid("ellipse-wall", 3, 3, treatment), time__max_steps=200)
         summary = min((run(case) for _ in range(5)), key=lambda one: one["seconds"]["stepping"])
         seconds = summary["seconds"]
@@ -162,11 +154,31 @@ def cost(run):
                f"{100 * seconds['boundary'] / seconds['stepping']:.1f}%"]
 
 
+def constraints(run):
+    """On the conformal ellipse and vessel, at degree 3."""
+    def fastest(treatment):
+        case = changed(on_grid("ellipse-wall", 2, 3, treatment), time__max_steps=200)
+        return min(run(case)["seconds"]["stepping"] for _ in range(7))
+
+    yield ["Treatment", "Constraint", "Error (order)", "Drift", "A strong pulse lasts to", "Time"]
+    for base in "rod-ader-dg", NORMAL_WALL, "rod-chord":
+        plain = {"plugin": base} if isinstance(base, str) else base
+        # The mixed wall needs an irrotational flow.
+        flow = "supersonic-vortex" if base == "rod-ader-dg" else "ellipse-wall"
+        without = fastest({**plain, "constraints": []})
+        for name in None, "mass", "positivity", "entropy":
+            treatment = {**plain, "constraints": [name] if name else []}
+            strong = changed(flows.conformal_pulse(3, treatment, 1), time__end=1,
+                             define__bump="1 + exp(-((x - 0.4)^2 + y^2)/0.1)")
+            yield [label(base) * (not name), f"`{name}`" if name else "none",
+                   with_order(*(run(on_grid(flow, level, 3, treatment)) for level in (1, 2))),
+                   figure(drift(run(flows.conformal_pulse(3, treatment))), 0),
+                   f"{run(strong)['time']:.2g}", f"{fastest(treatment) / without:.2f}" if name else 1]
+
+
 ELLIPSE_FACES = 20
 STUDIES = {
-    "manufactured": functools.partial(paper, "manufactured", range(4)),
-    "manufactured-embedded": functools.partial(paper, "manufactured-embedded", (5, 10, 15, 20, 35)),
-    "supersonic-vortex": functools.partial(paper, "supersonic-vortex", range(4)),
+    "paper": paper,
     "extended": extended,
     "crossing-vortex": crossing_vortex,
     "periodic-vortex": periodic_vortex,
@@ -180,6 +192,7 @@ STUDIES = {
     "bump": functools.partial(steady, flows.bump, {1: 3, 2: 2, 3: 2}),
     "accuracy": accuracy,
     "stability": stability,
+    "constraints": constraints,
     "cost": cost,
 }
-TIMED = {"cost"}
+TIMED = {"constraints", "cost"}

@@ -41,7 +41,7 @@ def test_a_flow_that_touches_the_axis_converges(rodeo, degree):
 
 
 @pytest.mark.parametrize("settings", [
-    {"degree": 0}, {"degree": 3}, {"degree": 2, "treatment": "naive"},
+    {"degree": 0}, {"degree": 3}, {"degree": 2, "treatment": "rod-chord"},
     {"degree": 1, "mesh__near_shapes": {"size": 0.05}, "time__stepping": "local"},
     {"degree": 2, "limiter": "mood", "initial": BLAST, "time__end": 0.6},
     {"degree": 1, "limiter": "mood", "initial": BLAST, "mesh__near_shapes": {"size": 0.07},
@@ -51,9 +51,8 @@ def test_a_closed_vessel_keeps_its_mass_and_energy(rodeo, settings):
     summary = rodeo.summary(changed(VESSEL, **settings))
     assert drift(summary) < 1e-13
     assert (summary["troubled"]["most"] > 0) == ("limiter" in settings)
-    if "treatment" not in settings:
-        volume = 4 / 3 * math.pi * 0.8 ** 2
-        assert summary["totals"]["initial"]["rho"] == pytest.approx(volume, rel=2e-3)
+    volume = 4 / 3 * math.pi * 0.8 ** 2
+    assert summary["totals"]["initial"]["rho"] == pytest.approx(volume, rel=2e-3)
 
 
 @pytest.mark.parametrize("degree", [3, 4, 5])

@@ -1,8 +1,8 @@
-"""The paper's tables, on the coarser grids. `make verification` measures all of them."""
+"""The paper's tables, on the coarser grids. `make paper` measures all of them."""
 
 import pytest
 
-from flows import on_grid
+from flows import PAPERS_OWN, on_grid
 from runs import error, order, paper_errors
 
 PAPER = paper_errors()
@@ -32,6 +32,15 @@ def test_naive_stays_second_order(rodeo, degree):
 def test_manufactured_embedded(rodeo, grid, treatment, degree):
     summary = rodeo.summary(on_grid("manufactured-embedded", grid, degree, treatment))
     assert error(summary) <= 2 * PAPER["manufactured-embedded", "rod-ader-dg", degree, grid]["rho"]
+
+
+@pytest.mark.parametrize("degree", DEGREES)
+@pytest.mark.parametrize("treatment", ROD)
+@pytest.mark.parametrize("grid", [10, pytest.param(20, marks=pytest.mark.slow)])
+def test_the_papers_own_norms_give_its_embedded_errors(rodeo, grid, treatment, degree):
+    summary = rodeo.summary(on_grid("manufactured-embedded", grid, degree, PAPERS_OWN[treatment]))
+    assert error(summary) == pytest.approx(
+        PAPER["manufactured-embedded", treatment, degree, grid]["rho"], rel=0.35)
 
 
 @pytest.mark.parametrize("degree", DEGREES)

@@ -50,6 +50,7 @@ def test_beckers_shock_converges(rodeo, degree):
 @slow
 @pytest.mark.parametrize("treatment, conformal, adiabatic", [
     ("extended", True, True), ("extended", False, False),
+    ("rod-chord", False, False), ("rod-chord", False, True),
     ("rod-dg", True, False), ("rod-ader-dg", True, False), ("sbm", True, False)])
 def test_rotating_cylinders_converge(rodeo, tmp_path, treatment, conformal, adiabatic):
     path = tmp_path / "annulus.su2" if conformal else None

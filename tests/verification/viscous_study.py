@@ -61,7 +61,7 @@ def treatments(run, folder):
         return f"{order(coarse, fine):.1f}" if error(fine) < 1 else "–"
 
     yield ["Treatment", *(wall_name(*wall).capitalize() for wall in WALLS)]
-    for treatment in ("naive", "sbm", "rod-dg", "rod-ader-dg", "extended"):
+    for treatment in ("naive", "sbm", "rod-dg", "rod-ader-dg", "rod-chord", "extended"):
         yield [f"`{treatment}`",
                *(", ".join(observed(treatment, m, *wall) for m in DEGREES) for wall in WALLS)]
 

@@ -32,7 +32,7 @@ struct chart_style run_style(const struct comparison *comparison, const struct r
     const double found = run_number(run, "summary.case.degree");
     const size_t degree = found >= 0 ? (size_t)found : 0;
     if (treatments)
-        return (struct chart_style){treatment, degree, others ? other : treatment % 3 == 2};
+        return (struct chart_style){treatment, degree, others ? other : treatment % 2};
     return (struct chart_style){others ? other : degrees * degree, degrees ? degree : other,
                                 other % 3 == 2};
 }

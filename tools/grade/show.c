@@ -45,7 +45,7 @@ static struct cell cell_of(json_t *card, const struct line *line) {
     const char *status = json_string_value(json_object_get(part, "status"));
     const bool refused = status && strcmp(status, "refused") == 0;
     if (line->format && json_is_number(value) && !refused)
-        snprintf(cell.text, sizeof cell.text, line->format,
+        snprintf(cell.text, sizeof cell.text, json_number_value(value) == 0 ? "%.0f" : line->format,
                  line->factor * json_number_value(value));
     else
         snprintf(cell.text, sizeof cell.text, "%s",
@@ -103,14 +103,13 @@ static void write_table(FILE *out, const struct candidate *candidates, const jso
         VESSELS, MOST_GROWTH, DRIFT_TIME);
 }
 
-/* Against the list `across`, or else against the numbers from 1. */
+/* `path` names a part of the cards and two lists in it. Without the first, it counts from 1. */
 static void plot(FILE *out, struct chart chart, const struct candidate *candidates,
                  const json_t *cards, const char *const path[3], struct exhibits *exhibits) {
     for (size_t c = 0; c < json_array_size(cards); c++) {
         const json_t *part = json_at_path(json_array_get(cards, c), path[0]);
         const json_t *across = json_object_get(part, path[1]), *up = json_object_get(part, path[2]);
-        chart_add_curve(&chart, candidates[c].name,
-                        (struct chart_style){c, GRADED_DEGREE, c % 3 == 2});
+        chart_add_curve(&chart, candidates[c].name, (struct chart_style){c, GRADED_DEGREE, c % 2});
         for (size_t i = 0; i < json_array_size(up); i++) {
             const double y = fabs(json_number_value(json_array_get(up, i)));
             chart_add_point(&chart,

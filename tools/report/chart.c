@@ -148,7 +148,7 @@ static int draw_legend(struct pen *pen, const struct chart *chart) {
         const struct curve *curve = &chart->curve[c];
         if (!curve->label || curve->points == 0)
             continue;
-        const int width = 42 + LETTER_WIDTH * text_width(curve->label);
+        const int width = 50 + LETTER_WIDTH * text_width(curve->label);
         if (x > CHART_LEFT && x + width > CHART_WIDTH) {
             x = CHART_LEFT;
             y += LEGEND_ROW;

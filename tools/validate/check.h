@@ -9,6 +9,7 @@ struct subject {
     const rodeo_plugin *plugin; /* NULL for a run to compare with */
     const char *folder;         /* that holds the plugin */
     const char *scratch;        /* a folder for the checks' files */
+    bool inviscid;              /* a script's condition may lack what its plugin has */
 };
 
 struct check {

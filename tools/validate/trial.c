@@ -68,7 +68,7 @@ static void add_subject(json_t *root, const struct subject *subject) {
     } else if (subject->plugin->kind == RODEO_CONDITION) {
         const rodeo_condition_ops *ops = subject->plugin->ops;
         json_object_set_new(root, "free_stream", json_pack("{sisi}", "mach", 0, "rho", 1));
-        if (RODEO_HAS(ops, rodeo_condition_ops, viscous) && ops->viscous)
+        if (RODEO_HAS(ops, rodeo_condition_ops, viscous) && ops->viscous && !subject->inviscid)
             json_object_set_new(root, "viscosity", json_pack("{sf}", "mu", 1e-3));
         json_object_set_new(first, "condition", use);
     } else if (subject->plugin->kind == RODEO_READER) {

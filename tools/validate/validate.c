@@ -125,8 +125,13 @@ static bool run_checks(struct session *session, struct error *error) {
         flux_checks,   boundary_checks,  limiter_checks,   output_checks,
         reader_checks, pointwise_checks, pointwise_checks, shape_checks};
     bool loaded = run_in_child(session, &loading);
+    /* Only its plugin can tell what a script is. */
     if (strstr(session->report->finding.message, "has no class Treatment")) {
         session->report->kind = RODEO_CONDITION;
+        loaded = run_in_child(session, &loading);
+    }
+    if (strstr(session->report->finding.message, "needs the method viscous")) {
+        session->subject.inviscid = true;
         loaded = run_in_child(session, &loading);
     }
     if (session->report->finding.status == RODEO_BAD_INPUT)
@@ -167,7 +172,8 @@ bool validate_plugin(const struct validation *validation, struct error *error) {
     char *scratch =
         format_text("%s/rodeo-XXXXXX", temporary && *temporary == '/' ? temporary : "/tmp");
     char *folder = folder_of(validation->file);
-    struct session session = {.subject = {validation, NULL, folder, scratch}, .report = report};
+    struct session session = {.subject = {validation, NULL, folder, scratch, false},
+                              .report = report};
     signals_install();
     bool ok = mkdtemp(scratch) ||
               failure(error, "cannot make %s: %s; set TMPDIR to a folder that you can write to",

@@ -68,7 +68,8 @@ def _explain(cause: BaseException, room: int) -> bytes:
     here = os.path.dirname(__file__)
     report.stack[:] = [frame for frame in report.stack if os.path.dirname(frame.filename) != here]
     lines = "".join(report.format()).rstrip()
-    text = str(cause) if isinstance(cause, Refusal) else "the script has failed:\n" + lines
+    is_ours = isinstance(cause, Refusal) or (isinstance(cause, ValueError) and not report.stack)
+    text = str(cause) if is_ours else "the script has failed:\n" + lines
     whole = text.encode(errors="replace")
     tail = whole[-(room - 8):].decode(errors="ignore").encode()
     return whole if len(whole) < room else b"...\n" + tail

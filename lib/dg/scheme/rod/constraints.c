@@ -1,13 +1,19 @@
 /* The constraints of positivity and entropy, which docs/treatments.md derives. Both draw a
- * treatment's ghost states towards the condition's classical ones, and no further than they must.
+ * treatment's ghost states towards the condition's classical ones, where they break them.
  */
 #include "dg/scheme/rod/rod.h"
 
-/* A ghost state holds at least this share of the classical one, and that one this share of it. */
-#define SHARE 0.5
+/* A ghost state holds at least this share of the classical one, and that one this share of it. At
+ * 0.9, that would bind in smooth flow on coarse meshes. */
+#define SHARE 0.75
+/* A ghost state that only stopped at that bound would go on draining its cell. So the further it
+ * had strayed, the less it keeps: this power of what it might (test_positivity_bears_a_wave). */
+#define DISTRUST 4
 #define THINNEST 0.1 /* of a density: nearer to 0, the pressure has no useful bound */
-/* Of the regula falsi. The production is nearly linear along the way. */
-#define ENTROPY_STEPS 3
+/* The production is nearly linear on the way to the classical ghost state. A step aims a little
+ * beyond its zero, and the last one goes all the way. */
+#define ENTROPY_STEPS 4
+#define OVERSHOOT 1.25
 
 /* How far one may go from a physical state towards another. The pressure is concave, so its chord
  * is a safe guide. */
@@ -32,7 +38,7 @@ static void keep_positive(double gamma, size_t i, double (*classical)[BATCH_POIN
     }
     const double low = physical_share(gamma, base, below),
                  high = physical_share(gamma, base, above);
-    const double share = low > 0 && high > 0 ? fmin(low, high) : 0;
+    const double share = low > 0 && high > 0 ? pow(fmin(low, high), DISTRUST) : 0;
     for (int v = 0; v < VARS && share < 1; v++)
         ghost[v][i] = share > 0 ? base[v] + share * (ghost[v][i] - base[v]) : base[v];
 }
@@ -75,9 +81,9 @@ static void keep_entropy(const rodeo_boundary *boundary, const rodeo_boundary_ba
         for (size_t i = 0; i < batch->count; i++) {
             const double most = fmax(safe[i / batch->points], 0),
                          own = production[i / batch->points];
+            const double share = step + 1 < ENTROPY_STEPS ? most / (most - OVERSHOOT * own) : 0;
             for (int v = 0; v < VARS && own < 0; v++)
-                ghost[v][i] =
-                    classical[v][i] + most / (most - own) * (ghost[v][i] - classical[v][i]);
+                ghost[v][i] = classical[v][i] + share * (ghost[v][i] - classical[v][i]);
         }
     }
 }
