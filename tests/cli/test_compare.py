@@ -4,8 +4,10 @@ import json
 import math
 import shlex
 import signal
+from xml.etree import ElementTree
 
 import pytest
+from conftest import SOURCE
 from reports import Report, compare, curves, table
 
 VARIABLES = ["rho", "rho_u", "rho_v", "rho_E"]
@@ -188,6 +190,21 @@ def test_a_second_comparison_removes_only_the_first(rodeo):
     compare(rodeo, WAVE, "--vary", "degree=3")
     assert sorted(str(path.relative_to(out)) for path in out.glob("compare-*/*")) == [
         "compare-01-3/rodeo.manifest", "compare-01-3/summary.json", "compare-02-1/notes.txt"]
+
+
+def test_plots_and_tables_are_files_for_a_paper(rodeo):
+    out = compare(rodeo, SOURCE / "cases/manufactured.json", "--vary", "treatment=naive,extended",
+                  "--vary", "degree=1,2", "--refine", "0..1", "--set", "time.end=0.05").out
+    plots = sorted(out.glob("figures/*.svg"))
+    assert len(plots) == len(Report(out).plots())
+    assert all(plot.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for plot in plots)
+    assert r"rho\_u error" in (out / "figures/runs.tex").read_text()
+    plot = ElementTree.parse(out / "figures/l2-error-of-rho-against-mesh-size-h.svg")
+    markers = [(mark.get("stroke"), len(mark.get("d").split())) for mark in plot.iter()
+               if mark.get("pointer-events")][::2]
+    colours, shapes = zip(*markers)
+    assert colours[0] == colours[1] != colours[2] == colours[3]
+    assert shapes[0] == shapes[2] != shapes[1] == shapes[3]
 
 
 def test_a_foreign_report_is_kept(rodeo):

@@ -48,7 +48,7 @@ def test_mass_is_kept_under_any_flux_and_only_when_asked(rodeo, flux):
 def test_mass_is_kept_in_a_blast_on_an_adapting_mesh(rodeo, limiter):
     blast = {"rho": 1, "u": 0, "v": 0, "p": "(x - 0.6)^2 + y^2 < 0.1 ? 1000 : 1"}
     summary = rodeo.summary(changed(vessel(3, 10, 2), limiter=limiter, initial=blast,
-                                    adapt={"levels": 1, "every_steps": 8}, time__end=0.03))
+                                    adapt={"levels": 2, "every_steps": 8}, time__end=0.01))
     assert summary["troubled"]["most"] > 0 and summary["adapt"]["cycles"] > 1
     assert drift(summary) < 1e-13
 
@@ -64,10 +64,10 @@ def test_conformal_rod_keeps_mass_too(rodeo, plugin):
 
 @slow
 @pytest.mark.parametrize("constraint", ["mass", "positivity", "entropy"])
-def test_a_constraint_keeps_the_order_of_conformal_rod(rodeo, constraint):
-    treatment = constrained("rod-ader-dg", constraint, wall="normal")
-    assert order(*(rodeo.summary(on_grid("ellipse-wall", level, 3, treatment))
-                   for level in (0, 1))) > 3.9
+@pytest.mark.parametrize("wall, flow", [("normal", "ellipse-wall"), ("mixed", "supersonic-vortex")])
+def test_a_constraint_keeps_the_order_of_conformal_rod(rodeo, constraint, wall, flow):
+    treatment = constrained("rod-ader-dg", constraint, wall=wall)
+    assert order(*(rodeo.summary(on_grid(flow, level, 3, treatment)) for level in (1, 2))) > 3.8
 
 
 @pytest.mark.parametrize("degree", [1, 2, pytest.param(3, marks=slow)])

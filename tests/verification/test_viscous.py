@@ -61,6 +61,11 @@ def test_rotating_cylinders_converge(rodeo, tmp_path, treatment, conformal, adia
     assert Cylinders.torque_error(fine) < (2e-3 if treatment == "extended" else 2e-2)
 
 
+def test_no_guard_hides_an_unstable_treatment(rodeo):
+    case = {**Cylinders.case(4, 3, None, False, 8), "treatment": "sbm"}
+    assert "blew up" in rodeo.run(case, {"time.max_steps": 2000}, code=1).stderr
+
+
 @pytest.mark.parametrize("angle", [0, 0.3])
 def test_couette_flow_has_its_friction_and_its_heat(rodeo, angle):
     reference = {"rho": 1, "u": math.cos(angle), "v": math.sin(angle), "p": 1}

@@ -22,7 +22,10 @@
 
 static void heated_area(void *context, const rodeo_traction *point, double *term) {
     const struct solver *solver = context;
-    if (solver->mesh->boundary[point->boundary].condition != RODEO_NO_SLIP_WALL)
+    const rodeo_boundary_info *wall = &solver->mesh->boundary[point->boundary];
+    /* Beside a gap that is left open, a failure is the treatment's, and a guard would hide it. */
+    if (wall->condition != RODEO_NO_SLIP_WALL ||
+        (wall->embedded && !scheme_covers(solver->scheme, point->face)))
         return;
     const double time = solver_is_steady(solver) ? 0 : solver->clock.time;
     double data[VARS], mean[VARS];

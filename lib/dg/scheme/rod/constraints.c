@@ -14,6 +14,7 @@
  * beyond its zero, and the last one goes all the way. */
 #define ENTROPY_STEPS 4
 #define OVERSHOOT 1.25
+#define ROUND_OFF 1e-12 /* of the density times the speed of sound */
 
 /* How far one may go from a physical state towards another. The pressure is concave, so its chord
  * is a safe guide. */
@@ -61,14 +62,27 @@ static void find_production(const rodeo_boundary *boundary, const rodeo_boundary
         production[i / batch->points] +=
             weight[i % batch->points] *
             (gamma / (gamma - 1) * flux[RHO][i] + gas.rho / gas.p * work -
-             gas.rho * (u * batch->nx[i] + v * batch->ny[i]));
+             gas.rho * (u * batch->nx[i] + v * batch->ny[i]) + ROUND_OFF * sqrt(gas.rho * gas.p));
     }
+}
+
+/* Any other entropy would be carried in through the face, and make a production of either sign. */
+static void take_entropy_from_inside(double gamma, const rodeo_boundary_batch *batch, size_t i,
+                                     double *const ghost[VARS]) {
+    const rodeo_gas inside = rodeo_gas_at(gamma, batch->inside, i, 1, 0);
+    rodeo_gas gas = rodeo_gas_at(gamma, (const double *const *)ghost, i, 1, 0);
+    gas.rho = inside.rho * pow(gas.p / inside.p, 1 / gamma);
+    if (gas.rho > 0)
+        rodeo_gas_put(gamma, gas, 1, 0, ghost, i);
 }
 
 static void keep_entropy(const rodeo_boundary *boundary, const rodeo_boundary_batch *batch,
                          double (*classical)[BATCH_POINTS], double *const ghost[VARS]) {
     const size_t rows = (size_t)batch->faces * batch->times;
+    const double gamma = ((const struct scheme *)boundary->internal)->model.gamma;
     double safe[BATCH_POINTS], production[BATCH_POINTS];
+    for (size_t i = 0; i < batch->count; i++)
+        take_entropy_from_inside(gamma, batch, i, ghost);
     for (int step = 0; step < ENTROPY_STEPS; step++) {
         find_production(boundary, batch, ghost, production);
         bool holds = true;
