@@ -28,6 +28,9 @@ AS_IF([test "x$ac_cv_prog_c_openmp" = xunsupported],
 AC_SEARCH_LIBS([sqrt], [m])
 AC_CHECK_LIB([ltdl], [lt_dlopenadvise], [AC_SUBST([LTDL_LIBS], [-lltdl])],
              [AC_MSG_ERROR([libltdl is missing; install libltdl-dev])])
+AC_CHECK_LIB([camd], [camd_order], [AC_SUBST([CAMD_LIBS], [-lcamd])],
+             [AC_MSG_ERROR([SuiteSparse's CAMD is missing; install libsuitesparse-dev])])
+AC_SEARCH_LIBS([dlopen], [dl])
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.13])
 PKG_CHECK_MODULES([LAPACKE], [lapacke])
 PKG_CHECK_MODULES([ZLIB], [zlib])
@@ -35,7 +38,6 @@ PKG_CHECK_MODULES([CAIRO], [cairo])
 PKG_CHECK_MODULES([CMOCKA], [cmocka])
 RODEO_READERS
 RODEO_PARALLEL
-RODEO_MUMPS
 
 AC_CANONICAL_HOST
 AM_CONDITIONAL([X86_64], [test "x$host_cpu" = xx86_64])

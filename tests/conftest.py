@@ -178,15 +178,6 @@ def public():
     return folder
 
 
-@pytest.fixture(scope="module")
-def mumps(module_rodeo):
-    """For tests of Newton's method, which a build may lack."""
-    checked = module_rodeo.check(SOURCE / "tests/fixtures/steady/hot-wall.json", code=None)
-    if "built without MUMPS" in checked.stderr:
-        assert checked.code == 2 and "libmumps-seq-dev" in checked.stderr
-        pytest.skip("built without MUMPS")
-
-
 @pytest.fixture
 def faulty():
     """The path of a case in tests/fixtures/runs, by its name."""
@@ -194,6 +185,6 @@ def faulty():
 
 
 @pytest.fixture
-def steady(mumps):
+def steady():
     """The path of a case in tests/fixtures/steady, by its name."""
     return lambda name: SOURCE / "tests" / "fixtures" / "steady" / f"{name}.json"

@@ -6,6 +6,7 @@
 #include <lapacke.h>
 #include <omp.h>
 #include <pthread.h>
+#include <stdbool.h>
 #include <sys/mman.h>
 
 /* What openblas_get_parallel says of a build with POSIX threads. One with OpenMP follows our count,
@@ -54,14 +55,6 @@ void blas_lock(void) {
         return;
     pthread_mutex_lock(&lock);
     hold_pool();
-}
-
-bool blas_try_lock(void) {
-    if (locks == 0 && pthread_mutex_trylock(&lock) != 0)
-        return false;
-    if (locks++ == 0)
-        hold_pool();
-    return true;
 }
 
 void blas_unlock(void) {

@@ -4,12 +4,8 @@
 #ifndef BASE_BLAS_H
 #define BASE_BLAS_H
 
-#include <stdbool.h>
-
 /* Keeps other threads out, and holds OpenBLAS's own pool to one thread. For a plugin's callback. */
 void blas_lock(void);
-/* False, without waiting, if another thread is inside. */
-bool blas_try_lock(void);
 void blas_unlock(void);
 
 /* The same, and OpenMP has one thread too, since OpenBLAS may have been built on it. */

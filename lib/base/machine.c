@@ -128,7 +128,10 @@ static rodeo_isa widest(void) {
 #endif
 }
 
-rodeo_isa isa_chosen(void) {
+/* Kernels ask in every call, so the environment is read only when a simulation begins. */
+static _Atomic int chosen = -1;
+
+static rodeo_isa isa_named(void) {
     const char *name = getenv("RODEO_ISA");
     for (rodeo_isa isa = RODEO_PORTABLE; name && isa < widest(); isa++)
         if (strcasecmp(name, isa_name(isa)) == 0)
@@ -136,7 +139,14 @@ rodeo_isa isa_chosen(void) {
     return widest();
 }
 
+rodeo_isa isa_chosen(void) {
+    if (chosen < 0)
+        chosen = (int)isa_named();
+    return (rodeo_isa)chosen;
+}
+
 bool isa_check(struct error *error) {
+    chosen = (int)isa_named();
     const char *name = getenv("RODEO_ISA");
     if (!name || !*name || strcasecmp(name, isa_name(isa_chosen())) == 0)
         return true;

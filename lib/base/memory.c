@@ -59,6 +59,28 @@ void *allocate(size_t count, size_t size) {
     return memset(memory, 0, bytes);
 }
 
+void *pages_reuse(struct pages *pages, size_t count, size_t size) {
+    const size_t bytes = (bytes_of(count, size) / HUGE_PAGE + 1) * HUGE_PAGE;
+    for (int attempt = 0; pages->bytes < bytes; attempt++) {
+        void *first = pages->first ? mremap(pages->first, pages->bytes, bytes, MREMAP_MAYMOVE)
+                                   : mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+                                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+        if (first == MAP_FAILED)
+            out_of_memory((double)(bytes - pages->bytes), attempt);
+        else
+            *pages = (struct pages){first, bytes};
+    }
+    if (bytes > HUGE_PAGE)
+        madvise(pages->first, pages->bytes, MADV_HUGEPAGE);
+    return pages->first;
+}
+
+void pages_free(struct pages *pages) {
+    if (pages->first)
+        munmap(pages->first, pages->bytes);
+    *pages = (struct pages){0};
+}
+
 void *reallocate(void *old, size_t count, size_t size) {
     void *memory = NULL;
     for (int attempt = 0; !(memory = realloc(old, bytes_of(count, size))); attempt++)

@@ -63,6 +63,16 @@ void *arena_add(struct arena *arena, void (*release)(void *), void *thing);
 /* A local arena. */
 #define SCOPED_ARENA(name) __attribute__((cleanup(arena_free))) struct arena name = {0}
 
+/* Room for one large array after another. Fresh memory costs more than a pass over it, since the
+ * system clears each page when it is first written. It starts zeroed. */
+struct pages {
+    void *first;
+    size_t bytes;
+};
+/* What they held before is lost. Pages that are never written take no memory. */
+void *pages_reuse(struct pages *pages, size_t count, size_t size);
+void pages_free(struct pages *pages);
+
 /* A local structure whose address is passed to `release`, such as outline_free. */
 #define SCOPED_BY(release) __attribute__((cleanup(release)))
 

@@ -30,6 +30,10 @@ enum residual_option {
 void scheme_residual(struct scheme *scheme, const struct limiting *limiting, int options,
                      double time, const double *state, double *rate);
 
+/* Changes one value of the state of the last residual. The next one takes that if its own is NULL.
+ */
+void scheme_nudge(const struct scheme *scheme, int32_t cell, int index, double value);
+
 /* Appends the cells whose modes an owned cell's rate depends on: itself first, and each once. */
 void scheme_stencil(const struct scheme *scheme, int32_t cell, struct list *cells);
 

@@ -96,6 +96,7 @@ struct scheme_facts {
     double cfl;
     int clusters; /* of local time steps; otherwise 1 */
     double bytes; /* held by this rank */
+    int threads;
 };
 struct scheme_facts scheme_facts(const struct scheme *scheme);
 /* The time spent on boundaries since the last call. */

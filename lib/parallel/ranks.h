@@ -14,9 +14,6 @@ int ranks_count(void);
 /* Those that share this one's memory, with itself. */
 int ranks_on_machine(void);
 
-/* The ranks' communicator, for a library that is written in Fortran. */
-int ranks_fortran_communicator(void);
-
 enum reduction { REDUCE_SUM, REDUCE_MIN, REDUCE_MAX };
 /* In place; every rank gets the same result. */
 void ranks_reduce(enum reduction reduction, double *values, size_t count);

@@ -7,6 +7,7 @@
 #include "dg/scheme.h"
 #include "solve/invariants.h"
 #include "solve/plan.h"
+#include "solve/system_memory.h"
 
 enum outcome {
     OUTCOME_RUNNING,
@@ -60,6 +61,7 @@ struct solver {
     struct integration *integration;
     struct adaptation *adaptation;
     struct vessel vessel;
+    struct system_memory memory;
     struct probation probation;
     bool advised;   /* the flux has warned that it does not suit the flow */
     bool suggested; /* a slow march has suggested Newton's method */

@@ -57,7 +57,8 @@ def test_failures_and_refusals_are_figures_of_the_table(rodeo):
     assert all(float(order) > 3.8 for order in rows["Order: Dirichlet, conformal"])
     out = rodeo.folder / "out"
     assert len(Report(out).plots()) == len(list(out.glob("figures/*.pdf"))) == 4
-    assert "blew up" in Report(out).source and len(json.loads((out / "grade.json").read_text())) == 2
+    assert "blew up" in Report(out).source
+    assert len(json.loads((out / "grade.json").read_text())) == 2
     assert "& fails & refuses \\\\" in (out / "figures/scorecard.tex").read_text()
     assert rodeo.summary(out / "drift.json")["status"] == "finished"
 

@@ -109,13 +109,7 @@ BUMP = {
 }
 
 
-def test_mumps_keeps_to_its_stand_ins_beside_a_fortran_mpi(rodeo, source, build, mumps):
-    program = link_program(source / "tests/fixtures/hosts/stand_ins.c", rodeo.folder, build,
-                           "-rdynamic")
-    assert summary_in(drive(rodeo, program, BUMP))["status"] == "converged"
-
-
-def test_newtons_method_runs_on_threads_and_ranks_at_once(rodeo, source, build, mumps):
+def test_newtons_method_runs_on_threads_and_ranks_at_once(rodeo, source, build):
     launcher = rodeo.command(ranks=2)[:-1]
     program = link_program(source / "tests/fixtures/hosts/threads_and_ranks.c", rodeo.folder, build,
                            "-pthread", compiler="mpicc")

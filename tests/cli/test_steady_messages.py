@@ -8,7 +8,6 @@ import subprocess
 import pytest
 from results import WALL, sums
 
-pytestmark = pytest.mark.usefixtures("mumps")
 
 BODY = {**WALL, "embedded": True, "shape": {"circle": {"radius": 0.3, "center": [0, 0.1]}}}
 TUNNEL = {"mesh": {"box": {"min": [-2, -1], "max": [2, 1], "cells": [20, 10]}}, "degree": 1,

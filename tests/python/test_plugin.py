@@ -61,7 +61,8 @@ def test_its_structures_are_those_of_the_headers(tmp_path):
         claims += [f"offsetof(rodeo_{name}, {member}) == {getattr(kind, member).offset} && "
                    f"sizeof ((rodeo_{name} *)0)->{member} == {getattr(kind, member).size}"
                    for member, _ in kind._fields_]
-        claims += [f"sizeof(rodeo_{name}) == {ctypes.sizeof(kind)}"] * (kind._fields_[0][0] != "size")
+        if kind._fields_[0][0] != "size":
+            claims.append(f"sizeof(rodeo_{name}) == {ctypes.sizeof(kind)}")
     claims += [f"RODEO_KEEP_{name.upper()} == {bit}" for name, bit in abi.CONSTRAINTS.items()]
     claims += [f"RODEO_{name.upper().replace('-', '_').replace('OTHER', 'OTHER_CONDITION')} == {n}"
                for name, n in abi.CONDITIONS.items()]
@@ -82,7 +83,8 @@ def test_a_treatment_gives_what_its_twin_in_c_does(rodeo, saved):
 
 @slow
 @pytest.mark.parametrize("settings", [{}, {"limiter": "mood", "initial.p": "x < 0.5 ? 1 : 9"},
-                                      {"viscosity": {"mu": 0.01}}], ids=["plain", "mood", "viscous"])
+                                      {"viscosity": {"mu": 0.01}}],
+                         ids=["plain", "mood", "viscous"])
 def test_a_condition_gives_what_its_twin_in_c_does(rodeo, settings):
     own = {"boundaries.rim.condition": script(rodeo, WALL), **settings}
     assert rodeo.summary(SOUND, own, threads=2)["errors"] == pytest.approx(
@@ -114,7 +116,7 @@ class Treatment:
         modes += self.change[site, None] @ (batch.data - self.sites.at_wall[site, None] @ modes)
         return batch.flux(batch.inside, self.sites.at_point[site, None] @ modes, batch.normal)
 """)
-    right = rodeo.summary({**SMALL_CASE, "treatment": {"plugin": "rod-dg", "stencil": "neighbours"}})
+    right = rodeo.summary(SMALL_CASE, {"treatment": {"plugin": "rod-dg", "stencil": "neighbours"}})
     for ranks in None, 2:
         assert rodeo.summary({**SMALL_CASE, "treatment": use}, ranks=ranks)["errors"] == (
             pytest.approx(right["errors"], rel=1e-4))
@@ -148,7 +150,7 @@ class Treatment:
 @slow
 @pytest.mark.parametrize("settings", [{}, {"limiter": "mood"},
                                       {"time": {"steady": {"method": "newton"}}}], ids=str)
-def test_an_exception_shows_its_traceback_and_fails_the_run(rodeo, mumps, settings):
+def test_an_exception_shows_its_traceback_and_fails_the_run(rodeo, settings):
     use = script(rodeo, CLASSICAL.replace("return batch", "return 1 / 0 + batch"))
     done = rodeo.run({**SOUND, "treatment": use}, settings, code=1)
     assert 'mine.py", line 6, in ghost' in done.stderr and "ZeroDivisionError" in done.stderr

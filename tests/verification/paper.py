@@ -51,7 +51,8 @@ def error_rows(name, treatment, runs):
 
 def latex(rows):
     def cell(value):
-        return re.sub(r"^([\d.]+)e(-?\d+)$", r"$\1 \\times 10^{\2}$", str(value).replace("_", r"\_"))
+        return re.sub(r"^([\d.]+)e(-?\d+)$", r"$\1 \\times 10^{\2}$",
+                      str(value).replace("_", r"\_"))
     head, *body = [" & ".join(map(cell, row)) + r" \\" for row in rows]
     return "\n".join([rf"\begin{{tabular}}{{{'r' * len(rows[0])}}}", r"\hline", head, r"\hline",
                       *body, r"\hline", r"\end{tabular}", ""])
@@ -59,7 +60,8 @@ def latex(rows):
 
 def write_tables(program, folder, pool):
     pairs = dict.fromkeys(key[:2] for key in paper_errors())
-    keys = [(*pair, degree, grid) for pair in pairs for degree in (1, 2, 3) for grid in GRIDS[pair[0]]]
+    keys = [(*pair, degree, grid) for pair in pairs for degree in (1, 2, 3)
+            for grid in GRIDS[pair[0]]]
     runs = dict(zip(keys, pool.map(
         lambda key: run_case(program, on_grid(key[0], key[3], key[2], PAPERS_OWN[key[1]])), keys)))
     tables = {**{f"{name}-meshes": list(mesh_rows(name, runs)) for name in GRIDS},

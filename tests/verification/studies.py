@@ -48,7 +48,8 @@ def paper(run):
         own = flows.PAPERS_OWN[treatment]
         yield [f"`{name}`", label(own),
                *(f"{figure(error(run(on_grid(name, grid, degree, own))))} "
-                 f"({figure(theirs[name, treatment, degree, grid]['rho'])})" for degree in (1, 2, 3))]
+                 f"({figure(theirs[name, treatment, degree, grid]['rho'])})"
+                 for degree in (1, 2, 3))]
 
 
 def extended(run):
@@ -173,7 +174,8 @@ def constraints(run):
             yield [label(base) * (not name), f"`{name}`" if name else "none",
                    with_order(*(run(on_grid(flow, level, 3, treatment)) for level in (1, 2))),
                    figure(drift(run(flows.conformal_pulse(3, treatment))), 0),
-                   f"{run(strong)['time']:.2g}", f"{fastest(treatment) / without:.2f}" if name else 1]
+                   f"{run(strong)['time']:.2g}",
+                   f"{fastest(treatment) / without:.2f}" if name else 1]
 
 
 ELLIPSE_FACES = 20

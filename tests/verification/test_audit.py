@@ -7,7 +7,6 @@ from answers import FAMILIES, fault, problem
 from results import rows
 from runs import drift, run_case
 
-pytestmark = pytest.mark.usefixtures("mumps")
 
 REST = {"rho": 1, "u": 0, "v": 0, "p": 1}
 STILL = {"condition": "no-slip-wall"}

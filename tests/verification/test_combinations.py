@@ -14,7 +14,7 @@ FOUND_FAULTS = [201, 284, 415, 1172, 1850, 2688, 11348]
 
 
 @pytest.mark.parametrize("seed", [*range(16), *FOUND_FAULTS])
-def test_a_random_case_keeps_its_invariants(rodeo, mumps, seed):
+def test_a_random_case_keeps_its_invariants(rodeo, seed):
     combinations.check(rodeo.program, seed, rodeo.folder, combinations.can_launch(rodeo.program))
 
 
@@ -36,12 +36,12 @@ def test_a_sphere_under_mood_has_no_jet_on_its_axis(rodeo, faulty):
     assert nose["p"] == pytest.approx(82.87, rel=0.025)
 
 
-def test_sutherlands_law_keeps_its_ratio_under_a_reynolds_number(rodeo, faulty, mumps):
+def test_sutherlands_law_keeps_its_ratio_under_a_reynolds_number(rodeo, faulty):
     wall = rows(rodeo.run(faulty("sutherland")).out / "surface.csv")[0]
     assert (wall["tau_x"], wall["heat_flux"]) == pytest.approx((0.009406, 0.06297), rel=1e-3)
 
 
 @pytest.mark.parametrize("name", memory_caps.CASES)
 @pytest.mark.parametrize("megabytes", [130, 290])
-def test_a_run_finishes_or_says_that_memory_ran_out(rodeo, mumps, name, megabytes):
+def test_a_run_finishes_or_says_that_memory_ran_out(rodeo, name, megabytes):
     assert memory_caps.fault(rodeo.program, memory_caps.CASES[name], megabytes) is None

@@ -11,7 +11,6 @@ from plugin_kit import compile_plugin
 from results import assert_same, results, rows, sums
 from viscous_flows import Cylinders
 
-pytestmark = pytest.mark.usefixtures("mumps")
 
 NEWTON = {"steady": {"method": "newton"}, "max_steps": 30}
 CIRCLE = {"circle": {"radius": 0.5}}
@@ -181,7 +180,7 @@ def test_a_slow_march_suggests_it(rodeo):
 
 @pytest.mark.slow
 def test_memory_is_stated_or_refused_beforehand(rodeo):
-    large = {"mesh.box.cells": [60, 60], "degree": 4}
+    large = {"mesh.box.cells": [80, 80], "degree": 4}
     stated = rodeo.check(WAVES, large, "--json").json["memory"]["scheme"]
     assert 1e9 < stated < 3e9
     refused = subprocess.run(

@@ -18,7 +18,7 @@ def test_the_order_holds_up_to_the_axis(rodeo, degree, cells, settings):
     assert min(math.log2(coarse[name] / fine[name]) for name in VARIABLES) > degree + 0.75
 
 
-def test_a_pipe_has_poiseuilles_flow(rodeo, mumps):
+def test_a_pipe_has_poiseuilles_flow(rodeo):
     case, flow = pipe()
     summary = rodeo.summary(case)
     assert summary["status"] == "converged"
@@ -26,7 +26,7 @@ def test_a_pipe_has_poiseuilles_flow(rodeo, mumps):
 
 
 @pytest.mark.slow
-def test_a_sphere_has_its_drag(rodeo, mumps):
+def test_a_sphere_has_its_drag(rodeo):
     summary = rodeo.summary(sphere())
     assert summary["status"] == "converged"
     assert summary["forces"]["cd"] == pytest.approx(SPHERE_DRAG, rel=0.01)

@@ -7,7 +7,6 @@ from goal_flows import REVERSE_FLOW, blunt_body, nose_errors
 from results import rows, sums
 from runs import run_case
 
-pytestmark = pytest.mark.usefixtures("mumps")
 
 COARSE = {"mesh.box.cells": [8, 12], "degree": 1}
 

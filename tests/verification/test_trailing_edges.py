@@ -5,7 +5,6 @@ from goal_flows import Mapped, body
 from panel import lift_and_moment, read_outline, refined
 from results import rows
 
-pytestmark = pytest.mark.usefixtures("mumps")
 
 NOTE = "the trailing edge is blunt"
 

@@ -68,7 +68,8 @@ static bool read_candidate(struct grading *grading, const char *word, struct err
     own->setting[own->settings++] = ADOPT(arena, free, format_text("treatment=%s", spelt));
     if (library) {
         SCOPED char *copy = format_text("%s", text);
-        json_auto_t *folder = json_string(dirname(copy));
+        SCOPED char *whole = realpath(dirname(copy), NULL); /* the cases lie elsewhere */
+        json_auto_t *folder = json_string(whole ? whole : text);
         SCOPED char *quoted = json_dumps(folder, JSON_ENCODE_ANY);
         own->setting[own->settings++] = ADOPT(arena, free, format_text("plugin_path=%s", quoted));
     }

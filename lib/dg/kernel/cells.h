@@ -70,7 +70,7 @@ INLINE void mean_fluxes(const struct scheme *scheme, row mode[TIMES][MODES],
     lanes mean[FIELDS];
     FOR_UNROLLED (int f = RHO_U; f < FIELDS; f++)
         mean[f] = EMPTY_SUM;
-    FOR_UNROLLED (int g = 0; g < TIMES; g++) {
+    FOR_ROLLED (int g = 0; g < scheme->element.times; g++) {
         lanes field[FIELDS];
         state_at_points(MODES, mode[g], set, first, field);
         euler_fluxes(field, scheme->model.gamma);
@@ -91,7 +91,7 @@ static void volume(const struct scheme *scheme, const double (*terms)[VARS],
                    const struct point_set *set, const double metric[METRIC], double (*sum)[VARS]) {
     _Alignas(32) row mode[TIMES][MODES];
     struct directed moments = {0};
-    FOR_ROLLED (int g = 0; g < TIMES; g++)
+    FOR_ROLLED (int g = 0; g < scheme->element.times; g++)
         modes_at_time(terms, scheme->element.time[g], mode[g]);
     for (int first = 0; first < set->count; first += WIDTH) {
         _Alignas(32) row flux[2][WIDTH];

@@ -132,11 +132,30 @@ static void correct(const struct scheme *scheme, int level, int32_t block) {
         measure(scheme, candidate(scheme, level), block);
 }
 
+static void transpose(bool inwards, double *const *of_lane, double *modes) {
+    _Alignas(64) double rows[WIDTH][MODES][VARS];
+    const double *from[WIDTH];
+    FOR_UNROLLED (int lane = 0; lane < WIDTH; lane++)
+        from[lane] = of_lane[of_lane[lane] ? lane : 0];
+    FOR_ROLLED (int i = 0; i < MODES; i++)
+        if (inwards)
+            load_rows(from, (size_t)i * VARS, (lanes *)modes + i * VARS);
+        else
+            store_rows((lanes *)modes + i * VARS, rows[0][i], MODES * VARS);
+    for (int lane = 0; !inwards && lane < WIDTH; lane++) {
+        if (!of_lane[lane])
+            continue;
+        FOR_UNROLLED (int i = 0; i < MODES; i++)
+            ((row *)of_lane[lane])[i] = *(const row *)rows[lane][i];
+    }
+}
+
 const struct kernels KERNELS = {.width = WIDTH,
                                 .predict = predict,
                                 .fluxes = fluxes,
                                 .correct = correct,
                                 .measure = measure,
+                                .transpose = transpose,
                                 .project_source = project_source,
                                 .evaluate = evaluate,
                                 .average = average,

@@ -68,7 +68,7 @@ static void integrate_state_source(struct prediction *q, int k) {
 static void add_state_source(const struct prediction *q, const struct element *element,
                              lanes *out) {
     lanes rate[VARS * VOLUME_POINTS];
-    FOR_ROLLED (int g = 0; g < TIMES; g++) {
+    FOR_ROLLED (int g = 0; g < element->times; g++) {
         sample_source(q, DEGREE, DEGREE + 1, element->time[g], element->time_weight[g], rate);
         add_source_modes(DEGREE, MODES, q->step * element->time_weight[g], rate, out, 1, VARS);
     }

@@ -55,7 +55,8 @@ INLINE void write_tails(const struct prediction *q, double *traces) {
 }
 
 INLINE void write_traces(const struct prediction *q, const double *time, double *traces) {
-    FOR_ROLLED (int g = 0; g < INTERFACE_TIMES(DEGREE); g++) {
+    const int times = q->model->rate_only ? 1 : INTERFACE_TIMES(DEGREE);
+    FOR_ROLLED (int g = 0; g < times; g++) {
         lanes value[VARS][EDGES_POINTS];
         const double tau = time[g];
         FOR_ROLLED (int v = 0; v < VARS; v++) {
@@ -78,18 +79,19 @@ INLINE void write_traces(const struct prediction *q, const double *time, double 
 }
 
 /* A call of the flux plugin gets this many vectors of interfaces: some 64 points or more. */
-enum {
-    GROUPS = (64 + INTERFACE_POINTS * WIDTH - 1) / (INTERFACE_POINTS * WIDTH),
-    BATCH = GROUPS * INTERFACE_POINTS
-};
+#define GROUPS(times) ((64 + (times)*POINTS * WIDTH - 1) / ((times)*POINTS * WIDTH))
+enum { BATCH = GROUPS(INTERFACE_TIMES(DEGREE)) * INTERFACE_POINTS };
 
 /* Side 1 meets the interface's points in reverse. */
 INLINE void gather_side(const struct scheme *scheme, const double *traces, int32_t interface,
-                        int side, lanes state[VARS][BATCH], int at, lanes tail[2][VARS]) {
+                        int side, int times, lanes state[VARS][BATCH], int at,
+                        lanes tail[2][VARS]) {
     const double *from[WIDTH];
     FOR_UNROLLED (int lane = 0; lane < WIDTH; lane++)
         from[lane] = traces + (size_t)scheme->interfaces.trace_of[interface + lane][side] * TRACE;
     FOR_UNROLLED (int i = 0; i < INTERFACE_POINTS + TAILS; i++) {
+        if (i >= times * POINTS && i < INTERFACE_POINTS)
+            continue;
         lanes value[VARS];
         load_rows(from, (size_t)i * VARS, value);
         const int p = i % POINTS, to = at + i - p + (side ? POINTS - 1 - p : p);
@@ -101,8 +103,8 @@ INLINE void gather_side(const struct scheme *scheme, const double *traces, int32
     }
 }
 
-INLINE void record_fluxes(const struct scheme *scheme, int32_t interface, lanes flux[VARS][BATCH],
-                          int at, lanes tail[2][VARS]) {
+INLINE void record_fluxes(const struct scheme *scheme, int32_t interface, int times,
+                          lanes flux[VARS][BATCH], int at, lanes tail[2][VARS]) {
     double *to = scheme->interfaces.fluxes + (size_t)interface * POINTS * VARS;
     const double *point = scheme->element.point, scale = 1 / (1 - 2 * point[0]); /* NOLINT */
     FOR_UNROLLED (int p = 0; p < POINTS; p++) {
@@ -111,15 +113,17 @@ INLINE void record_fluxes(const struct scheme *scheme, int32_t interface, lanes 
             mean[v] = TAILS > 0 ? tail[0][v] : EMPTY_SUM;
             if (TAILS > 1)
                 mean[v] += (point[p] - 0.5) * scale * tail[1][v];
-            FOR_UNROLLED (int g = 0; g < INTERFACE_TIMES(DEGREE); g++)
-                mean[v] += 1.0 / INTERFACE_TIMES(DEGREE) * flux[v][at + g * POINTS + p];
+            FOR_UNROLLED (int g = 0; g < times; g++)
+                mean[v] += 1.0 / times * flux[v][at + g * POINTS + p];
         }
         store_rows(mean, to + p * VARS, POINTS * VARS);
     }
 }
 
-static void fluxes(const struct scheme *scheme, struct range interfaces, const double *traces) {
-    lanes state[2][VARS][BATCH], normal[2][BATCH], flux[VARS][BATCH], tail[GROUPS][2][VARS];
+INLINE void fluxes_at(const struct scheme *scheme, struct range interfaces, const double *traces,
+                      int times) {
+    lanes state[2][VARS][BATCH], normal[2][BATCH], flux[VARS][BATCH], tail[GROUPS(1)][2][VARS];
+    const int most = GROUPS(times), points = times * POINTS;
     rodeo_flux_batch batch = {
         .size = sizeof batch, .nx = (double *)normal[0], .ny = (double *)normal[1]};
     for (int v = 0; v < VARS; v++) {
@@ -127,23 +131,31 @@ static void fluxes(const struct scheme *scheme, struct range interfaces, const d
         batch.right[v] = (double *)state[1][v];
         batch.flux[v] = (double *)flux[v];
     }
-    for (int32_t first = interfaces.first; first < interfaces.end; first += GROUPS * WIDTH) {
-        const int left = (interfaces.end - first) / WIDTH, groups = left < GROUPS ? left : GROUPS;
+    for (int32_t first = interfaces.first; first < interfaces.end; first += most * WIDTH) {
+        const int left = (interfaces.end - first) / WIDTH, groups = left < most ? left : most;
         FOR_ROLLED (int group = 0; group < groups; group++) {
-            const int32_t interface = first + group * WIDTH, at = group * INTERFACE_POINTS;
-            gather_side(scheme, traces, interface, 0, state[0], at, tail[group]);
-            gather_side(scheme, traces, interface, 1, state[1], at, tail[group]);
+            const int32_t interface = first + group * WIDTH, at = group * points;
+            gather_side(scheme, traces, interface, 0, times, state[0], at, tail[group]);
+            gather_side(scheme, traces, interface, 1, times, state[1], at, tail[group]);
             FOR_UNROLLED (int d = 0; d < 2; d++) {
                 const lanes component = *(const lanes *)(scheme->interfaces.normal[d] + interface);
-                FOR_UNROLLED (int i = 0; i < INTERFACE_POINTS; i++)
+                FOR_UNROLLED (int i = 0; i < points; i++)
                     normal[d][at + i] = component;
             }
         }
-        batch.count = (size_t)groups * INTERFACE_POINTS * WIDTH;
+        batch.count = (size_t)groups * points * WIDTH;
         scheme_flux(scheme, &batch);
         FOR_ROLLED (int i = 0; i < groups; i++)
-            record_fluxes(scheme, first + i * WIDTH, flux, i * INTERFACE_POINTS, tail[i]);
+            record_fluxes(scheme, first + i * WIDTH, times, flux, i * points, tail[i]);
     }
+}
+
+/* A residual has one time. */
+static void fluxes(const struct scheme *scheme, struct range interfaces, const double *traces) {
+    if (INTERFACE_TIMES(DEGREE) > 1 && scheme->model.rate_only)
+        fluxes_at(scheme, interfaces, traces, 1);
+    else
+        fluxes_at(scheme, interfaces, traces, INTERFACE_TIMES(DEGREE));
 }
 
 #endif

@@ -63,7 +63,7 @@ static void mean_tensor(const struct scheme *scheme, const struct gradient_modes
     const struct transport *transport = &scheme->model.transport;
     memset(mean_gas, 0, (GRADED + 2) * sizeof *mean_gas);
     memset(mean, 0, TENSOR * sizeof *mean);
-    FOR_ROLLED (int g = 0; g < TIMES; g++) {
+    FOR_ROLLED (int g = 0; g < scheme->element.times; g++) {
         lanes gas[GRADED + 2], tensor[TENSOR];
         gas_at_points(&modes[g], set, first, gas);
         const lanes mu = viscosity_of(transport, positive_energy(gas[GAS_E]));
@@ -80,7 +80,7 @@ static void cell_trace(const struct scheme *scheme, const double (*terms)[VARS],
                        const struct point_set *set, const double metric[METRIC],
                        const double normal[2], double (*out)[VISCOUS_VALUES]) {
     struct gradient_modes modes[TIMES];
-    FOR_ROLLED (int g = 0; g < TIMES; g++)
+    FOR_ROLLED (int g = 0; g < scheme->element.times; g++)
         modes_with_gradient(terms, tau[g], metric, &modes[g]);
     for (int first = 0; first < POINTS; first += WIDTH) {
         lanes gas[GRADED + 2], tensor[TENSOR];
@@ -127,7 +127,7 @@ static void viscous_volume(const struct scheme *scheme, const double (*terms)[VA
                            double (*sum)[VARS]) {
     struct gradient_modes modes[TIMES];
     struct directed moments = {0};
-    FOR_ROLLED (int g = 0; g < TIMES; g++)
+    FOR_ROLLED (int g = 0; g < scheme->element.times; g++)
         modes_with_gradient(terms, scheme->element.time[g], metric, &modes[g]);
     for (int first = 0; first < set->count; first += WIDTH) {
         lanes gas[GRADED + 2], tensor[TENSOR];

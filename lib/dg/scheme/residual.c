@@ -25,18 +25,24 @@ void scheme_get_state(const struct scheme *scheme, double *state) {
         scheme_get(scheme, cell, MODES_IN(scheme, state, cell));
 }
 
-static void set_owned_cells(const struct scheme *scheme, const double *state) {
+/* Copies such an array to the accepted solution, or else the candidate to it. */
+static void copy_owned_cells(const struct scheme *scheme, bool inwards, double *array) {
 #pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->owned / 8))
-    for (int32_t slot = 0; slot < scheme->layout.blocks * scheme->layout.width; slot++) {
-        const int32_t cell = scheme->layout.cell_at[slot];
-        if (holds_owned_cell(scheme, slot))
-            scheme_set(scheme, cell, MODES_IN(scheme, state, cell));
+    for (int32_t block = 0; block < scheme->layout.blocks; block++) {
+        const int32_t first = block * scheme->layout.width;
+        double *of_lane[MAX_WIDTH];
+        for (int lane = 0; lane < scheme->layout.width; lane++)
+            of_lane[lane] = holds_owned_cell(scheme, first + lane)
+                                ? *MODES_IN(scheme, array, scheme->layout.cell_at[first + lane])
+                                : NULL;
+        if (of_lane[0])
+            scheme->kernels->transpose(inwards, of_lane, scheme_block(scheme, block, inwards));
     }
 }
 
 void scheme_put_state(struct scheme *scheme, const double *state) {
     halo_finish(scheme->domain->halo);
-    set_owned_cells(scheme, state);
+    copy_owned_cells(scheme, true, (double *)state);
     scheme_solution_changed(scheme);
 }
 
@@ -55,6 +61,8 @@ static struct scheme copy_for_residual(struct scheme *scheme) {
     copy.timing.step = scheme->residual->step;
     copy.store = NULL;
     copy.model.rate_only = true;
+    copy.element.times = 1;
+    copy.element.time_weight[0] = 1;
     copy.model.steady = false; /* every cell integrates over the same unit of time */
     return copy;
 }
@@ -88,7 +96,8 @@ void scheme_residual(struct scheme *scheme, const struct limiting *limiting, int
                      double time, const double *state, double *rate) {
     halo_finish(scheme->domain->halo);
     struct scheme copy = copy_for_residual(scheme);
-    set_owned_cells(&copy, state);
+    if (state)
+        copy_owned_cells(&copy, true, (double *)state);
     const rodeo_load load = conditions_load(scheme->physics->conditions);
     if (options & RESIDUAL_FOLLOW)
         scheme_update_far_field(&copy);
@@ -100,17 +109,19 @@ void scheme_residual(struct scheme *scheme, const struct limiting *limiting, int
     if (options & RESIDUAL_COUNT_GHOSTS)
         scheme->replaced_ghosts = copy.replaced_ghosts;
     scheme->boundary_seconds = copy.boundary_seconds;
-#pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->owned / 8))
-    for (int32_t slot = 0; slot < scheme->layout.blocks * scheme->layout.width; slot++) {
-        const int32_t cell = scheme->layout.cell_at[slot];
-        if (holds_owned_cell(scheme, slot))
-            scheme_get_candidate(&copy, cell, MODES_IN(scheme, rate, cell));
-    }
+    copy_owned_cells(&copy, false, rate);
     SCOPED double *own =
         held && options & RESIDUAL_FOLLOW ? limiting_find_viscosity(limiting, &copy) : NULL;
     if (held)
         shock_stress_add(scheme, &copy, own ? own : held, rate);
     mass_keep_in_rates(&copy, rate);
+}
+
+void scheme_nudge(const struct scheme *scheme, int32_t cell, int index, double value) {
+    double *modes =
+        scheme->residual->solution.array[scheme->layout.cluster[level_of(scheme, cell)].current];
+    modes[lane_offset(scheme, cell, VARS * (size_t)scheme->element.modes) +
+          index * scheme->layout.width] = value;
 }
 
 static void add_once(struct list *cells, int32_t first, int32_t cell) {

@@ -70,7 +70,8 @@ int scheme_degree(const struct scheme *scheme) { return scheme->element.degree; 
 double scheme_time_step(const struct scheme *scheme) { return scheme->timing.time_step; }
 
 struct scheme_facts scheme_facts(const struct scheme *scheme) {
-    return (struct scheme_facts){scheme->timing.cfl, scheme->layout.levels, (double)scheme->bytes};
+    return (struct scheme_facts){scheme->timing.cfl, scheme->layout.levels, (double)scheme->bytes,
+                                 scheme->threads};
 }
 
 double scheme_take_seconds(struct scheme *scheme) {

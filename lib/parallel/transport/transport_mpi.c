@@ -49,8 +49,6 @@ int ranks_on_machine(void) {
 }
 static MPI_Comm everyone(void) { return context_current()->ranks->communicator; }
 
-int ranks_fortran_communicator(void) { return MPI_Comm_c2f(everyone()); }
-
 static int piece(size_t left, size_t most) { return (int)(left < most ? left : most); }
 
 void ranks_reduce(enum reduction reduction, double *values, size_t count) {

@@ -18,7 +18,6 @@ void ranks_reduce(UNUSED enum reduction reduction, UNUSED double *values, UNUSED
 void ranks_merge(UNUSED void *bytes, UNUSED size_t length) {}
 void ranks_broadcast(UNUSED void *bytes, UNUSED size_t length, UNUSED int root) {}
 
-int ranks_fortran_communicator(void) { abort(); }
 void transport_send(UNUSED const void *bytes, UNUSED size_t length, UNUSED int to) { abort(); }
 void transport_receive(UNUSED void *bytes, UNUSED size_t length, UNUSED int from) { abort(); }
 struct transfer *transport_start(UNUSED struct swap *swaps, UNUSED int count) {

@@ -278,7 +278,7 @@ enum outcome goals_review(struct solver *solver, struct error *reason) {
     integration_release(solver->integration);
     const bool estimated =
         estimate_errors(solver->problem, solver->domain, &solver->physics, &solver->vessel,
-                        solver->scheme, goals->figure, count, estimate, &cause);
+                        solver->scheme, goals->figure, count, estimate, &solver->memory, &cause);
     scheme_update_far_field(solver->scheme);
     const bool stopped = !estimated && cause.status == RODEO_OK;
     if (stopped)

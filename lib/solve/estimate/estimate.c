@@ -28,7 +28,7 @@ double estimate_bytes(const struct scheme *scheme, double viscous_share) {
 static struct system *finer_system(struct arena *arena, const struct problem *problem,
                                    const struct domain *domain, const struct physics *physics,
                                    const struct vessel *vessel, const struct scheme *coarse,
-                                   struct error *error) {
+                                   struct system_memory *memory, struct error *error) {
     struct scheme *scheme =
         scheme_create(problem, domain, physics, scheme_degree(coarse) + 1, error);
     if (!ADOPT(arena, scheme_free, scheme))
@@ -44,8 +44,9 @@ static struct system *finer_system(struct arena *arena, const struct problem *pr
     scheme_get_state(scheme, state);
     system_flatten(system, LEAST_KEPT, state);
     system_accept(system, state);
-    return system_linearise(system, error) && system_factor(system, INFINITY, error) ? system
-                                                                                     : NULL;
+    return system_linearise(system, memory, error) && system_factor(system, INFINITY, error)
+               ? system
+               : NULL;
 }
 
 /* The next degree is not exact either. Where the flow is rough it finds only about half of the
@@ -114,7 +115,7 @@ static void weigh_residual(const struct domain *domain, const struct system *sys
 bool estimate_errors(const struct problem *problem, const struct domain *domain,
                      const struct physics *physics, const struct vessel *vessel,
                      const struct scheme *scheme, struct figure_rule *const *figure, int count,
-                     struct estimate *estimate, struct error *error) {
+                     struct estimate *estimate, struct system_memory *memory, struct error *error) {
     for (int i = 0; i < count; i++)
         estimate[i] =
             (struct estimate){.value = figure_measure(figure[i], scheme, NULL), .error = INFINITY};
@@ -124,7 +125,7 @@ bool estimate_errors(const struct problem *problem, const struct domain *domain,
                        share);
     SCOPED_ARENA(arena);
     const struct system *finer =
-        finer_system(&arena, problem, domain, physics, vessel, scheme, error);
+        finer_system(&arena, problem, domain, physics, vessel, scheme, memory, error);
     if (!finer)
         return false;
     double *state, *residual;
@@ -138,5 +139,5 @@ bool estimate_errors(const struct problem *problem, const struct domain *domain,
     corners_doubt_fans(scheme, problem->gamma, doubt);
     for (int i = 0; i < count; i++)
         weigh_residual(domain, finer, residual, diffusive, doubt, figure[i], &estimate[i]);
-    return system_is_sound(finer, error);
+    return ranks_go_on(error);
 }

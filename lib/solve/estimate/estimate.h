@@ -7,6 +7,7 @@
 #include "mesh/forest.h"
 #include "solve/plan.h"
 #include "solve/steady/vessel.h"
+#include "solve/system_memory.h"
 
 /* A figure, such as the lift: the traction on the boundary, weighted as rodeo/goal.h says. */
 struct figure_rule;
@@ -42,7 +43,7 @@ double estimate_bytes(const struct scheme *scheme, double viscous_share);
 bool estimate_errors(const struct problem *problem, const struct domain *domain,
                      const struct physics *physics, const struct vessel *vessel,
                      const struct scheme *scheme, struct figure_rule *const *figure, int count,
-                     struct estimate *estimate, struct error *error);
+                     struct estimate *estimate, struct system_memory *memory, struct error *error);
 
 /* Where to refine, and how far, so that the errors fall to their tolerances at the least cost. */
 struct marking {

@@ -19,10 +19,7 @@
 #define CELLS_AIM 0.6
 #define VISCOUS_CELLS_AIM 0.4 /* its cycles cost three times as much, and layers resolve slowly */
 #define CORNERS_AIM 0.2
-/* A figure's order is twice the degree in smooth flow, but the cells that matter are those where
- * the flow is not resolved yet: there it is about the degree plus the first of these. The error of
- * a spread shock has parts of the first and the second order. */
-#define SMOOTH_ORDER 1.5
+/* The error of a spread shock has parts of the first and the second order. */
 #define SHOCK_ORDER 1.5
 #define SHOCK_POWER (1 + SHOCK_ORDER / 2) /* of a cell's area in its share */
 #define EVENING_PASSES 2
@@ -49,6 +46,13 @@ struct cells {
     double fall; /* the factor by which the total should shrink */
     double room; /* for new cells */
 };
+
+/* A figure's order in smooth flow is twice the degree plus 1, and a cell gains a little more, since
+ * its neighbours are split with it. High degrees and boundary layers do not reach that order: the
+ * cells that matter are those where the flow is not resolved yet. */
+static double smooth_order(const struct problem *problem) {
+    return problem->degree + 1.5 + (problem->viscosity.mu > 0 ? 0 : fmin(problem->degree, 2));
+}
 
 static double bisections(const struct cells *cells, int32_t cell, double threshold) {
     const double share = cells->share[cell];
@@ -203,7 +207,7 @@ struct marking marks_choose(const struct problem *problem, const struct goal_spe
     for (int32_t cell = 0; cell < mesh->owned; cell++) {
         const int32_t corner = corners_near(&corners, mesh, cell);
         const bool shock = limiting && limiting_has_changed(limiting, cell);
-        gain[cell] = exp2((shock ? SHOCK_ORDER : problem->degree + SMOOTH_ORDER) / 2);
+        gain[cell] = exp2((shock ? SHOCK_ORDER : smooth_order(problem)) / 2);
         group[cell] = corner < 0 ? rest : corner;
         for (int i = 0; i < goal->count && corner < 0; i++)
             share[cell] += fabs(estimate[i].part[cell]) / goal->tolerance[i];

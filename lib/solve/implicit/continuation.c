@@ -12,6 +12,7 @@
 
 struct work {
     struct system *system;
+    struct system_memory *memory;
     double *state, *rate; /* the present iterate, and its residual */
     double *change, *trial, *trial_rate, *taken;
     double *fraction; /* by cell */
@@ -146,14 +147,14 @@ static bool factor_and_iterate(const struct work *work, struct continuation *pro
     judge(work, progress, drop, noise);
     if (progress->converged)
         return true;
-    if (!system_linearise(work->system, error) ||
+    if (!system_linearise(work->system, work->memory, error) ||
         !system_factor(work->system, policy.cfl_ahead * progress->cfl, error))
         return false;
     bool serve = true;
     for (int i = 0; serve && !progress->converged && i < policy.most_iterations; i++) {
         const struct continuation before = *progress;
         serve = iterate(work, progress);
-        if (!system_is_sound(work->system, error))
+        if (!ranks_go_on(error))
             return false;
         judge(work, progress, drop, noise);
         if (before.cfl >= policy.long_cfl &&
@@ -163,11 +164,11 @@ static bool factor_and_iterate(const struct work *work, struct continuation *pro
     return true;
 }
 
-bool continuation_step(struct system *system, struct continuation *progress, double drop,
-                       struct error *error) {
+bool continuation_step(struct system *system, struct system_memory *memory,
+                       struct continuation *progress, double drop, struct error *error) {
     const size_t n = system->length;
     SCOPED double *all = allocate(6 * n + system->cells, sizeof *all);
-    const struct work work = {system,      all,         all + n,     all + 2 * n,
+    const struct work work = {system,      memory,      all,         all + n,    all + 2 * n,
                               all + 3 * n, all + 4 * n, all + 5 * n, all + 6 * n};
     const bool ok = (begin(&work) || failure(error, "the residual is not finite")) &&
                     factor_and_iterate(&work, progress, drop, error);

@@ -1,280 +1,241 @@
-/* Static condensation, as in hybridised discontinuous Galerkin methods (Cockburn, Gopalakrishnan
- * and Lazarov, 2009, SIAM J. Numer. Anal. 47). Each cell's equation is D x + C y = b, with its
- * modes x and the trace unknowns y, and y is the sum of what the cells write, T x. Solving for x in
- * each cell leaves a smaller system for the direct solver:
+/* Hybridisation (Cockburn, Gopalakrishnan and Lazarov, 2009, SIAM J. Numer. Anal. 47). Where a cell
+ * depends on a neighbour's trace, the sum of both sides' traces becomes an unknown of its own; a
+ * cell knows its own part of that. The direct solver then eliminates the cells first, and is left
+ * with half as many unknowns along any cut.
  *
- *     (1 + sum of T W) y = sum of T E b,    where E is the inverse of D, and W = E C.
- *
- * All of it is in units of the variables' typical sizes. */
+ * Unknowns are in units of the variables' typical sizes, and each cell's time in its own steps. */
 #include "solve/implicit/parts.h"
 
-#include "base/blas.h"
-
-#include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
-/* One cell's part. */
-struct piece {
-    int written, read;    /* its numbers of trace unknowns */
-    const int32_t *index; /* of those, in that order */
-    float *matrix;        /* the columns of E, then those of W */
-    float *entry;         /* its part of the sparse matrix */
+/* A cell has a group of unknowns for each edge, and one for its modes. An edge's go with the cell
+ * that has the lower id, and run in its direction. */
+enum { GROUPS = WHOLE + 1 };
+
+struct term {
+    enum { BLOCK, TRACE, SUM } kind; /* the last two make up an edge's equation */
+    int32_t cell;
+    int32_t which; /* block of J, or edge */
 };
 
 struct factors {
     const struct jacobian *jacobian;
-    struct traces traces;
-    double scale[VARS];
-    /* The rest depends on which trace unknowns there are. */
+    double *step; /* by owned cell */
+    double cfl;
+    wide_quad scale;
+    /* The rest depends on how the blocks act. */
     struct arena layout;
-    bool laid_out;
-    struct piece *piece; /* by owned cell */
-    int most_read;
-    struct list indices;
-    struct sparse sparse;
+    unsigned char *edge; /* by block */
+    int32_t terms;
+    struct term *term;
     struct direct *direct;
 };
 
-struct factors *factors_create(struct arena *arena, const struct jacobian *jacobian,
-                               const struct element *element) {
+struct factors *factors_create(struct arena *arena, const struct jacobian *jacobian) {
     struct factors *factors;
     KEEP(arena, factors, 1)->jacobian = jacobian;
-    traces_init(arena, &factors->traces, jacobian, element);
-    KEEP_GROWING(arena, factors->indices.item);
+    KEEP(arena, factors->step, jacobian->mesh->owned);
     (void)ADOPT(arena, arena_free, &factors->layout);
     return factors;
 }
 
-static void list_groups(struct factors *factors) {
-    const int32_t *first = factors->traces.first;
-    const size_t places = PLACES * (size_t)factors->jacobian->total;
-    struct sparse *sparse = &factors->sparse;
-    KEEP(&factors->layout, sparse->first, places + 1);
-    for (size_t i = 0; i < places; i++)
-        if (first[i + 1] > first[i])
-            sparse->first[sparse->groups++] = first[i] + 1;
-    sparse->first[sparse->groups] = sparse->order + 1;
+static bool owns_edge(const rodeo_mesh *mesh, int32_t cell, int edge) {
+    return mesh->id[cell] < mesh->id[mesh->neighbour[cell][edge] / 3];
 }
 
-static void add_entry(struct sparse *sparse, int32_t row, int32_t column) {
-    sparse->row[sparse->entries] = row + 1;
-    sparse->column[sparse->entries++] = column + 1;
+static int32_t group_of(const rodeo_mesh *mesh, int32_t cell, int edge) {
+    if (edge == WHOLE || owns_edge(mesh, cell, edge))
+        return GROUPS * mesh->id[cell] + edge;
+    return GROUPS * mesh->id[mesh->neighbour[cell][edge] / 3] + mesh->neighbour[cell][edge] % 3;
 }
 
-static void list_entries(struct factors *factors, float *matrix) {
-    struct sparse *sparse = &factors->sparse;
-    const size_t size = factors->jacobian->size;
-    const int32_t *index = factors->indices.item;
-    for (int32_t cell = 0; cell < factors->jacobian->mesh->owned; cell++) {
-        struct piece *piece = &factors->piece[cell];
-        piece->index = index;
-        piece->matrix = matrix;
-        piece->entry = sparse->value + sparse->entries;
-        index += piece->written + piece->read;
-        matrix += size * (size + piece->read);
-        for (int j = 0; j < piece->read; j++)
-            for (int i = 0; i < piece->written; i++)
-                add_entry(sparse, piece->index[i], piece->index[piece->written + j]);
+/* A trace that runs the other way has the other sign in its odd modes. */
+static float sign_of(bool reversed, int mode) { return reversed && mode % 2 ? -1 : 1; }
+
+/* A block's columns are for the neighbour's trace, in the neighbour's direction. */
+static bool reads_reversed(const struct jacobian *jacobian, int32_t cell,
+                           const struct block *block) {
+    return block->edge != WHOLE && owns_edge(jacobian->mesh, cell, block->edge);
+}
+
+/* That trace is the sum less the cell's own. */
+static void add_block(const struct factors *factors, int32_t cell, const struct block *block,
+                      struct window to) {
+    const struct jacobian *jacobian = factors->jacobian;
+    const int size = jacobian->size;
+    const float *from = block->value;
+    _Alignas(64) float own[MAX_BLOCK * MAX_BLOCK];
+    if (block->cell == cell) {
+        from = memcpy(own, from, (size_t)size * size * sizeof *own);
+        for (int32_t b = jacobian->first[cell]; b < jacobian->first[cell + 1]; b++)
+            if (jacobian->block[b].edge != WHOLE)
+                traces_subtract(&jacobian->traces, jacobian->block[b].edge,
+                                jacobian->block[b].value, own);
+        for (int i = 0; i < size; i++)
+            to.at[i * to.stride + i] += (float)(1 / factors->cfl);
     }
-    for (int32_t i = 0; ranks_index() == 0 && i < sparse->order; i++) {
-        sparse->value[sparse->entries] = 1;
-        add_entry(sparse, i, i);
+    quad unit[VARS];
+    for (int by = 0; by < VARS; by++)
+        unit[by] = __builtin_convertvector(
+            -factors->step[cell] * factors->scale[by] / factors->scale, quad);
+    const bool reversed = reads_reversed(jacobian, cell, block);
+    for (int j = 0; j < block_columns(jacobian, block); j++, from += size, to.at += to.stride) {
+        const quad factor = sign_of(reversed, j / VARS) * unit[j % VARS];
+        for (int i = 0; i < size / VARS; i++)
+            ((quad *)to.at)[i] += factor * ((const quad *)from)[i];
     }
 }
 
-static bool has_room(double bytes, double room, struct error *error) {
+static void add_term(const void *context, int32_t index, struct window to) {
+    const struct factors *factors = context;
+    const struct jacobian *jacobian = factors->jacobian;
+    const struct traces *traces = &jacobian->traces;
+    const struct term *term = &factors->term[index];
+    if (term->kind == BLOCK) {
+        add_block(factors, term->cell, &jacobian->block[term->which], to);
+    } else if (term->kind == TRACE) {
+        const bool reversed = !owns_edge(jacobian->mesh, term->cell, term->which);
+        for (int k = 0; k < traces->along; k++)
+            for (int j = VARS * RODEO_MODES(k - 1); j < jacobian->size; j++)
+                to.at[j * to.stride + VARS * k + j % VARS] -=
+                    (float)traces->restriction[term->which][reversed][k][j / VARS];
+    } else {
+        for (int i = 0; i < VARS * traces->along; i++)
+            to.at[i * to.stride + i] += 1;
+    }
+}
+
+/* Of the terms off the diagonal. */
+static void subtract_product(const void *context, int32_t index, bool transposed, const double *in,
+                             double *out) {
+    const struct factors *factors = context;
+    const struct jacobian *jacobian = factors->jacobian;
+    const struct term *term = &factors->term[index];
+    if (term->kind == TRACE) {
+        traces_add(&jacobian->traces, term->which,
+                   !owns_edge(jacobian->mesh, term->cell, term->which), transposed, in, out);
+        return;
+    }
+    const struct block *block = &jacobian->block[term->which];
+    const int columns = block_columns(jacobian, block), rows = jacobian->size;
+    const bool reversed = reads_reversed(jacobian, term->cell, block);
+    const wide_quad unit[2] = {factors->scale, factors->step[term->cell] / factors->scale};
+    wide_quad before[RODEO_MAX_MODES], after[RODEO_MAX_MODES];
+    for (int i = 0; i < (transposed ? rows : columns) / VARS; i++)
+        before[i] = ((const wide_quad *)in)[i] * unit[transposed] *
+                    (double)sign_of(reversed && !transposed, i);
+    memset(after, 0, (transposed ? columns : rows) * sizeof(double));
+    dense_add(rows, columns, block->value, transposed, 1, (double *)before, (double *)after);
+    for (int i = 0; i < (transposed ? columns : rows) / VARS; i++)
+        ((wide_quad *)out)[i] +=
+            after[i] * unit[!transposed] * (double)sign_of(reversed && transposed, i);
+}
+
+static void list_term(struct factors *factors, int32_t (*place)[2], struct term term, int32_t row,
+                      int32_t column) {
+    memcpy(place[factors->terms], (int32_t[]){row, column}, sizeof *place);
+    factors->term[factors->terms++] = term;
+}
+
+static void list_terms(struct factors *factors, int32_t (*place)[2]) {
+    const struct jacobian *jacobian = factors->jacobian;
+    const rodeo_mesh *mesh = jacobian->mesh;
+    SCOPED double *is_read = allocate(GROUPS * (size_t)jacobian->total, sizeof *is_read);
+    factors->terms = 0;
+    for (int32_t cell = 0; cell < mesh->owned; cell++)
+        for (int32_t b = jacobian->first[cell]; b < jacobian->first[cell + 1]; b++) {
+            const struct block *block = &jacobian->block[b];
+            const int32_t read =
+                group_of(mesh, block->edge == WHOLE ? block->cell : cell, block->edge);
+            list_term(factors, place, (struct term){BLOCK, cell, b}, group_of(mesh, cell, WHOLE),
+                      read);
+            factors->edge[b] = block->edge;
+            is_read[read] = 1;
+        }
+    ranks_reduce(REDUCE_MAX, is_read, GROUPS * (size_t)jacobian->total);
+    for (int32_t cell = 0; cell < mesh->owned; cell++)
+        for (int edge = 0; edge < 3; edge++) {
+            if (mesh->neighbour[cell][edge] < 0 || is_read[group_of(mesh, cell, edge)] == 0)
+                continue;
+            const int32_t sum = group_of(mesh, cell, edge);
+            list_term(factors, place, (struct term){TRACE, cell, edge}, sum,
+                      group_of(mesh, cell, WHOLE));
+            if (owns_edge(mesh, cell, edge))
+                list_term(factors, place, (struct term){SUM, cell, edge}, sum, sum);
+        }
+}
+
+static void lay_out(struct factors *factors) {
+    const struct jacobian *jacobian = factors->jacobian;
+    const int32_t owned = jacobian->mesh->owned, groups = GROUPS * jacobian->total;
+    const size_t most_terms = jacobian->first[owned] + 6 * (size_t)owned;
+    arena_free(&factors->layout);
+    KEEP(&factors->layout, factors->edge, jacobian->first[owned]);
+    KEEP(&factors->layout, factors->term, most_terms);
+    SCOPED int32_t(*place)[2] = allocate(most_terms, sizeof *place);
+    SCOPED int32_t *size = allocate(groups, sizeof *size);
+    SCOPED bool *early = allocate(groups, sizeof *early); /* cells that touch only traces */
+    list_terms(factors, place);
+    for (int32_t group = 0; group < groups; group++) {
+        early[group] = group % GROUPS == WHOLE;
+        size[group] = early[group] ? jacobian->size : VARS * jacobian->traces.along;
+    }
+    for (int32_t i = 0; i < factors->terms; i++)
+        if (place[i][0] != place[i][1] && place[i][0] % GROUPS == WHOLE &&
+            place[i][1] % GROUPS == WHOLE)
+            early[place[i][0]] = early[place[i][1]] = false;
+    factors->direct = direct_create(&factors->layout,
+                                    &(struct block_matrix){groups,
+                                                           size,
+                                                           early,
+                                                           factors->terms,
+                                                           place,
+                                                           {add_term, subtract_product, factors},
+                                                           jacobian->threads});
+}
+
+static bool has_layout(const struct factors *factors) {
+    const struct jacobian *jacobian = factors->jacobian;
+    bool same = factors->direct != NULL;
+    for (int32_t b = 0; same && b < jacobian->first[jacobian->mesh->owned]; b++)
+        same = factors->edge[b] == jacobian->block[b].edge;
+    return over_ranks(REDUCE_MIN, same) > 0;
+}
+
+bool factors_find(struct factors *factors, const double *step, double cfl, const double scale[VARS],
+                  double room, struct error *error) {
+    memcpy(factors->step, step, factors->jacobian->mesh->owned * sizeof *step);
+    factors->cfl = cfl;
+    factors->scale = *(const wide_quad *)scale;
+    if (!has_layout(factors))
+        lay_out(factors);
+    const double bytes = direct_bytes(factors->direct);
     return ranks_agree(bytes <= room || no_memory(error,
                                                   "out of memory: its factors need %.3g GB, and "
                                                   "%.3g GB are left for them",
                                                   bytes / 1e9, fmax(room, 0) / 1e9),
-                       error);
+                       error) &&
+           direct_factor(factors->direct, &factors->jacobian->memory->factors, error);
 }
 
-static bool lay_out(struct factors *factors, double room, struct error *error) {
-    const size_t size = factors->jacobian->size;
-    struct sparse *sparse = &factors->sparse;
-    arena_free(&factors->layout);
-    *sparse =
-        (struct sparse){.order = factors->traces.first[PLACES * (size_t)factors->jacobian->total]};
-    KEEP(&factors->layout, factors->piece, factors->jacobian->mesh->owned);
-    factors->indices.count = 0;
-    size_t values = 0, entries = sparse->order;
-    for (int32_t cell = 0; cell < factors->jacobian->mesh->owned; cell++) {
-        struct piece *piece = &factors->piece[cell];
-        piece->written = traces_written(&factors->traces, cell, &factors->indices);
-        piece->read = traces_read(&factors->traces, cell, &factors->indices);
-        if (piece->read > factors->most_read)
-            factors->most_read = piece->read;
-        values += size * (size + piece->read);
-        entries += (size_t)piece->written * piece->read;
-    }
-    const double bytes = (double)sizeof(float) * (double)(values + 3 * entries);
-    if (!has_room(bytes, room, error))
-        return false;
-    KEEP(&factors->layout, sparse->row, entries);
-    KEEP(&factors->layout, sparse->column, entries);
-    KEEP(&factors->layout, sparse->value, entries);
-    list_groups(factors);
-    list_entries(factors, arena_add(&factors->layout, free, allocate(values, sizeof(float))));
-    if (sparse->order == 0) /* a single cell */
-        return true;
-    factors->direct = direct_create(&factors->layout, sparse, error);
-    return factors->direct && has_room(bytes + direct_bytes(factors->direct), room, error);
-}
-
-/* From a part of J to that of -J in the variables' scales. False if an entry is not finite. */
-static bool rescale(const struct factors *factors, int columns, double *matrix) {
-    const int size = factors->jacobian->size;
-    double sum[VARS] = {0};
-    for (int j = 0; j < columns; j++) {
-        double factor[VARS];
-        for (int v = 0; v < VARS; v++)
-            factor[v] = -factors->scale[j % VARS] / factors->scale[v];
-        for (int i = 0; i < size; i += VARS)
-            for (int v = 0; v < VARS; v++)
-                sum[v] += matrix[j * size + i + v] *= factor[v];
-    }
-    return isfinite(sum[RHO] + sum[RHO_U] + sum[RHO_V] + sum[RHO_E]);
-}
-
-static void round_to(int count, const double *from, float *to) {
-#pragma omp simd
-    for (int i = 0; i < count; i++)
-        to[i] = (float)from[i];
-}
-
-/* `read` is work space. */
-static bool condense(const struct factors *factors, int32_t cell, double shift, double *read) {
-    const struct piece *piece = &factors->piece[cell];
-    const int size = factors->jacobian->size;
-    double own[MAX_BLOCK * MAX_BLOCK], work[MAX_BLOCK * MAX_BLOCK], written[MAX_WRITTEN];
-    lapack_int pivot[MAX_BLOCK];
-    traces_split_row(&factors->traces, cell, own, read);
-    if (!isfinite(shift) || !rescale(factors, size, own) || !rescale(factors, piece->read, read))
-        return false;
-    for (int i = 0; i < size; i++)
-        own[i * size + i] += shift;
-    if (LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, size, size, own, size, pivot) != 0)
-        return false;
-    LAPACKE_dgetri_work(LAPACK_COL_MAJOR, size, own, size, pivot, work, LENGTH(work));
-    round_to(size * size, own, piece->matrix);
-    for (int j = 0; j < piece->read; j++) {
-        memset(work, 0, size * sizeof *work);
-        dense_add(size, size, piece->matrix, false, 1, read + j * size, work);
-        round_to(size, work, piece->matrix + (size + j) * size);
-        traces_of_modes(&factors->traces, cell, work, written);
-        round_to(piece->written, written, piece->entry + j * piece->written);
-    }
-    return true;
-}
-
-bool factors_find(struct factors *factors, const double *shift, const double scale[VARS],
-                  double room, struct error *error) {
-    memcpy(factors->scale, scale, sizeof factors->scale);
-    if (traces_choose(&factors->traces, scale) || !factors->laid_out)
-        factors->laid_out = lay_out(factors, room, error);
-    if (!factors->laid_out || !ranks_go_on(error))
-        return false;
-    SCOPED double *read =
-        allocate((size_t)factors->most_read * factors->jacobian->size, sizeof *read);
-    blas_enter();
-    bool ok = true;
-    for (int32_t cell = 0; ok && cell < factors->jacobian->mesh->owned; cell++)
-        ok = condense(factors, cell, shift[cell], read);
-    blas_leave();
-    return ranks_agree(ok || failure(error, "a cell's matrix is singular or not finite"), error) &&
-           ranks_go_on(error) &&
-           (factors->sparse.order == 0 || direct_factor(factors->direct, error));
-}
-
-bool factors_are_sound(const struct factors *factors, struct error *error) {
-    return factors->sparse.order == 0 || direct_went_well(factors->direct, error);
-}
-
-static void scatter(int count, const int32_t *index, const double *values, double *y) {
-    for (int i = 0; i < count; i++)
-        y[index[i]] += values[i];
-}
-
-static void gather(int count, const int32_t *index, const double *y, double *values) {
-    for (int i = 0; i < count; i++)
-        values[i] = y[index[i]];
-}
-
-/* Each rank has added its cells' parts of the right-hand side. */
-static void solve_traces(const struct factors *factors, bool transposed, double *y) {
-    ranks_reduce(REDUCE_SUM, y, factors->sparse.order);
-    const int32_t order = factors->sparse.order;
-    double largest = 0; /* single precision has a short range too */
-    for (int32_t i = 0; i < order; i++)
-        largest = fabs(y[i]) > largest ? fabs(y[i]) : largest;
-    if (largest == 0)
-        return;
-    SCOPED float *scaled = allocate(order, sizeof *scaled);
-    for (int32_t i = 0; i < order; i++)
-        scaled[i] = (float)(y[i] / largest);
-    direct_solve(factors->direct, transposed, scaled);
-    for (int32_t i = 0; i < order; i++)
-        y[i] = largest * scaled[i];
-}
-
-/* Replaces a cell's vector by its product with E or its transpose. */
-static void apply_inverse(const struct piece *piece, int size, bool transposed, double *own) {
-    double before[MAX_BLOCK];
-    memcpy(before, own, size * sizeof *own);
-    memset(own, 0, size * sizeof *own);
-    dense_add(size, size, piece->matrix, transposed, 1, before, own);
-}
-
-/* Adds a cell's part of the right-hand side for y. */
-static void eliminate(const struct factors *factors, int32_t cell, bool transposed, double *own,
-                      double *y, double *work) {
-    const struct piece *piece = &factors->piece[cell];
-    const int size = factors->jacobian->size;
-    if (transposed) {
-        memset(work, 0, piece->read * sizeof *work);
-        dense_add(size, piece->read, piece->matrix + size * size, true, -1, own, work);
-        scatter(piece->read, piece->index + piece->written, work, y);
-    } else {
-        apply_inverse(piece, size, false, own);
-        traces_of_modes(&factors->traces, cell, own, work);
-        scatter(piece->written, piece->index, work, y);
-    }
-}
-
-/* Finds a cell's modes from the solved y. */
-static void substitute(const struct factors *factors, int32_t cell, bool transposed, double *own,
-                       const double *y, double *work) {
-    const struct piece *piece = &factors->piece[cell];
-    const int size = factors->jacobian->size;
-    if (transposed) {
-        gather(piece->written, piece->index, y, work);
-        traces_of_modes_transposed(&factors->traces, cell, work, own);
-        apply_inverse(piece, size, true, own);
-    } else {
-        gather(piece->read, piece->index + piece->written, y, work);
-        dense_add(size, piece->read, piece->matrix + size * size, false, -1, work, own);
+/* Between a vector and the direct solver's values, in its units. */
+static void exchange(const struct factors *factors, bool inwards, bool transposed, double *vector) {
+    const struct jacobian *jacobian = factors->jacobian;
+#pragma omp parallel for num_threads(TEAM(jacobian, jacobian->mesh->owned / 8))
+    for (int32_t cell = 0; cell < jacobian->mesh->owned; cell++) {
+        double *inner = direct_values(factors->direct, group_of(jacobian->mesh, cell, WHOLE));
+        double *outer = vector + (size_t)cell * jacobian->size;
+        const wide_quad unit[2] = {factors->scale, factors->step[cell] / factors->scale};
+        for (int i = 0; i < jacobian->size / VARS; i++)
+            ((wide_quad *)(inwards ? inner : outer))[i] =
+                unit[inwards != transposed] * ((wide_quad *)(inwards ? outer : inner))[i];
     }
 }
 
 void factors_solve(const struct factors *factors, bool transposed, const double *b, double *x) {
-    const int32_t owned = factors->jacobian->mesh->owned;
-    const size_t size = factors->jacobian->size, length = owned * size;
-    SCOPED double *y = allocate(factors->sparse.order, sizeof *y);
-    SCOPED double *work = allocate(MAX_WRITTEN + factors->most_read, sizeof *work);
-    double in[VARS], out[VARS];
-    for (int v = 0; v < VARS; v++) {
-        in[v] = transposed ? factors->scale[v] : 1 / factors->scale[v];
-        out[v] = 1 / in[v];
-    }
-    for (size_t i = 0; i < length; i++)
-        x[i] = b[i] * in[i % VARS];
-    for (int32_t cell = 0; cell < owned; cell++)
-        eliminate(factors, cell, transposed, x + cell * size, y, work);
-    solve_traces(factors, transposed, y);
-    for (int32_t cell = 0; cell < owned; cell++)
-        substitute(factors, cell, transposed, x + cell * size, y, work);
-    for (size_t i = 0; i < length; i++)
-        x[i] *= out[i % VARS];
+    direct_clear(factors->direct);
+    exchange(factors, true, transposed, (double *)b);
+    direct_solve(factors->direct, transposed);
+    exchange(factors, false, transposed, x);
 }

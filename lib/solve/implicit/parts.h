@@ -5,24 +5,59 @@
 
 #include "base/memory.h"
 #include "dg/limiting.h"
-#include "linear/matrix.h"
+#include "linear/direct.h"
 #include "parallel/ranks.h"
+#include "solve/system_memory.h"
 
 #define MAX_BLOCK (VARS * RODEO_MAX_MODES)
 
+/* traces.c. In an inviscid flow a cell depends on its neighbour only through the neighbour's trace
+ * on their edge, which has far fewer modes: Legendre's polynomials along it. A block that acts in
+ * that way has columns for those. Whether it does is read off the block, so that holds for any
+ * plugin. */
+struct traces {
+    int modes, along; /* of a cell, and of a trace */
+    /* On each edge: the modes' traces, forwards and backwards; and the least modes with a trace. */
+    double restriction[3][2][MAX_POINTS][RODEO_MAX_MODES];
+    float extension[3][MAX_POINTS][RODEO_MAX_MODES];
+};
+
+void traces_init(struct traces *traces, const struct element *element);
+/* Gives a block columns for an edge, if they explain it to within noise. `rate` is the inverse of
+ * the cell's explicit step, and `scale` has its variables' sizes. */
+bool traces_compress(const struct traces *traces, int edge, double rate, const double scale[VARS],
+                     const float *block, float *compressed);
+/* Takes from a cell's block what such columns make of its own trace on an edge, run backwards. */
+void traces_subtract(const struct traces *traces, int edge, const float *compressed, float *block);
+/* Adds the trace of some modes, perhaps run backwards; or the transpose of that. */
+void traces_add(const struct traces *traces, int edge, bool reversed, bool transposed,
+                const double *in, double *out);
+
 /* jacobian.c: dense blocks, one for each cell and each cell of its stencil. */
+enum { WHOLE = 3 };
+struct block {
+    int32_t cell; /* whose unknowns it multiplies */
+    int edge;     /* of the row's cell, through which it acts; or WHOLE */
+    float *value; /* differences have no more digits than that */
+};
+
 struct jacobian {
     const rodeo_mesh *mesh;
-    int size;       /* of a block's side: a cell's unknowns */
+    int threads;
+    int size;       /* a cell's unknowns */
     int32_t total;  /* the cells of all ranks */
     int32_t *first; /* by owned cell, and one more: its blocks, of which the first is its own */
-    int32_t *cell;  /* by block: whose unknowns are its columns */
-    float *value;   /* [block][column][row]; differences have no more digits than that */
+    struct block *block;
+    struct traces traces;
+    struct system_memory *memory;
+    float *values; /* has room for whole blocks, but only `used` of them are touched */
+    size_t used;
     int colours;
     int32_t *colour; /* by cell id; no stencil holds a colour twice */
 };
 
-struct jacobian *jacobian_create(struct arena *arena, const struct scheme *scheme);
+struct jacobian *jacobian_create(struct arena *arena, const struct scheme *scheme,
+                                 struct system_memory *memory);
 
 /* At the scheme's solution. `scale` holds the natural sizes of the variables in each owned cell.
  * The far field is held as it is: its vortex would tie it to every cell on the body. So is the
@@ -33,65 +68,20 @@ bool jacobian_find(struct jacobian *jacobian, struct scheme *scheme,
 void jacobian_multiply(const struct jacobian *jacobian, bool transposed, double factor,
                        const double *in, double *out);
 
-static inline float *jacobian_block(const struct jacobian *jacobian, int32_t block) {
-    return jacobian->value + (size_t)block * jacobian->size * jacobian->size;
+static inline int block_columns(const struct jacobian *jacobian, const struct block *block) {
+    return block->edge == WHOLE ? jacobian->size : VARS * jacobian->traces.along;
 }
 
 /* colouring.c: fills `colour` and `colours`, the same for any number of ranks. */
 void jacobian_colour(struct jacobian *jacobian);
 
-/* traces.c: the trace unknowns, through which cells are coupled.
- *
- * In an inviscid flow a cell depends on its neighbour only through the values on their edge, which
- * are far fewer than the modes. The sum of both sides' values there is enough, since a cell knows
- * its own; those sums are the edge's trace unknowns. If a cell depends on another in any other way,
- * all modes of that one are trace unknowns. Which is the case is read off the Jacobian, so it holds
- * for any plugin. A cell `writes` the unknowns that it adds to, and `reads` those it depends on. */
-
-/* A cell has a place for trace unknowns on each edge, and one for all its modes. */
-enum { WHOLE = 3, PLACES };
-#define MAX_WRITTEN (3 * VARS * MAX_POINTS + MAX_BLOCK)
-
-struct traces {
-    const struct jacobian *jacobian;
-    int modes, points;
-    /* On each edge: the modes at the points, and the least modes that give values at the points. */
-    double restriction[3][MAX_POINTS][RODEO_MAX_MODES], extension[3][MAX_POINTS][RODEO_MAX_MODES];
-    unsigned char *through; /* by block: the edge of the row's cell that it acts by, or WHOLE */
-    /* By PLACES * id + edge, and one more: where the unknowns of that place start. An edge's go
-     * with the cell that has the lower id. Places that are not in use are empty. */
-    int32_t *first;
-};
-
-void traces_init(struct arena *arena, struct traces *traces, const struct jacobian *jacobian,
-                 const struct element *element);
-/* For the Jacobian's present values. True on all ranks if the unknowns have changed. */
-bool traces_choose(struct traces *traces, const double scale[VARS]);
-
-/* These append the indices of an owned cell's unknowns, and return their number. */
-int traces_written(const struct traces *traces, int32_t cell, struct list *indices);
-int traces_read(const struct traces *traces, int32_t cell, struct list *indices);
-
-/* What a cell's modes add to the unknowns that it writes; and the transpose, added to the modes. */
-void traces_of_modes(const struct traces *traces, int32_t cell, const double *modes,
-                     double *written);
-void traces_of_modes_transposed(const struct traces *traces, int32_t cell, const double *written,
-                                double *modes);
-
-/* A cell's row of J, as a matrix for its own modes and one for the unknowns that it reads. */
-void traces_split_row(const struct traces *traces, int32_t cell, double *own, double *read);
-
-/* factors.c: those of A = shift - J, with a shift in each cell. The Jacobian must outlive them. */
-struct factors *factors_create(struct arena *arena, const struct jacobian *jacobian,
-                               const struct element *element);
-
-/* `scale` holds typical sizes of the variables. False if they would need more than `room` bytes
- * on a rank, or if A is singular or not finite. */
-bool factors_find(struct factors *factors, const double *shift, const double scale[VARS],
+/* factors.c: those of A = 1 / (cfl step) - J. They serve until the Jacobian changes. */
+struct factors *factors_create(struct arena *arena, const struct jacobian *jacobian);
+/* `step` is by owned cell, and `scale` has the variables' typical sizes. False if the factors need
+ * more than `room` bytes, or as direct_factor is. */
+bool factors_find(struct factors *factors, const double *step, double cfl, const double scale[VARS],
                   double room, struct error *error);
 /* Solves A x = b, or the transposed system. */
 void factors_solve(const struct factors *factors, bool transposed, const double *b, double *x);
-/* False if one of those solves has failed. */
-bool factors_are_sound(const struct factors *factors, struct error *error);
 
 #endif

@@ -8,7 +8,8 @@ static const struct newton_policy {
     double kept, deep_cut, least_damping, rough, shock_rise;
     double linear_tolerance, slow_mach, least_tolerance, usable, stale_iterations, cfl_ahead;
     double first_defect, most_noise, stage_drop, least_cfl, nearly_steady, crawling_cfl, march_rise;
-    int most_iterations, stage_steps, most_steps, most_steps_with_shocks, idle_steps, long_march;
+    int most_iterations, stage_steps, most_steps, most_steps_with_shocks, idle_steps;
+    int long_march, short_march;
 } policy = {
     /* A start whose cells' net fluxes are this much smaller than those of its means skips the low
      * degrees, which might lead to another steady state (test_a_good_start_is_kept). */
@@ -39,7 +40,7 @@ static const struct newton_policy {
     .slow_mach = 0.3,
     .least_tolerance = 3e-4, /* where that fall ends */
     .usable = 0.5,           /* an update that leaves more is no Newton step, and is rejected */
-    .stale_iterations = 7,   /* for a digit; with more, new factors pay, which cost about 30 */
+    .stale_iterations = 5,   /* for a digit; with more, new factors pay, which cost about 20 */
     .cfl_ahead = 3,          /* the factors are for a longer step, since it is about to grow */
     .most_iterations = 30,   /* of Newton on one set of factors, so that every step ends */
 
@@ -58,6 +59,7 @@ static const struct newton_policy {
     /* Explicit steps before an implicit one. */
     .crawling_cfl = 300, /* below this they are the cheaper way */
     .long_march = 1000,  /* so many then, which cost about as much as the factors */
+    .short_march = 30,   /* on a new mesh or degree, whose local errors would spoil the factors */
     .march_rise = 2,     /* of the defect; with more they did harm, and are taken back */
 };
 

@@ -20,28 +20,28 @@
 #define VESSEL_CFL 1e6
 /* The rest of a run and of the machine need some memory too. */
 #define MEMORY_SHARE 0.8
-/* What the program and the direct solver hold for even the smallest mesh. */
+/* What the program holds for even the smallest mesh. */
 #define PROGRAM_BYTES 15e6
+/* Of the schemes, the continuation and GMRES, in a usual step. */
+#define VECTORS 40
 
-/* Four blocks a cell, and the vectors of the continuation and of GMRES. */
-static double jacobian_bytes(double cells, int degree) {
-    const int size = VARS * RODEO_MODES(degree);
-    return cells * size * (4.0 * size * sizeof(float) + 50.0 * sizeof(double));
+/* Four blocks a cell, of which three may have columns for a trace; and some vectors. */
+static double jacobian_bytes(double cells, int degree, double viscous_share) {
+    const int size = VARS * RODEO_MODES(degree), trace = VARS * (degree + 1);
+    const double columns = size + 3 * (trace + viscous_share * (size - trace));
+    return cells * size * (columns * sizeof(float) + VECTORS * sizeof(double));
 }
 
-/* The factors of a plane mesh of n cells fill in with n log n. The constants are fitted to MUMPS's
- * own figures, which factors_find checks before it factors. */
+/* The factors of a plane mesh of n cells fill in with n log n. The constants are fitted to the
+ * direct solver's own figures, which factors_find checks before it factors. */
 double system_bytes(const struct scheme *scheme, int degree, double viscous_share) {
     const double cells = scheme_mesh(scheme)->owned, all = mesh_facts(scheme_mesh(scheme))->cells;
-    const int size = VARS * RODEO_MODES(degree);
-    double values = 0;
-    for (int viscous = 0; viscous < 2; viscous++) {
-        const int trace = viscous ? size : VARS * (degree + 1);
-        const double sparse = viscous ? 17 + 1.6 * log2(all) : 51 + 2.9 * log2(all);
-        values += (viscous ? viscous_share : 1 - viscous_share) *
-                  (size * (size + 3 * trace) + sparse * trace * trace);
-    }
-    return PROGRAM_BYTES + jacobian_bytes(cells, degree) + cells * values * sizeof(float);
+    const int size = VARS * RODEO_MODES(degree), trace = VARS * (degree + 1);
+    const double levels = fmax(log2(all) - 5, 1);
+    const double values = viscous_share * size * size * 2.4 * levels +
+                          (1 - viscous_share) * (size * size + trace * trace * 5 * levels);
+    return PROGRAM_BYTES + jacobian_bytes(cells, degree, viscous_share) +
+           cells * values * sizeof(float);
 }
 
 double viscous_share(const struct problem *problem, const struct scheme *scheme,
@@ -152,9 +152,9 @@ struct norms system_norms(const struct system *system, const double *rate, const
     return (struct norms){sqrt(sum[0] / sum[2]), sqrt(sum[1] / sum[2])};
 }
 
-bool system_linearise(struct system *system, struct error *error) {
+bool system_linearise(struct system *system, struct system_memory *memory, struct error *error) {
     if (!system->jacobian) {
-        const double bytes = jacobian_bytes(system->cells, scheme_degree(system->scheme));
+        const double bytes = jacobian_bytes(system->cells, scheme_degree(system->scheme), 0);
         if (!ranks_agree(
                 bytes <= system_room() ||
                     no_memory(error,
@@ -162,9 +162,8 @@ bool system_linearise(struct system *system, struct error *error) {
                               bytes / 1e9, system_room() / 1e9),
                 error))
             return false;
-        system->jacobian = jacobian_create(&system->arena, system->scheme);
-        system->factors =
-            factors_create(&system->arena, system->jacobian, scheme_element(system->scheme));
+        system->jacobian = jacobian_create(&system->arena, system->scheme, memory);
+        system->factors = factors_create(&system->arena, system->jacobian);
     }
     system_rescale(system);
     return jacobian_find(system->jacobian, system->scheme, system->limiting, system->scale[0],
@@ -172,29 +171,23 @@ bool system_linearise(struct system *system, struct error *error) {
 }
 
 bool system_factor(struct system *system, double cfl, struct error *error) {
-    SCOPED double *shift = allocate(system->cells, sizeof *shift);
+    const struct constraints *all = &system->constraints;
     double scale[VARS] = {0};
-    if (system->constraints.count > 0)
-        cfl = fmin(cfl, VESSEL_CFL);
-    for (int32_t cell = 0; cell < system->cells; cell++) {
-        shift[cell] = 1 / (cfl * system->step[cell]);
+    for (int32_t cell = 0; cell < system->cells; cell++)
         for (int v = 0; v < VARS; v++)
             scale[v] = fmax(scale[v], system->scale[cell][v]);
-    }
     ranks_reduce(REDUCE_MAX, scale, VARS);
-    const double held = jacobian_bytes(system->cells, scheme_degree(system->scheme));
-    if (!factors_find(system->factors, shift, scale, system_room() - held, error))
+    const double held = (double)(system->jacobian->used * sizeof(float) +
+                                 system->length * VECTORS * sizeof(double));
+    if (!factors_find(system->factors, system->step,
+                      all->count > 0 && cfl > VESSEL_CFL ? VESSEL_CFL : cfl, scale,
+                      system_room() - held, error))
         return false;
-    const struct constraints *all = &system->constraints;
     for (int k = 0; k < all->count; k++) {
         factors_solve(system->factors, false, all->direction[k], system->response[0][k]);
         factors_solve(system->factors, true, all->row[k], system->response[1][k]);
     }
-    return system_is_sound(system, error);
-}
-
-bool system_is_sound(const struct system *system, struct error *error) {
-    return ranks_go_on(error) && factors_are_sound(system->factors, error);
+    return true;
 }
 
 /* The context of GMRES's callbacks. */

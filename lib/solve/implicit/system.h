@@ -13,6 +13,7 @@
 #include "dg/residual.h"
 #include "linear/gmres.h"
 #include "solve/steady/vessel.h"
+#include "solve/system_memory.h"
 
 /* Callers may read the first group. */
 struct system {
@@ -83,17 +84,14 @@ struct norms {
 struct norms system_norms(const struct system *system, const double *rate, const double *change,
                           double cfl);
 
-/* Rescales, and finds J at the scheme's solution. False if the memory will not do, or if the run
- * is asked to stop. */
-bool system_linearise(struct system *system, struct error *error);
-/* Factors A = 1 / (cfl dt) - J; with INFINITY, A = -J. False if memory or the direct solver is
- * missing, if A is singular or not finite, or on a stop. */
+/* Rescales, and finds J at the scheme's solution. It spoils the factors. `memory` is the same in
+ * each call. False if that will not do, or if the run is asked to stop. */
+bool system_linearise(struct system *system, struct system_memory *memory, struct error *error);
+/* Factors A = 1 / (cfl dt) - J; with INFINITY, A = -J. False if the memory will not do, if A is
+ * singular or not finite, or on a stop. */
 bool system_factor(struct system *system, double cfl, struct error *error);
 
-/* False if a solve with those factors has failed, or on a stop. Either ends GMRES early. */
-bool system_is_sound(const struct system *system, struct error *error);
-
-/* These two run GMRES on the latest factors, which may be those of an earlier J. */
+/* These two run GMRES on the latest factors. A stop ends it early. */
 /* Solves -J x = b, or the transposed system. Returns the relative residual, as gmres.h has it. */
 double system_solve(const struct system *system, bool transposed, const double *b, double *x,
                     double tolerance);
@@ -116,7 +114,7 @@ struct continuation {
 /* Factors the Jacobian once, and iterates for as long as those factors serve or until the residual
  * is down to `drop` times its greatest. The scheme's solution stays physical. False if the residual
  * is not finite, or the factors cannot be had; and with the status RODEO_OK on a stop. */
-bool continuation_step(struct system *system, struct continuation *progress, double drop,
-                       struct error *error);
+bool continuation_step(struct system *system, struct system_memory *memory,
+                       struct continuation *progress, double drop, struct error *error);
 
 #endif

@@ -73,6 +73,8 @@ enum outcome solver_advance(struct solver *solver, double stop, struct error *re
         outcome = review(solver, outcome, &objection);
         if (outcome == OUTCOME_RUNNING)
             return outcome;
+        integration_release(solver->integration);
+        system_memory_free(&solver->memory);
         if (*reason->message && outcome != OUTCOME_INTERRUPTED)
             log_warning("%s", reason->message);
         if (*objection.message && outcome != OUTCOME_CONVERGED && outcome != OUTCOME_STALLED)

@@ -160,6 +160,7 @@ void solver_free(struct solver *solver) {
     adapt_free(solver->adaptation);
     solver_unequip(solver);
     physics_free(&solver->physics);
+    system_memory_free(&solver->memory);
     free(solver);
 }
 

@@ -3,7 +3,6 @@
 #include "base/context.h"
 #include "base/memory.h"
 #include "dg/step.h"
-#include "linear/matrix.h"
 #include "parallel/ranks.h"
 #include "solve/adapt/adapt.h"
 #include "solve/implicit/policy.h"
@@ -40,8 +39,7 @@ bool newton_check(const struct solver *solver, struct error *error) {
         return true;
     }
     const double bytes = solver->integration->bytes;
-    if (!direct_is_there(error) ||
-        !ranks_agree(bytes <= system_room() ||
+    if (!ranks_agree(bytes <= system_room() ||
                          bad_input(error,
                                    "Newton's method would need about %.3g GB, and may have %.3g "
                                    "GB; " LESS_MEMORY ", or the method \"march\"",
@@ -124,6 +122,7 @@ static enum verdict give_up(struct solver *solver, const struct error *cause, st
                 solver->clock.steps, scheme_degree(solver->scheme),
                 seen->residual / seen->greatest_residual, cause->message);
     release(solver->integration->self);
+    system_memory_free(&solver->memory);
     return cause->status == RODEO_NO_MEMORY ||
                    seen->residual <= policy.nearly_steady * seen->greatest_residual ||
                    keep_means(solver, error)
@@ -165,8 +164,10 @@ static bool take_step(struct solver *solver, struct continuation *progress, stru
         solver->problem->viscosity.mu == 0 && !has_sharp_edge(solver->mesh, -1);
     if (stage_age(solver) > 0 && self->cfl < policy.crawling_cfl && !viscous)
         march_a_little(solver, self->system, policy.long_march);
+    else if (stage_age(solver) == 0 && !progress->shocks && scheme_degree(solver->scheme) > 0)
+        march_a_little(solver, self->system, policy.short_march);
     const double drop = at_final_degree(solver) ? steady_tolerance(solver) : policy.stage_drop;
-    return continuation_step(self->system, progress, drop, cause);
+    return continuation_step(self->system, &solver->memory, progress, drop, cause);
 }
 
 static enum verdict judge(struct solver *solver, const struct continuation *progress,

@@ -70,4 +70,5 @@ class Gas:
 
     def conserved(self, rho: ArrayLike, u: ArrayLike, v: ArrayLike, p: ArrayLike) -> Array:
         r, x, y, pressure = np.broadcast_arrays(rho, u, v, p)
-        return np.stack([r, r * x, r * y, pressure / (self.gamma - 1) + r * (x * x + y * y) / 2], -1)
+        energy = pressure / (self.gamma - 1) + r * (x * x + y * y) / 2
+        return np.stack([r, r * x, r * y, energy], -1)

@@ -65,6 +65,7 @@ class ConditionAdapter:
         batch = Batch(self.host, address)
         count = len(batch.inside)
         holds, given = self.own.viscous(batch)
-        rules = np.frombuffer((abi.ViscousRule * count).from_address(out), np.dtype(abi.ViscousRule))
-        rules["hold"] = [_choose(abi.HOLDS, hold, f"a hold of {self.name}.viscous") for hold in holds]
+        rules = view(out, (count,), abi.ViscousRule)
+        rules["hold"] = [_choose(abi.HOLDS, hold, f"a hold of {self.name}.viscous")
+                         for hold in holds]
         rules["given"] = shaped(given, (count, 3), f"what {self.name}.viscous gives")

@@ -62,7 +62,8 @@ class Boundary(Gas):
         for row, number in enumerate(numbers):
             fill(self.address, number, raw.ctypes.data + row * raw.itemsize)
         nodes = view(self._mesh.node, (self._mesh.nodes, 2))
-        return Sites(raw, self, nodes[view(self._mesh.corner, (self._mesh.cells, 3), ctypes.c_int32)])
+        corners = view(self._mesh.corner, (self._mesh.cells, 3), ctypes.c_int32)
+        return Sites(raw, self, nodes[corners])
 
     def faces(self) -> Sites:
         return self._sites(self._rod.face_site, self._own.tolist())
@@ -90,8 +91,8 @@ class Boundary(Gas):
         places = np.broadcast_to(points, (len(sites.cell), *np.shape(points)[1:-1], 2))
         out = np.zeros((3, *places.shape[:-1], self.modes))
         for at in np.ndindex(places.shape[:-1]):
-            self.raw.basis.contents.modes(self.raw.mesh, sites.cell[at[0]], self.degree, *places[at],
-                                          *(part[at].ctypes.data for part in out))
+            self.raw.basis.contents.modes(self.raw.mesh, sites.cell[at[0]], self.degree,
+                                          *places[at], *(part[at].ctypes.data for part in out))
         return out[0], out[1], out[2]
 
     def least_change(self, rows: Array, basis: Optional[Array] = None,
@@ -99,9 +100,10 @@ class Boundary(Gas):
         """ROD's problem, for each site: from [site, constraint, unknown] to [site, unknown,
         constraint]."""
         count, constraints, unknowns = np.shape(rows)
+        square = np.eye(unknowns) if basis is None else basis
         given = [np.ascontiguousarray(np.broadcast_to(part, (count, *shape)), dtype=float)
                  for part, shape in ((rows, (constraints, unknowns)),
-                                     (np.eye(unknowns) if basis is None else basis, (unknowns,) * 2),
+                                     (square, (unknowns, unknowns)),
                                      (slack, (constraints,)))]
         change = np.zeros((count, unknowns, constraints))
         for i in range(count):
@@ -128,7 +130,8 @@ class Batch(Gas):
         self._instance, self._boundary = instance, boundary
         self.raw = abi.BoundaryBatch.from_address(address)
         self.shape = (self.raw.faces, self.raw.times, self.raw.points)
-        self.condition = _CONDITION_NAMES[boundary.raw.mesh[0].boundary[self.raw.boundary].condition]
+        info = boundary.raw.mesh[0].boundary[self.raw.boundary]
+        self.condition = _CONDITION_NAMES[info.condition]
         self.is_wall = self.condition.endswith("-wall")
         self.inside = gather(self.raw.inside, self.shape)
 
@@ -151,7 +154,8 @@ class Batch(Gas):
         modes = np.empty((*self.shape[:2], self._boundary.modes, abi.VARS))
         chosen = stencils.addresses[self.site] if stencils else None
         self._instance.polynomials(self._boundary.address, ctypes.addressof(self.raw),
-                                   None if chosen is None else chosen.ctypes.data, modes.ctypes.data)
+                                   None if chosen is None else chosen.ctypes.data,
+                                   modes.ctypes.data)
         return modes
 
     def classical(self, state: Array, normal: Array) -> Array:

@@ -85,7 +85,8 @@ static void check_adjoints(bool viscous) {
     scheme_get_state(solver->scheme, state);
     system_residual(run[0].system, state, less);
     system_residual(run[2].system, state, more);
-    assert_true(system_linearise(system, &error) && system_factor(system, INFINITY, &error));
+    assert_true(system_linearise(system, &run->solver->memory, &error) &&
+                system_factor(system, INFINITY, &error));
     for (int i = 0; i < FIGURES; i++) {
         double *gradient = allocate(length, sizeof *gradient), foreseen = 0;
         figure_measure(run[1].figure[i], solver->scheme, gradient);

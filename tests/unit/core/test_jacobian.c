@@ -1,7 +1,6 @@
 /* The Jacobian against differences of the residual, and its factors against the Jacobian. */
 #include "../check.h"
 #include "base/memory.h"
-#include "linear/matrix.h"
 #include "solve/implicit/parts.h"
 #include "solve/implicit/system.h"
 #include "solver_of.h"
@@ -102,12 +101,11 @@ static void check_with(const char *const *settings, size_t count, int iterations
         trial.other[i] = cos((double)(3 * i * i + i));
     }
     scheme_get_state(solver->scheme, trial.state);
-    assert_true(system_linearise(trial.system, &error));
+    assert_true(system_linearise(trial.system, &solver->memory, &error));
     jacobian_multiply(trial.system->jacobian, false, 1, trial.direction, trial.product);
     check_differences(&trial);
     check_transpose(&trial);
-    if (direct_is_there(&error))
-        check_factors(&trial, iterations);
+    check_factors(&trial, iterations);
     free(all);
     system_free(system);
     solver_free(solver);

@@ -1,5 +1,6 @@
 /* Expressions in time run on vectors. The pointwise ones, in x and y, are the judge. */
 #include "../check.h"
+#include "base/machine.h"
 #include "base/memory.h"
 #include "expression/compile/operations.h"
 #include "expression/expression.h"
@@ -82,6 +83,7 @@ static void arithmetic_has_the_pointwise_bits(void **state) {
         if (!judge)
             continue;
         setenv("RODEO_ISA", isas[trial % 3], 1);
+        isa_check(&(struct error){0});
         struct expression *program = make(running, VARIABLES_XYT, text);
         expression_evaluate(program, POINTS, x, y, t, (double *[]){got});
         for (int i = 0; i < POINTS; i++)
@@ -109,6 +111,7 @@ static void assert_near_pointwise(const char *text) {
     struct expression *judge = make(NULL, VARIABLES_XY, text);
     for (size_t isa = 0; isa < LENGTH(isas); isa++) {
         setenv("RODEO_ISA", isas[isa], 1);
+        isa_check(&(struct error){0});
         struct expression *program = make(NULL, VARIABLES_XYT, text);
         expression_evaluate(program, COUNT, x, y, NULL, (double *[]){got});
         for (size_t i = 0; i < COUNT; i++) {

@@ -2,13 +2,13 @@
  * steady solution. tests/unit/core/ checks the Jacobian and the adjoint with real plugins. */
 #include "../dg/stand_ins.h"
 
-#include "linear/matrix.h"
 #include "solve/estimate/estimate.h"
 #include "solve/implicit/system.h"
 
 #include <rodeo/goal.h>
 #include <string.h>
 
+static struct system_memory memory;
 static const double outside[VARS] = {1, 0.4, 0.3, 2.625}; /* p is 1 */
 static const char *const disturbed[VARS] = {"1 + 0.001 * sin(3 * y)", "0.4", "0.3 - 0.001 * x",
                                             "1 + 0.001 * x * (1 + y)"};
@@ -67,15 +67,15 @@ static int tear_down(void **unused) {
     (void)unused;
     free(state);
     system_free(equations);
+    system_memory_free(&memory);
     flow_free(&flow);
     expression_free(problem.initial);
     return 0;
 }
 
 static void factor(void) {
-    if (!direct_is_there(&error))
-        skip();
-    assert_true(system_linearise(equations, &error) && system_factor(equations, INFINITY, &error));
+    assert_true(system_linearise(equations, &memory, &error) &&
+                system_factor(equations, INFINITY, &error));
 }
 
 static void continuation_finds_the_steady_state(void **unused) {
@@ -83,7 +83,7 @@ static void continuation_finds_the_steady_state(void **unused) {
     factor();
     struct continuation progress = {.cfl = 10};
     for (int step = 0; step < 10 && !progress.converged; step++)
-        assert_true(continuation_step(equations, &progress, 1e-10, &error));
+        assert_true(continuation_step(equations, &memory, &progress, 1e-10, &error));
     assert_true(progress.converged && progress.cfl > 1000);
     scheme_get_state(flow.scheme, state);
     for (size_t i = 0; i < equations->length; i++)
@@ -118,7 +118,7 @@ static void a_state_with_nan_has_not_converged(void **unused) {
     state[2 * equations->size + VARS + RHO_E] = NAN;
     system_accept(equations, state);
     struct continuation progress = {.cfl = 10, .greatest = 1};
-    assert_false(continuation_step(equations, &progress, 1, &error));
+    assert_false(continuation_step(equations, &memory, &progress, 1, &error));
     assert_string_equal(error.message, "the residual is not finite");
     assert_false(progress.converged);
 }
@@ -137,7 +137,7 @@ static void estimates_find_the_error_or_are_infinite(void **unused) {
     struct figure_rule *figure[2] = {figure_named("push"), figure_named("broken")};
     struct estimate estimate[2];
     assert_true(estimate_errors(&problem, flow.domain, &flow.physics, NULL, flow.scheme, figure, 2,
-                                estimate, &error));
+                                estimate, &memory, &error));
     assert_near(estimate[0].value, 1.0015, 1e-4);
     assert_near(estimate[0].value + estimate[0].correction, 1, 1e-5);
     assert_true(estimate[0].error > 0.0015 && estimate[0].error < 0.01);

@@ -27,10 +27,6 @@ static void start(struct run *run, enum method method) {
     run->problem.stepping = method == IN_TIME ? STEPPING_GLOBAL : STEPPING_STEADY;
     run->plan.coarse_flux = run->problem.flux;
     run->solver = solver_create(&run->problem, &run->plan, &run->error);
-    if (!run->solver && strstr(run->error.message, "MUMPS")) {
-        expression_free(run->problem.initial);
-        skip();
-    }
     if (!run->solver || !solver_start(run->solver, NULL, &run->error)) {
         fail_msg("%s", run->error.message);
         abort();
