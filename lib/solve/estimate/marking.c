@@ -18,6 +18,7 @@
  * and its cells are few. */
 #define CELLS_AIM 0.6
 #define VISCOUS_CELLS_AIM 0.4 /* its cycles cost three times as much, and layers resolve slowly */
+#define SHOCK_CELLS_AIM 0.45  /* the estimate swings with how a shock lies in its cells */
 #define CORNERS_AIM 0.2
 /* The error of a spread shock has parts of the first and the second order. */
 #define SHOCK_ORDER 1.5
@@ -222,7 +223,10 @@ struct marking marks_choose(const struct problem *problem, const struct goal_spe
     NEW(marks.change, mesh->owned);
     mark_corners(problem, mesh, &corners, group, excess, &room, &marks);
     cells.room = fmin(room, MOST_NEW_CELLS * mesh_facts(mesh)->cells);
-    cells.fall = excess[rest] / (problem->viscosity.mu > 0 ? VISCOUS_CELLS_AIM : CELLS_AIM);
+    const bool shocks = limiting && limiting_changed_cells(limiting) > 0;
+    cells.fall = excess[rest] / (problem->viscosity.mu > 0 ? VISCOUS_CELLS_AIM
+                                 : shocks                  ? SHOCK_CELLS_AIM
+                                                           : CELLS_AIM);
     if (marks.foci == 0)
         cells.fall = fmax(cells.fall, 2);
     if (cells.fall > 1)

@@ -33,6 +33,12 @@ static const rodeo_option options[] = {
      .fallback = "0.05",
      .help = "a cell stays troubled while the pressure jumps by this share between two subcells",
      .max = 1e6},
+    {.name = "steepening",
+     .type = RODEO_NUMBER,
+     .fallback = "1.15",
+     .help = "at a contact, a subcell's slope of density may be so many times the fitted one",
+     .min = 1,
+     .max = 2},
     {0}};
 
 static const struct variant *variant_for(rodeo_isa isa) {
@@ -54,6 +60,7 @@ static rodeo_status create(const rodeo_host *host, void **self) {
     mood->floor = host->number(host, "floor");
     mood->smoothness = host->number(host, "smoothness");
     mood->shock = host->number(host, "shock");
+    mood->steepening = host->number(host, "steepening");
     return RODEO_OK;
 }
 

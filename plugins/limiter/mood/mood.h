@@ -99,7 +99,7 @@ struct mood {
     const rodeo_mesh *mesh;
     const struct variant *variant;
     double gamma;
-    double absolute, relative, floor, smoothness, shock;
+    double absolute, relative, floor, smoothness, shock, steepening;
 
     int modes, divisions, subcells, columns, inverted, inner;
     struct subcell subcell[SLOTS];

@@ -15,6 +15,13 @@
 /* The most that the density falls to a side, as a share. Were it to fall all the way to a much
  * lighter neighbour's, that would get the heat of a shear layer but none of its mass. */
 #define DENSITY_FALL 0.5
+/* A contact has at least this relative range of density among a subcell's neighbours, and sound
+ * explains at most this share of it. */
+#define CONTACT_JUMP 0.02
+#define CONTACT_SOUND 0.25
+/* It is also this much steeper than its cell as a whole, or a smooth slope would turn to stairs. */
+#define CONTACT_SHARPNESS 1.35
+#define CONTACT_MACH 0.7 /* from which it is steepened in full */
 
 struct stencil {
     lanes dx[3], dy[3]; /* to the centre beyond each side; 0 if there is none */
@@ -67,6 +74,7 @@ struct surroundings {
     double sign; /* -1 if it is inverted */
     lanes lead;  /* times the sign */
     const lanes *own, *beyond[3];
+    lanes even_range; /* the density's relative range here, were that alike all over the cell */
 };
 
 /* How far a subcell is in a shock, from 0 to 1. */
@@ -134,6 +142,17 @@ RODEO_INLINE struct slope whole_slope(const struct surroundings *at, int v) {
     return d;
 }
 
+/* A shock sharpens itself, but a contact only spreads. So there the density's slope may be steeper
+ * than the fit, as far as the limiter allows: artificial compression (Harten, 1978, Math. Comp.
+ * 32).
+ */
+RODEO_INLINE mask is_contact(const struct surroundings *at, double gamma, const struct slope *d) {
+    const lanes of_density = d[0].above - d[0].below, of_pressure = d[3].above - d[3].below;
+    return is_less(greater(splat(CONTACT_JUMP), CONTACT_SHARPNESS * at->even_range) * at->own[0],
+                   of_density) &
+           is_less(at->own[0] * of_pressure, CONTACT_SOUND * gamma * at->own[3] * of_density);
+}
+
 /* In a standing shock the slope goes to zero. Slopes keep a front so thin that it snaps to the
  * nearest sides of subcells; a curved one becomes a staircase, and each stair sheds vorticity. But
  * in any shock, each side gets back the part of the slope that runs along it. Two subcells' centres
@@ -141,14 +160,15 @@ RODEO_INLINE struct slope whole_slope(const struct surroundings *at, int v) {
  * deeper in the shock, and without this slope the flux would see a jump that is not there. It would
  * drive gas along the front, and where a wall stops that stream, a vortex would grow. */
 RODEO_INLINE void limit_slope(const struct surroundings *at, struct shock shock, bool shocked,
-                              struct slope *d) {
+                              lanes steepest, struct slope *d) {
     const lanes whole[3] = {d->side[0], d->side[1], d->side[2]};
-    d->share = (1 - shock.standing) * lesser(size_of(d->share), splat(1)); /* 1 for 0 / 0 */
+    d->share = (1 - shock.standing) * lesser(size_of(d->share), steepest); /* that for 0 / 0 */
     EACH (k, 3)
         d->side[k] *= d->share;
     if (shocked) {
         /* Held to the lesser room, the gas ahead of a shock stays flat, and so undisturbed. */
-        const lanes restored = shock.any * (1 - d->share), even_room = lesser(d->above, -d->below);
+        const lanes restored = shock.any * greater(1 - d->share, splat(0)),
+                    even_room = lesser(d->above, -d->below);
         EACH (k, 3) {
             const lanes along = at->geometry->skew[k] * (whole[(k + 1) % 3] - whole[(k + 2) % 3]);
             d->side[k] += restored * between(along, -even_room, even_room);
@@ -163,15 +183,20 @@ RODEO_INLINE void limit_slope(const struct surroundings *at, struct shock shock,
 /* The states at the middles of the sides, `lead` later. Returns how far the subcell is in a shock.
  * What is skipped where no lane is in one would have added exactly 0. */
 RODEO_INLINE lanes reconstruct(const struct surroundings *at, double gamma, double heat,
-                               lanes side[3][RODEO_VARS]) {
+                               double steepening, lanes side[3][RODEO_VARS]) {
     const lanes r = at->own[0], u = at->own[1], v = at->own[2], p = at->own[3], per_rho = 1 / r;
     struct slope d[RODEO_VARS];
     EACH (q, RODEO_VARS)
         d[q] = whole_slope(at, q);
     const struct shock shock = shock_at(at, gamma); /* while the slopes' divisions run */
     const bool shocked = bits(is_positive(shock.any));
+    /* It fades in slow gas. A flux that damps at the speed of sound would there sharpen at that
+     * speed, and turn the hot core of a blast into false contacts. */
+    const lanes fast =
+        lesser((u * u + v * v) * r * (1 / CONTACT_MACH / CONTACT_MACH / gamma) / p, splat(1));
+    const lanes steepest = pick(is_contact(at, gamma, d), 1 + (steepening - 1) * fast, splat(1));
     EACH (q, RODEO_VARS)
-        limit_slope(at, shock, shocked, &d[q]);
+        limit_slope(at, shock, shocked, q == 0 ? steepest : splat(1), &d[q]);
     const lanes spread = d[1].x + d[2].y;
     const lanes pushed[RODEO_VARS] = {r * spread, per_rho * d[3].x, per_rho * d[3].y,
                                       gamma * p * spread};

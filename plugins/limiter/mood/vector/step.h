@@ -33,6 +33,16 @@ static void hide_neighbours(const struct mood *mood, const struct cells *c, int 
     }
 }
 
+/* About that of its logarithm. */
+RODEO_INLINE lanes range_of_density(int count, const lanes (*w)[RODEO_VARS]) {
+    lanes low = w[0][0], high = low;
+    for (int s = 1; s < count; s++) {
+        low = lesser(low, w[s][0]);
+        high = greater(high, w[s][0]);
+    }
+    return (high - low) / root(high * low);
+}
+
 /* Unless the jobs have `partial`, only of the subcells on the wanted edges. This takes long enough
  * for the data of the `next` cells to come from memory meanwhile. */
 static void sloped_sides(const struct mood *mood, const struct cells *c, const struct cells *next,
@@ -45,6 +55,7 @@ static void sloped_sides(const struct mood *mood, const struct cells *c, const s
         primitives(gamma, u, w[s]);
     }
     look_beyond(mood, c, w);
+    const lanes range = range_of_density(mood->subcells + 3 * mood->divisions, w);
     struct geometry geometry;
     reaches_of(mood, c->place, geometry.reach);
     ways_across(mood, c, geometry.reach, across);
@@ -59,13 +70,17 @@ static void sloped_sides(const struct mood *mood, const struct cells *c, const s
             fetch_lane(mood, next, fetched++);
         const double sign = subcell->inverted ? -1 : 1;
         struct surroundings at = {
-            &geometry, &geometry.stencil[subcell->rim],
-            sign,      sign * lead,
-            w[s],      {w[subcell->beyond[0]], w[subcell->beyond[1]], w[subcell->beyond[2]]}};
+            &geometry,
+            &geometry.stencil[subcell->rim],
+            sign,
+            sign * lead,
+            w[s],
+            {w[subcell->beyond[0]], w[subcell->beyond[1]], w[subcell->beyond[2]]},
+            range * (1.0 / mood->divisions)};
         lanes side[3][RODEO_VARS], room[3][RODEO_VARS];
         if (c->walls)
             hide_neighbours(mood, c, s, &at, room);
-        sub->shock[s] = reconstruct(&at, gamma, heat, side);
+        sub->shock[s] = reconstruct(&at, gamma, heat, mood->steepening, side);
         EACH (k, 3)
             EACH (v, RODEO_VARS)
                 sub->state[v][subcell->state[k]] = side[k][v];
