@@ -34,6 +34,9 @@ void scheme_residual(struct scheme *scheme, const struct limiting *limiting, int
  */
 void scheme_nudge(const struct scheme *scheme, int32_t cell, int index, double value);
 
+/* Frees the tables of the shock stress, until a residual needs them again. */
+void scheme_drop_stress_points(const struct scheme *scheme);
+
 /* Appends the cells whose modes an owned cell's rate depends on: itself first, and each once. */
 void scheme_stencil(const struct scheme *scheme, int32_t cell, struct list *cells);
 

@@ -9,7 +9,6 @@ timed only to the iteration from which its forces stay right, and in the fastest
 """
 
 import csv
-import json
 import os
 import shutil
 import subprocess
@@ -24,8 +23,8 @@ import o_mesh
 from timing import SOURCE, print_head, print_row, run
 
 CL_ERROR, CD_ERROR = 1e-3, 2e-4
-TOLERANCES = (16, 8, 4, 2, 1)  # of rodeo's goals, in those errors
-REFERENCE = 0.5  # the same, in a box of 1,000 chords
+TOLERANCES = (8, 5.6, 4, 2.8, 2, 1)  # of rodeo's goals, in those errors
+REFERENCE = 0.7  # the same, in a box of 1,000 chords
 CONFIG = """SOLVER= EULER
 MACH_NUMBER= {mach}
 AOA= {alpha}
@@ -34,6 +33,14 @@ MARKER_EULER= (airfoil)
 MARKER_FAR= (far)
 MARKER_MONITORING= (airfoil)
 MESH_FILENAME= mesh.su2
+CONV_NUM_METHOD_FLOW= JST
+JST_SENSOR_COEFF= (0.5, 0.02)
+MGLEVEL= 3
+MG_PRE_SMOOTH= (1, 2, 3, 3)
+MG_POST_SMOOTH= (0, 0, 0, 0)
+MG_DAMP_RESTRICTION= 1
+MG_DAMP_PROLONGATION= 1
+LINEAR_SOLVER_ERROR= 0.1
 TIME_DISCRE_FLOW= EULER_IMPLICIT
 LINEAR_SOLVER= FGMRES
 LINEAR_SOLVER_PREC= ILU
@@ -42,15 +49,14 @@ CONV_FIELD= (LIFT, DRAG)
 CONV_CAUCHY_ELEMS= 20
 CONV_CAUCHY_EPS= 5e-6
 SCREEN_OUTPUT= (INNER_ITER)
-HISTORY_OUTPUT= (ITER, WALL_TIME, AERO_COEFF)
+HISTORY_OUTPUT= (ITER, AERO_COEFF)
 OUTPUT_FILES= (SURFACE_CSV)
 OUTPUT_WRT_FREQ= 10000
 """
-JST = "CONV_NUM_METHOD_FLOW= JST\nJST_SENSOR_COEFF= (0.5, 0.02)\n"
-SCHEMES = json.loads(os.environ["SCHEMES"]) if "SCHEMES" in os.environ else {
-    "JST, multigrid": JST + "MGLEVEL= 3\nMGCYCLE= W_CYCLE\nCFL_NUMBER= 1e3\n"
-                            "LINEAR_SOLVER_ITER= 10\nLINEAR_SOLVER_ERROR= 1e-10\n",
-}
+# The fastest of those that we tried, with and without multigrid, Newton-Krylov and Roe's flux.
+SCHEMES = {
+    "W cycles": "MGCYCLE= W_CYCLE\nCFL_NUMBER= 100\nLINEAR_SOLVER_ITER= 4\n",
+    "V cycles": "MGCYCLE= V_CYCLE\nCFL_NUMBER= 1000\nLINEAR_SOLVER_ITER= 5\n"}
 
 
 class Result(NamedTuple):
@@ -81,7 +87,7 @@ def run_rodeo(flow: dict[str, Any], tolerance: float) -> tuple[int, Result]:
 
 
 def run_su2(program: str, mesh: str, config: str) -> list[Result]:
-    """One for each iteration; none if it fails."""
+    """One for each iteration, which are taken to be equally long; none if it fails."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "mesh.su2").write_text(mesh)
         Path(folder, "flow.cfg").write_text(config)
@@ -108,7 +114,7 @@ def time_su2(program: str, name: str, config: str, outline: o_mesh.Points,
              right: Result) -> tuple[float, bool]:
     """And whether a mesh was right. If not, the time is that of the finest."""
     ladder = []
-    for around in map(int, os.environ.get("AROUND", "128 192 256 384").split()):
+    for around in map(int, os.environ.get("AROUND", "192 256 384 512").split()):
         layers = around // 2
         history = run_su2(program, o_mesh.text(outline, around, layers), config)
         if not history:
@@ -126,11 +132,11 @@ def compare(program: str, name: str, shape: dict[str, Any], outline: o_mesh.Poin
             alpha: float) -> None:
     flow = {"boundaries.airfoil.shape": shape, "free_stream": {"mach": mach, "alpha": alpha}}
     wide = {"mesh.box": {"min": [-o_mesh.FAR] * 2, "max": [o_mesh.FAR] * 2}}
-    right = Result(*json.loads(os.environ["RIGHT"])) if "RIGHT" in os.environ else run_rodeo({**flow, **wide}, REFERENCE)[1]
+    right = run_rodeo({**flow, **wide}, REFERENCE)[1]
     print_head(f"{name} at Mach {mach} and {alpha}°: cl {right.cl:.5f}, cd {right.cd:.6f}",
                "Solver", "Cells", "Error of cl", "Error of cd", "Seconds")
     ladder = []
-    for tolerance in TOLERANCES * ("RIGHT" not in os.environ):
+    for tolerance in TOLERANCES:
         cells, result = run_rodeo(flow, tolerance)
         ladder.append(result)
         show(f"rodeo, cl to {tolerance * CL_ERROR:g}", cells, result, right)
@@ -148,8 +154,7 @@ def main() -> None:
     program = shutil.which(os.environ.get("SU2_CFD", "SU2_CFD"))
     if not program:
         sys.exit("SU2_CFD is not on the PATH; install SU2 8, or name the program in SU2_CFD")
-    if "NONACA" not in os.environ:
-        compare(program, "NACA 0012", {"naca": "0012"}, o_mesh.naca_0012(), 0.8, 1.25)
+    compare(program, "NACA 0012", {"naca": "0012"}, o_mesh.naca_0012(), 0.8, 1.25)
     if "AIRFOIL" in os.environ:
         path = Path(os.environ["AIRFOIL"]).resolve()
         x, y = np.loadtxt(path, skiprows=1, unpack=True)

@@ -41,6 +41,17 @@ def test_a_near_vacuum_stays_positive_and_converges(rodeo, flux):
     assert errors[1] < 0.75 * errors[0]
 
 
+def test_a_moving_contact_is_steepened_within_its_range(rodeo):
+    state = {"rho": "x < 0.2 + t ? 1 : 0.4", "u": 1, "v": 0, "p": 0.5}
+    case = {"mesh": shocks.tube_mesh(20), "degree": 2, "flux": "rusanov", "initial": state,
+            "exact": state, "output": [], "time.end": 0.6,
+            "boundaries": {"*": {"condition": "dirichlet", "state": "exact"}}}
+    steep, plain = (rodeo.summary("sod", {**case, "limiter": {"plugin": "mood", **options}})
+                    for options in ({}, {"steepening": 1}))
+    assert steep["errors"]["rho"] < 0.85 * plain["errors"]["rho"]
+    assert steep["minimum"]["rho"] > 0.39
+
+
 @pytest.mark.parametrize("flux, sharp", [("hll", False), ("hllc", True), ("roe", True)])
 def test_a_contact_at_rest_is_kept_by_the_fluxes_that_resolve_it(rodeo, flux, sharp):
     state = {"rho": "x < 0.5 ? 1 : 0.1", "u": 0, "v": 0, "p": 1}

@@ -10,7 +10,7 @@
 
 /* A group joins the pivots before it if that leaves this share of their factors as zeros, at most.
  * Fewer and wider fronts are faster. */
-#define MOST_ZEROS 0.04
+#define MOST_ZEROS 0.02
 
 enum stage { EARLY, LATE, KEPT };
 

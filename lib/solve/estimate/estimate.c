@@ -44,9 +44,11 @@ static struct system *finer_system(struct arena *arena, const struct problem *pr
     scheme_get_state(scheme, state);
     system_flatten(system, LEAST_KEPT, state);
     system_accept(system, state);
-    return system_linearise(system, memory, error) && system_factor(system, INFINITY, error)
-               ? system
-               : NULL;
+    scheme_drop_stress_points(coarse);
+    if (!system_linearise(system, memory, error))
+        return NULL;
+    scheme_drop_stress_points(scheme);
+    return system_factor(system, INFINITY, error) ? system : NULL;
 }
 
 /* The next degree is not exact either. Where the flow is rough it finds only about half of the

@@ -37,9 +37,9 @@ static double jacobian_bytes(double cells, int degree, double viscous_share) {
 double system_bytes(const struct scheme *scheme, int degree, double viscous_share) {
     const double cells = scheme_mesh(scheme)->owned, all = mesh_facts(scheme_mesh(scheme))->cells;
     const int size = VARS * RODEO_MODES(degree), trace = VARS * (degree + 1);
-    const double levels = fmax(log2(all) - 5, 1);
-    const double values = viscous_share * size * size * 2.4 * levels +
-                          (1 - viscous_share) * (size * size + trace * trace * 5 * levels);
+    const double values =
+        viscous_share * size * size * (4 + 1.1 * log2(all)) +
+        (1 - viscous_share) * (size * size + trace * trace * (14 + 1.55 * log2(all)));
     return PROGRAM_BYTES + jacobian_bytes(cells, degree, viscous_share) +
            cells * values * sizeof(float);
 }

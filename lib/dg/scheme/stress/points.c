@@ -4,8 +4,8 @@ static struct points points_create(struct scheme *scheme, int count) {
     struct points points = {count, NULL};
     const size_t values = 3 * (size_t)scheme->element.modes;
     double *modes;
-    NEW_OWNED(scheme, modes, count * values);
-    NEW_OWNED(scheme, points.at, count);
+    KEEP(&scheme->shock_stress->arena, modes, count * values);
+    KEEP(&scheme->shock_stress->arena, points.at, count);
     for (int p = 0; p < count; p++)
         points.at[p].mode = modes + p * values;
     return points;
@@ -92,7 +92,7 @@ static void add_face(struct scheme *scheme, struct stressed_cell *stressed, int3
 
 struct stressed_cell *stressed_cell_create(struct scheme *scheme, int32_t cell) {
     struct stressed_cell *stressed;
-    NEW_OWNED(scheme, stressed, 1)->inside = points_inside(scheme, cell);
+    KEEP(&scheme->shock_stress->arena, stressed, 1)->inside = points_inside(scheme, cell);
     for (int edge = 0; edge < 3; edge++) {
         const int32_t index = scheme_interface(scheme, cell, edge);
         if (index < 0)
@@ -100,6 +100,6 @@ struct stressed_cell *stressed_cell_create(struct scheme *scheme, int32_t cell) 
         else
             add_interface(scheme, stressed, index, *geometry_of(scheme, cell, LIFT + edge) < 0);
     }
-    OWN(scheme, free, stressed->side);
+    arena_add(&scheme->shock_stress->arena, free, stressed->side);
     return stressed;
 }

@@ -30,7 +30,13 @@ struct stressed_cell {
     int sides;
 };
 
-/* For an owned cell. The scheme owns it. Main thread. */
+/* Few cells have a viscosity, so each gets its points when it first needs them. */
+struct shock_stress {
+    struct arena arena;
+    struct stressed_cell **of_cell; /* by owned cell, or NULL */
+};
+
+/* For an owned cell, in that arena. Main thread. */
 struct stressed_cell *stressed_cell_create(struct scheme *scheme, int32_t cell);
 
 #endif

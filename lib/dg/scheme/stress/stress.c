@@ -9,6 +9,7 @@
  * two would not balance in a shock on the axis. The source takes the jumps too, so that rings keep
  * their totals. */
 #include "base/machine.h"
+#include "dg/residual.h"
 #include "dg/scheme/stress/points.h"
 
 #include <rodeo/simd.h>
@@ -17,11 +18,6 @@
  * momentum and the energy in a row. */
 enum { U = RHO_U, V = RHO_V, H = RHO_E };
 typedef double row __attribute__((vector_size(VARS * sizeof(double)), aligned(8), may_alias));
-
-/* Few cells have a viscosity, so each gets its points when it first needs them. */
-struct shock_stress {
-    struct stressed_cell **of_cell; /* by owned cell, or NULL */
-};
 
 /* A cell's polynomial, and the viscosities at its corners. */
 struct content {
@@ -167,11 +163,20 @@ bool cell_is_stressed(const rodeo_mesh *mesh, const double *viscosity, int32_t c
     return at_corner[0] + at_corner[1] + at_corner[2] > 0;
 }
 
+void scheme_drop_stress_points(const struct scheme *scheme) {
+    if (!scheme->shock_stress)
+        return;
+    arena_free(&scheme->shock_stress->arena);
+    memset(scheme->shock_stress->of_cell, 0, scheme->mesh->owned * sizeof(struct stressed_cell *));
+}
+
 void shock_stress_add(struct scheme *scheme, const struct scheme *solution, const double *viscosity,
                       double *rate) {
     const rodeo_mesh *mesh = scheme->mesh;
-    if (!scheme->shock_stress)
+    if (!scheme->shock_stress) {
         NEW_OWNED(scheme, NEW_OWNED(scheme, scheme->shock_stress, 1)->of_cell, mesh->owned);
+        (void)ADOPT(&scheme->arena, arena_free, &scheme->shock_stress->arena);
+    }
     struct stressed_cell **of_cell = scheme->shock_stress->of_cell;
     SCOPED int32_t *active = allocate(mesh->owned, sizeof *active);
     int32_t count = 0;
