@@ -98,6 +98,7 @@ void dense_difference(int rows, const double *after, const double *before, doubl
 /* A tile of the product stays in registers: `high` vectors of `lanes` floats, by `wide` columns.
  * The vector's type must be the processor's own, so each instruction set has its own text. */
 /* clang-format off */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `target` is an attribute */
 #define MULTIPLY(name, target, lanes, tallest)                                                     \
     typedef float name##_vector __attribute__((vector_size(4 * (lanes)), aligned(4), may_alias));  \
     target RODEO_INLINE void name##_tile(int high, int wide, int inner, struct window a,           \
@@ -129,6 +130,7 @@ void dense_difference(int rows, const double *after, const double *before, doubl
                  rows -= step, a.at += step, c.at += step)                                         \
                 name##_strip(high, inner, columns, a, b, c);                                       \
     }
+/* NOLINTEND(bugprone-macro-parentheses) */
 /* clang-format on */
 MULTIPLY(multiply_portable, , 4, 2)
 MULTIPLY(multiply_avx2, RODEO_TARGET_AVX2, 8, 3)
@@ -154,7 +156,7 @@ RODEO_INLINE void combine(int stride, const float *keep, const float *from, floa
 RODEO_INLINE void invert(int n, float *matrix, bool *ok) {
     const int stride = DENSE_PADDED(n);
     float keep[DENSE_MOST], column[DENSE_MOST];
-    int pivot[DENSE_MOST];
+    int pivot[DENSE_MOST] = {0};
     for (int i = 0; i < stride; i++)
         keep[i] = 1;
     for (int k = 0; k < n; k++) {

@@ -50,7 +50,8 @@ static bool tabulate(const struct instance *self, const rodeo_site *site, const 
                      double *tables) {
     const int points = self->points;
     const bool wall = is_wall(self, site->boundary);
-    double on_chord[P * 2 * N], on_arc[P * 2 * N], change[2 * N * P], slack[P], reach[2][P * P];
+    double on_chord[P * 2 * N], on_arc[P * 2 * N], change[2 * N * P], slack[P],
+        reach[2][P * P] = {0};
     const int unknowns = fill_rows(self, wall, site->at_point, site->point, basis, on_chord);
     fill_rows(self, wall, site->at_wall, site->wall, basis, on_arc);
     for (int p = 0; p < points; p++)

@@ -135,6 +135,8 @@ static void correct(const struct scheme *scheme, int level, int32_t block) {
 static void transpose(bool inwards, double *const *of_lane, double *modes) {
     _Alignas(64) double rows[WIDTH][MODES][VARS];
     const double *from[WIDTH];
+    if (!of_lane[0])
+        return;
     FOR_UNROLLED (int lane = 0; lane < WIDTH; lane++)
         from[lane] = of_lane[of_lane[lane] ? lane : 0];
     FOR_ROLLED (int i = 0; i < MODES; i++)

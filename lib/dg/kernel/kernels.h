@@ -58,8 +58,8 @@ struct kernels {
     void (*correct)(const struct scheme *scheme, int level, int32_t block);
     /* Sets a block's crossing times and extremes. */
     void (*measure)(const struct scheme *scheme, const double *solution, int32_t block);
-    /* From each lane's rows to a block's modes, or back. A lane without rows gets those of lane 0.
-     */
+    /* From each lane's rows to a block's modes, or back. A lane without rows gets those of lane 0;
+     * if that has none, nothing is done. */
     void (*transpose)(bool inwards, double *const *of_lane, double *modes);
     /* From values, as [variable][time][point][lane], to a block's source; false if one is not
      * finite. Without `series`, `mean` gets the modes of the first time. */

@@ -30,13 +30,12 @@ static void copy_owned_cells(const struct scheme *scheme, bool inwards, double *
 #pragma omp parallel for num_threads(TEAM(scheme, scheme->mesh->owned / 8))
     for (int32_t block = 0; block < scheme->layout.blocks; block++) {
         const int32_t first = block * scheme->layout.width;
-        double *of_lane[MAX_WIDTH];
+        double *of_lane[MAX_WIDTH] = {0};
         for (int lane = 0; lane < scheme->layout.width; lane++)
             of_lane[lane] = holds_owned_cell(scheme, first + lane)
                                 ? *MODES_IN(scheme, array, scheme->layout.cell_at[first + lane])
                                 : NULL;
-        if (of_lane[0])
-            scheme->kernels->transpose(inwards, of_lane, scheme_block(scheme, block, inwards));
+        scheme->kernels->transpose(inwards, of_lane, scheme_block(scheme, block, inwards));
     }
 }
 

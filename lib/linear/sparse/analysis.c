@@ -72,8 +72,11 @@ static void order(struct analysis *all, const bool *kept) {
         row[i] = all->rank[matrix->place[row[i]][0]];
     KEEP(&all->arena, all->group, all->count);
     /* It takes no more stages than groups. So few have an order that is as good as any. */
-    if (all->count > KEPT && camd_order(all->count, first, row, all->group, NULL, NULL, stage) < 0)
+    if (all->count > KEPT &&
+        camd_order(all->count, first, row, all->group, NULL, NULL, stage) < 0) {
         context_abandon("out of memory while ordering a matrix; " LESS_MEMORY);
+        abort();
+    }
     for (int32_t i = 0, next = 0; all->count <= KEPT && i < all->count; i++)
         if (stage[i] != KEPT)
             all->group[next++] = i;

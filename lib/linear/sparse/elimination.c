@@ -98,9 +98,10 @@ static bool eliminate_panel(const struct front *front, int done, float *factors)
         return true;
     }
     const int tasks = (rest + TASK_COLUMNS - 1) / TASK_COLUMNS;
-#pragma omp taskloop grainsize(1)
+#pragma omp taskgroup
     for (int task = 0; task < tasks; task++) {
         const int from = rest / 4 * task / tasks * 4, to = rest / 4 * (task + 1) / tasks * 4;
+#pragma omp task
         update(front, done, next + from, to - from, inverse, kept + (size_t)from * panel);
     }
     return true;

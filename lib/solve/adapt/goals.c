@@ -21,6 +21,7 @@
  * flow without a limit, such as an inviscid one behind a blunt base. */
 #define IDLE_CYCLES 4
 #define IDLE_GROWTH 8
+#define RISING_GROWTH 5 /* the same, if it has even risen */
 /* The errors along a shock have both signs, and their sum may vanish by chance. But a cycle at most
  * halves its thickness, so this share of the figure's change is taken to remain. */
 #define LEFT_OF_CHANGE (1.0 / 3)
@@ -210,8 +211,9 @@ static bool has_stopped_falling(struct goals *goals, int64_t cycle, double cells
         goals->least_cells = cells;
         goals->least_cycle = cycle;
     }
+    const double growth = excess > goals->least_excess ? RISING_GROWTH : IDLE_GROWTH;
     return cycle - goals->least_cycle >= IDLE_CYCLES ||
-           (goals->least_cells > 0 && cells > IDLE_GROWTH * goals->least_cells);
+           (goals->least_cells > 0 && cells > growth * goals->least_cells);
 }
 
 /* The share of all that is left which the present mesh will take. The number of cycles is a guess

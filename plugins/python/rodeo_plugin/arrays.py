@@ -2,7 +2,7 @@
 
 import ctypes
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,10 @@ def view(address: int, shape: Shape, kind: Any = ctypes.c_double) -> NDArray[Any
     return np.frombuffer((kind * size).from_address(address or 0), kind, size).reshape(shape)
 
 
-def gather(addresses: Sequence[int], shape: Shape) -> Array:
-    array = np.empty((*shape, len(addresses)))
-    for i, address in enumerate(addresses):
+def gather(addresses: Iterable[int], shape: Shape) -> Array:
+    rows = list(addresses)
+    array = np.empty((*shape, len(rows)))
+    for i, address in enumerate(rows):
         array[..., i] = view(address, shape)
     return array
 

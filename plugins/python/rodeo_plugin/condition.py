@@ -3,8 +3,6 @@
 import ctypes
 from typing import Any
 
-import numpy as np
-
 from . import abi
 from .arrays import Gas, gather, scatter, shaped, view
 

@@ -79,6 +79,7 @@ static struct gas mirror_image(const struct gas *gas, const double n[2]) {
 /* Fills the fluxes in x and y, with their signs reversed, and returns the hoop stress. `hoop` is
  * the rate of strain round the ring. */
 RODEO_INLINE double law(double k, double mu, const row slope[2], double hoop, row flux[2]) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): it misreads vectors */
     const double shear = (1 - k) * mu, bulk = k * mu * (slope[0][U] + slope[1][V] + hoop);
     const double across = shear * (slope[0][V] + slope[1][U]) / 2;
     flux[0] = (row){0, shear * slope[0][U] + bulk, across, mu * slope[0][H]};
