@@ -185,7 +185,8 @@ static double goal_combine(const void *self, const char *goal, const rodeo_mesh 
     const rodeo_boundary_info *boundary = goal_boundary(goal, mesh);
     double figure[FIGURES];
     find_figures(sum, rodeo_is_wall(boundary->condition), figure);
-    return figure[find_goal(goal, boundary)];
+    const int i = find_goal(goal, boundary);
+    return i < FIGURES ? figure[i] : NAN;
 }
 
 static const void *ability(const char *name) {

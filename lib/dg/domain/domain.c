@@ -156,8 +156,8 @@ static bool is_alike_everywhere(const rodeo_mesh *mesh, struct error *error) {
 /* With the old and the new scheme, and with subcells in every other cell. */
 static double adapting_bytes(const struct problem *problem) {
     const double divisions = problem->limiter.name ? 2 * problem->degree + 1 : 0;
-    return 2 * (CELL_BYTES + MODE_BYTES * RODEO_MODES(problem->degree)) +
-           SUBCELL_BYTES * divisions * divisions;
+    const int modes = RODEO_MODES(problem->degree);
+    return 2 * (CELL_BYTES + MODE_BYTES * modes) + SUBCELL_BYTES * divisions * divisions;
 }
 
 /* A mesh that adapts may grow into all the memory that is left, once what a run takes anyway has

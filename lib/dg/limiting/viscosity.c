@@ -106,7 +106,7 @@ static void subtract_loss(const struct limiting *limiting, const struct buffer *
     const int modes = limiting->element->modes;
     const double width = buffer->width[lane];
     const double decay = 2 * buffer->viscosity[lane] / (width * width) * step;
-    double loss[RODEO_MAX_MODES][VARS];
+    double loss[RODEO_MAX_MODES][VARS] = {{0}};
     for (int i = 0, n = 0; i < modes; i++) {
         n += i == RODEO_MODES(n); /* the degree of mode i */
         const double whole = n == 0 ? 0 : n * (n + 2) * decay;

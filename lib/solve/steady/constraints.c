@@ -19,7 +19,8 @@ struct constraints constraints_create(struct arena *arena, const struct vessel *
         if (vessel->invariant[i].held) {
             all.invariant[all.count] = &vessel->invariant[i];
             KEEP(arena, all.row[all.count], all.length);
-            KEEP(arena, all.direction[all.count++], all.length);
+            KEEP(arena, all.direction[all.count], all.length);
+            all.count++;
         }
     if (all.count == 0)
         return all;

@@ -79,10 +79,11 @@ RODEO_INLINE void find_shortfall(const struct instance *instance,
         per_floor[l] = 1 / (FLOOR * batch->spectrum[0][0][l]);
     for (int p = 0; p < lattice->count; p++) {
         double rho[RODEO_LANES] = {0};
-        for (int i = 0; i < instance->modes; i++)
+        for (int i = 0; i < instance->modes; i++) {
 #pragma omp simd
             for (int l = 0; l < RODEO_LANES; l++)
                 rho[l] += lattice->modes[i * lattice->count + p] * batch->spectrum[i][0][l];
+        }
 #pragma omp simd
         for (int l = 0; l < RODEO_LANES; l++) {
             const double lack = 1 - rho[l] * per_floor[l];
