@@ -2,6 +2,7 @@
 
 #include "base/context.h"
 
+#include <malloc.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -61,6 +62,8 @@ void *allocate(size_t count, size_t size) {
 
 void *pages_reuse(struct pages *pages, size_t count, size_t size) {
     const size_t bytes = (bytes_of(count, size) / HUGE_PAGE + 1) * HUGE_PAGE;
+    if (pages->bytes < bytes)
+        malloc_trim(0); /* or the holes in the heap would add to the peak */
     for (int attempt = 0; pages->bytes < bytes; attempt++) {
         void *first = pages->first ? mremap(pages->first, pages->bytes, bytes, MREMAP_MAYMOVE)
                                    : mmap(NULL, bytes, PROT_READ | PROT_WRITE,

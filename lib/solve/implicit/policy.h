@@ -40,7 +40,7 @@ static const struct newton_policy {
     .slow_mach = 0.3,
     .least_tolerance = 3e-4, /* where that fall ends */
     .usable = 0.5,           /* an update that leaves more is no Newton step, and is rejected */
-    .stale_iterations = 7,   /* for a digit; with more, new factors pay, which cost about 20 */
+    .stale_iterations = 5,   /* for a digit; with more, new factors pay, which cost about 14 */
     .cfl_ahead = 3,          /* the factors are for a longer step, since it is about to grow */
     .most_iterations = 30,   /* of Newton on one set of factors, so that every step ends */
 
