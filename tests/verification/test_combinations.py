@@ -9,8 +9,9 @@ from runs import drift
 
 pytestmark = pytest.mark.slow
 
-# Rest at degree 0 on the axis, limiters on rings after a transfer, and guarded blasts.
-FOUND_FAULTS = [201, 284, 415, 1172, 1850, 2688, 11348]
+# Rest at degree 0 on the axis, limiters on rings after a transfer, guarded blasts, and
+# conduction in cold subcells at a wall.
+FOUND_FAULTS = [201, 284, 415, 1172, 1850, 2688, 11348, 30176, 30912, 31822]
 
 
 @pytest.mark.parametrize("seed", [*range(16), *FOUND_FAULTS])
@@ -39,6 +40,10 @@ def test_a_sphere_under_mood_has_no_jet_on_its_axis(rodeo, faulty):
 def test_sutherlands_law_keeps_its_ratio_under_a_reynolds_number(rodeo, faulty):
     wall = rows(rodeo.run(faulty("sutherland")).out / "surface.csv")[0]
     assert (wall["tau_x"], wall["heat_flux"]) == pytest.approx((0.009406, 0.06297), rel=1e-3)
+
+
+def test_a_goal_that_the_memory_holds_back_does_not_blame_the_flow(rodeo):
+    assert memory_caps.fault(rodeo.program, memory_caps.CASES["a goal"], 290, threads=2) is None
 
 
 @pytest.mark.parametrize("name", memory_caps.CASES)

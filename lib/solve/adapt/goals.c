@@ -3,6 +3,7 @@
 
 #include "base/context.h"
 #include "base/memory.h"
+#include "dg/domain.h"
 #include "dg/limiting.h"
 #include "mesh/mesh.h"
 #include "parallel/ranks.h"
@@ -161,6 +162,11 @@ static void show_boundaries(const struct solver *solver, const struct estimate *
     }
 }
 
+static const char *lack_of_cells(bool by_memory) {
+    return by_memory ? "the memory holds no more cells; raise the tolerance, or use more machines"
+                     : "the cells have run out; raise adapt.max_cells or the tolerance";
+}
+
 static enum outcome refine(struct solver *solver, const struct estimate *estimate,
                            struct error *reason) {
     struct adaptation *adaptation = solver->adaptation;
@@ -194,14 +200,13 @@ static enum outcome refine(struct solver *solver, const struct estimate *estimat
                    ? OUTCOME_RUNNING
                    : OUTCOME_FAILED;
     }
-    const char *cause = "the cells have run out; raise adapt.max_cells or the tolerance";
+    const char *cause =
+        lack_of_cells(held < allowed || forest_limits(solver->domain->forest).by_memory);
     if (adaptation->refused > before.refused)
         cause = "the finer mesh was refused";
     else if (room >= LEAST_ROOM * cells && adaptation->rationed == before.rationed)
         cause = "the cells that matter are as fine as adapt.levels and the size of the mesh allow; "
                 "raise the tolerance, the degree or the levels";
-    else if (held < allowed)
-        cause = "the memory holds no more cells; raise the tolerance, or use more machines";
     return fall_short(solver, cause, reason);
 }
 
@@ -263,6 +268,9 @@ static enum outcome act_on(struct solver *solver, struct estimate *estimate, str
                           "its adjoint could not be solved. The flow may not settle that figure, "
                           "as an inviscid one does not settle a round body's lift",
                           reason);
+    const struct forest_limits limits = forest_limits(solver->domain->forest);
+    if (idle && solver->adaptation->rationed > 0) /* such cycles say nothing of the flow */
+        return fall_short(solver, lack_of_cells(limits.by_memory), reason);
     if (idle)
         return fall_short(solver,
                           "it does not fall as the mesh is refined. The flow may have no limit, "

@@ -59,7 +59,15 @@ static void find_slopes(struct grid *grid) {
             grid->gas[s][f] /= count[s];
 }
 
-static void fill_grid(const struct subcell_limiter *limiter, int32_t cell, struct grid *grid) {
+/* The last rung must keep the gas physical. So it goes by the differences across sides alone: the
+ * slopes along them may draw heat from gas that is far colder than all round it. */
+static bool has_slopes(const struct subcell_limiter *limiter, const struct job *job) {
+    return job->view.rung == 1 || job->view.rung < limiter->view.rungs;
+}
+
+static void fill_grid(const struct subcell_limiter *limiter, const struct job *job,
+                      struct grid *grid) {
+    const int32_t cell = job->view.cell;
     grid->n = limiter->divisions;
     grid->frame = cell_frame(limiter->mesh, cell);
     sample_subcells(limiter, cell, grid->x, grid->y, (double *[])BY_VARIABLE(grid->state));
@@ -71,7 +79,8 @@ static void fill_grid(const struct subcell_limiter *limiter, int32_t cell, struc
         if (limiter->shared->problem->axisymmetric)
             grid->gas[s][HOOP] = grid->gas[s][GAS_V] / grid->y[s];
     }
-    find_slopes(grid);
+    if (has_slopes(limiter, job))
+        find_slopes(grid);
 }
 
 /* The viscous flux from one subcell to another that lies `apart` from it, and at least `least`
@@ -171,7 +180,7 @@ static void add_spread(const struct subcell_limiter *limiter, struct job *job,
 
 void viscous_begin(const struct subcell_limiter *limiter, struct job *job) {
     struct grid grid;
-    fill_grid(limiter, job->view.cell, &grid);
+    fill_grid(limiter, job, &grid);
     for (int i = 0; i < job->segments; i++) {
         struct outer_subcell *outer = &job->outer[i];
         const rodeo_segment side = outline_segment(limiter, job->view.cell, i);
@@ -191,8 +200,11 @@ void viscous_flux_between(const struct subcell_limiter *limiter, const struct fl
     struct job *const *job = request->job;
     const struct outer_subcell *own = &job[0]->outer[request->segment[0] + part];
     const struct outer_subcell *other = &job[1]->outer[request->segment[1] - part];
-    double viscous[3];
-    flux_between(&limiter->transport, own->gas, other->gas,
+    double viscous[3], gas[2][GRADED] = {{0}};
+    const int known = has_slopes(limiter, job[0]) && has_slopes(limiter, job[1]) ? GRADED : U_X;
+    memcpy(gas[0], own->gas, known * sizeof(double));
+    memcpy(gas[1], other->gas, known * sizeof(double));
+    flux_between(&limiter->transport, gas[0], gas[1],
                  (double[]){other->offset[0] - own->offset[0], other->offset[1] - own->offset[1]},
                  job[0]->depth + job[1]->depth, nx, ny, viscous);
     for (int k = 0; k < 3; k++)
