@@ -21,7 +21,7 @@ pkginclude_HEADERS = include/rodeo/basis.h include/rodeo/boundary.h include/rode
 	include/rodeo/condition.h include/rodeo/figures.h include/rodeo/flux.h include/rodeo/follow.h \
 	include/rodeo/free_stream.h include/rodeo/gas.h include/rodeo/goal.h include/rodeo/host.h \
 	include/rodeo/limiter.h include/rodeo/loads.h \
-	include/rodeo/mesh.h include/rodeo/output.h include/rodeo/plugin.h \
+	include/rodeo/mesh.h include/rodeo/motion.h include/rodeo/output.h include/rodeo/plugin.h \
 	include/rodeo/reader.h include/rodeo/rod.h \
 	include/rodeo/run.h include/rodeo/simd.h include/rodeo/source.h \
 	include/rodeo/boundaries.h include/rodeo/shape.h include/rodeo/text.h \
@@ -73,6 +73,7 @@ include plugins/limiter/local.am
 include plugins/output/local.am
 include plugins/reader/local.am
 include plugins/shape/local.am
+include plugins/motion/local.am
 include plugins/python/local.am
 include tests/fuzz/local.am
 include tests/unit/base/local.am

@@ -20,9 +20,9 @@ DEFAULTS = Path("core/case/defaults.h")
 INSIDERS = {Path("tests/unit/core/test_adjoint.c"): "solve",
             Path("tests/unit/core/test_jacobian.c"): "solve"}
 # Plugins whose names are also plain words. A message may use such a word, but not in quotes.
-PLAIN_WORDS = {"checkpoint", "circle", "curve", "ellipse", "extended", "flows", "forces", "gravity",
-               "history", "implicit", "inflow", "naive", "outflow", "points", "polar", "polygon",
-               "probes", "sponge", "symmetry"}
+PLAIN_WORDS = {"checkpoint", "circle", "curve", "ellipse", "extended", "flows", "forces", "free",
+               "gravity", "history", "implicit", "inflow", "motion", "naive", "outflow", "points",
+               "polar", "polygon", "probes", "sponge", "symmetry"}
 # Plugins named after a file format or a program, which a table of file types may list.
 FORMATS = {"cgns", "geo", "gmsh", "gzip", "png", "su2", "vtu", "xz"}
 

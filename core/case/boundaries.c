@@ -5,11 +5,10 @@
 
 #include <string.h>
 
-#define MAX_BOUNDARIES 10000
-
 /* A boundary's other keys are options of its condition. */
-static const char *const own_keys[] = {"condition", "shape",  "embedded",  "fluid", "treatment",
-                                       "scale",     "rotate", "translate", "size",  NULL};
+static const char *const own_keys[] = {"condition", "shape",  "embedded", "fluid",
+                                       "treatment", "scale",  "rotate",   "translate",
+                                       "size",      "motion", NULL};
 
 /* A mesh's boundary goes by its name or its number. */
 static char *read_partner(struct field field) {
@@ -53,6 +52,21 @@ static void read_treatment(struct field field, bool shaped, struct plugin_spec *
     treatment->idle = !shaped;
 }
 
+static void read_motion(struct field field, struct boundary_spec *boundary,
+                        struct plugin_spec *plugin) {
+    const struct field motion = field_member(field, "motion");
+    if (!motion.json)
+        return;
+    if (!boundary->embedded)
+        field_refuse(motion,
+                     "only an embedded boundary can move, and \"%s\" is part of the mesh; "
+                     "give it a \"shape\" and \"embedded\": true",
+                     boundary->name);
+    read_plugin(field, "motion", RODEO_MOTION, plugin);
+    boundary->moves = true;
+    field.reading->spec->problem.mesh.bodies++;
+}
+
 static bool are_partners(const struct boundary_spec *a, const struct boundary_spec *b) {
     return a->partner && b->partner && strcmp(a->partner, b->name) == 0 &&
            strcmp(b->partner, a->name) == 0;
@@ -76,6 +90,7 @@ static void read_boundary(struct field field, const char *name) {
         field_refuse(field_member(field, "condition"), "must be \"periodic\" beside a \"with\"");
     boundary->shape = read_shape(field, &condition->shape);
     read_embedding(field, boundary);
+    read_motion(field, boundary, &condition->motion);
     if (field_member(field, "size").json)
         boundary->size = field_positive_constant(field_member(field, "size"));
     read_treatment(field, boundary->shape != NULL, &condition->treatment);
@@ -109,8 +124,8 @@ static void check_partner(struct field boundaries, const struct boundary_spec *o
 
 void read_boundaries(struct field field) {
     struct case_spec *spec = field.reading->spec;
-    if (json_object_size(field.json) > MAX_BOUNDARIES)
-        field_refuse(field, "a case may have %d boundaries at most", MAX_BOUNDARIES);
+    if (json_object_size(field.json) > MESH_MAX_BOUNDARIES)
+        field_refuse(field, "a case may have %d boundaries at most", MESH_MAX_BOUNDARIES);
     if (!field_expect(field, json_is_object(field.json),
                       "an object of named boundaries, as in {\"*\": " EXAMPLE_BOUNDARY "}"))
         return;

@@ -143,8 +143,15 @@ static void read_case(struct field root, struct case_spec *spec) {
     read_goal(root);
 
     bool shaped = false;
-    for (int32_t i = 0; i < spec->problem.mesh.boundaries; i++)
-        shaped |= spec->problem.mesh.boundary[i].shape != NULL;
+    for (int32_t i = 0; i < spec->problem.mesh.boundaries; i++) {
+        const struct boundary_spec *own = &spec->problem.mesh.boundary[i];
+        shaped |= own->shape != NULL;
+        if (own->moves && spec->plan.time.steady)
+            field_refuse(
+                field_member(field_member(field_member(root, "boundaries"), own->name), "motion"),
+                "nothing moves in a steady run, nor in one with a goal; give \"time\": "
+                "{\"end\": ...}, or remove this");
+    }
     if (spec->problem.mesh.near_size > 0 && !shaped)
         field_refuse(field_member(field_member(root, "mesh"), "near_shapes"),
                      "needs a boundary with a \"shape\" to grade towards");

@@ -31,7 +31,8 @@ struct output_spec {
 struct condition_spec {
     struct plugin_spec plugin; /* without a name if it is periodic */
     struct plugin_spec treatment;
-    struct plugin_spec shape; /* without a name if it has none */
+    struct plugin_spec shape;  /* without a name if it has none */
+    struct plugin_spec motion; /* likewise */
 };
 
 struct case_spec {

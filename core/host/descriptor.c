@@ -8,6 +8,7 @@
 #include <rodeo/figures.h>
 #include <rodeo/flux.h>
 #include <rodeo/follow.h>
+#include <rodeo/motion.h>
 #include <rodeo/reader.h>
 #include <rodeo/shape.h>
 #include <rodeo/source.h>
@@ -52,6 +53,7 @@ static const struct table tables[] = {
     ONE(RODEO_CONDITION, NULL, rodeo_condition_ops, ghost),
     ONE(RODEO_SOURCE, NULL, rodeo_source_ops, add),
     ONE(RODEO_SHAPE, NULL, rodeo_shape_ops, draw),
+    ONE(RODEO_MOTION, NULL, rodeo_motion_ops, place),
 };
 
 struct adopted {
@@ -60,8 +62,8 @@ struct adopted {
 };
 
 const char *kind_name(rodeo_kind kind) {
-    static const char *const names[] = {"flux",   "boundary",  "limiter", "output",
-                                        "reader", "condition", "source",  "shape"};
+    static const char *const names[] = {"flux",      "boundary", "limiter", "output", "reader",
+                                        "condition", "source",   "shape",   "motion"};
     return names[kind - RODEO_FLUX];
 }
 

@@ -109,7 +109,9 @@ void plugins_bind(struct case_spec *spec) {
     problem->limiter = factory_of(&spec->limiter);
     KEEP(&spec->arena, problem->condition, problem->mesh.boundaries);
     KEEP(&spec->arena, problem->treatment, problem->mesh.boundaries);
+    KEEP(&spec->arena, problem->motion, problem->mesh.boundaries);
     for (int32_t b = 0; b < problem->mesh.boundaries; b++) {
+        problem->motion[b] = factory_of(&spec->condition[b].motion);
         problem->condition[b] = factory_of(&spec->condition[b].plugin);
         problem->treatment[b] = factory_of(&spec->condition[b].treatment);
         if (problem->mesh.boundary[b].shape)

@@ -57,7 +57,7 @@ const rodeo_plugin *descriptor_adopt(const rodeo_plugin *entry, struct error *er
 /* The table of a named ability, copied in the same way if the host knows it, or NULL. */
 const void *descriptor_ability(const rodeo_plugin *adopted, const char *name);
 
-#define LAST_KIND RODEO_SHAPE
+#define LAST_KIND RODEO_MOTION
 
 /* "flux", "boundary", and so on. */
 const char *kind_name(rodeo_kind kind);

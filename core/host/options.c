@@ -49,6 +49,7 @@ static double constant_of(struct field field, json_t *value) {
 
 static struct expression *compile(struct field field, const rodeo_option *option) {
     const unsigned variables = option->flags & RODEO_OF_XY      ? VARIABLES_XY
+                               : option->flags & RODEO_OF_T     ? VARIABLE_T
                                : option->flags & RODEO_OF_S     ? VARIABLE_S
                                : option->flags & RODEO_OF_THETA ? VARIABLE_THETA
                                                                 : VARIABLES_XYT;

@@ -4,6 +4,7 @@
 #include "base/machine.h"
 #include "base/memory.h"
 #include "case/json.h"
+#include "dg/bodies.h"
 #include "dg/domain.h"
 #include "host/plugin.h"
 #include "mesh/mesh.h"
@@ -138,6 +139,25 @@ static void add_adaptation(json_t *summary, const struct solver *solver) {
     }
 }
 
+static void add_bodies(json_t *summary, const struct solver *solver) {
+    const struct bodies *bodies = solver->physics.bodies;
+    set_integer(summary, "cuts", solver->seen.cuts);
+    json_t *all = add_object(summary, "bodies");
+    for (int32_t b = 0; b < bodies->boundaries; b++) {
+        if (!body_moves(bodies, b))
+            continue;
+        const rodeo_body_report body = body_report(&bodies->of[b]);
+        json_t *own = add_object(all, bodies->of[b].view.name);
+        for (int i = 0; i < 2 * RODEO_AXES; i++)
+            set_number(own, (const char *[]){"x", "y", "angle", "u", "v", "omega"}[i],
+                       (i < RODEO_AXES ? body.position : body.velocity)[i % RODEO_AXES] *
+                           (i % RODEO_AXES == RODEO_ANGLE ? 180 / M_PI : 1));
+        set_number(own, "work", body.work);
+        set_number(own, "impulse_x", body.impulse[0]);
+        set_number(own, "impulse_y", body.impulse[1]);
+    }
+}
+
 /* getrusage may report the peak of the process that started us. */
 static double peak_bytes(void) {
     double kilobytes = 0;
@@ -163,13 +183,18 @@ static void add_cost(json_t *summary, const struct simulation *simulation) {
                       simulation->solver->seconds.boundary,
                       simulation->solver->seconds.limiter,
                       simulation->seconds.output,
-                      simulation->solver->seconds.adaptation};
-    const char *const names[LENGTH(times)] = {"setup",   "stepping", "boundary",
-                                              "limiter", "output",   "adaptation"};
+                      simulation->solver->seconds.adaptation,
+                      simulation->solver->seconds.cutting};
+    const char *const names[LENGTH(times)] = {"setup",  "stepping",   "boundary", "limiter",
+                                              "output", "adaptation", "cutting"};
     ranks_reduce(REDUCE_MAX, times, LENGTH(times));
     json_t *seconds = add_object(summary, "seconds");
-    for (size_t i = 0; i < LENGTH(times) - !simulation->solver->plan->adapt.on; i++)
+    for (size_t i = 0; i < LENGTH(times); i++)
         set_number(seconds, names[i], round(times[i] * 1e9) / 1e9);
+    if (!simulation->solver->plan->adapt.on)
+        json_object_del(seconds, "adaptation");
+    if (!simulation->solver->physics.bodies)
+        json_object_del(seconds, "cutting");
 
     const struct scheme_facts facts = simulation->solver->facts;
     set_number(summary, "cfl", facts.cfl);
@@ -209,6 +234,8 @@ json_t *summary_make(const struct simulation *simulation) {
     add_solution(summary, simulation);
     if (simulation->solver->plan->adapt.on)
         add_adaptation(summary, simulation->solver);
+    if (simulation->solver->physics.bodies)
+        add_bodies(summary, simulation->solver);
     add_cost(summary, simulation);
     outputs_add_figures(simulation->outputs, simulation->outcome, summary);
     json_object_set_new(summary, "case", summary_case(simulation));

@@ -1,5 +1,6 @@
-/* Output instances on a mesh that adapts, as rodeo/follow.h tells it. */
+/* Output instances on a mesh that adapts or whose walls move, as rodeo/follow.h tells it. */
 #include "base/context.h"
+#include "mesh/motion.h"
 #include "output/state.h"
 
 /* The checkpoint plugin of a case that lists none has no options. */
@@ -57,7 +58,7 @@ static bool recreate(struct writer *writer, struct error *lost, struct error *er
 
 bool writer_follow(struct writer *writer, struct error *error) {
     rodeo_mesh *old = (rodeo_mesh *)writer->services.mesh;
-    if (old == writer->outputs->solver->mesh)
+    if (old == writer->outputs->solver->mesh && writer->placings == mesh_placings(old))
         return true;
     if (writer->follow) {
         services_init(writer);

@@ -78,7 +78,7 @@ int mesh_record_depth(const rodeo_snapshot *snapshot) {
 bool mesh_record_adopt(const rodeo_snapshot *snapshot, struct case_spec *spec,
                        struct error *error) {
     struct mesh_spec *mesh = &spec->problem.mesh;
-    if (mesh_record_depth(snapshot) > 0 && !spec->plan.adapt.on)
+    if (mesh_record_depth(snapshot) > 0 && !spec->plan.adapt.on && mesh->bodies == 0)
         return bad_input(error,
                          "its mesh has adapted, but the case has no \"adapt\"; give that, or "
                          "start a new run from it with \"initial\": {\"checkpoint\": ...}");
@@ -93,7 +93,8 @@ bool mesh_record_adopt(const rodeo_snapshot *snapshot, struct case_spec *spec,
     json_auto_t *old = json_in(snapshot, REQUEST_STATE), *new = mesh_request(spec, old);
     if (!old)
         return bad_input(error, "it is damaged: its \"" REQUEST_STATE "\" is missing");
-    const bool adapted = spec->plan.adapt.on && numbered_state_in(snapshot, FIRST_MESH_STATE, 0);
+    const bool adapted = (spec->plan.adapt.on || mesh->bodies > 0) &&
+                         numbered_state_in(snapshot, FIRST_MESH_STATE, 0);
     if (mesh_requests_match(old, new, mesh))
         mesh->packed = mesh_in(snapshot, adapted ? FIRST_MESH_STATE : MESH_STATE);
     else

@@ -128,6 +128,8 @@ static json_t *boundary_request(const struct asking *asking, int32_t index) {
                                "translate", rounded(own->shape->translate[0]),
                                rounded(own->shape->translate[1]), "embedded", own->embedded,
                                "fluid", own->fluid_inside ? "inside" : "outside"));
+    if (own->moves)
+        json_object_set_new(request, "moves", json_true());
     if (own->shape && own->shape->trailing_edge_given)
         json_object_set_new(request, "closed",
                             json_boolean(own->shape->trailing_edge == TRAILING_EDGE_CLOSED));

@@ -1,7 +1,8 @@
 /* What an output plugin may ask about the solution. */
+#include "dg/bodies.h"
 #include "dg/loads.h"
 #include "expression/data.h"
-#include "mesh/mesh.h"
+#include "mesh/motion.h"
 #include "output/state.h"
 #include "solve/report.h"
 
@@ -137,10 +138,21 @@ static double serve_level(const rodeo_output *output, int32_t cell) {
     return 0.5 * solver_cell_depth(solver_of(output), cell);
 }
 
+static int serve_body(const rodeo_output *output, int32_t boundary, rodeo_body_report *body) {
+    const struct bodies *bodies = solver_of(output)->physics.bodies;
+    if (boundary < 0 || boundary >= output->mesh->boundaries || !body_moves(bodies, boundary))
+        return 0;
+    rodeo_body_report found = body_report(&bodies->of[boundary]);
+    found.size = body->size < sizeof found ? body->size : sizeof found;
+    memcpy(body, &found, found.size);
+    return 1;
+}
+
 void services_init(struct writer *writer) {
     const struct solver *solver = writer->outputs->solver;
     const struct case_spec *spec = writer->outputs->spec;
     const struct mesh_facts *facts = mesh_facts(solver->mesh);
+    writer->placings = mesh_placings(solver->mesh);
     writer->services = (rodeo_output){
         .size = sizeof(rodeo_output),
         .internal = writer,
@@ -179,5 +191,6 @@ void services_init(struct writer *writer) {
         .pressure_kind = spec->plan.adapt.by_goal ? RODEO_FLUX_PRESSURE : RODEO_GAS_PRESSURE,
         .load = serve_load,
         .integrate = serve_integrate,
+        .body = serve_body,
     };
 }

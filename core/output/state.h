@@ -59,7 +59,8 @@ struct writer {
     const rodeo_figures_ops *figures;       /* or NULL */
     struct tally tally;
     rodeo_output services;
-    char *label; /* "png", "png/2", ...: its name in checkpoints and in the manifest */
+    int64_t placings; /* of the mesh in those */
+    char *label;      /* "png", "png/2", ...: its name in checkpoints and in the manifest */
     struct schedule schedule;
     bool unlisted; /* the checkpoint plugin of a case that lists none */
 

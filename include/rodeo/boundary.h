@@ -29,6 +29,11 @@ typedef struct rodeo_boundary_batch {
     /* By face of the batch: the number of its patch, counted from 0 in the order in which this
      * instance added them; or -1. Only later hosts have it. */
     const int32_t *patch;
+    /* These are NULL unless the patch moves, which needs the ability below. `inside`, `at_wall`,
+     * the ghost states and the flux are then those in the frame of the wall, which has this
+     * velocity; the services still give the predictor as it is. */
+    const double *frame_u, *frame_v;
+    const double *at_wall[RODEO_VARS]; /* the cell's predictor at (wall_x, wall_y, t) */
 } rodeo_boundary_batch;
 
 /* A piece of ground between a face and the true boundary, swept by the straight lines from the
@@ -143,5 +148,15 @@ typedef struct rodeo_merging_ops {
      * that gets no `setup`. */
     int (*merges)(const void *self);
 } rodeo_merging_ops;
+
+/* rodeo_plugin.ability gives a rodeo_moving_ops for this name if the plugin can serve walls that
+ * move. It must be merging, with the patches of add_curves or add_chords in rod.h. The host moves
+ * those, and a new instance comes whenever the mesh is cut anew. `setup` sees the wall in the
+ * middle of the way that it will go until then, which is a fraction of a cell; what must be exact
+ * is to be taken from each batch. A batch has one patch, and the fewest time nodes. */
+#define RODEO_MOVING_ABILITY "moving"
+typedef struct rodeo_moving_ops {
+    size_t size;
+} rodeo_moving_ops;
 
 #endif

@@ -5,7 +5,9 @@
  * live on. An output instance is replaced as at a restart, when it is next needed: `save`, if it
  * has the state ability of checkpoint.h, then `create`, `setup`, `load` and `start` for the new
  * one, which gets the same files in the order in which it reserves them. Messages from those calls
- * are dropped. An output that would rather live on offers the ability below. */
+ * are dropped. Where bodies move, the same happens whenever they have, though `mesh` may then be
+ * the same one with its arcs elsewhere. An output that would rather live on offers the ability
+ * below. */
 #ifndef RODEO_FOLLOW_H
 #define RODEO_FOLLOW_H
 

@@ -9,6 +9,7 @@
 #include <rodeo/basis.h>
 #include <rodeo/host.h>
 #include <rodeo/loads.h>
+#include <rodeo/motion.h>
 #include <stdio.h>
 
 typedef enum rodeo_outcome {
@@ -156,6 +157,10 @@ typedef struct rodeo_output {
      * must not call a collective service. */
     void (*integrate)(const struct rodeo_output *output, const rodeo_load_query *query,
                       rodeo_integrand *integrand, void *context, size_t terms, double *sums);
+
+    /* Returns 0 unless the boundary moves, and else fills in its present state. Set `body->size`
+     * first. From `setup` on; not in the first hosts. */
+    int (*body)(const struct rodeo_output *output, int32_t boundary, rodeo_body_report *body);
 } rodeo_output;
 
 typedef struct rodeo_output_ops {

@@ -34,7 +34,8 @@ typedef enum rodeo_kind {
     RODEO_READER = 5,
     RODEO_CONDITION = 6,
     RODEO_SOURCE = 7,
-    RODEO_SHAPE = 8
+    RODEO_SHAPE = 8,
+    RODEO_MOTION = 9
 } rodeo_kind;
 
 /* A case may give any number, also in a point, as a constant expression. */
@@ -62,7 +63,8 @@ enum {
     /* The variables of a shape's RODEO_EXPRESSION, in place of x, y and t. At most one of them. */
     RODEO_OF_XY = 4,
     RODEO_OF_S = 8,
-    RODEO_OF_THETA = 16
+    RODEO_OF_THETA = 16,
+    RODEO_OF_T = 32 /* the same for a motion: t alone */
 };
 
 /* An option of the case file. The host checks it and fills in its default before `create`. */

@@ -4,6 +4,7 @@
 
 #include "base/state.h"
 #include <rodeo/basis.h>
+#include <rodeo/host.h>
 
 #define MAX_POINTS (RODEO_MAX_DEGREE + 1) /* on an interface */
 /* On a patch's curve. */
@@ -59,6 +60,9 @@ struct frame {
 struct frame cell_frame(const rodeo_mesh *mesh, int32_t cell);
 void frame_to_world(const struct frame *frame, double xi, double eta, double *x, double *y);
 void frame_to_reference(const struct frame *frame, double x, double y, double reference[2]);
+/* The modes at a multiple of MAX_WIDTH points, as [mode][point]. */
+void basis_at_points(rodeo_isa isa, int degree, const struct frame *frame, int count,
+                     const double *x, const double *y, double *modes);
 /* The reference point at `along`, from 0 to 1, of an edge. */
 void edge_point(int edge, double along, double reference[2]);
 /* The subcell, of n * n, that is nearest to a reference point. */
@@ -68,6 +72,8 @@ int subcell_at(int n, const double reference[2]);
 /* Enough for any rule that the scheme itself asks for. */
 #define MAX_RULE_POINTS 64
 
+/* Lagrange's polynomial of node i, and its slope unless that is NULL. */
+double lagrange(int nodes, const double *node, int i, double x, double *slope);
 /* Legendre's polynomial on [-1, 1], and its slope inside that range unless `slope` is NULL. */
 double legendre(int degree, double x, double *slope);
 void gauss_rule(int n, double *point, double *weight);

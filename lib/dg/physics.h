@@ -10,11 +10,12 @@
 
 struct physics {
     struct conditions *conditions;
+    struct bodies *bodies; /* NULL if none moves */
     /* The problem's `source`, if it can be projected without knowing the state; or NULL. */
     const struct expression *plain_source;
     struct sources *sources;    /* the sum of all others, which are taken point by point; or NULL */
     struct error *source_fault; /* where the problem's `source` was first not finite, or RODEO_OK */
-    struct instance **instance; /* of all conditions and sources */
+    struct instance **instance; /* of all conditions, motions and sources */
     size_t instances;
     struct arena arena;
 };

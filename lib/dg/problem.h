@@ -41,6 +41,7 @@ struct problem {
     struct factory flux, limiter;
     bool guarded; /* the run has added that limiter itself, on its way; it has no subcells */
     struct factory *condition, *treatment; /* by boundary; a periodic pair has no condition */
+    struct factory *motion;                /* by boundary, for those that move */
     struct factory *source_term;
     size_t source_terms;
 };

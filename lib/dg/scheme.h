@@ -22,6 +22,11 @@ const struct element *scheme_element(const struct scheme *scheme);
 bool scheme_project_initial(struct scheme *scheme, struct error *error);
 void scheme_inherit(struct scheme *scheme, const struct scheme *lower);
 void scheme_solution_changed(struct scheme *scheme);
+/* Moves the walls to where the bodies are, if there are any; the modes stay as they are. A new
+ * scheme has them where its mesh has. */
+void scheme_follow_bodies(const struct scheme *scheme);
+/* Where bodies move, their next steps give the gas these totals, which it has lost by an error. */
+void scheme_owe(const struct scheme *scheme, const double totals[VARS]);
 /* Gives the solution's load on the walls to the conditions that follow it. Collective. */
 void scheme_update_far_field(const struct scheme *scheme);
 /* False, with a warning, if the present solution does not suit a condition. Collective. */

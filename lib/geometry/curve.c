@@ -39,15 +39,36 @@ void curve_transform(struct curve *curve, vec by, vec shift) {
     }
 }
 
-/* Clenshaw's recurrence. */
-static vec sum_series(const vec *series, int terms, double x) {
-    vec last = {0, 0}, before = {0, 0};
-    for (int k = terms - 1; k > 0; k--) {
-        const vec next = series[k] + 2 * x * last - before;
-        before = last;
-        last = next;
+enum { SIDE_BY_SIDE = 3 };
+
+/* Clenshaw's recurrence, for several sums side by side, since each waits for its own last term.
+ * Their series are `stride` apart. */
+static inline void sum_series(const vec *series, int stride, int terms, int count, const double *x,
+                              vec *sum) {
+    vec before[SIDE_BY_SIDE];
+    for (int i = 0; i < count; i++)
+        sum[i] = before[i] = (vec){0, 0};
+    for (int k = terms - 1; k > 0; k--)
+#pragma GCC unroll 4
+        for (int i = 0; i < count; i++) {
+            const vec next = series[i * stride + k] + 2 * x[i] * sum[i] - before[i];
+            before[i] = sum[i];
+            sum[i] = next;
+        }
+    for (int i = 0; i < count; i++)
+        sum[i] = series[i * stride] + x[i] * sum[i] - before[i];
+}
+
+void segment_points(const struct segment *segment, int count, const double *t, vec *point) {
+    for (int first = 0; first < count; first += SIDE_BY_SIDE) {
+        double x[SIDE_BY_SIDE];
+        vec sum[SIDE_BY_SIDE];
+        for (int i = 0; i < SIDE_BY_SIDE; i++)
+            x[i] = first + i < count ? 2 * t[first + i] - 1 : 0;
+        sum_series(segment->series, 0, segment->terms, SIDE_BY_SIDE, x, sum);
+        for (int i = 0; i < SIDE_BY_SIDE && first + i < count; i++)
+            point[first + i] = sum[i];
     }
-    return series[0] + x * last - before;
 }
 
 struct jet curve_at(const struct curve *curve, double t, double toward) {
@@ -58,7 +79,7 @@ struct jet curve_at(const struct curve *curve, double t, double toward) {
     const struct segment *segment = &curve->segment[index < 0 ? index + curve->segments : index];
     const int terms = segment->terms;
     const double x = 2 * (t - start) - 1;
-    return (struct jet){sum_series(segment->series, terms, x),
-                        sum_series(segment->series + terms, terms, x),
-                        sum_series(segment->series + 2 * terms, terms, x)};
+    vec sum[3];
+    sum_series(segment->series, terms, terms, 3, (const double[]){x, x, x}, sum);
+    return (struct jet){sum[0], sum[1], sum[2]};
 }

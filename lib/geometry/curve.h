@@ -5,7 +5,7 @@
 #define GEOMETRY_CURVE_H
 
 #include "base/error.h"
-#include "geometry/plane.h"
+#include "geometry/pose.h"
 
 #include <rodeo/shape.h>
 
@@ -32,9 +32,13 @@ void curve_add_series(struct curve *curve, const vec *series, int terms);
 void curve_add_line(struct curve *curve, vec from, vec to);
 /* Turns and stretches the curve about the origin, as `turned` does, and then moves it. */
 void curve_transform(struct curve *curve, vec by, vec shift);
+/* `to` is zeroed, or else an earlier copy of the same curve. */
+void curve_copy_moved(const struct curve *from, const struct rigid *by, struct curve *to);
 
 /* Where two segments meet, `toward` chooses the one on its side of `t`. */
 struct jet curve_at(const struct curve *curve, double t, double toward);
+/* At parameters from 0 to 1, or a little beyond. */
+void segment_points(const struct segment *segment, int count, const double *t, vec *point);
 
 /* Appends segments that follow a function to round-off, and meet at its kinks. `scale` is the size
  * of the numbers that the function works with, or 0 to take it from its values. */

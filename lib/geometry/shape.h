@@ -24,4 +24,9 @@ void shape_free(struct shape *shape);
 /* Tells the user if the shape may not be the one that was meant. */
 void shape_warn(const struct shape *shape, const struct shape_spec *spec, struct box window);
 
+/* pose.c */
+struct shape_measures shape_measure(const struct shape *shape);
+/* A copy of its curves and its outline, in another place. */
+struct shape *shape_moved(const struct shape *shape, const struct rigid *by);
+
 #endif

@@ -49,6 +49,12 @@ struct focus {
 struct forest *forest_focus(const struct forest *from, const struct focus *focus, int32_t count,
                             rodeo_mesh **mesh, bool *rationed, struct error *error);
 
+/* The forest for bodies on another sweep, whose grading follows them, and its mesh. NULL if the
+ * cells cannot cover the walls there. */
+struct sweep;
+struct forest *forest_move(const struct forest *from, const struct sweep *sweep, rodeo_mesh **mesh,
+                           struct error *error);
+
 /* The depths of the leaves, which forest_restore takes, and a hash of the roots. */
 const unsigned char *forest_depths(const struct forest *forest, int32_t *leaves);
 uint64_t forest_fingerprint(const struct forest *forest);

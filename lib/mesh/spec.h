@@ -3,12 +3,14 @@
 #define MESH_SPEC_H
 
 #include "expression/expression.h"
+#include "geometry/pose.h"
 #include "geometry/spec.h"
 
 #include <rodeo/mesh.h>
 
 /* Also after refinement and grading. */
 #define MESH_MAX_CELLS 100000000
+#define MESH_MAX_BOUNDARIES 10000
 /* A forest can number no more. Only the corners of a run with a goal come near it. */
 #define MAX_ADAPT_LEVELS 30
 /* The rise of the cells' size with the distance from a shape. "auto" starts from much smaller cells
@@ -22,7 +24,7 @@ struct boundary_spec {
     char *name;               /* a mesh boundary's name or number, a new name if embedded, or "*" */
     char *partner;            /* periodic: the other name, which has no entry of its own */
     struct shape_spec *shape; /* or NULL */
-    bool embedded, fluid_inside;
+    bool embedded, fluid_inside, moves;
     double size;       /* of the cells at it, in place of near_shapes.size or under "auto"; or 0 */
     double layer_size; /* what "auto" would make that for its viscous layer; or 0 */
     /* Unless it is periodic, its condition's plugin sets these before the mesh is built. */
@@ -61,6 +63,13 @@ struct mesh_spec {
     struct expression *size; /* a bound on the cells' size, or NULL */
     struct boundary_spec *boundary;
     int32_t boundaries;
+
+    int32_t bodies; /* the boundaries that move */
+    /* Gives the centre of each of those, and its pose at time 0. */
+    bool (*set_up_body)(void *context, int32_t boundary, const struct shape_measures *measures,
+                        vec *center, struct pose *first, struct error *error);
+    void *body_context;
+    int degree; /* a mesh with bodies is cut too often to judge its cells for any other */
 };
 
 #endif

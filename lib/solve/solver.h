@@ -32,6 +32,7 @@ struct statistics {
     int64_t with_slivers; /* in those; an old checkpoint's lack them */
     double minimum[2];    /* the least density and pressure */
     int64_t troubled_last, troubled_most;
+    int64_t cuts;                       /* of the mesh, for bodies that move */
     int64_t replaced_ghosts;            /* see scheme_take_replaced_ghosts */
     double residual, greatest_residual; /* see solver_residual */
 };
@@ -55,7 +56,7 @@ struct solver {
     struct clock clock;
     struct statistics seen;
     struct {
-        double stepping, boundary, limiter, adaptation;
+        double stepping, boundary, limiter, adaptation, cutting;
     } seconds;
 
     struct integration *integration;

@@ -34,6 +34,9 @@ static const rodeo_boundary_ops ops = {.size = sizeof ops, .setup = setup, .ghos
 static const void *ability(const char *name) {
     static const rodeo_merging_ops merging = {.size = sizeof merging};
     static const rodeo_viscous_ops viscous = {.size = sizeof viscous};
+    static const rodeo_moving_ops moving = {.size = sizeof moving};
+    if (strcmp(name, RODEO_MOVING_ABILITY) == 0)
+        return &moving;
     if (strcmp(name, RODEO_VISCOUS_ABILITY) == 0)
         return &viscous;
     return strcmp(name, RODEO_MERGING_ABILITY) == 0 ? &merging : NULL;

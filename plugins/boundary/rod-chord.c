@@ -150,19 +150,22 @@ RODEO_INLINE void fill_ghosts(int degree, const struct instance *self,
                               const rodeo_boundary_batch *batch, double *const out[VARS]) {
     const rodeo_boundary *boundary = self->boundary;
     const int points = degree + 1, n = RODEO_MODES(degree);
+    const bool moves = RODEO_HAS(batch, rodeo_boundary_batch, at_wall) && batch->at_wall[0];
     row modes[P * N], on_arc[P];
     for (int32_t i = 0; i < batch->faces; i++) {
-        if (i == 0 || batch->face[i] != batch->face[i - 1])
+        if (!moves && (i == 0 || batch->face[i] != batch->face[i - 1]))
             boundary->rod->polynomials(boundary, batch, i, NULL, (double(*)[VARS])modes);
         const double *at_wall = tables_of(self, batch->patch[i]), *gain = at_wall + points * n;
         for (int g = 0; g < batch->times; g++) {
+            const size_t first = ((size_t)i * batch->times + g) * points;
             for (int p = 0; p < points; p++) {
                 row sum = {0};
-                for (int m = 0; m < n; m++)
+                for (int m = 0; !moves && m < n; m++)
                     sum += at_wall[p * n + m] * modes[g * n + m];
+                for (int v = 0; moves && v < VARS; v++)
+                    sum[v] = batch->at_wall[v][first + p];
                 on_arc[p] = sum;
             }
-            const size_t first = ((size_t)i * batch->times + g) * points;
             if (is_wall(self, batch->boundary))
                 wall_ghosts(points, batch, first, on_arc, gain, out);
             else
@@ -190,6 +193,9 @@ static void ghost(const void *self, const rodeo_boundary_batch *batch, double *c
 static const void *ability(const char *name) {
     static const rodeo_merging_ops merging = {.size = sizeof merging};
     static const rodeo_viscous_ops viscous = {.size = sizeof viscous};
+    static const rodeo_moving_ops moving = {.size = sizeof moving};
+    if (strcmp(name, RODEO_MOVING_ABILITY) == 0)
+        return &moving;
     if (strcmp(name, RODEO_VISCOUS_ABILITY) == 0)
         return &viscous;
     return strcmp(name, RODEO_MERGING_ABILITY) == 0 ? &merging : NULL;

@@ -1,15 +1,19 @@
 /* The flow at fixed points and along a line, over time. */
+#include "body.h"
 #include "flow.h"
 
+#include <rodeo/follow.h>
 #include <stdbool.h>
+#include <string.h>
 
 struct probes {
     const rodeo_host *host;
     const rodeo_output *output;
     rodeo_file *series;
-    size_t count, single; /* the single points come first, and then the line's */
-    double (*point)[2];
-    int32_t *cell; /* -1 if another rank reports */
+    size_t count, single;            /* the single points come first, and then the line's */
+    double (*given)[2], (*point)[2]; /* the latter is where they are now */
+    int32_t rider;                   /* the boundary that they ride on, or -1 */
+    int32_t *cell;                   /* -1 if another rank reports */
     bool *in_fluid;
     double (*state)[RODEO_VARS];
 };
@@ -35,15 +39,16 @@ static rodeo_status create(const rodeo_host *host, void **self) {
                           "give \"points\", as [[x, y], ...], or a \"line\", as {\"from\": [x, y], "
                           "\"to\": [x, y]}");
     probes->in_fluid = host->allocate(host, probes->count, sizeof *probes->in_fluid);
+    probes->given = host->allocate(host, probes->count, sizeof *probes->given);
     probes->point = host->allocate(host, probes->count, sizeof *probes->point);
     probes->cell = host->allocate(host, probes->count, sizeof *probes->cell);
     probes->state = host->allocate(host, probes->count, sizeof *probes->state);
-    place_line(host, probes->count - probes->single, probes->point + probes->single);
+    place_line(host, probes->count - probes->single, probes->given + probes->single);
     for (size_t i = 0; i < probes->single; i++)
         for (int d = 0; d < 2; d++) {
             char path[48];
             snprintf(path, sizeof path, "points.%zu.%d", i, d);
-            probes->point[i][d] = host->number(host, path);
+            probes->given[i][d] = host->number(host, path);
         }
     return RODEO_OK;
 }
@@ -90,18 +95,56 @@ static rodeo_status refuse(const struct probes *probes, size_t i) {
                               output->max[0], output->min[1], output->max[1], hint);
 }
 
+static rodeo_status locate_all(void *self) {
+    struct probes *probes = self;
+    const rodeo_output *output = probes->output;
+    rodeo_body_report body;
+    const bool rides = probes->rider >= 0 && find_body(output, probes->rider, &body);
+    for (size_t i = 0; i < probes->count; i++) {
+        memcpy(probes->point[i], probes->given[i], sizeof *probes->point);
+        if (rides)
+            ride_on(&body, probes->given[i], probes->point[i]);
+        probes->in_fluid[i] =
+            output->locate(output, probes->point[i][0], probes->point[i][1], &probes->cell[i]);
+    }
+    return RODEO_OK;
+}
+
+static rodeo_status find_rider(struct probes *probes) {
+    const rodeo_mesh *mesh = probes->output->mesh;
+    const char *name = probes->host->text(probes->host, "body");
+    rodeo_body_report body;
+    probes->rider = -1;
+    for (int32_t b = 0; name && b < mesh->boundaries; b++)
+        if (strcmp(mesh->boundary[b].name, name) == 0 && find_body(probes->output, b, &body))
+            probes->rider = b;
+    return !name || probes->rider >= 0
+               ? RODEO_OK
+               : probes->host->fail(probes->host, RODEO_BAD_INPUT,
+                                    "body: no boundary \"%s\" moves; name one with a \"motion\"",
+                                    name);
+}
+
 static rodeo_status setup(void *self, rodeo_output *output) {
     struct probes *probes = self;
     probes->output = output;
     probes->series = output->series(output, "probes.csv", "probe,x,y,rho,u,v,p");
     const bool line = probes->count > probes->single;
     output->every_steps = line ? 0 : 1;
-    bool line_meets_fluid = false;
+    const rodeo_status status = find_rider(probes);
+    if (status != RODEO_OK)
+        return status;
+    locate_all(probes);
+    /* A body may uncover a fixed point later. */
+    bool line_meets_fluid = probes->rider < 0 && count_bodies(output) > 0;
+    const bool may_wait = line_meets_fluid;
     for (size_t i = 0; i < probes->count; i++) {
-        probes->in_fluid[i] =
-            output->locate(output, probes->point[i][0], probes->point[i][1], &probes->cell[i]);
         if (i >= probes->single)
             line_meets_fluid |= probes->in_fluid[i];
+        else if (!probes->in_fluid[i] && may_wait)
+            probes->host->log(probes->host, RODEO_NOTE,
+                              "points.%zu is outside the fluid, and has no rows while it stays so",
+                              i);
         else if (!probes->in_fluid[i])
             return refuse(probes, i);
     }
@@ -151,8 +194,16 @@ static const rodeo_option options[] = {
      .type = RODEO_OBJECT,
      .members = line_options,
      .help = "A row of points; those outside the fluid are left out"},
+    {.name = "body",
+     .type = RODEO_TEXT,
+     .help = "A boundary that moves, and takes the points along"},
     {0},
 };
+
+static const void *ability(const char *name) {
+    static const rodeo_follow_ops follows = {.size = sizeof follows, .follow = locate_all};
+    return strcmp(name, RODEO_FOLLOW_ABILITY) == 0 ? &follows : NULL;
+}
 
 static const rodeo_output_ops ops = {.size = sizeof ops, .setup = setup, .write = write_rows};
 
@@ -165,4 +216,5 @@ const rodeo_plugin rodeo_plugin_entry = {
     .options = options,
     .create = create,
     .ops = &ops,
+    .ability = ability,
 };

@@ -66,7 +66,7 @@ def test_wrong_kind(rodeo):
     ({"rodeo_plugin_entry": "something_else"}, "not a rodeo plugin", "define"),
     ({"RODEO_PLUGIN_HEAD": ".abi = 2, .size = 200"}, "plugin ABI 2, but", "upgrade rodeo"),
     ({"RODEO_PLUGIN_HEAD,": ""}, "ABI 0 and size 0", "RODEO_PLUGIN_HEAD"),
-    ({"= RODEO_FLUX": "= 9"}, "its kind, 9, is unknown", "set .kind"),
+    ({"= RODEO_FLUX": "= 99"}, "its kind, 99, is unknown", "set .kind"),
     ({'.name = "plugin-name"': '.name = "hll", /* plugin-name */ .ability = 0'},
      'named "hll", and two plugins', "change .name"),
     ({".ops = &ops,": ""}, "no callbacks", "rodeo_flux_ops"),

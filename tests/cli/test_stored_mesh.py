@@ -189,7 +189,7 @@ def test_a_plugin_that_reads_only_after_its_setup(rodeo, source, checkpoint):
 @pytest.mark.parametrize("name, edit, words", [
     (b"mesh.0", lambda data: data[:-1], "mesh is damaged"),
     (b"mesh.0", lambda data: data[:8] + b"\xff\xff\xff\x0f" + data[12:], "mesh is damaged"),
-    (b"mesh.0", lambda data: b"\2" + data[1:], "version 2"),
+    (b"mesh.0", lambda data: b"\3" + data[1:], "version 3"),
     (b"mesh.request", lambda data: data[:-9], "damaged"),
 ])
 def test_a_damaged_mesh_is_refused(rodeo, checkpoint, name, edit, words):

@@ -121,6 +121,13 @@ void summary_print(const json_t *summary) {
     if (adapt)
         printf("Adapted   %.0f times, with %.0f cells at most\n", json_number_at(adapt, "cycles"),
                json_number_at(adapt, "most_cells"));
+    const char *name = NULL;
+    json_t *body = NULL;
+    json_object_foreach(json_object_get(summary, "bodies"), name, body)
+        printf("Body      %s: x %.6g, y %.6g, angle %.6g, work %.6g, impulse %.6g and %.6g\n", name,
+               json_number_at(body, "x"), json_number_at(body, "y"), json_number_at(body, "angle"),
+               json_number_at(body, "work"), json_number_at(body, "impulse_x"),
+               json_number_at(body, "impulse_y"));
     if (json_object_get(summary, "errors"))
         print_errors(json_object_get(summary, "errors"));
     printf("Change    mass %+.1e, energy %+.1e, relative to the start\n",
@@ -134,5 +141,8 @@ void summary_print(const json_t *summary) {
            json_number_at(seconds, "stepping"));
     if (adapt)
         printf("adaptation %.3f, ", json_number_at(seconds, "adaptation"));
+    if (json_object_get(summary, "cuts"))
+        printf("%.0f cuts %.3f, ", json_number_at(summary, "cuts"),
+               json_number_at(seconds, "cutting"));
     printf("output %.3f\n", json_number_at(seconds, "output"));
 }

@@ -8,6 +8,7 @@
 #include "dg/domain/partition.h"
 #include "dg/scheme.h"
 #include "mesh/forest.h"
+#include "mesh/motion.h"
 #include "mesh/raw.h"
 #include "parallel/ranks.h"
 
@@ -40,6 +41,16 @@ static double best_shift(const float *octaves, int32_t cells) {
         }
     }
     return best;
+}
+
+/* The bodies take the shortest steps, and so do the cells at them. */
+static void heed_bodies(const rodeo_mesh *mesh, unsigned char *level) {
+    const struct sweep sweep = mesh_sweep(mesh);
+    for (int32_t cell = 0; sweep.from && cell < mesh->cells; cell++)
+        level[cell] = level[cell] < sweep.levels ? level[cell] : sweep.levels - 1;
+    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
+        for (int32_t arc = face->first_arc; arc < face->first_arc + face->arcs; arc++)
+            level[face->cell] = mesh_arc_moves(mesh, arc) ? 0 : level[face->cell];
 }
 
 static void smooth_levels(const rodeo_mesh *mesh, unsigned char *level) {
@@ -76,6 +87,7 @@ static void assign_levels(struct domain *domain) {
     const double shift = best_shift(octaves, mesh->cells);
     for (int32_t cell = 0; cell < mesh->cells; cell++)
         domain->level[cell] = level_for(octaves[cell] + shift);
+    heed_bodies(mesh, domain->level);
     smooth_levels(mesh, domain->level);
     for (int32_t cell = 0; cell < mesh->cells; cell++)
         if (domain->level[cell] >= domain->levels)

@@ -94,6 +94,13 @@ struct prediction;
  * come near a vacuum that the gas does not. */
 #define MOST_DIFFUSIVITY 10
 
+/* Arrays by interface, as in struct interfaces and struct diffusion. */
+struct viscous_interfaces {
+    const int32_t (*trace_of)[2];
+    const double *normal[2], *penalty;
+    double *fluxes, *jumps;
+};
+
 /* viscous.c is compiled in the same way. */
 struct viscous_kernels {
     /* Takes power k of the viscous fluxes from that of the predictor's fluxes. `at_points` is the
@@ -105,7 +112,8 @@ struct viscous_kernels {
     void (*spread_step)(const struct prediction *q, void *candidate);
     void (*write_traces)(const struct prediction *q, double *traces);
     /* Adds the viscous part to the flux records of a range of interfaces, and fills their jumps. */
-    void (*fluxes)(const struct scheme *scheme, struct range interfaces, const double *traces);
+    void (*fluxes)(const struct scheme *scheme, const struct viscous_interfaces *all,
+                   struct range interfaces, const double *traces);
     /* Adds the jumps on its edges to a block's candidate. */
     void (*lift_jumps)(const struct scheme *scheme, int level, int32_t block);
     /* Gives the greatest diffusivity on each cell's edges, from a block's modes. */

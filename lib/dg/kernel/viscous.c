@@ -56,23 +56,22 @@ INLINE lanes kink_factor(double gamma, lanes e, lanes density, lanes mu, lanes p
     return by_waves * mu / (penalty * (penalty * mu + by_waves * density));
 }
 
-static void viscous_fluxes(const struct scheme *scheme, struct range interfaces,
-                           const double *traces) {
+static void viscous_fluxes(const struct scheme *scheme, const struct viscous_interfaces *all,
+                           struct range interfaces, const double *traces) {
     const struct transport *transport = &scheme->model.transport;
     for (int32_t interface = interfaces.first; interface < interfaces.end; interface += WIDTH) {
-        double *fluxes = scheme->interfaces.fluxes + (size_t)interface * POINTS * VARS;
-        double *jumps = scheme->diffusion.jumps + (size_t)interface * POINTS * VARS;
+        double *fluxes = all->fluxes + (size_t)interface * POINTS * VARS;
+        double *jumps = all->jumps + (size_t)interface * POINTS * VARS;
         const double *from[2][WIDTH], *record[WIDTH];
         FOR_UNROLLED (int lane = 0; lane < WIDTH; lane++) {
             record[lane] = fluxes + lane * POINTS * VARS;
             FOR_UNROLLED (int side = 0; side < 2; side++)
                 from[side][lane] =
-                    traces +
-                    (size_t)scheme->interfaces.trace_of[interface + lane][side] * VISCOUS_TRACE;
+                    traces + (size_t)all->trace_of[interface + lane][side] * VISCOUS_TRACE;
         }
-        const lanes nx = *(const lanes *)(scheme->interfaces.normal[0] + interface);
-        const lanes ny = *(const lanes *)(scheme->interfaces.normal[1] + interface);
-        const lanes penalty = *(const lanes *)(scheme->diffusion.penalty + interface);
+        const lanes nx = *(const lanes *)(all->normal[0] + interface);
+        const lanes ny = *(const lanes *)(all->normal[1] + interface);
+        const lanes penalty = *(const lanes *)(all->penalty + interface);
         FOR_ROLLED (int p = 0; p < POINTS; p++) {
             lanes near[VISCOUS_VALUES], far[VISCOUS_VALUES], jump[VARS] = {0}, tensor[TENSOR];
             FOR_UNROLLED (int f = 0; f < VISCOUS_VALUES; f += VARS) {

@@ -123,8 +123,10 @@ static void subtract_loss(const struct limiting *limiting, const struct buffer *
             loss[i][v] /= factor[i * modes + i];
         }
     /* A ring keeps its totals. The scheme's own balance would leave out the radial momentum, and a
-     * wave that converges on the axis would then drain the pressure. */
-    if (limiting->problem->axisymmetric) {
+     * wave that converges on the axis would then drain the pressure. A cell that moves has left its
+     * spectrum behind. */
+    if (limiting->problem->axisymmetric ||
+        scheme_cell_moves(limiting->scheme, buffer->cell[lane])) {
         double totals[VARS];
         const double volume =
             scheme_ring_totals(limiting->scheme, buffer->cell[lane], loss, totals);

@@ -36,6 +36,9 @@ void condition_amend(const struct conditions *conditions, int32_t boundary,
                      const rodeo_condition_batch *batch, const double *const mean[VARS],
                      double *const ghost[VARS]);
 
+/* bodies.c, once there are conditions. */
+bool bodies_create(struct physics *physics, struct problem *problem, struct error *error);
+
 /* sources.c: the problem's source plugins, and its `source` unless that is the plain one. */
 bool sources_create(struct physics *physics, const struct problem *problem, struct error *error);
 void plain_source_evaluate(const struct physics *physics, size_t count, const double *x,

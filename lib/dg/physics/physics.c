@@ -11,9 +11,10 @@ struct instance *physics_add(struct physics *physics, const struct factory *fact
 }
 
 bool physics_create(struct physics *physics, struct problem *problem, struct error *error) {
-    KEEP(&physics->arena, physics->instance, problem->mesh.boundaries + problem->source_terms);
+    KEEP(&physics->arena, physics->instance,
+         problem->mesh.boundaries + problem->mesh.bodies + problem->source_terms);
     KEEP(&physics->arena, physics->source_fault, 1);
-    if (!conditions_create(physics, problem, error))
+    if (!conditions_create(physics, problem, error) || !bodies_create(physics, problem, error))
         return false;
     boundary_layer_set_sizes(problem);
     return sources_create(physics, problem, error);

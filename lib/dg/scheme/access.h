@@ -10,6 +10,7 @@
 #include "dg/scheme/interface.h"
 #include "dg/step.h"
 #include "expression/data.h"
+#include "geometry/plane.h"
 
 #include <rodeo/boundary.h>
 #include <rodeo/flux.h>
@@ -137,6 +138,24 @@ void patch_point(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, dou
  * it and its patches; NULL if it has no patch. The caller frees it. */
 double *scheme_merged_factor(const struct scheme *scheme, int32_t cell);
 
+/* For each variable, about the least change that would make a state of a cell non-physical: of its
+ * subcells, if it has some, or this mean. */
+void scheme_units(const struct scheme *scheme, int32_t cell, const double mean[VARS],
+                  double unit[VARS]);
+
+/* Whether a cell has patches that move. Once it has a candidate, those are as at the step's end. */
+bool scheme_cell_moves(const struct scheme *scheme, int32_t cell);
+/* An owned cell's measure, over that which it had when the scheme was made. */
+double scheme_cell_swelling(const struct scheme *scheme, int32_t cell);
+/* Means over the step: of a side's speed along its normal, and of a wall's velocity at a point. */
+double scheme_side_speed(const struct scheme *scheme, int32_t interface);
+vec scheme_wall_velocity(const struct scheme *scheme, const rodeo_patch *patch, vec point);
+/* For a moving cell whose step is done again: takes back what it gave to the bodies, and books the
+ * outflow through a piece of a wall, times its length. */
+void scheme_forget_gifts(const struct scheme *scheme, int32_t cell);
+void scheme_book_gift(const struct scheme *scheme, const rodeo_patch *patch, vec at,
+                      const double outflow[VARS]);
+
 /* Whether a viscosity by vertex is above 0 anywhere in a cell. */
 bool cell_is_stressed(const rodeo_mesh *mesh, const double *viscosity, int32_t cell);
 
@@ -149,10 +168,11 @@ bool scheme_treatment_allows_troubled(const struct scheme *scheme, int32_t bound
 void scheme_classical_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                              double *const ghost[VARS]);
 
-/* A boundary's friction and heat at one point; `state` and `gas` describe the same gas. */
+/* A boundary's friction and heat at one point, which has a velocity; `state` is the gas as seen
+ * from that point. */
 void scheme_friction_at(const struct scheme *scheme, int32_t boundary, const rodeo_wall_point *wall,
-                        double time, const double state[VARS], const double gas[GRADED],
-                        double penalty, double friction[FRICTION]);
+                        vec velocity, double time, const double state[VARS],
+                        const double gas[GRADED], double penalty, double friction[FRICTION]);
 /* The least distance of a plain subcell's centre from its sides. */
 double scheme_subcell_depth(const struct scheme *scheme, int32_t cell);
 /* The penalty for a subcell whose centre is given: one over its distance from the wall. */
@@ -164,8 +184,8 @@ double scheme_wall_penalty(const struct scheme *scheme, int32_t cell, const doub
 void scheme_sources_at(const struct scheme *scheme, size_t count, const double *x, const double *y,
                        double time, const double *const state[VARS], double *const rate[VARS],
                        const double *weight, double gain[VARS]);
-/* In an axisymmetric flow: the integrals of the radius times a cell's modes, over its triangle's
- * area. Returns that of the radius alone. */
+/* The integrals of the radius times a cell's modes, over its triangle's area. Returns that of the
+ * radius alone. In a plane flow the cell must have patches, and the radius is 1. */
 double scheme_ring_totals(const struct scheme *scheme, int32_t cell, const double (*modes)[VARS],
                           double totals[VARS]);
 /* Gives them other such totals by the least change that keeps the triangle's mean. */

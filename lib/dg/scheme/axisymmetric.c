@@ -17,24 +17,37 @@ struct rings {
     double **merged;      /* by cell: the moments of one with patches, or NULL */
 };
 
-static double corner_radius(const rodeo_mesh *mesh, int32_t cell, int corner) {
-    return edge_start(mesh, cell, corner % 3)[1];
+/* A cell that moves in a plane flow is balanced in the same way, as if its radius were 1. */
+static double corner_radius(const struct scheme *scheme, int32_t cell, int corner) {
+    return scheme->rings ? edge_start(scheme->mesh, cell, corner % 3)[1] : 1;
+}
+
+static void triangle_moments(const struct scheme *scheme, int32_t cell, double moments[3]) {
+    for (int i = 0; i < 3; i++) {
+        moments[i] = 0;
+        for (int c = 0; c < 3; c++)
+            moments[i] += corner_radius(scheme, cell, c) * scheme->rings->corner_moment[c][i];
+    }
 }
 
 /* The integrals of the radius times each mode, over the triangle's area. Returns how many count. */
 static int ring_moments(const struct scheme *scheme, int32_t cell, double *moments) {
-    const struct rings *rings = scheme->rings;
+    const double *merged =
+        scheme->rings ? scheme->rings->merged[cell] : scheme_merged_moments(scheme, cell);
     const int modes = scheme->element.modes;
-    if (rings->merged[cell]) {
-        memcpy(moments, rings->merged[cell], modes * sizeof *moments);
+    if (merged) {
+        memcpy(moments, merged, modes * sizeof *moments);
         return modes;
     }
-    for (int i = 0; i < 3; i++) {
-        moments[i] = 0;
-        for (int c = 0; c < 3; c++)
-            moments[i] += corner_radius(scheme->mesh, cell, c) * rings->corner_moment[c][i];
-    }
+    triangle_moments(scheme, cell, moments);
     return modes < 3 ? modes : 3;
+}
+
+double *ring_moments_reset(const struct scheme *scheme, int32_t cell) {
+    double *moments = scheme->rings ? scheme->rings->merged[cell] : NULL;
+    if (moments)
+        triangle_moments(scheme, cell, memset(moments, 0, RODEO_MAX_MODES * sizeof *moments));
+    return moments;
 }
 
 static double *merged_moments(const struct scheme *scheme, int32_t cell) {
@@ -112,8 +125,8 @@ static void add_edge_outflow(const struct scheme *scheme, int32_t cell, int edge
     const double lift = *geometry_of(scheme, cell, LIFT + edge);
     const double(*flux)[VARS] = flux_record(scheme, *record_slot(scheme, cell, edge));
     /* An interface's points run the other way round its side 1. */
-    const double from = corner_radius(scheme->mesh, cell, edge + (lift < 0));
-    const double to = corner_radius(scheme->mesh, cell, edge + (lift >= 0));
+    const double from = corner_radius(scheme, cell, edge + (lift < 0));
+    const double to = corner_radius(scheme, cell, edge + (lift >= 0));
     for (int p = 0; p < element->points; p++) {
         const double weight = lift * element->weight[p] * (from + element->point[p] * (to - from));
         for (int v = 0; v < VARS; v++)
@@ -129,8 +142,13 @@ void scheme_ring_target(const struct scheme *scheme, int32_t cell, const double 
             add_edge_outflow(scheme, cell, edge, outflow);
     merging_add_ring_outflow(scheme, cell, !net, outflow);
     const double(*gain)[VARS] = ring_gain(scheme, scheme->layout.slot_of[cell]);
-    candidate_start(scheme, cell, modes);
-    scheme_ring_totals(scheme, cell, modes, due);
+    double moving[VARS] = {0};
+    if (!moving_ring_terms(scheme, cell, due, moving)) {
+        candidate_start(scheme, cell, modes);
+        scheme_ring_totals(scheme, cell, modes, due);
+    }
+    for (int v = 0; !net && v < VARS; v++)
+        outflow[v] -= moving[v];
     if (!net && gain)
         net = *gain;
     for (int v = 0; v < VARS; v++)

@@ -3,6 +3,7 @@
 #include "dg/element.h"
 
 #include <math.h>
+#include <rodeo/simd.h>
 #include <rodeo/subcells.h>
 
 /* A value with its derivatives in xi and eta. */
@@ -32,8 +33,9 @@ next_jacobi(int n, double alpha, struct jet x, struct jet last, struct jet befor
 }
 
 /* With a constant degree, its loops unroll, and its roots and quotients become constants. */
-static inline __attribute__((always_inline)) void
-evaluate(int degree, double xi, double eta, double *value, double *d_xi, double *d_eta) {
+static inline __attribute__((always_inline)) void evaluate(int degree, double xi, double eta,
+                                                           int stride, double *value, double *d_xi,
+                                                           double *d_eta) {
     /* `across` is (1 - eta)^p times Legendre's P_p of s / (1 - eta). Its recurrence has no
      * division, so it holds at the corner eta = 1 and beyond it. */
     const struct jet s = {2 * xi + eta - 1, 2, 1}, t = {1 - eta, 0, -1}, x = {2 * eta - 1, 0, 2};
@@ -46,7 +48,7 @@ evaluate(int degree, double xi, double eta, double *value, double *d_xi, double 
             const struct jet mode = times(across, along);
             const double norm = sqrt((2 * p + 1) * (d + 1));
             const int i = d * (d + 1) / 2 + p;
-            value[i] = norm * mode.value;
+            value[i * stride] = norm * mode.value;
             if (d_xi && d_eta) {
                 d_xi[i] = norm * mode.d_xi;
                 d_eta[i] = norm * mode.d_eta;
@@ -67,19 +69,19 @@ void basis_reference(int degree, double xi, double eta, double *value, double *d
     /* Most calls are for values alone, at these degrees. */
     switch (d_xi ? 0 : degree) {
     case 1:
-        evaluate(1, xi, eta, value, NULL, NULL);
+        evaluate(1, xi, eta, 1, value, NULL, NULL);
         break;
     case 2:
-        evaluate(2, xi, eta, value, NULL, NULL);
+        evaluate(2, xi, eta, 1, value, NULL, NULL);
         break;
     case 3:
-        evaluate(3, xi, eta, value, NULL, NULL);
+        evaluate(3, xi, eta, 1, value, NULL, NULL);
         break;
     case 4:
-        evaluate(4, xi, eta, value, NULL, NULL);
+        evaluate(4, xi, eta, 1, value, NULL, NULL);
         break;
     default:
-        evaluate(degree, xi, eta, value, d_xi, d_eta);
+        evaluate(degree, xi, eta, 1, value, d_xi, d_eta);
     }
 }
 
@@ -98,6 +100,54 @@ void basis_modes(const rodeo_mesh *mesh, int32_t cell, int degree, double x, dou
     for (int d = 0; d < 2; d++)
         for (int i = 0; derivative[d] && i < RODEO_MODES(degree); i++)
             derivative[d][i] = d_xi[i] * frame.gradient[0][d] + d_eta[i] * frame.gradient[1][d];
+}
+
+RODEO_INLINE void at_points(int degree, const struct frame *frame, int count,
+                            const double *restrict x, const double *restrict y,
+                            double *restrict modes) {
+    const struct frame f = *frame;
+    for (int first = 0; first < count; first += MAX_WIDTH) {
+        _Alignas(64) double rows[RODEO_MAX_MODES][MAX_WIDTH];
+#pragma omp simd
+        for (int l = 0; l < MAX_WIDTH; l++) {
+            const double dx = x[first + l] - f.origin[0], dy = y[first + l] - f.origin[1];
+            evaluate(degree, dx * f.gradient[0][0] + dy * f.gradient[0][1],
+                     dx * f.gradient[1][0] + dy * f.gradient[1][1], MAX_WIDTH, &rows[0][l], NULL,
+                     NULL);
+        }
+#pragma GCC unroll 21
+        for (int i = 0; i < RODEO_MODES(degree); i++)
+            __builtin_memcpy(modes + i * count + first, rows[i], sizeof rows[i]);
+    }
+}
+
+RODEO_INLINE void at_degree(int degree, const struct frame *frame, int count, const double *x,
+                            const double *y, double *modes) {
+#pragma GCC unroll 6
+    for (int constant = 0; constant <= RODEO_MAX_DEGREE; constant++)
+        if (constant == degree)
+            at_points(constant, frame, count, x, y, modes);
+}
+RODEO_VARIANTS(at_degree,
+               (int degree, const struct frame *frame, int count, const double *x, const double *y,
+                double *modes),
+               (degree, frame, count, x, y, modes));
+
+void basis_at_points(rodeo_isa isa, int degree, const struct frame *frame, int count,
+                     const double *x, const double *y, double *modes) {
+    at_degree_variants[isa](degree, frame, count, x, y, modes);
+}
+
+double lagrange(int nodes, const double *node, int i, double x, double *slope) {
+    double value = 1, rate = 0;
+    for (int j = 0; j < nodes; j++)
+        if (j != i) {
+            rate = (rate * (x - node[j]) + value) / (node[i] - node[j]);
+            value *= (x - node[j]) / (node[i] - node[j]);
+        }
+    if (slope)
+        *slope = rate;
+    return value;
 }
 
 /* The coefficient of x^k in the Legendre polynomial of degree n, moved to [0, 1]. */

@@ -93,19 +93,23 @@ void cell_metric(const struct scheme *scheme, int32_t cell, double metric[METRIC
 void diffusion_late_trace(const struct scheme *scheme, const struct late_trace *late,
                           const double *tau) {
     const struct interfaces *interfaces = &scheme->interfaces;
-    const int32_t cell = interfaces->interface[late->interface].cell[late->side];
+    diffusion_trace(
+        scheme, interfaces->interface[late->interface].cell[late->side], late->side, &late->at, tau,
+        (double(*)[VISCOUS_VALUES])scheme->diffusion.traces.cross_tile +
+            (size_t)interfaces->trace_of[late->interface][late->side] * scheme->element.points);
+}
+
+void diffusion_trace(const struct scheme *scheme, int32_t cell, int side,
+                     const struct quadrature *on, const double *tau,
+                     double (*record)[VISCOUS_VALUES]) {
     const int points = scheme->element.points;
-    const struct quadrature *on = &late->at;
-    const double sense = late->side ? -1 : 1, outward[2] = {sense * on->nx[0], sense * on->ny[0]};
+    const double sense = side ? -1 : 1, outward[2] = {sense * on->nx[0], sense * on->ny[0]};
     double metric[METRIC], trace[MAX_POINTS][VISCOUS_VALUES];
     cell_metric(scheme, cell, metric);
     scheme->diffusion.kernels->trace(scheme, kept_predictor(scheme, cell), tau, &on->set, metric,
                                      outward, trace);
-    double(*record)[VISCOUS_VALUES] =
-        (double(*)[VISCOUS_VALUES])scheme->diffusion.traces.cross_tile +
-        (size_t)interfaces->trace_of[late->interface][late->side] * points;
     for (int p = 0; p < points; p++)
-        memcpy(record[late->side ? points - 1 - p : p], trace[p], sizeof *trace);
+        memcpy(record[side ? points - 1 - p : p], trace[p], sizeof *trace);
 }
 
 void diffusion_lift(const struct scheme *scheme, int32_t cell, const struct curve *curve,

@@ -107,7 +107,7 @@ static void add_face(struct scheme *scheme, int level, int32_t f) {
 static void add_curve(struct scheme *scheme, int level, const rodeo_patch *patch) {
     const struct curve *curve = merging_curve(scheme, patch);
     const struct quadrature *on = &curve->at;
-    if (on->set.count == 0)
+    if (on->set.count == 0 || curve->moves)
         return;
     const int32_t treated = scheme->mesh->face[patch->face].boundary;
     struct batch *batch = open_batch(scheme, level, treated, patch->boundary, on->set.count);
@@ -237,28 +237,13 @@ static rodeo_boundary_batch view_of(const struct batch *batch, double *const *wo
 /* Returns the number of them that it replaced. */
 static int find_ghosts(const struct scheme *scheme, const struct batch *batch,
                        const rodeo_boundary_batch *all, double *const *work) {
-    const struct treatment *treatment = &scheme->treatments->of[batch->treated];
-    const struct instance *plugin = treatment->instance;
-    const rodeo_boundary_ops *ops = plugin ? plugin->plugin->ops : NULL;
-    if (ops && ops->ghost)
-        ops->ghost(plugin->self, all, work + GHOST);
-    else
-        condition_ghost(scheme->physics->conditions, batch->boundary,
-                        &(rodeo_condition_batch){sizeof(rodeo_condition_batch), all->count,
-                                                 BY_VARIABLE(all->inside), BY_VARIABLE(all->data),
-                                                 all->nx, all->ny},
-                        work + GHOST);
+    propose_ghosts(scheme, batch->treated, all, work + GHOST);
     const int32_t each = batch->times * batch->points;
     int replaced = 0;
     for (int32_t first = 0; first < batch->count; first += BATCH_POINTS / each) {
         const rodeo_boundary_batch part = view_of(batch, work, first, BATCH_POINTS / each);
-        double *const ghost[VARS] = FROM(work + GHOST, first * each);
-        if (plugin)
-            constrain_ghosts(&treatment->services, &part, ghost);
-        amend_ghosts(scheme, &part, ghost);
-        if (plugin && scheme->checks_ghosts &&
-            scheme_treatment_allows_troubled(scheme, batch->treated))
-            replaced += replace_stray_ghosts(scheme, &part, ghost);
+        replaced += settle_ghosts(scheme, batch->treated, &part,
+                                  (double *const[VARS])FROM(work + GHOST, first * each));
     }
     return replaced;
 }
@@ -280,10 +265,7 @@ static int batch_fluxes(const struct scheme *scheme, const struct batch *batch, 
     scheme_flux(scheme, &(rodeo_flux_batch){sizeof(rodeo_flux_batch), PADDED(all.count),
                                             BY_VARIABLE(work + INSIDE), BY_VARIABLE(work + GHOST),
                                             all.nx, all.ny, BY_VARIABLE(work + FLUX)});
-    const struct instance *plugin = scheme_treatment(scheme, batch->treated);
-    const rodeo_boundary_ops *ops = plugin ? plugin->plugin->ops : NULL;
-    if (ops && ops->flux)
-        ops->flux(plugin->self, &all, work + FLUX);
+    amend_flux(scheme, batch->treated, &all, work + FLUX);
     for (int32_t i = 0; i < batch->count; i++)
         scheme->kernels->average((const double *const *)work + FLUX,
                                  (size_t)i * batch->times * batch->points, batch->points,

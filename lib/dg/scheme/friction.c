@@ -1,6 +1,7 @@
 /* Viscous flow at the boundary. The condition is imposed weakly, by the interior penalty of
  * diffusion.c: the mismatch between the gas and a given value takes the place of the jump. A
  * treatment may carry the mismatch from the true boundary to a face. */
+#include "dg/bodies.h"
 #include "dg/scheme/rod/rod.h"
 
 #include <rodeo/subcell_limiter.h>
@@ -9,11 +10,6 @@
  * wall's, and then fade at this rate. */
 #define RESOLVED_THINNING 1.2
 #define FADING 10
-
-struct carried {
-    struct quadrature wall; /* the projections of the face's Gauss points */
-    rodeo_carry gain;
-};
 
 static struct carried *carried_create(struct scheme *scheme, const rodeo_site *site) {
     struct carried *carried = NEW_OWNED(scheme, carried, 1);
@@ -104,6 +100,15 @@ static void find_rules(const struct scheme *scheme, int32_t boundary,
                 .hold = {RODEO_GIVEN_VALUE, RODEO_GIVEN_FLUX, RODEO_GIVEN_FLUX}};
 }
 
+/* The velocities that a condition gives are relative to its wall. */
+static void move_rule(vec velocity, double nx, double ny, rodeo_viscous_rule *rule) {
+    const vec normal = {nx, ny};
+    if (rule->hold[RODEO_ACROSS] == RODEO_GIVEN_VALUE)
+        rule->given[RODEO_ACROSS] += dot(normal, velocity);
+    if (rule->hold[RODEO_ALONG] == RODEO_GIVEN_VALUE)
+        rule->given[RODEO_ALONG] += cross(normal, velocity);
+}
+
 /* The mismatches at the points of a batch from `first` on, which lie on one segment at one time. */
 static void find_mismatches(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                             size_t first, bool on_wall, const double (*gas)[GRADED],
@@ -119,6 +124,9 @@ static void find_mismatches(const struct scheme *scheme, const rodeo_boundary_ba
     rodeo_viscous_rule rule[MAX_CURVE_POINTS];
     find_rules(scheme, batch->boundary, &points, (on_wall ? batch->wall_y : batch->y) + first,
                rule);
+    for (int p = 0; batch->frame_u && p < batch->points; p++)
+        move_rule((vec){batch->frame_u[first + p], batch->frame_v[first + p]}, points.nx[p],
+                  points.ny[p], &rule[p]);
     for (int p = 0; p < batch->points; p++)
         mismatch[p] = viscous_mismatch(&scheme->model.transport, scheme->model.gamma, &rule[p],
                                        gas[p], points.nx[p], points.ny[p]);
@@ -211,8 +219,8 @@ static double polynomial_gas(const struct scheme *scheme, const rodeo_face *face
 }
 
 void scheme_friction_at(const struct scheme *scheme, int32_t boundary, const rodeo_wall_point *wall,
-                        double time, const double state[VARS], const double gas[GRADED],
-                        double penalty, double friction[FRICTION]) {
+                        vec velocity, double time, const double state[VARS],
+                        const double gas[GRADED], double penalty, double friction[FRICTION]) {
     double data[VARS];
     condition_data(scheme->physics->conditions, boundary, 1, &wall->x, &wall->y, &time,
                    (double *const[VARS])ROWS(data, 1));
@@ -220,6 +228,7 @@ void scheme_friction_at(const struct scheme *scheme, int32_t boundary, const rod
                                          ROWS(data, 1), &wall->nx, &wall->ny};
     rodeo_viscous_rule rule;
     find_rules(scheme, boundary, &point, &wall->y, &rule);
+    move_rule(velocity, wall->nx, wall->ny, &rule);
     const struct mismatch mismatch = viscous_mismatch(&scheme->model.transport, scheme->model.gamma,
                                                       &rule, gas, wall->nx, wall->ny);
     boundary_friction(&scheme->model.transport, gas, &mismatch, penalty, wall->nx, wall->ny,
@@ -237,8 +246,13 @@ void scheme_wall_friction(const struct scheme *scheme, int32_t face, int32_t bou
     const double penalty = scheme_subcells(scheme, cell)
                                ? subcell_gas(scheme, cell, wall, gas)
                                : polynomial_gas(scheme, &scheme->mesh->face[face], wall, &gas);
-    scheme_friction_at(scheme, boundary, wall, scheme->model.steady ? 0 : time, state, gas, penalty,
-                       friction);
+    const vec velocity =
+        wall_velocity(scheme->physics->bodies, scheme->mesh, boundary, (vec){wall->x, wall->y});
+    double seen[VARS];
+    memcpy(seen, state, sizeof seen);
+    boost(-velocity, seen);
+    scheme_friction_at(scheme, boundary, wall, velocity, scheme->model.steady ? 0 : time, seen, gas,
+                       penalty, friction);
     out[0] = -friction[FORCE_X];
     out[1] = -friction[FORCE_Y];
     out[2] = friction[HEAT_IN];

@@ -1,6 +1,6 @@
 /* Ghost states: the states outside the boundary, which give its flux with those inside. A
  * treatment proposes them, or else the condition; this file has the last word on them. */
-#include "dg/scheme/parts.h"
+#include "dg/scheme/rod/rod.h"
 
 /* A ghost state has strayed if its density or pressure differs from that of the gas inside by more
  * than this factor. ROD can make such a state when it continues a shock to an embedded wall, and
@@ -16,8 +16,8 @@ static rodeo_condition_batch for_condition(const rodeo_boundary_batch *batch, co
         BY_VARIABLE(batch->data),      nx,           ny};
 }
 
-void amend_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
-                  double *const ghost[VARS]) {
+static void amend_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                         double *const ghost[VARS]) {
     const struct conditions *conditions = scheme->physics->conditions;
     if (condition_amends(conditions, batch->boundary)) {
         double mean[VARS][BATCH_POINTS], modes[RODEO_MAX_MODES][VARS];
@@ -46,8 +46,8 @@ void scheme_distrust_treatments(struct scheme *scheme) { scheme->checks_ghosts =
 
 static bool is_near(double a, double b) { return a < STRAY * b && b < STRAY * a; }
 
-int replace_stray_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
-                         double *const ghost[VARS]) {
+static int replace_stray_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+                                double *const ghost[VARS]) {
     const double gamma = scheme->problem->gamma;
     double classical[VARS][BATCH_POINTS];
     bool found = false;
@@ -69,6 +69,40 @@ int replace_stray_ghosts(const struct scheme *scheme, const rodeo_boundary_batch
         replaced += differs;
     }
     return replaced;
+}
+
+static const rodeo_boundary_ops *ops_of(const struct instance *plugin) {
+    static const rodeo_boundary_ops none;
+    return plugin ? plugin->plugin->ops : &none;
+}
+
+void propose_ghosts(const struct scheme *scheme, int32_t treated, const rodeo_boundary_batch *batch,
+                    double *const ghost[VARS]) {
+    const struct instance *plugin = scheme_treatment(scheme, treated);
+    const rodeo_condition_batch points = for_condition(batch, batch->nx, batch->ny);
+    if (plugin && ops_of(plugin)->ghost)
+        ops_of(plugin)->ghost(plugin->self, batch, ghost);
+    else
+        condition_ghost(scheme->physics->conditions, batch->boundary, &points, ghost);
+}
+
+int settle_ghosts(const struct scheme *scheme, int32_t treated, const rodeo_boundary_batch *batch,
+                  double *const ghost[VARS]) {
+    const struct treatment *treatment = &scheme->treatments->of[treated];
+    if (treatment->instance)
+        constrain_ghosts(&treatment->services, batch, ghost);
+    amend_ghosts(scheme, batch, ghost);
+    return treatment->instance && scheme->checks_ghosts &&
+                   scheme_treatment_allows_troubled(scheme, treated)
+               ? replace_stray_ghosts(scheme, batch, ghost)
+               : 0;
+}
+
+void amend_flux(const struct scheme *scheme, int32_t treated, const rodeo_boundary_batch *batch,
+                double *const flux[VARS]) {
+    const struct instance *plugin = scheme_treatment(scheme, treated);
+    if (plugin && ops_of(plugin)->flux)
+        ops_of(plugin)->flux(plugin->self, batch, flux);
 }
 
 /* An outflow without a pressure holds nothing against a force on the gas, unless that leaves faster

@@ -1,6 +1,7 @@
 /* Gauss quadrature on the arcs of the true boundary, and the traction at its points. */
 #include "dg/loads.h"
 
+#include "dg/bodies.h"
 #include "dg/scheme/parts.h"
 #include "parallel/ranks.h"
 
@@ -23,6 +24,11 @@ struct loads {
 void loads_create(struct scheme *scheme) {
     NEW_OWNED(scheme, scheme->loads, 1);
     KEEP_GROWING(&scheme->arena, scheme->loads->node);
+}
+
+void loads_forget(const struct scheme *scheme) {
+    free(scheme->loads->node);
+    *scheme->loads = (struct loads){0};
 }
 
 /* An arc's tangent is taken from the polynomial through its ends and its Gauss points. The rule
@@ -103,9 +109,12 @@ static void place(const struct scheme *scheme) {
 }
 
 double wall_pressure(const struct scheme *scheme, rodeo_pressure_kind kind, int32_t boundary,
-                     const rodeo_wall_point *at, const double state[VARS]) {
+                     const rodeo_wall_point *at, const double given[VARS]) {
+    double state[VARS] = BY_VARIABLE(given);
     if (kind == RODEO_GAS_PRESSURE || !rodeo_is_wall(scheme->mesh->boundary[boundary].condition))
         return rodeo_pressure(scheme->model.gamma, state);
+    boost(-wall_velocity(scheme->physics->bodies, scheme->mesh, boundary, (vec){at->x, at->y}),
+          state);
     const double twice = 2 * (state[RHO_U] * at->nx + state[RHO_V] * at->ny);
     const double mirror[VARS] = {state[RHO], state[RHO_U] - twice * at->nx,
                                  state[RHO_V] - twice * at->ny, state[RHO_E]};

@@ -68,6 +68,21 @@ double scheme_cell_measure(const struct scheme *scheme, int32_t cell) {
     return totals[RHO];
 }
 
+void scheme_units(const struct scheme *scheme, int32_t cell, const double mean[VARS],
+                  double unit[VARS]) {
+    const double(*subcells)[VARS] = scheme_subcells(scheme, cell);
+    const int n = subcells ? scheme_divisions(scheme) : 0;
+    const double gamma = scheme->model.gamma;
+    unit[RHO] = unit[RHO_E] = INFINITY;
+    for (int s = -1; s < n * n; s++) {
+        const double *state = s < 0 ? mean : subcells[s];
+        const double internal = RODEO_INTERNAL_ENERGY(gamma, rodeo_pressure(gamma, state));
+        unit[RHO] = lesser(unit[RHO], state[RHO] * internal / state[RHO_E]);
+        unit[RHO_E] = lesser(unit[RHO_E], internal);
+    }
+    unit[RHO_U] = unit[RHO_V] = sqrt(unit[RHO] * unit[RHO_E]);
+}
+
 static void add_moments(const struct scheme *scheme, double x, double y, double area,
                         const double *mode, size_t stride, double (*moments)[3]) {
     const double measure = area * (scheme->rings ? 2 * M_PI * y : 1), power[3] = {1, x, y};

@@ -8,17 +8,6 @@
 
 #include <lapacke.h>
 
-struct merged {
-    int32_t cell;
-    double *inverse; /* of the mass matrix */
-    double *moments; /* the mass matrix's first row */
-    struct quadrature gap;
-    double (*source)[VARS]; /* over the gap and a unit time, unless it depends on time */
-    double *places;         /* of the gap, for sources that depend on the state */
-    struct curve *outline;  /* the curves, then the sides */
-    int curves, pieces;
-};
-
 struct merging {
     struct merged *merged;
     int32_t count;
@@ -26,7 +15,7 @@ struct merging {
     double reported;         /* the most that a warning has said a step is shortened by, or 1 */
 };
 
-static const struct merged *merged_of(const struct scheme *scheme, int32_t cell) {
+struct merged *merged_of(const struct scheme *scheme, int32_t cell) {
     return scheme->merging->of_cell ? scheme->merging->of_cell[cell] : NULL;
 }
 
@@ -112,7 +101,7 @@ static void add_side(struct scheme *scheme, struct merged *merged, int32_t face,
     if (interface < 0)
         return;
     const int32_t record = scheme->interfaces.interface[interface].record[side];
-    struct curve line = {.flux = flux_record(scheme, record), .side = side};
+    struct curve line = {.flux = flux_record(scheme, record), .side = side, .interface = interface};
     line.jump = scheme->diffusion.kernels ? jump_record(scheme, record) : NULL;
     interface_quadrature(scheme, interface, side, &line.at);
     add_piece(scheme, merged, line);
@@ -276,21 +265,23 @@ static void add_patch_terms(const struct scheme *scheme, const struct merged *me
         diffusion_lift(scheme, merged->cell, &merged->outline[i], sum);
 }
 
-static void add_ring_outflow(const struct curve *curve, int count, double outflow[VARS]) {
+static void add_ring_outflow(bool rings, const struct curve *curve, int count,
+                             double outflow[VARS]) {
     for (; count > 0; count--, curve++)
-        for (int p = 0; p < curve->at.set.count; p++)
+        for (int p = 0; p < curve->at.set.count && !(curve->patch && curve->moves); p++)
             for (int v = 0; v < VARS; v++)
-                outflow[v] += curve->at.set.weight[p] * curve->at.y[p] * curve->flux[p][v];
+                outflow[v] +=
+                    curve->at.set.weight[p] * (rings ? curve->at.y[p] : 1) * curve->flux[p][v];
 }
 
 void merging_add_ring_outflow(const struct scheme *scheme, int32_t cell, bool curves,
                               double outflow[VARS]) {
     const struct merged *merged = merged_of(scheme, cell);
     if (merged)
-        add_ring_outflow(merged->outline + merged->curves, merged->pieces - merged->curves,
-                         outflow);
+        add_ring_outflow(scheme->rings, merged->outline + merged->curves,
+                         merged->pieces - merged->curves, outflow);
     if (merged && curves)
-        add_ring_outflow(merged->outline, merged->curves, outflow);
+        add_ring_outflow(scheme->rings, merged->outline, merged->curves, outflow);
 }
 
 void merging_correct(const struct scheme *scheme, int level) {
@@ -298,6 +289,8 @@ void merging_correct(const struct scheme *scheme, int level) {
 #pragma omp parallel for num_threads(TEAM(scheme, 4 * (range.end - range.first)))
     for (int32_t m = range.first; m < range.end; m++) {
         const struct merged *merged = &scheme->merging->merged[m];
+        if (merged->mover)
+            continue;
         _Alignas(64) double modes[RODEO_MAX_MODES][VARS], integrals[RODEO_MAX_MODES][VARS];
         candidate_start(scheme, merged->cell, modes);
         scheme_get_candidate(scheme, merged->cell, integrals);

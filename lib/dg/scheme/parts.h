@@ -51,6 +51,8 @@ const rodeo_patch *treatment_patches(const struct scheme *scheme, int32_t *count
 /* patch.c: quadrature on patches. */
 /* Makes room for a cell's points; set the coordinates and weights, then call quadrature_finish. */
 void quadrature_init(struct quadrature *quadrature, int count, int modes);
+/* The same in the memory that it has. */
+void quadrature_lay_out(struct quadrature *quadrature, int count);
 /* Fills the modes, and divides the weights by the triangle's area. */
 void quadrature_finish(const struct scheme *scheme, int32_t cell, struct quadrature *quadrature);
 /* Its memory starts at `x`. Give that to OWN, or else declare it as a SCOPED_QUADRATURE. */
@@ -108,7 +110,22 @@ struct curve {
     double (*jump)[VARS];     /* the same, in a viscous flow */
     int side;                 /* of its interface; 0 on the boundary */
     const rodeo_patch *patch; /* NULL for a side */
+    int32_t interface;        /* of a side */
+    bool moves;               /* then moving/ finds its flux, and a curve keeps none */
 };
+struct merged {
+    int32_t cell;
+    double *inverse; /* of the mass matrix */
+    double *moments; /* the mass matrix's first row */
+    struct quadrature gap;
+    double (*source)[VARS]; /* over the gap and a unit time, unless it depends on time */
+    double *places;         /* of the gap, for sources that depend on the state */
+    struct curve *outline;  /* the curves, then the sides */
+    int curves, pieces;
+    struct mover *mover; /* NULL unless a patch moves */
+};
+/* NULL for a cell without patches. */
+struct merged *merged_of(const struct scheme *scheme, int32_t cell);
 const struct curve *merging_curve(const struct scheme *scheme, const rodeo_patch *patch);
 /* The curves of all a cell's patches, without the sides. */
 const struct curve *merging_curves(const struct scheme *scheme, int32_t cell, int *count);
@@ -124,6 +141,24 @@ void merging_add_ring_outflow(const struct scheme *scheme, int32_t cell, bool cu
                               double outflow[VARS]);
 /* Widens the candidates of a cluster from the triangles to their patches. */
 void merging_correct(const struct scheme *scheme, int level);
+
+/* moving/: merged cells whose patches move. Only the first may be called without bodies. */
+bool moving_create(struct scheme *scheme, struct error *error);
+/* Once the scheme has all its parts. */
+void moving_start(struct scheme *scheme);
+/* In a step of the finest cluster: completes their candidates; settles with the bodies, which it
+ * advances; and shortens the cells' next steps for the walls' speeds. The second is collective. */
+void moving_correct(struct scheme *scheme);
+void moving_commit(const struct scheme *scheme);
+void moving_raise_speeds(const struct scheme *scheme);
+/* The longest such step that the bodies bear. Collective. */
+double moving_longest_step(const struct scheme *scheme);
+/* Moves the mesh's arcs to where the bodies are. */
+void moving_end_step(const struct scheme *scheme);
+/* For a cell that moves: its totals before the step, as scheme_ring_totals has them, and the rate
+ * at which its moving curves have added to them. False for any other. */
+bool moving_ring_terms(const struct scheme *scheme, int32_t cell, double totals[VARS],
+                       double rate[VARS]);
 
 /* slivers.c: what lies between the cells, with their patches, and the true boundary. */
 bool slivers_create(struct scheme *scheme, struct error *error);
@@ -167,6 +202,10 @@ double penalty_of(const struct scheme *scheme, int32_t cell, int edge);
 /* Fills the viscous trace that goes with a late trace, from the predictor at these times. */
 void diffusion_late_trace(const struct scheme *scheme, const struct late_trace *late,
                           const double *tau);
+/* The same for a cell at any points of an interface, as a record. */
+void diffusion_trace(const struct scheme *scheme, int32_t cell, int side,
+                     const struct quadrature *on, const double *tau,
+                     double (*record)[VISCOUS_VALUES]);
 /* Adds a step's integral of a curve's jumps against the gradients of its cell's modes. */
 void diffusion_lift(const struct scheme *scheme, int32_t cell, const struct curve *curve,
                     double (*sum)[VARS]);
@@ -177,6 +216,10 @@ double diffusion_rate(const struct scheme *scheme, int32_t cell);
 void diffusion_shorten_steps(const struct scheme *scheme, int level);
 
 /* friction.c: viscous flow at the boundary. */
+struct carried {
+    struct quadrature wall; /* the projections of the face's Gauss points */
+    rodeo_carry gain;
+};
 bool friction_create(struct scheme *scheme, struct error *error);
 /* Shifts the mismatches at a chord's wall points to its own. */
 const struct carried *friction_of_chord(struct scheme *scheme, const rodeo_site *site);
@@ -195,14 +238,20 @@ void scheme_totals_of(const struct scheme *scheme, int32_t cell, const double (*
 
 /* loads.c */
 void loads_create(struct scheme *scheme);
+/* Once the walls have moved. */
+void loads_forget(const struct scheme *scheme);
 
-/* ghosts.c: lets the condition, and the axis, have the last word on a treatment's ghost states. */
-void amend_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
+/* ghosts.c. `treated` is the boundary of the batch's faces. */
+/* Those of its treatment, or else of the condition. */
+void propose_ghosts(const struct scheme *scheme, int32_t treated, const rodeo_boundary_batch *batch,
+                    double *const ghost[VARS]);
+/* For up to BATCH_POINTS of them: applies the constraints, and lets the condition and the axis have
+ * the last word. Returns how many had strayed, and were replaced by the condition's own. */
+int settle_ghosts(const struct scheme *scheme, int32_t treated, const rodeo_boundary_batch *batch,
                   double *const ghost[VARS]);
-/* Gives the condition's own ghost state to each point where a treatment's has strayed, and returns
- * how many that changed. */
-int replace_stray_ghosts(const struct scheme *scheme, const rodeo_boundary_batch *batch,
-                         double *const ghost[VARS]);
+/* Lets the treatment change the flux that comes of them. */
+void amend_flux(const struct scheme *scheme, int32_t treated, const rodeo_boundary_batch *batch,
+                double *const flux[VARS]);
 
 /* source.c: the source that does not depend on the state. */
 void source_create(struct scheme *scheme);
@@ -235,6 +284,9 @@ void state_source_shorten_steps(const struct scheme *scheme, int level);
 void rings_create(struct scheme *scheme);
 /* Where the sources of the cells from a slot on add up their gains; NULL if nothing needs them. */
 double (*ring_gain(const struct scheme *scheme, int32_t slot))[VARS];
+/* The moments of an owned cell with patches, reset to those of its triangle for the caller to add
+ * to; NULL in a plane flow. */
+double *ring_moments_reset(const struct scheme *scheme, int32_t cell);
 /* Whatever boundary the axis is part of, it is a plane of symmetry. */
 void rings_mirror(const struct scheme *scheme, const rodeo_boundary_batch *batch,
                   double *const ghost[VARS]);

@@ -70,8 +70,13 @@ bool patch_side(const struct scheme *scheme, int32_t face, double ends[2][2]) {
 }
 
 void quadrature_init(struct quadrature *quadrature, int count, int modes) {
+    NEW(quadrature->x, (size_t)PADDED(count) * (6 + modes));
+    quadrature_lay_out(quadrature, count);
+}
+
+void quadrature_lay_out(struct quadrature *quadrature, int count) {
     const size_t room = PADDED(count);
-    double *all = allocate(room * (6 + modes), sizeof *all);
+    double *all = quadrature->x;
     *quadrature =
         (struct quadrature){.set = {count, all + 6 * room, all + 4 * room, all + 5 * room},
                             .x = all,

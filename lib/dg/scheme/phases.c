@@ -64,8 +64,16 @@ static void export_traces(const struct scheme *scheme, const struct tile *tile,
 static void interface_fluxes(const struct scheme *scheme, struct range interfaces,
                              const double *traces, const double *viscous_traces) {
     scheme->kernels->fluxes(scheme, interfaces, traces);
+    const struct interfaces *all = &scheme->interfaces;
     if (viscous_traces)
-        scheme->diffusion.kernels->fluxes(scheme, interfaces, viscous_traces);
+        scheme->diffusion.kernels->fluxes(
+            scheme,
+            &(struct viscous_interfaces){all->trace_of,
+                                         {all->normal[0], all->normal[1]},
+                                         scheme->diffusion.penalty,
+                                         all->fluxes,
+                                         scheme->diffusion.jumps},
+            interfaces, viscous_traces);
 }
 
 static void correct_block(const struct scheme *scheme, int level, int32_t block) {
@@ -199,6 +207,8 @@ void scheme_correct(struct scheme *scheme, int level, const struct watcher *watc
         correct_border(scheme, &scheme->layout.tile[t], watcher);
     const double began = seconds_now();
     merging_correct(scheme, level);
+    if (scheme->moving && level == 0)
+        moving_correct(scheme);
     scheme->boundary_seconds += seconds_now() - began;
 }
 
@@ -229,6 +239,8 @@ void scheme_commit(struct scheme *scheme, int level) {
     struct cluster *cluster = &scheme->layout.cluster[level];
     rings_balance(scheme, level);
     mass_keep(scheme, level);
+    if (scheme->moving && level == 0)
+        moving_commit(scheme);
     cluster->current = !cluster->current;
     for (int32_t block = cluster->blocks.first; block < cluster->blocks.end; block++)
         if (scheme->solution.changed[block]) {

@@ -18,7 +18,7 @@ static bool create_parts(struct scheme *scheme, struct error *error) {
     interfaces_create(scheme, tile_of);
     state_source_create(scheme);
     source_create(scheme);
-    if (!merging_create(scheme, error))
+    if (!merging_create(scheme, error) || !moving_create(scheme, error))
         return false;
     rings_create(scheme);
     diffusion_create(scheme);
@@ -26,6 +26,8 @@ static bool create_parts(struct scheme *scheme, struct error *error) {
         return false;
     faces_create(scheme);
     loads_create(scheme);
+    if (scheme->moving)
+        moving_start(scheme);
     return scheme_plugins_go_on(scheme, error) && physics_is_sound(scheme->physics, error);
 }
 

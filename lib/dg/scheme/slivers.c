@@ -60,7 +60,7 @@ static void measure(struct scheme *scheme, int32_t cell, struct sliver *sliver) 
     mesh_cell_center(scheme->mesh, cell, center);
     for (int i = 0; i < scheme->element.modes; i++)
         most = fmax(most, fabs(moments[i]));
-    if (most > NO_AREA * (scheme->rings ? center[1] : 1))
+    if (most > NO_AREA * (scheme->rings ? center[1] : 1) || scheme_cell_moves(scheme, cell))
         memcpy(NEW_OWNED(scheme, sliver->moments, scheme->element.modes), moments,
                scheme->element.modes * sizeof *moments);
     sliver->covered = true;

@@ -175,6 +175,7 @@ struct scheme {
     struct treatments *treatments;
     struct faces *faces;
     struct merging *merging;
+    struct moving *moving; /* NULL unless bodies move */
     struct slivers *slivers;
     struct loads *loads;
     struct source *source;             /* or NULL */

@@ -3,6 +3,7 @@
  * the case of one cluster. */
 #include "dg/step.h"
 
+#include "dg/bodies.h"
 #include "dg/limiting/hooks.h"
 #include "dg/scheme/parts.h"
 
@@ -26,6 +27,9 @@ void scheme_take_back(struct scheme *scheme) {
     save_or_go_back(scheme, true);
     if (scheme->store)
         store_go_back(scheme->store);
+    if (scheme->moving)
+        bodies_go_back(scheme->physics->bodies);
+    scheme_follow_bodies(scheme);
     scheme_solution_changed(scheme);
 }
 
@@ -60,6 +64,8 @@ bool step_advance(struct scheme *scheme, struct limiting *limiting, double time,
     save_or_go_back(scheme, false);
     if (scheme->store)
         store_mark(scheme->store);
+    if (scheme->moving)
+        bodies_mark(scheme->physics->bodies);
     for (int s = 0; s < substeps; s++) {
         struct substep substep[MAX_LEVELS];
         int starting = 0;
@@ -77,6 +83,8 @@ bool step_advance(struct scheme *scheme, struct limiting *limiting, double time,
             scheme_commit(scheme, level);
         }
     }
+    if (scheme->moving)
+        moving_end_step(scheme);
     if (!scheme_plugins_go_on(scheme, error))
         scheme->timing.extremes[0].crossing = -1; /* which the other ranks hear of */
     if (choose_time_step(scheme))

@@ -22,6 +22,8 @@ void raise_speed(const struct scheme *scheme, int32_t cell, double speed) {
 
 void raise_speeds(const struct scheme *scheme, int level) {
     faces_raise_speeds(scheme, level);
+    if (scheme->moving && level == 0)
+        moving_raise_speeds(scheme);
     const struct store *store = scheme->store;
     for (int32_t i = 0; store && i < store->troubled.count; i++) {
         const int32_t cell = store->troubled.item[i];
@@ -63,6 +65,9 @@ bool choose_time_step(struct scheme *scheme) {
     scheme->timing.least = (struct extremes){least[0], least[1], least[2]};
     scheme->timing.time_step =
         scheme->model.steady ? 1 : scheme->timing.cfl * least[0] / (2 * scheme->element.degree + 1);
+    if (scheme->moving && least[0] > 0)
+        scheme->timing.time_step = fmin(scheme->timing.time_step, ldexp(moving_longest_step(scheme),
+                                                                        scheme->layout.levels - 1));
     choose_slowness(scheme);
     return least[0] > 0;
 }

@@ -8,6 +8,8 @@
 
 /* A difference under this share of what has moved is round-off. */
 #define ROUND_OFF 1e-14
+/* So is less variation than this, which would grow by being a weight. */
+#define UNIFORM 1e-11
 /* In one pass, no cell changes by more than this share of its variation, nor so of its density or
  * pressure. A strong blast about an axis may take a few. */
 #define MOST_CHANGE 0.05
@@ -53,23 +55,7 @@ static double variation(const rodeo_mesh *mesh, const double (*mean)[VARS], int3
                (fabs(other[RHO_U] - own[RHO_U]) + fabs(other[RHO_V] - own[RHO_V])) /
                    sqrt(own[RHO] * own[RHO_E]);
     }
-    return lesser(sum, 1);
-}
-
-/* For each variable, about the least change that would make a state of the cell non-physical. */
-static void find_units(struct discretization to, int32_t cell, const double mean[VARS],
-                       double unit[VARS]) {
-    const double(*subcells)[VARS] = scheme_subcells(to.scheme, cell);
-    const int n = subcells ? scheme_divisions(to.scheme) : 0;
-    const double gamma = to.problem->gamma;
-    unit[RHO] = unit[RHO_E] = INFINITY;
-    for (int s = -1; s < n * n; s++) {
-        const double *state = s < 0 ? mean : subcells[s];
-        const double internal = RODEO_INTERNAL_ENERGY(gamma, rodeo_pressure(gamma, state));
-        unit[RHO] = lesser(unit[RHO], state[RHO] * internal / state[RHO_E]);
-        unit[RHO_E] = lesser(unit[RHO_E], internal);
-    }
-    unit[RHO_U] = unit[RHO_V] = sqrt(unit[RHO] * unit[RHO_E]);
+    return sum > UNIFORM ? lesser(sum, 1) : 0;
 }
 
 static void add_to_cell(struct scheme *scheme, int32_t cell, const double change[VARS]) {
@@ -101,7 +87,7 @@ static bool share_out(struct discretization to, double difference[VARS]) {
     for (int32_t cell = 0; cell < mesh->owned; cell++) {
         const double varies = variation(mesh, mean, cell);
         const double measure = scheme_cell_measure(to.scheme, cell);
-        find_units(to, cell, mean[cell], share[cell]);
+        scheme_units(to.scheme, cell, mean[cell], share[cell]);
         for (int v = 0; v < VARS; v++)
             room[cell][v] = measure * (share[cell][v] *= varies);
     }
@@ -123,8 +109,7 @@ static bool share_out(struct discretization to, double difference[VARS]) {
 }
 
 void restore_totals(const double (*gone)[VARS], size_t count, struct discretization to,
-                    const bool *done) {
-    double difference[VARS];
+                    const bool *done, double difference[VARS]) {
     bool left = find_difference(gone, count, to, done, difference);
     for (int pass = 0; left && pass < MOST_PASSES; pass++)
         left = share_out(to, difference);

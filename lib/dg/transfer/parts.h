@@ -13,9 +13,10 @@
  * are `done` are left alone; that may be NULL. */
 int64_t transfer_project(struct donors *donors, struct discretization to, const bool *done);
 /* balance.c: gives the cells that are not `done` the totals of those that have gone, which are this
- * rank's `count` rows. It may change any cell for that. Collective. */
+ * rank's `count` rows. It may change any cell for that, but leaves a uniform flow alone;
+ * `difference` gets what is still missing. Collective. */
 void restore_totals(const double (*gone)[VARS], size_t count, struct discretization to,
-                    const bool *done);
+                    const bool *done, double difference[VARS]);
 
 /* transfer.c. Pass NULL for the first; it returns NULL after the last. */
 struct donor *donors_next(const struct donors *all, const struct donor *donor);

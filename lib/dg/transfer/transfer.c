@@ -58,7 +58,7 @@ int64_t transfer_from(struct donors *donors, struct discretization to) {
     }
     ranks_sum_rows(size, mesh->owned, sum);
     if (fabs(sum[0] - donors->measure) <= SAME_FLUID * sum[1] + 1e-12 * sum[0])
-        restore_totals(&donors->totals, ranks_index() == 0, to, NULL);
+        restore_totals(&donors->totals, ranks_index() == 0, to, NULL, (double[VARS]){0});
     return beyond;
 }
 
@@ -159,6 +159,8 @@ void transfer_between(struct discretization from, struct discretization to,
     transfer_project(&move.donors, to, move.done);
     if (limiting)
         limiting_start(limiting, true);
+    double missing[VARS] = {0};
     if (covers_the_fluid(to))
-        restore_totals(move.gone, move.gone_count, to, move.counts_all ? NULL : move.done);
+        restore_totals(move.gone, move.gone_count, to, move.counts_all ? NULL : move.done, missing);
+    scheme_owe(to.scheme, missing);
 }

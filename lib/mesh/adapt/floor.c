@@ -1,4 +1,5 @@
-/* The floor of an adaptive run: the coarsest forest that resolves the shapes. */
+/* The floor of an adaptive run: the coarsest forest that resolves the shapes. If some of them move,
+ * it has all the grading towards shapes. */
 #include "mesh/adapt/refinement.h"
 #include "mesh/build/sizes.h"
 #include "mesh/view/private.h"
@@ -31,31 +32,36 @@ static bool deepen_at_shapes(struct refinement *refinement, const struct sizes *
 }
 
 /* Returns the number of rounds after which the cells were still few enough. */
-static int grow_floor(struct refinement *refinement, const struct forest_base *base, int rounds) {
+static int grow_floor(struct refinement *refinement, const struct forest *from, int rounds) {
+    const struct forest_base *base = from->base;
     const struct draft *roots = &base->roots;
     refinement_start(refinement, roots, base->walls);
-    if (base->walls->count == 0 || gives_sizes(roots->spec))
+    if (rounds == 0 || base->walls->count == 0 || (gives_sizes(roots->spec) && !from->moved))
         return rounds;
-    struct mesh_spec automatic = *roots->spec;
-    automatic.near_auto = true;
-    automatic.near_growth = automatic.for_goal ? GOAL_GROWTH : AUTO_GROWTH;
-    automatic.size = NULL;
-    NEW(automatic.boundary, automatic.boundaries);
-    for (int32_t i = 0; i < automatic.boundaries; i++) {
-        automatic.boundary[i] = roots->spec->boundary[i];
-        automatic.boundary[i].size = automatic.boundary[i].layer_size;
+    struct mesh_spec spec = *roots->spec;
+    spec.size = NULL;
+    SCOPED struct boundary_spec *boundary = NULL;
+    if (!gives_sizes(&spec)) {
+        spec.near_auto = true;
+        spec.near_growth = spec.for_goal ? GOAL_GROWTH : AUTO_GROWTH;
+        spec.refine = 0;
+        spec.boundary = NEW(boundary, spec.boundaries);
+        for (int32_t i = 0; i < spec.boundaries; i++) {
+            boundary[i] = roots->spec->boundary[i];
+            boundary[i].size = boundary[i].layer_size;
+        }
     }
-    refinement->draft.spec = &automatic;
+    refinement->draft.spec = &spec;
     const double most = roots->cells + FLOOR_SHARE * greater(base->limits.cells - roots->cells, 0);
     struct sizes sizes;
     struct error reported_later; /* when the mesh is cut */
     int done = 0;
-    if (!sizes_create(&sizes, &refinement->draft, base->walls, &reported_later))
+    if (!sizes_create(&sizes, &refinement->draft, forest_walls(from), &reported_later))
         done = rounds;
+    sizes.refined = spec.refine;
     while (done < rounds && refinement->draft.cells <= most)
         done = deepen_at_shapes(refinement, &sizes, done) ? done + 1 : rounds;
     sizes_free(&sizes);
-    free(automatic.boundary);
     refinement->draft.spec = roots->spec;
     return refinement->draft.cells <= most ? rounds : done - 1;
 }
@@ -69,16 +75,25 @@ struct forest *forest_set_floor(const struct forest *from, struct forest_limits 
     if (held < limits.cells)
         limits = (struct forest_limits){limits.depth, (int32_t)greater(held, roots->cells), true};
     base->limits = limits;
+    return forest_find_floor(from);
+}
+
+/* The levels limit neither the sizes that a case gives, nor a goal: its estimate needs resolved
+ * shapes. */
+struct forest *forest_find_floor(const struct forest *from) {
+    struct forest_base *base = from->base;
+    const struct mesh_spec *spec = base->roots.spec;
+    const int most =
+        spec->for_goal || gives_sizes(spec) ? 2 * MAX_ADAPT_LEVELS : base->limits.depth;
     struct refinement refinement;
-    /* A goal's levels limit only its own refinement: its estimate needs resolved shapes. */
-    const int most = roots->spec->for_goal ? 2 * MAX_ADAPT_LEVELS : limits.depth;
-    const int rounds = grow_floor(&refinement, base, most);
+    const int rounds = grow_floor(&refinement, from, most);
     if (rounds < most) {
         refinement_free(&refinement);
-        grow_floor(&refinement, base, rounds);
+        grow_floor(&refinement, from, rounds);
     }
     struct forest *forest = forest_grown(from, &refinement);
     const int32_t leaves = forest->leaves.cells;
+    free((void *)base->floor.depth);
     base->floor = (struct depth_list){leaves, memcpy(allocate(leaves, 1), forest->depth, leaves)};
     return forest;
 }

@@ -1,5 +1,6 @@
 /* The forests of a run: growing the next one within its limits, and comparing two. */
 #include "mesh/adapt/refinement.h"
+#include "mesh/motion.h"
 #include "mesh/view/private.h"
 
 #include <string.h>
@@ -19,6 +20,7 @@ void forest_free(struct forest *forest) {
     if (!forest || --forest->users > 0)
         return;
     base_release(forest->base);
+    walls_release(forest->moved);
     draft_free(&forest->leaves);
     free(forest->depth);
     free(forest->leaf);
@@ -50,6 +52,7 @@ struct forest *forest_grown(const struct forest *from, struct refinement *refine
     struct forest *forest = allocate(1, sizeof *forest);
     *forest = (struct forest){.users = 1, .base = from->base, .leaves = refinement->draft};
     from->base->users++;
+    forest->moved = from->moved ? walls_share(from->moved) : NULL;
     NEW(forest->depth, forest->leaves.cells);
     for (int32_t leaf = 0; leaf < forest->leaves.cells; leaf++)
         forest->depth[leaf] = refinement->lineage[leaf].depth;
@@ -92,16 +95,20 @@ static void next_pair(struct pairing *pair) {
         }
 }
 
-static struct forest *grow_lowered(const struct forest *from, const float *depth, double by) {
-    struct forest_base *base = from->base;
-    SCOPED unsigned char *wanted = allocate(from->leaves.cells, 1);
-    for (int32_t leaf = 0; leaf < from->leaves.cells; leaf++)
-        wanted[leaf] = (unsigned char)clamp(ceil(depth[leaf] - by), 0, base->limits.depth);
+static struct forest *grow_above_floor(const struct forest *from, unsigned char *wanted) {
+    const struct forest_base *base = from->base;
     for (struct pairing pair = {.of = {depths_of(from), base->floor}};
          pair.leaf[0] < from->leaves.cells; next_pair(&pair))
         if (wanted[pair.leaf[0]] < base->floor.depth[pair.leaf[1]])
             wanted[pair.leaf[0]] = base->floor.depth[pair.leaf[1]];
     return grow(from, depths_of(from), wanted);
+}
+
+static struct forest *grow_lowered(const struct forest *from, const float *depth, double by) {
+    SCOPED unsigned char *wanted = allocate(from->leaves.cells, 1);
+    for (int32_t leaf = 0; leaf < from->leaves.cells; leaf++)
+        wanted[leaf] = (unsigned char)clamp(ceil(depth[leaf] - by), 0, from->base->limits.depth);
+    return grow_above_floor(from, wanted);
 }
 
 /* A low estimate of the leaves that it would have, so that no far too large forest is ever grown.
@@ -192,6 +199,25 @@ struct forest *forest_focus(const struct forest *from, const struct focus *focus
         *mesh = NULL;
     }
     if (*mesh || same || *rationed)
+        return forest;
+    forest_free(forest);
+    return NULL;
+}
+
+struct forest *forest_move(const struct forest *from, const struct sweep *sweep, rodeo_mesh **mesh,
+                           struct error *error) {
+    struct forest moved = *from;
+    moved.moved = walls_moved(from->base->walls, &from->base->roots, sweep);
+    struct forest *forest = forest_find_floor(&moved);
+    if (from->base->limits.depth > 0) { /* adaptation will coarsen what the bodies leave behind */
+        SCOPED unsigned char *wanted =
+            memcpy(allocate(from->leaves.cells, 1), from->depth, from->leaves.cells);
+        forest_free(forest);
+        forest = grow_above_floor(&moved, wanted);
+    }
+    walls_release(moved.moved);
+    *mesh = mesh_cut(forest, false, error);
+    if (*mesh)
         return forest;
     forest_free(forest);
     return NULL;

@@ -64,6 +64,7 @@ struct forest_base {
 struct forest {
     int users;
     struct forest_base *base;
+    struct walls *moved;  /* the base's walls on their present sweep; NULL if none moves */
     struct draft leaves;  /* those in embedded bodies too */
     unsigned char *depth; /* by leaf */
     int32_t cells;        /* of its mesh, once that is made */
@@ -72,6 +73,9 @@ struct forest {
 
 /* A forest without leaves, on new roots that have no walls yet. */
 struct forest *forest_start(struct draft roots);
+static inline struct walls *forest_walls(const struct forest *forest) {
+    return forest->moved ? forest->moved : forest->base->walls;
+}
 /* The cells that its mesh is cut from. */
 static inline const struct draft *forest_uncut(const struct forest *forest) {
     return forest->leaves.cells > 0 ? &forest->leaves : &forest->base->roots;
@@ -83,6 +87,8 @@ struct forest *forest_grown(const struct forest *from, struct refinement *refine
 
 /* floor.c: sets the limits, and returns the coarsest forest that resolves the shapes. */
 struct forest *forest_set_floor(const struct forest *from, struct forest_limits limits);
+/* The same for the limits that it has, once its walls have moved. */
+struct forest *forest_find_floor(const struct forest *from);
 /* False, with an error, if a mesh that is yet to adapt is already above the limit. */
 bool forest_has_room(const rodeo_mesh *mesh, struct forest_limits limits, struct error *error);
 

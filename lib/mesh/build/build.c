@@ -1,5 +1,6 @@
 /* From a case's geometry to its mesh, step by step. */
 #include "mesh/adapt/refinement.h"
+#include "mesh/motion/tracks.h"
 #include "mesh/view/private.h"
 
 #include <string.h>
@@ -95,6 +96,7 @@ void mesh_take_cells(struct mesh *mesh, struct draft *draft) {
     mesh_make_rings(public, NULL);
     describe_boundaries(public, draft->spec);
     gather_facts(mesh);
+    mesh_lay_tracks(mesh);
 }
 
 static bool fit_faces(struct mesh *mesh, struct draft *draft, const struct outline *fluid,
@@ -132,7 +134,7 @@ static bool cut(struct mesh *mesh, struct draft *draft, struct outline *fluid,
 
 rodeo_mesh *mesh_cut(struct forest *forest, bool first, struct error *error) {
     struct mesh *mesh = mesh_create();
-    mesh->walls = walls_share(forest->base->walls);
+    mesh->walls = walls_share(forest_walls(forest));
     mesh->forest = forest;
     forest->users++;
     SCOPED_BY(draft_free) struct draft draft = forest_copy_uncut(forest);
@@ -150,12 +152,26 @@ rodeo_mesh *mesh_cut(struct forest *forest, bool first, struct error *error) {
     return NULL;
 }
 
+/* Where they are at time 0. */
+static bool place_bodies(struct forest *forest, struct error *error) {
+    struct forest_base *base = forest->base;
+    const struct mesh_spec *spec = base->roots.spec;
+    if (spec->bodies == 0)
+        return true;
+    SCOPED struct pose *first = allocate(spec->boundaries, sizeof *first);
+    if (!walls_set_up_bodies(base->walls, spec, first, error))
+        return false;
+    forest->moved = walls_moved(base->walls, &base->roots, &(struct sweep){first, first, 1});
+    return true;
+}
+
 rodeo_mesh *mesh_build(const struct mesh_spec *spec, const struct raw_mesh *raw,
                        struct mesh_budget budget, const struct forest_limits *limits,
                        struct error *error) {
     struct forest *roots = forest_start(
         (struct draft){.spec = spec, .raw = raw ? *raw : (struct raw_mesh){0}, .budget = budget});
-    const bool laid = (roots->base->walls = lay_out(&roots->base->roots, error));
+    const bool laid =
+        (roots->base->walls = lay_out(&roots->base->roots, error)) && place_bodies(roots, error);
     struct forest *floor = laid && limits ? forest_set_floor(roots, *limits) : NULL;
     rodeo_mesh *mesh = laid ? mesh_cut(floor ? floor : roots, true, error) : NULL;
     forest_free(floor);

@@ -35,6 +35,15 @@ struct periods {
 
 /* The translation that is nearest to an offset. */
 vec periods_nearest(const struct periods *periods, vec offset);
+/* The same for any multiples of them. */
+static inline vec periods_laps(const struct periods *periods, vec offset) {
+    vec laps = {0, 0};
+    for (vec more = periods_nearest(periods, offset);
+         norm(offset - laps - more) < (1 - 1e-9) * norm(offset - laps);
+         more = periods_nearest(periods, offset - laps))
+        laps += more;
+    return laps;
+}
 
 struct draft {
     const struct mesh_spec *spec;

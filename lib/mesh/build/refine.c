@@ -159,8 +159,6 @@ static int32_t terminal_side(const struct draft *draft, int32_t cell) {
 
 static bool grade(struct draft *draft, const struct sizes *sizes, struct error *error) {
     const double quartering = ldexp(1, 2 * draft->spec->refine);
-    if (!draft_may_have(draft, quartering * sizes_least_cells(sizes), sizes->key, error))
-        return false;
     for (int32_t cell = 0, checked = 0; cell < draft->cells;) {
         bool too_large = false;
         if (!sizes_judge(sizes, cell, &too_large, error))
@@ -186,5 +184,11 @@ bool draft_grade(struct draft *draft, const struct walls *walls, struct error *e
     if (!wanted)
         return true;
     SCOPED_BY(sizes_free) struct sizes sizes = {0};
-    return sizes_create(&sizes, draft, walls, error) && grade(draft, &sizes, error);
+    if (!sizes_create(&sizes, draft, walls, error) ||
+        !draft_may_have(draft, ldexp(sizes_least_cells(&sizes), 2 * spec->refine), sizes.key,
+                        error))
+        return false;
+    if (spec->bodies > 0) /* a forest will follow the shapes */
+        sizes.least = INFINITY;
+    return grade(draft, &sizes, error);
 }

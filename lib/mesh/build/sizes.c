@@ -149,10 +149,12 @@ static double visit_target(void *context, int32_t index) {
     return query->too_large ? -1 : reach_of(query, query->sizes->least);
 }
 
+/* A body that is yet to be put in its place hides nothing. */
 static bool is_in_body(const struct walls *walls, vec point, double depth) {
     struct foot foot;
     for (int32_t i = 0; i < walls->count; i++)
-        if (walls->wall[i].embedded && wall_clearance(&walls->wall[i], point, &foot) < -depth)
+        if (walls->wall[i].embedded && (walls->given || !walls->wall[i].moves) &&
+            wall_clearance(&walls->wall[i], point, &foot) < -depth)
             return true;
     return false;
 }
@@ -161,6 +163,7 @@ static bool is_in_body(const struct walls *walls, vec point, double depth) {
  * divides it by sqrt(2), so the bound is set half a step above the aim. */
 static bool is_near_finer_target(const struct sizes *sizes, int32_t cell, double longest) {
     const struct draft *draft = sizes->draft;
+    longest = ldexp(longest, sizes->refined);
     struct query query = {.sizes = sizes, .size = longest / pow(2, 0.75), .longest = longest};
     if (query.size <= sizes->least)
         return false;

@@ -13,6 +13,7 @@ struct sizes {
     struct outline targets; /* what the cells are graded towards */
     double *size;           /* by target */
     double least;
+    int refined;     /* so often the cells have been halved, after they would have had these */
     const char *key; /* the part of the case that asks most, for messages */
 };
 

@@ -1,22 +1,25 @@
 /* Cuts embedded shapes out of a draft: only cells that are wholly in the fluid stay. Their outer
  * edges are the surrogate boundary of Main and Scovazzi (2018), J. Comput. Phys. 372. */
 #include "mesh/cut/walls.h"
+#include "mesh/motion.h"
 
 /* A group of fewer cells that the cut has left on its own is given up to the gaps. */
 enum { ISLAND_CELLS = 8 };
 
+/* The edges' lines, and if it is grown by a margin, three more that blunt its corners. */
 struct triangle {
-    vec corner[3], inward[3];
+    vec corner[6], inward[6];
+    int lines;
     vec center;
     double radius, tolerance;
     const struct outline *outline;
     bool cut;
 };
 
-/* Whether a line has a point that is more than `depth` inside all three edges. */
+/* Whether a line has a point that is more than `depth` inside all of those. */
 static bool line_enters(const struct triangle *triangle, const vec end[2], double depth) {
     double early = 0, late = 1;
-    for (int edge = 0; edge < 3; edge++) {
+    for (int edge = 0; edge < triangle->lines; edge++) {
         const double a = dot(end[0] - triangle->corner[edge], triangle->inward[edge]) - depth;
         const double b = dot(end[1] - triangle->corner[edge], triangle->inward[edge]) - depth;
         if (a <= 0 && b <= 0)
@@ -33,7 +36,7 @@ static bool arc_enters(const struct triangle *triangle, const struct arc *arc, d
                        int depth) {
     if (!line_enters(triangle, arc->end, triangle->tolerance - bulge))
         return false;
-    if (bulge < 0.01 * triangle->tolerance || depth == 24 ||
+    if (bulge < 0.01 * fabs(triangle->tolerance) || depth == 24 ||
         line_enters(triangle, arc->end, triangle->tolerance + bulge))
         return true;
     for (int half = 0; half < 2; half++) {
@@ -54,9 +57,35 @@ static double visit_span(void *context, int32_t index) {
 static bool is_cut(struct triangle *triangle) {
     for (int i = 0; i < 3; i++)
         triangle->inward[i] = left_of(unit(triangle->corner[(i + 1) % 3] - triangle->corner[i]));
+    for (int i = 3; i < triangle->lines; i++) {
+        triangle->corner[i] = triangle->corner[i - 3];
+        triangle->inward[i] = unit(triangle->inward[i - 3] + triangle->inward[(i - 1) % 3]);
+    }
     box_tree_search(&triangle->outline->tree, triangle->center, triangle->radius, visit_span,
                     triangle);
     return triangle->cut;
+}
+
+/* How far a wall may come towards a point, from the middle of its sweep. */
+static double travel_at(const struct rigid by[2], vec point) {
+    return greater(norm(rigid_displacement(&by[0], point)),
+                   norm(rigid_displacement(&by[1], point)));
+}
+
+/* The slack to either side of the middle and the ends of a sweep covers all of it. */
+static bool is_swept(const struct triangle *triangle, const struct rigid back[2], double slack) {
+    for (int i = 0; i < 3; i++) {
+        struct triangle seen = *triangle;
+        seen.lines = 6;
+        seen.tolerance = -slack;
+        seen.radius += 2 * slack;
+        for (int c = 0; i < 2 && c < 3; c++)
+            seen.corner[c] = rigid_apply(&back[i], seen.corner[c]);
+        seen.center = i < 2 ? rigid_apply(&back[i], seen.center) : seen.center;
+        if (is_cut(&seen))
+            return true;
+    }
+    return false;
 }
 
 /* Returns the number of cells that are still kept. */
@@ -65,23 +94,31 @@ static int32_t cut_out(const struct draft *draft, const struct wall *wall, bool 
     vec asked = {0, 0};
     double clearance = 0;
     int32_t kept = 0;
+    const struct rigid back[2] = {rigid_inverse(wall_motion(wall, wall->sweep[0])),
+                                  rigid_inverse(wall_motion(wall, wall->sweep[1]))};
     for (int32_t cell = 0; cell < draft->cells; cell++) {
         if (!keep[cell])
             continue;
-        struct triangle triangle = {.tolerance = draft->tolerance,
-                                    .outline = &wall->shape->outline};
+        struct triangle triangle = {
+            .lines = 3, .tolerance = draft->tolerance, .outline = &wall->shape->outline};
         for (int i = 0; i < 3; i++) {
             triangle.corner[i] = side_start(draft, 3 * cell + i);
             triangle.center += triangle.corner[i] / 3;
         }
         for (int i = 0; i < 3; i++)
             triangle.radius = greater(triangle.radius, norm(triangle.corner[i] - triangle.center));
-        if (norm(triangle.center - asked) + triangle.radius >= fabs(clearance)) {
+        const double reach = triangle.radius +
+                             (wall->moves ? triangle.radius + travel_at(back, triangle.center) : 0);
+        if (norm(triangle.center - asked) + reach >= fabs(clearance)) {
             struct foot foot;
             asked = triangle.center;
             clearance = wall_clearance(wall, asked, &foot);
         }
-        keep[cell] = clearance > triangle.radius || (clearance > 0 && !is_cut(&triangle));
+        keep[cell] =
+            clearance > reach ||
+            (clearance > 0 &&
+             !(wall->moves ? is_swept(&triangle, back, SWEEP_SLACK * width_of(triangle.corner))
+                           : is_cut(&triangle)));
         kept += keep[cell];
     }
     return kept;

@@ -20,7 +20,9 @@ struct remembered_merit {
     struct merged_quality merit;
 };
 
-static struct merged_quality merit_of(struct walls *walls, const struct merged_outline *outline) {
+static struct merged_quality merit_of(struct walls *walls, const struct mesh_spec *spec,
+                                      const struct merged_outline *outline) {
+    walls = walls->given ? walls->given : walls;
     uint64_t hash = FINGERPRINT_SEED;
     for (int edge = 0; edge < 3; edge++) {
         hash = fingerprint_with(hash, outline->corner[edge]);
@@ -34,7 +36,9 @@ static struct merged_quality merit_of(struct walls *walls, const struct merged_o
         NEW(walls->merits, REMEMBERED);
     struct remembered_merit *known = &walls->merits[hash % REMEMBERED];
     if (known->fingerprint != hash)
-        *known = (struct remembered_merit){hash, merged_quality_of(outline, 0, RODEO_MAX_DEGREE)};
+        *known = (struct remembered_merit){
+            hash, spec->bodies ? merged_quality_of(outline, spec->degree, spec->degree)
+                               : merged_quality_of(outline, 0, RODEO_MAX_DEGREE)};
     return known->merit;
 }
 
@@ -55,7 +59,7 @@ static double cell_excess(const struct draft *draft, const struct mesh *faces, i
                 &outline, edge,
                 (struct parabola){arc->end[0], arc_over_chord(arc, 0.5).point, arc->end[1]});
     }
-    const struct merged_quality merit = merit_of(faces->walls, &outline);
+    const struct merged_quality merit = merit_of(faces->walls, draft->spec, &outline);
     /* The mass ratio is tested only at a cut. On a conformal face, the bound on stiffness already
      * keeps it above a tenth. A stricter bound there would drop cells of ordinary coarse meshes,
      * and treble the error of the supersonic vortex. */

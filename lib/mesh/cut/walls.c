@@ -1,14 +1,14 @@
 /* Makes the boundaries' shapes, with their images across periodic pairs. */
 #include "mesh/cut/walls.h"
 
-#include "mesh/mesh.h"
+#include "mesh/motion.h"
 
 static void add_wall(struct walls *walls, const struct mesh_spec *spec, int32_t boundary,
                      struct shape *shape) {
     const struct boundary_spec *entry = &spec->boundary[boundary];
-    APPEND(
-        walls->wall, walls->count,
-        (struct wall){shape, boundary, entry->embedded, entry->fluid_inside != shape->inside_left});
+    APPEND(walls->wall, walls->count,
+           (struct wall){shape, boundary, entry->embedded,
+                         entry->fluid_inside != shape->inside_left, .moves = entry->moves});
 }
 
 /* Whether the case already has a wall where this one's image would be. */
@@ -47,7 +47,7 @@ static bool add_images(struct walls *walls, const struct draft *draft, struct er
         for (int period = 1; period < draft->periods.count; period++) {
             const struct wall wall = walls->wall[i];
             const vec shift = draft->periods.shift[period];
-            if (!needs_image(draft, &wall, shift) ||
+            if (wall.moves || !needs_image(draft, &wall, shift) ||
                 image_is_given(walls, &wall.shape->outline, shift))
                 continue;
             struct shape_spec moved = *draft->spec->boundary[wall.boundary].shape;
@@ -84,6 +84,52 @@ struct walls *walls_create(const struct draft *draft, struct error *error) {
     return NULL;
 }
 
+bool walls_set_up_bodies(struct walls *given, const struct mesh_spec *spec, struct pose *first,
+                         struct error *error) {
+    for (struct wall *wall = given->wall; wall < given->wall + given->count; wall++) {
+        if (!wall->moves)
+            continue;
+        const struct shape_measures measures = shape_measure(wall->shape);
+        if (!spec->set_up_body(spec->body_context, wall->boundary, &measures, &wall->center,
+                               &first[wall->boundary], error))
+            return false;
+    }
+    return true;
+}
+
+static void add_moved(struct walls *walls, struct wall wall, const struct rigid *by) {
+    wall.shape = shape_moved(wall.shape, by);
+    wall.center += by->shift;
+    APPEND(walls->wall, walls->count, wall);
+}
+
+struct walls *walls_moved(struct walls *given, const struct draft *draft,
+                          const struct sweep *sweep) {
+    struct walls *walls = allocate(1, sizeof *walls);
+    *walls = (struct walls){.users = 1,
+                            .given = walls_share(given),
+                            .levels = sweep->levels,
+                            .boundaries = draft->spec->boundaries};
+    const vec middle = 0.5 * (draft->box.low + draft->box.high);
+    for (int32_t i = 0; i < given->count; i++) {
+        struct wall wall = given->wall[i];
+        if (wall.moves) {
+            wall.sweep[0] = sweep->from[wall.boundary];
+            wall.sweep[1] = sweep->to[wall.boundary];
+        }
+        struct rigid by = rigid_between(wall.center, (struct pose){0}, wall_pose(&wall));
+        if (wall.moves)
+            by.shift += periods_laps(&draft->periods, middle - wall.center - by.shift);
+        add_moved(walls, wall, &by);
+        wall = walls->wall[walls->count - 1];
+        for (int period = 1; wall.moves && period < draft->periods.count; period++)
+            if (needs_image(draft, &wall, draft->periods.shift[period]))
+                add_moved(walls, wall,
+                          &(struct rigid){.turn = {1, 0}, .shift = draft->periods.shift[period]});
+    }
+    return walls;
+}
+
 struct walls *walls_share(struct walls *walls) {
     walls->users++;
     return walls;
@@ -96,6 +142,7 @@ void walls_release(struct walls *walls) {
         shape_free(walls->wall[i].shape);
     free(walls->wall);
     free(walls->merits);
+    walls_release(walls->given);
     free(walls);
 }
 

@@ -10,7 +10,21 @@ struct wall {
     int32_t boundary;
     bool embedded;
     bool backward; /* embedded: the fluid is to the right of the shape's curves */
+    /* A wall that moves. Its shape and its centre are those of the middle of its sweep: the
+     * straight way between two poses, near which the body stays for as long as the mesh lasts. */
+    bool moves;
+    vec center;
+    struct pose sweep[2];
 };
+
+static inline struct pose wall_pose(const struct wall *wall) {
+    return pose_between(wall->sweep[0], wall->sweep[1], 0.5);
+}
+
+/* What takes it from the middle of its sweep to a pose. */
+static inline struct rigid wall_motion(const struct wall *wall, struct pose pose) {
+    return rigid_between(wall->center, wall_pose(wall), pose);
+}
 
 /* A boundary has one wall if it has a shape. A body that lies across a periodic pair has more: its
  * images. A mesh shares them with its parts. */
@@ -19,6 +33,10 @@ struct walls {
     int32_t count;
     struct wall *wall;
     struct remembered_merit *merits; /* of the cells that draft_trim has judged; or NULL */
+    /* If they have moved: the walls as they were given, the sweep's levels, and the number of
+     * poses. */
+    struct walls *given;
+    int32_t levels, boundaries;
 };
 
 /* A condition that the core does not know may be a wall. */
@@ -31,6 +49,13 @@ static inline bool boundary_is_shaped_wall(const struct boundary_spec *boundary)
 struct walls *walls_create(const struct draft *draft, struct error *error);
 struct walls *walls_share(struct walls *walls);
 void walls_release(struct walls *walls);
+/* Asks the spec for the centres of those that move. Fills their first poses, by boundary. */
+bool walls_set_up_bodies(struct walls *given, const struct mesh_spec *spec, struct pose *first,
+                         struct error *error);
+/* The given walls on a sweep, with the images that they need there. */
+struct sweep;
+struct walls *walls_moved(struct walls *given, const struct draft *draft,
+                          const struct sweep *sweep);
 
 /* The outline of a conformal boundary's shape, or NULL if the face has none. */
 const struct outline *walls_outline(const struct walls *walls, const struct draft_face *face);

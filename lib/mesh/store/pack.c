@@ -4,10 +4,12 @@
  * The functions named pass_... write or read, as the codec says. Reading checks every index and
  * every number that later becomes one, and applies no rule of meshing. */
 #include "mesh/adapt/refinement.h"
+#include "mesh/motion/tracks.h"
 #include "mesh/store/columns.h"
 #include "mesh/view/private.h"
 
-#define PACKING_VERSION 1
+/* The second is for a mesh with bodies that move. */
+enum { STILL_VERSION = 1, PACKING_VERSION };
 #define ARC_BYTES 81
 
 struct packing {
@@ -239,7 +241,8 @@ static void pass_faces(struct packing *packing, struct mesh *mesh) {
     codec_count(codec, &mesh->arcs, ARC_BYTES);
     mesh->public.arc_boundary = ARRAY(codec, arc_boundary, mesh->arcs);
     COLUMN(codec, arc_boundary, mesh->arcs, );
-    pass_arcs(packing, ARRAY(codec, mesh->arc, mesh->arcs), mesh->arcs);
+    pass_arcs(packing, mesh->tracks ? mesh->tracks->cut_arc : ARRAY(codec, mesh->arc, mesh->arcs),
+              mesh->arcs);
     if (!codec->reading)
         return;
     int32_t used = 0;
@@ -254,15 +257,48 @@ static void pass_faces(struct packing *packing, struct mesh *mesh) {
     require(packing, used == mesh->arcs);
 }
 
+static void pass_pose(struct codec *codec, struct pose *pose) {
+    VALUE(codec, pose->shift);
+    VALUE(codec, pose->angle);
+}
+
+/* The walls so far are those of the sweep. `now` is by boundary. */
+static void pass_motion(struct packing *packing, struct pose *now) {
+    struct codec *codec = &packing->codec;
+    struct walls *moved = packing->walls;
+    VALUE(codec, moved->levels);
+    require(packing, moved->levels > 0);
+    for (struct wall *wall = moved->wall; wall < moved->wall + moved->count; wall++) {
+        VALUE(codec, wall->moves);
+        VALUE(codec, wall->center);
+        pass_pose(codec, &wall->sweep[0]);
+        pass_pose(codec, &wall->sweep[1]);
+        if (!codec->damaged)
+            pass_pose(codec, &now[wall->boundary]);
+    }
+    packing->walls = moved->given;
+    pass_walls(packing);
+    for (int i = 0; i < 2 && packing->spec && !codec->damaged; i++) {
+        struct walls *walls = i ? moved->given : moved;
+        for (struct wall *wall = walls->wall; wall < walls->wall + walls->count; wall++) {
+            const bool moves = packing->spec->boundary[wall->boundary].moves;
+            require(packing, i || wall->moves == moves);
+            wall->moves = moves;
+        }
+    }
+}
+
 struct packed_mesh mesh_pack(const rodeo_mesh *whole) {
     struct mesh *mesh = (struct mesh *)whole;
     struct packing packing = {.boundaries = whole->boundaries, .walls = mesh->walls};
-    VALUE(&packing.codec, (int32_t){PACKING_VERSION});
+    VALUE(&packing.codec, (int32_t){mesh->walls->given ? PACKING_VERSION : STILL_VERSION});
     VALUE(&packing.codec, packing.boundaries);
     pass_walls(&packing);
     pass_forest(&packing, mesh->forest);
     pass_kept_cells(&packing, mesh->forest, NULL);
     pass_faces(&packing, mesh);
+    if (mesh->walls->given)
+        pass_motion(&packing, mesh->tracks->present);
     return (struct packed_mesh){packing.codec.bytes, packing.codec.at};
 }
 
@@ -281,8 +317,16 @@ static void read_mesh(struct packing *packing, struct mesh *mesh) {
     if (!packing->codec.damaged)
         mesh_chain_faces(mesh, &cut);
     pass_faces(packing, mesh);
+    const bool moves = mesh->walls->given && !packing->codec.damaged &&
+                       require(packing, packing->boundaries <= MESH_MAX_BOUNDARIES);
+    SCOPED struct pose *now = allocate(moves ? packing->boundaries : 0, sizeof *now);
+    if (moves)
+        pass_motion(packing, now);
+    mesh->walls->boundaries = packing->boundaries;
     if (require(packing, packing->codec.at == packing->codec.length))
         mesh_take_cells(mesh, &cut);
+    if (mesh->tracks)
+        mesh_place(&mesh->public, now);
     free(packing->renumbered);
 }
 
@@ -292,16 +336,25 @@ rodeo_mesh *mesh_unpack(struct packed_mesh packed, const struct mesh_spec *spec,
     struct mesh *mesh = mesh_create();
     mesh->forest = forest_start((struct draft){.spec = spec ? spec : &no_spec});
     NEW(mesh->walls, 1)->users = 1;
-    mesh->forest->base->walls = walls_share(mesh->walls);
     struct packing packing = {
         .codec = {true, false, packed.bytes, 0, packed.length}, .spec = spec, .walls = mesh->walls};
     int32_t version = 0;
     VALUE(&packing.codec, version);
-    if (require(&packing, version == PACKING_VERSION))
+    if (version == PACKING_VERSION) {
+        NEW(mesh->walls->given, 1)->users = 1;
+        mesh->forest->moved = walls_share(mesh->walls);
+    }
+    struct walls *given = mesh->walls->given ? mesh->walls->given : mesh->walls;
+    mesh->forest->base->walls = walls_share(given);
+    if (require(&packing, version == PACKING_VERSION || version == STILL_VERSION) &&
+        require(&packing, !spec || (spec->bodies > 0) == (version == PACKING_VERSION)))
         read_mesh(&packing, mesh);
-    if (!packing.codec.damaged)
+    SCOPED struct pose *first = allocate(spec ? spec->boundaries : 0, sizeof *first);
+    if (!packing.codec.damaged && (!spec || walls_set_up_bodies(given, spec, first, error)))
         return &mesh->public;
     mesh_free(&mesh->public);
+    if (!packing.codec.damaged)
+        return NULL;
     if (version > PACKING_VERSION)
         error_set(error, RODEO_BAD_INPUT,
                   "the stored mesh has format version %d, and this rodeo reads %d; use a newer one",

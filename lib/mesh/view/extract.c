@@ -1,4 +1,5 @@
 /* One rank's part of a mesh. */
+#include "mesh/motion/tracks.h"
 #include "mesh/view/private.h"
 
 #include <string.h>
@@ -60,6 +61,8 @@ static void copy_faces(struct mesh *part, const rodeo_mesh *whole, const struct 
     rodeo_face *faces = allocate(part->public.faces, sizeof *faces);
     int32_t *arc_boundary = allocate(arcs, sizeof *arc_boundary);
     NEW(part->arc, arcs);
+    if (mesh_of(whole)->tracks)
+        NEW(part->track_of, arcs);
     for (int32_t i = 0; i < whole->faces; i++) {
         if (numbers->face[i] < 0)
             continue;
@@ -68,6 +71,9 @@ static void copy_faces(struct mesh *part, const rodeo_mesh *whole, const struct 
                face.arcs * sizeof *part->arc);
         memcpy(arc_boundary + part->arcs, whole->arc_boundary + face.first_arc,
                face.arcs * sizeof *arc_boundary);
+        if (part->track_of)
+            memcpy(part->track_of + part->arcs, mesh_of(whole)->track_of + face.first_arc,
+                   face.arcs * sizeof *part->track_of);
         face.cell = numbers->cell[face.cell];
         face.previous = numbers->face[face.previous];
         face.next = numbers->face[face.next];
@@ -127,5 +133,6 @@ rodeo_mesh *mesh_extract(const rodeo_mesh *whole, const int32_t *owner, int32_t 
     copy_nodes(&mesh->public, whole, &numbers);
     copy_faces(mesh, whole, &numbers);
     copy_cells(&mesh->public, whole, &numbers);
+    mesh_share_tracks(mesh, mesh_of(whole));
     return &mesh->public;
 }

@@ -91,10 +91,10 @@ static double visit_gap(void *context, int32_t index) {
 
 int32_t mesh_locate(const rodeo_mesh *mesh, double x, double y) {
     struct mesh *self = (struct mesh *)mesh;
-    if (!self->cell_tree.box) {
+    if (!self->cell_tree.box)
         box_tree_build(&self->cell_tree, mesh->cells, 8, cell_box, mesh);
+    if (!self->gap_tree.box)
         box_tree_build(&self->gap_tree, mesh->faces, 1, gap_box, mesh);
-    }
     if (!isfinite(x) || !isfinite(y))
         return -1;
     struct finding finding = {mesh, {x, y}, -1, -1, -1, 0};

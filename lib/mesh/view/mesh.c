@@ -1,5 +1,6 @@
 /* A finished mesh: its life, its callbacks and the measures of its cells. */
 #include "mesh/forest.h"
+#include "mesh/motion/tracks.h"
 #include "mesh/view/private.h"
 
 static rodeo_wall_point wall_point(struct arc_point at) {
@@ -46,12 +47,17 @@ static void project(const rodeo_mesh *public, int32_t index, double x, double y,
         const bool backward = wall->embedded ? wall->backward : mesh->arc[face->first_arc].backward;
         const double sense = backward ? -1 : 1;
         const int periods = wall->embedded ? mesh->periods.count : 1;
+        const struct rigid by =
+            wall_motion(wall, wall->moves ? mesh_poses(public)[wall->boundary] : (struct pose){0});
+        const struct rigid back = rigid_inverse(by);
         for (int period = 0; wall->boundary == face->boundary && period < periods; period++) {
             const vec shift = mesh->periods.shift[period];
-            const struct foot foot = wall_foot(wall, point + shift, sense * arc_chord(&edge));
+            const struct foot foot =
+                wall_foot(wall, rigid_apply(&back, point + shift), sense * arc_chord(&edge));
             if (is_better(mesh, &foot, &best)) {
                 best.distance = foot.distance;
-                best.at = (struct arc_point){foot.at.point - shift, sense * foot.at.tangent,
+                best.at = (struct arc_point){rigid_apply(&by, foot.at.point) - shift,
+                                             sense * turned(foot.at.tangent, by.turn),
                                              sense * foot.at.curvature};
             }
         }
@@ -81,6 +87,7 @@ void mesh_free(rodeo_mesh *mesh) {
                                   mesh->boundary, mesh->arc_boundary, mesh_of(mesh)->arc};
     for (size_t i = 0; i < LENGTH(arrays); i++)
         free((void *)arrays[i]);
+    mesh_release_tracks((struct mesh *)mesh);
     walls_release(mesh_of(mesh)->walls);
     forest_free(mesh_of(mesh)->forest);
     box_tree_free(&((struct mesh *)mesh)->cell_tree);

@@ -16,6 +16,11 @@ struct mesh {
     struct walls *walls;
     struct forest *forest;               /* that it was cut from; NULL in a part */
     struct box_tree cell_tree, gap_tree; /* empty until mesh_locate needs them */
+    /* If bodies move: */
+    struct tracks *tracks;       /* of the whole mesh, or NULL */
+    int32_t *track_of;           /* by arc; -1 if it stays */
+    struct placement *placement; /* the present one, which the arcs follow */
+    struct curve *present;       /* by track: what its arc lies on now */
 };
 
 static inline const struct mesh *mesh_of(const rodeo_mesh *mesh) {

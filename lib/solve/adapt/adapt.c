@@ -2,6 +2,7 @@
 
 #include "base/context.h"
 #include "base/memory.h"
+#include "dg/bodies.h"
 #include "dg/domain.h"
 #include "dg/scheme.h"
 #include "dg/step.h"
@@ -128,8 +129,11 @@ static bool resolve_once(struct solver *solver, struct donors *donors, bool *cha
     if (!solver->plan->adapt.indicator) {
         if (!donors)
             indicate_initial(solver, error_of);
-        step_advance(solver->scheme, solver->limiting, 0, scheme_time_step(solver->scheme),
-                     &comes_again);
+        double step = scheme_time_step(solver->scheme);
+        if (motion_limit_step(solver, &step, &comes_again) &&
+            step_advance(solver->scheme, solver->limiting, 0, step, &comes_again) &&
+            solver->physics.bodies)
+            bodies_go_back(solver->physics.bodies);
     }
     if (!adapt(solver, error_of, 2, false, error))
         return false;

@@ -65,6 +65,10 @@ bool solver_remesh(struct solver *solver, const int8_t *change, struct error *er
 bool solver_focus(struct solver *solver, const struct focus *focus, int32_t count,
                   struct error *error);
 
+/* The same for bodies on another sweep. False if the cells cannot follow them there. */
+bool solver_cut_anew(struct solver *solver, const struct sweep *sweep, bool carry,
+                     struct error *error);
+
 /* indicator.c: refinement marks, the depth that each owned cell should have in the next mesh. */
 
 /* Both raise each cell's error, a pure number, to what they find: the jumps of the solution to its

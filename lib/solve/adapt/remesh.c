@@ -146,6 +146,17 @@ bool solver_focus(struct solver *solver, const struct focus *focus, int32_t coun
     return adopt(solver, forest, whole, rationed, true, error) || bear_refusal(solver, error);
 }
 
+bool solver_cut_anew(struct solver *solver, const struct sweep *sweep, bool carry,
+                     struct error *error) {
+    rodeo_mesh *whole = NULL;
+    struct forest *forest = forest_move(solver->domain->forest, sweep, &whole, error);
+    if (!forest || whole->cells >= ranks_count())
+        return forest && move(solver, forest, whole, carry, error);
+    mesh_free(whole);
+    forest_free(forest);
+    return bad_input(error, "fewer cells are left than there are ranks");
+}
+
 bool solver_take_mesh(struct solver *solver, rodeo_mesh *whole, struct error *error) {
     return move(solver, forest_of_mesh(whole), whole, false, error);
 }

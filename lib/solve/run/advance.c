@@ -62,7 +62,7 @@ static enum outcome review(struct solver *solver, enum outcome settled, struct e
 }
 
 enum outcome solver_advance(struct solver *solver, double stop, struct error *reason) {
-    if (!adapt_before_step(solver, reason))
+    if (!adapt_before_step(solver, reason) || !motion_before_step(solver, stop, reason))
         return OUTCOME_FAILED;
     const double began = seconds_now();
     *reason->message = '\0';

@@ -61,6 +61,10 @@ bool march_step(struct solver *solver, double stop, struct error *error) {
     bool lands = clock->time + step * (1 + 1e-9) >= stop;
     if (lands)
         step = stop - clock->time;
+    const double whole = step;
+    if (!motion_limit_step(solver, &step, error))
+        return false;
+    lands &= step == whole;
     if (!(clock->time + step > clock->time)) {
         error_set(error, RODEO_FAILED, "the time step fell to %g", step);
         return blow_up(solver, error);
@@ -73,14 +77,15 @@ bool march_step(struct solver *solver, double stop, struct error *error) {
         const bool taken = step_advance(solver->scheme, solver->limiting, start, step, error);
         const double stable = scheme_time_step(solver->scheme);
         const bool outgrown = solver->domain->levels > 1 && step > OUTGROWN * stable;
-        if (taken && (!outgrown || retries == 0))
+        const bool strayed = taken && motion_has_strayed(solver);
+        if (taken && (!(outgrown || strayed) || retries == 0))
             break;
         if (retries == 0)
             return guard_hot_walls(solver) ? march_step(solver, stop, error)
                                            : blow_up(solver, error);
         if (taken)
             scheme_take_back(solver->scheme);
-        step = taken ? fmax(stable, step / 4) : step / 2;
+        step = taken && outgrown ? fmax(stable, step / 4) : step / 2;
     }
     clock->steps++;
     clock->step = step;

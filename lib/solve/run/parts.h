@@ -2,6 +2,7 @@
 #ifndef SOLVE_RUN_PARTS_H
 #define SOLVE_RUN_PARTS_H
 
+#include "solve/archive.h"
 #include "solve/solver.h"
 
 /* Gives a solver with a new domain a scheme with no solution, a limiting and an integration; and
@@ -17,6 +18,17 @@ bool solver_set_initial(struct solver *solver, struct donors *donors, struct err
 
 /* Enters the troubled cells and the least values of the present solution in the statistics. */
 void solver_note_extremes(struct solver *solver);
+
+/* motion.c. All of these do nothing unless bodies move. */
+/* Cuts the mesh for the bodies' first sweep, and sets the initial solution on it. */
+bool motion_start(struct solver *solver, struct donors *donors, struct error *error);
+/* Cuts it anew if the next step, which ends at `stop` at the latest, would leave the sweep. */
+bool motion_before_step(struct solver *solver, double stop, struct error *error);
+/* Shortens a step that would still do so. False if none is short enough. */
+bool motion_limit_step(const struct solver *solver, double *step, struct error *error);
+/* Whether a step has left it after all, as one of many substeps with a free body may. */
+bool motion_has_strayed(const struct solver *solver);
+void motion_persist(struct solver *solver, struct archive *archive);
 
 /* model.c */
 /* Once it has a scheme. */

@@ -5,6 +5,7 @@
 #include "dg/domain.h"
 #include "dg/limiting.h"
 #include "dg/transfer.h"
+#include "mesh/motion.h"
 #include "parallel/ranks.h"
 #include "solve/adapt/adapt.h"
 #include "solve/run/integrator.h"
@@ -16,6 +17,8 @@
 bool solver_set_degree(struct solver *solver, int degree, struct error *error) {
     const struct problem *problem = solver->problem;
     halo_finish(solver->domain->halo);
+    if (solver->physics.bodies)
+        mesh_place(solver->mesh, NULL);
     struct scheme *scheme = scheme_create(problem, solver->domain, &solver->physics, degree, error);
     struct limiting *limiting = NULL;
     if (scheme && problem->limiter.name)
@@ -24,6 +27,7 @@ bool solver_set_degree(struct solver *solver, int degree, struct error *error) {
         scheme_free(scheme);
         return false;
     }
+    scheme_follow_bodies(scheme);
     if (solver->scheme && degree > scheme_degree(solver->scheme)) {
         scheme_inherit(scheme, solver->scheme);
         if (limiting)
@@ -123,8 +127,12 @@ static bool must_start_high(struct solver *solver) {
 
 static bool set_up(struct solver *solver, struct plan *plan, struct error *error) {
     const struct problem *problem = solver->problem;
-    const struct forest_limits limits = {2 * plan->adapt.levels, plan->adapt.max_cells, false};
-    solver->domain = domain_create(problem, plan->adapt.on ? &limits : NULL, error);
+    const struct forest_limits limits =
+        plan->adapt.on
+            ? (struct forest_limits){2 * plan->adapt.levels, plan->adapt.max_cells, false}
+            : (struct forest_limits){0, MESH_MAX_CELLS, false};
+    solver->domain =
+        domain_create(problem, plan->adapt.on || solver->physics.bodies ? &limits : NULL, error);
     /* The final degree comes first, so that what it refuses is refused before any work. */
     if (!solver->domain || !physics_place(&solver->physics, problem, solver->domain->mesh, error) ||
         !solver_equip(solver, problem->degree, false, error))
@@ -166,7 +174,7 @@ void solver_free(struct solver *solver) {
 
 bool solver_start(struct solver *solver, struct donors *donors, struct error *error) {
     return (!donors || solver_set_initial(solver, donors, error)) &&
-           adapt_start(solver, donors, error);
+           motion_start(solver, donors, error) && adapt_start(solver, donors, error);
 }
 
 void solver_solution_changed(struct solver *solver) {
@@ -228,6 +236,7 @@ bool solver_persist(struct solver *solver, struct archive *archive, struct error
     archive_number(archive, "probation.imbalance", &solver->probation.imbalance);
     archive_number(archive, "probation.tolerance", &solver->probation.tolerance);
     adapt_persist(solver->adaptation, archive);
+    motion_persist(solver, archive);
     return integration_persist(solver, archive, error) &&
            (!archive->impossible ||
             bad_input(error, "it is damaged: its \"%s\" is missing or impossible",

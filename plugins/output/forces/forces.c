@@ -1,6 +1,8 @@
 /* The force and moment on walls. */
 #include "forces.h"
 
+#include "../body.h"
+
 #include <float.h>
 #include <rodeo/figures.h>
 #include <rodeo/goal.h>
@@ -75,10 +77,22 @@ static void figures_of(const struct forces *forces, const double force[2], doubl
     figure[CM] = (0 - moment) / (unit * reference->length); /* clockwise, and never -0 */
 }
 
+/* The centre of the moments rides on the body, if just one of the walls moves. */
+static rodeo_load_query following(const rodeo_output *output, rodeo_load_query query) {
+    rodeo_body_report body, other;
+    size_t bodies = 0;
+    for (size_t i = 0; i < query.boundaries; i++)
+        bodies += find_body(output, query.boundary[i], bodies ? &other : &body);
+    if (bodies == 1)
+        ride_on(&body, query.center, query.center);
+    return query;
+}
+
 static void measure(const struct forces *forces, const rodeo_load_query *query,
                     double figures[FIGURES]) {
     rodeo_wall_load load = {.size = sizeof load};
-    forces->output->load(forces->output, query, &load);
+    const rodeo_load_query now = following(forces->output, *query);
+    forces->output->load(forces->output, &now, &load);
     const double force[2] = {load.pressure_force[0] + load.friction_force[0],
                              load.pressure_force[1] + load.friction_force[1]};
     figures_of(forces, force, load.pressure_moment + load.friction_moment, figures);

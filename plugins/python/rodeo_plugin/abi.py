@@ -86,7 +86,8 @@ class Boundary(Structure):
 class BoundaryBatch(Structure):
     _fields_ = [*_each(c_size_t, "size count"), *_each(c_int32, "faces times points boundary"),
                 *_each(c_void_p, "face start step x y t nx ny wall_x wall_y wall_nx wall_ny"),
-                *_each(Rows, "inside data"), ("patch", c_void_p)]
+                *_each(Rows, "inside data"), *_each(c_void_p, "patch frame_u frame_v"),
+                ("at_wall", Rows)]
 
 
 class FluxBatch(Structure):

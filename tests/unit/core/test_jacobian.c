@@ -21,7 +21,7 @@ struct trial {
     double *state, *direction, *other, *product, *work;
 };
 
-static double dot(const struct trial *trial, const double *a, const double *b) {
+static double inner_product(const struct trial *trial, const double *a, const double *b) {
     double sum = 0;
     for (size_t i = 0; i < trial->length; i++)
         sum += a[i] * b[i];
@@ -46,18 +46,19 @@ static void check_differences(const struct trial *trial) {
     }
     for (size_t i = 0; i < trial->length; i++)
         trial->work[i] = (rate[1][i] - rate[0][i]) / (2 * step) - trial->product[i];
-    assert_small(
-        "the distance from differences",
-        sqrt(dot(trial, trial->work, trial->work) / dot(trial, trial->product, trial->product)),
-        1e-5);
+    assert_small("the distance from differences",
+                 sqrt(inner_product(trial, trial->work, trial->work) /
+                      inner_product(trial, trial->product, trial->product)),
+                 1e-5);
 }
 
 static void check_transpose(const struct trial *trial) {
     jacobian_multiply(trial->system->jacobian, true, 1, trial->other, trial->work);
-    assert_small(
-        "the transpose's error",
-        dot(trial, trial->work, trial->direction) / dot(trial, trial->other, trial->product) - 1,
-        1e-10);
+    assert_small("the transpose's error",
+                 inner_product(trial, trial->work, trial->direction) /
+                         inner_product(trial, trial->other, trial->product) -
+                     1,
+                 1e-10);
 }
 
 static void check_factors(const struct trial *trial, int iterations) {
@@ -77,7 +78,9 @@ static void check_factors(const struct trial *trial, int iterations) {
         for (size_t i = 0; i < trial->length; i++)
             rate[i] += trial->other[i];
         assert_small("what a solve leaves",
-                     sqrt(dot(trial, rate, rate) / dot(trial, trial->other, trial->other)), 1e-7);
+                     sqrt(inner_product(trial, rate, rate) /
+                          inner_product(trial, trial->other, trial->other)),
+                     1e-7);
     }
 }
 

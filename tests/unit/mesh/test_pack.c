@@ -183,9 +183,9 @@ static void test_damage_is_refused_or_harmless(void **state) {
         bytes[at] ^= 1 << at % 8;
     }
     assert_in_range(refused, packed.length / 5, packed.length);
-    bytes[0] = 2;
+    bytes[0] = 3;
     assert_null(mesh_unpack(packed, NULL, &error));
-    assert_non_null(strstr(error.message, "version 2"));
+    assert_non_null(strstr(error.message, "version 3"));
     free(bytes);
     mesh_free(mesh);
 }

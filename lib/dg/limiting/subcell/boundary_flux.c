@@ -1,4 +1,5 @@
 /* The flux on the boundary of a troubled cell. */
+#include "dg/bodies.h"
 #include "dg/limiting/subcell/task.h"
 #include "geometry/plane.h"
 
@@ -14,6 +15,13 @@ static void batch_flux(const struct subcell_limiter *limiter, struct job *job, i
     double x[BATCH_POINTS], y[BATCH_POINTS], t[BATCH_POINTS], data[VARS][BATCH_POINTS];
     double wall[4][BATCH_POINTS]; /* the true boundary's x, y, nx and ny */
     points.count = count;
+    double u[BATCH_POINTS], w[BATCH_POINTS]; /* the walls' velocities */
+    const struct moved_segment *moved =
+        job->moved && !on_face ? job->moved + first - 3 * limiter->divisions : NULL;
+    for (int i = 0; moved && i < count; i++) {
+        u[i] = moved[i].velocity[0];
+        w[i] = moved[i].velocity[1];
+    }
     for (int i = 0; i < count; i++) {
         for (int v = 0; v < VARS; v++)
             points.left[v][i] = job->view.trace[first + i][v];
@@ -30,6 +38,8 @@ static void batch_flux(const struct subcell_limiter *limiter, struct job *job, i
         wall[2][i] = at.nx;
         wall[3][i] = at.ny;
     }
+    if (moved)
+        boost_all(count, -1, u, w, (double *[])BY_VARIABLE(points.left));
     condition_data(limiter->physics->conditions, segment->boundary, count, wall[0], wall[1], t,
                    (double *[])BY_VARIABLE(data));
     const double start = scheme_substep(limiter->scheme, level_of(limiter, job->view.cell)).start;
@@ -54,7 +64,9 @@ static void batch_flux(const struct subcell_limiter *limiter, struct job *job, i
                                         .wall_ny = wall[3],
                                         .inside = BY_VARIABLE(points.left),
                                         .data = BY_VARIABLE(data),
-                                        .patch = &(int32_t){-1}};
+                                        .patch = &(int32_t){-1},
+                                        .frame_u = moved ? u : NULL,
+                                        .frame_v = moved ? w : NULL};
     /* A treatment's flux need not keep states physical, which the last rung must. */
     const struct instance *treatment = scheme_treatment(limiter->scheme, batch.boundary);
     const rodeo_boundary_ops *ops = on_face && treatment ? treatment->plugin->ops : NULL;
@@ -65,6 +77,8 @@ static void batch_flux(const struct subcell_limiter *limiter, struct job *job, i
         const rodeo_flux_batch sides = points_batch(&points);
         limiter->ops->flux(limiter->shared->plugin->self, job->view.rung, &sides);
     }
+    if (moved)
+        boost_all(count, 1, u, w, (double *[])BY_VARIABLE(points.flux));
     for (int i = 0; i < count; i++) {
         double flux[VARS] = {points.flux[RHO][i], points.flux[RHO_U][i], points.flux[RHO_V][i],
                              points.flux[RHO_E][i]};
@@ -107,7 +121,11 @@ void boundary_fluxes(const struct subcell_limiter *limiter, struct job *job) {
         while (end < gap->view.outer && end - i < BATCH_POINTS &&
                at[end].boundary == at[i].boundary)
             end++;
+        rodeo_segment now[BATCH_POINTS];
+        for (int k = i; job->moved && k < end; k++)
+            now[k - i] = job->moved[k].now;
         if (at[i].boundary >= 0)
-            batch_flux(limiter, job, gap->face[i], 3 * n + i, at + i, end - i);
+            batch_flux(limiter, job, gap->anchor[i].patch->face, 3 * n + i,
+                       job->moved ? now : at + i, end - i);
     }
 }

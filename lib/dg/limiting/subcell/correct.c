@@ -62,7 +62,7 @@ void correct_neighbours(const struct subcell_limiter *limiter, const int32_t *du
     }
     for (int i = 0; i < count; i++) {
         struct troubled_cell *troubled = &limiter->rounds.troubled[due[i]];
-        if (limiter->shared->problem->axisymmetric && troubled->active && !troubled->fails) {
+        if (needs_balance(limiter, troubled->cell) && troubled->active && !troubled->fails) {
             double modes[RODEO_MAX_MODES][VARS];
             scheme_get_candidate(limiter->scheme, troubled->cell, modes);
             troubled->fails = !ring_balance(limiter, troubled, modes);

@@ -27,9 +27,10 @@ static rodeo_segment segment_between(const double from[2], const double to[2], i
                            .length = length};
 }
 
-static void add_segment(struct gap *gap, rodeo_segment segment, int32_t face, int32_t boundary) {
+static void add_segment(struct gap *gap, rodeo_segment segment, struct anchor anchor,
+                        int32_t boundary) {
     segment.boundary = boundary;
-    GROW(gap->face, gap->view.segments)[gap->view.segments] = face;
+    GROW(gap->anchor, gap->view.segments)[gap->view.segments] = anchor;
     APPEND(gap->segment, gap->view.segments, segment);
 }
 
@@ -37,6 +38,16 @@ static void position(const rodeo_mesh *mesh, const rodeo_patch *patch, double s,
                      double at[2]) {
     double d_s[2], d_r[2];
     patch_point(mesh, patch, s, r, at, d_s, d_r);
+}
+
+rodeo_segment gap_segment_now(const struct subcell_limiter *limiter, const struct gap *gap, int i) {
+    const struct anchor *anchor = &gap->anchor[i];
+    double from[2], to[2];
+    position(limiter->mesh, anchor->patch, anchor->from[0], anchor->from[1], from);
+    position(limiter->mesh, anchor->patch, anchor->to[0], anchor->to[1], to);
+    rodeo_segment now = segment_between(from, to, gap->segment[i].subcell, -1);
+    now.boundary = gap->segment[i].boundary;
+    return now;
 }
 
 static void integrate_strip(const struct tracing *tracing, const rodeo_patch *patch, double from,
@@ -73,7 +84,8 @@ static void add_strip(struct tracing *tracing, const rodeo_patch *patch, int par
     tracing->subcell = subcell;
     const rodeo_segment wall = segment_between(start, end, subcell, -1);
     if (wall.length > 0)
-        add_segment(tracing->gap, wall, patch->face, patch->boundary);
+        add_segment(tracing->gap, wall, (struct anchor){patch, {from, 1}, {to, 1}, true},
+                    patch->boundary);
     integrate_strip(tracing, patch, from, to, tracing->gap->moments[subcell]);
 }
 
@@ -111,7 +123,8 @@ static void add_end(struct tracing *tracing, const rodeo_patch *patch, int end) 
     }
     const bool inner = interface >= 0 || tracing->cell >= limiter->mesh->owned;
     if (interface >= 0 || side.length > 0)
-        add_segment(gap, side, patch->face, inner ? -1 : patch->boundary);
+        add_segment(gap, side, (struct anchor){patch, {end, end}, {end, !end}, false},
+                    inner ? -1 : patch->boundary);
 }
 
 /* Totals hold only if the strips add up to exactly what the scheme counts. */
@@ -154,10 +167,10 @@ static struct gap *trace_gap(const struct subcell_limiter *limiter, int32_t cell
     gap->view.outer = gap->view.segments;
     for (int i = 0; i < tracing.inner_count; i++)
         if (tracing.inner[i].length > 0)
-            add_segment(gap, tracing.inner[i], -1, -1);
+            add_segment(gap, tracing.inner[i], (struct anchor){0}, -1);
     match_moments(limiter, scheme_merged_moments(limiter->scheme, cell), gap);
     gap->view.size = sizeof gap->view;
-    KEEP_GROWING(&limiter->shared->arena, gap->face);
+    KEEP_GROWING(&limiter->shared->arena, gap->anchor);
     gap->view.segment = ADOPT(&limiter->shared->arena, free, gap->segment);
     gap->view.moments = gap->moments;
     return gap;

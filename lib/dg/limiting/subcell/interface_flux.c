@@ -2,6 +2,7 @@
  * which are the sides of subcells. The scheme's record of it, at the Gauss points, is its L2
  * projection; so a polynomial on the other side takes the same total, and the scheme conserves. */
 #include "base/machine.h"
+#include "dg/bodies.h"
 #include "dg/limiting/subcell/task.h"
 
 #include <rodeo/simd.h>
@@ -13,6 +14,7 @@ typedef double row __attribute__((vector_size(sizeof(double[VARS])), aligned(8))
 /* The normal and the length that an interface's parts share. */
 struct part {
     double nx, ny, length;
+    double speed; /* along that normal, of a side that moves */
 };
 
 /* On an interface between levels: what each half step's flux had on each part beyond its record. */
@@ -28,23 +30,17 @@ struct flux_tables {
     double part_share[MAX_POINTS][RODEO_MAX_DIVISIONS]; /* the other way: the projection */
     struct part *part;                                  /* by interface */
     struct remainder *remainder;                        /* of the interfaces between levels */
+    struct list moving;                                 /* the interfaces that may */
     int32_t *remainder_of;                              /* by interface */
 };
-
-static double lagrange(const struct element *element, int g, double s) {
-    double value = 1;
-    for (int h = 0; h < element->points; h++)
-        if (h != g)
-            value *= (s - element->point[h]) / (element->point[g] - element->point[h]);
-    return value;
-}
 
 static void average_lagrange(const struct element *element, int n, struct flux_tables *tables) {
     for (int k = 0; k < n; k++)
         for (int g = 0; g < element->points; g++) {
             for (int q = 0; q < element->points; q++)
                 tables->part_mean[k][g] +=
-                    element->weight[q] * lagrange(element, g, (k + element->point[q]) / n);
+                    element->weight[q] *
+                    lagrange(element->points, element->point, g, (k + element->point[q]) / n, NULL);
             tables->part_share[g][k] = tables->part_mean[k][g] / (n * element->weight[g]);
         }
 }
@@ -57,6 +53,7 @@ void flux_tables_create(struct subcell_limiter *limiter) {
     average_lagrange(limiter->element, limiter->divisions, tables);
     KEEP(arena, tables->part, all->count);
     KEEP(arena, tables->remainder_of, limiter->shared->domain->levels > 1 ? all->count : 0);
+    KEEP_GROWING(arena, tables->moving.item);
     int32_t between_levels = 0;
     for (int32_t i = 0; i < all->count; i++) {
         const struct interface *interface = &all->interface[i];
@@ -67,11 +64,25 @@ void flux_tables_create(struct subcell_limiter *limiter) {
         const double dx = ends[1][0] - ends[0][0], dy = ends[1][1] - ends[0][1];
         const int parts = interface->edge[0] == PATCH_SIDE ? 1 : limiter->divisions;
         tables->part[i] =
-            (struct part){all->normal[0][i], all->normal[1][i], sqrt(dx * dx + dy * dy) / parts};
+            (struct part){all->normal[0][i], all->normal[1][i], sqrt(dx * dx + dy * dy) / parts, 0};
+        if (interface->edge[0] == PATCH_SIDE &&
+            scheme_cell_moves(limiter->scheme, interface->cell[0]))
+            list_add(&tables->moving, i);
         if (interface->record[0] != interface->record[1])
             tables->remainder_of[i] = between_levels++;
     }
     KEEP(arena, tables->remainder, between_levels);
+}
+
+void flux_tables_follow(const struct subcell_limiter *limiter) {
+    const struct list *moving = &limiter->fluxes->moving;
+    for (const int32_t *i = moving->item; i < moving->item + moving->count; i++) {
+        double ends[2][2];
+        scheme_interface_ends(limiter->scheme, *i, 0, ends);
+        const vec along = vec_of(ends[1]) - vec_of(ends[0]);
+        limiter->fluxes->part[*i] = (struct part){XY(-left_of(unit(along))), norm(along),
+                                                  scheme_side_speed(limiter->scheme, *i)};
+    }
 }
 
 /* An interface has either one part or one for each division. */
@@ -173,6 +184,8 @@ RODEO_INLINE void gather(const struct subcell_limiter *limiter, const struct flu
         points->nx[i] = part.nx;
         points->ny[i] = part.ny;
     }
+    for (int side = 0; parts == 1 && part.speed != 0 && side < 2; side++)
+        boost(-part.speed * (vec){part.nx, part.ny}, rows[side][i - 1]);
     points->count = i;
 }
 
@@ -215,6 +228,9 @@ RODEO_INLINE void batch_fluxes(const struct subcell_limiter *limiter,
         ops->flux(limiter->shared->plugin->self, rung, &batch);
     columns_to_rows(points.count, points.flux, rows[0]);
     for (int r = 0, i = 0; r < count; i += request[r++].parts) {
+        const struct part *part = &limiter->fluxes->part[request[r].interface];
+        if (part->speed != 0)
+            boost(part->speed * (vec){part->nx, part->ny}, rows[0][i]);
         for (int k = 0; limiter->transport.mu > 0 && k < request[r].parts; k++)
             viscous_flux_between(limiter, &request[r], k, points.nx[i], points.ny[i],
                                  rows[0][i + k]);

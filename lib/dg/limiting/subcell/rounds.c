@@ -164,6 +164,8 @@ void subcell_apply(struct subcell_limiter *limiter, int level) {
     rounds->time = steady ? 0 : rounds->substep.start + 0.5 * rounds->substep.step;
     rounds->passes[level][rounds->substep.half] = ++rounds->pass;
     rounds->round = 1;
+    if (limiter->physics->bodies && level == 0)
+        flux_tables_follow(limiter);
     /* In the order of the blocks, so that the cells of a task lie near each other. */
     const struct examination *found = &limiter->shared->examination;
     const struct blocks *blocks = &limiter->shared->blocks;

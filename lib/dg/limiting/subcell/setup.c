@@ -68,9 +68,8 @@ bool subcell_create(struct limiting *shared, const struct physics *physics, stru
 }
 
 void subcell_inherit(const struct subcell_limiter *limiter) {
-    for (int32_t cell = 0; limiter->shared->problem->axisymmetric && cell < limiter->mesh->owned;
-         cell++) {
-        if (!limiter->store->of_cell[cell])
+    for (int32_t cell = 0; cell < limiter->mesh->owned; cell++) {
+        if (!limiter->store->of_cell[cell] || !needs_balance(limiter, cell))
             continue;
         double modes[RODEO_MAX_MODES][VARS];
         scheme_get(limiter->scheme, cell, modes);
@@ -87,7 +86,7 @@ void subcell_start(const struct subcell_limiter *limiter) {
         scheme_get(limiter->scheme, cell, modes);
         if (!limiter->ops->start(limiter->shared->plugin->self, cell, subcells, modes))
             continue;
-        if (limiter->shared->problem->axisymmetric)
+        if (needs_balance(limiter, cell))
             ring_follow_subcells(limiter, cell, subcells, modes);
         scheme_set(limiter->scheme, cell, modes);
 #pragma omp critical(subcell_start)

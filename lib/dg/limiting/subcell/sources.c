@@ -1,6 +1,7 @@
 /* The sources on the subcells of a troubled cell. In an axisymmetric flow the cell stands for a
  * ring about the axis, whose totals are weighted with the radius; those are restored after its
- * step. */
+ * step. So are those of a cell that moves. */
+#include "dg/bodies.h"
 #include "dg/element.h"
 #include "dg/limiting/subcell/task.h"
 
@@ -78,39 +79,72 @@ void subcell_sources(const struct subcell_limiter *limiter, struct job *job,
         add_state_sources(limiter, job, x, y, state, result);
 }
 
+/* With its strips, over the triangle's. */
+static double subcell_area(const struct subcell_limiter *limiter, int32_t cell, int subcell) {
+    return 1.0 / limiter->subcells + limiter->gap[cell]->moments[subcell][0];
+}
+
 void ring_net_rate(const struct subcell_limiter *limiter, const struct job *job, double net[VARS]) {
     const rodeo_mesh *mesh = limiter->mesh;
     const double area = mesh_cell_area(mesh, job->view.cell);
-    memcpy(net, job->ring_rate, sizeof job->ring_rate);
+    const bool ring = limiter->shared->problem->axisymmetric;
+    for (int v = 0; v < VARS; v++) {
+        net[v] = ring ? job->ring_rate[v] : 0;
+        for (int s = 0; !ring && job->source && s < limiter->subcells; s++)
+            net[v] += subcell_area(limiter, job->view.cell, s) * job->source[s][v];
+    }
     for (int i = 0, n = limiter->divisions; i < job->segments; i++) {
-        const rodeo_segment at = outline_segment(limiter, job->view.cell, i);
+        const rodeo_segment at = job->moved && i >= 3 * n
+                                     ? job->moved[i - 3 * n].now
+                                     : outline_segment(limiter, job->view.cell, i);
         const bool on_boundary =
             i < 3 * n ? edge_face(mesh, job->view.cell, i / n) >= 0 : at.boundary >= 0;
         for (int v = 0; on_boundary && v < VARS; v++)
-            net[v] -= at.y * job->outflow[i][v] / area;
+            net[v] -= (ring ? at.y : 1) * job->outflow[i][v] / area;
     }
 }
 
-/* Scales of density and momentum, and a Galilean boost along the axis. They keep a physical state
- * physical, and being linear they serve modes and subcells alike. */
+/* Scales of density and momentum, and a Galilean boost, in a ring along the axis. They keep a
+ * physical state physical, and being linear they serve modes and subcells alike. */
 struct rescaling {
-    double mass, momentum, boost;
+    double mass, momentum;
+    vec boost;
 };
 
 static void rescale(struct rescaling by, int count, double (*state)[VARS]) {
     for (int i = 0; i < count; i++) {
-        const double rho = by.mass * state[i][RHO], mx = by.momentum * state[i][RHO_U];
-        state[i][RHO] = rho;
-        state[i][RHO_U] = mx + by.boost * rho;
+        state[i][RHO] *= by.mass;
+        state[i][RHO_U] *= by.momentum;
         state[i][RHO_V] *= by.momentum;
-        state[i][RHO_E] = by.momentum * by.momentum / by.mass * state[i][RHO_E] +
-                          by.boost * (mx + by.boost * rho / 2);
+        state[i][RHO_E] *= by.momentum * by.momentum / by.mass;
+        boost(by.boost, state[i]);
     }
 }
 
-/* In the frame in which the totals have no axial momentum. */
-static double energy_at_rest(const double totals[VARS]) {
-    return totals[RHO_E] - totals[RHO_U] * totals[RHO_U] / (2 * totals[RHO]);
+static vec conserved_momentum(bool ring, const double totals[VARS]) {
+    return (vec){totals[RHO_U], ring ? 0 : totals[RHO_V]};
+}
+
+/* In the frame in which the totals have none of that. */
+static double energy_at_rest(bool ring, const double totals[VARS]) {
+    const vec momentum = conserved_momentum(ring, totals);
+    return totals[RHO_E] - dot(momentum, momentum) / (2 * totals[RHO]);
+}
+
+/* The subcells of a cell that moves stand for its mean. The modes shift to that, and go flat if
+ * their triangle would then have no gas. */
+static void follow_mean(const struct subcell_limiter *limiter, int32_t cell, const double due[VARS],
+                        double (*modes)[VARS]) {
+    double totals[VARS];
+    const double measure = scheme_ring_totals(limiter->scheme, cell, modes, totals);
+    const double swelling = scheme_cell_swelling(limiter->scheme, cell);
+    for (int v = 0; v < VARS; v++)
+        modes[0][v] += (swelling * due[v] - totals[v]) / measure;
+    if (rodeo_is_physical(limiter->shared->problem->gamma, modes[0]))
+        return;
+    memset(modes, 0, limiter->element->modes * sizeof *modes);
+    for (int v = 0; v < VARS; v++)
+        modes[0][v] = swelling * due[v] / measure;
 }
 
 void ring_follow_subcells(const struct subcell_limiter *limiter, int32_t cell,
@@ -121,11 +155,17 @@ void ring_follow_subcells(const struct subcell_limiter *limiter, int32_t cell,
     for (int s = 0; s < limiter->subcells; s++) {
         const bool strips = gap && gap->moments[s][0] != 0;
         const double volume =
-            y[s] / limiter->subcells + (strips ? strips_radius(limiter, cell, gap->moments[s]) : 0);
+            !limiter->shared->problem->axisymmetric
+                ? subcell_area(limiter, cell, s)
+                : y[s] / limiter->subcells +
+                      (strips ? strips_radius(limiter, cell, gap->moments[s]) : 0);
         for (int v = 0; v < VARS; v++)
             totals[v] += volume * state[s][v];
     }
-    scheme_tilt_to_ring_totals(limiter->scheme, cell, totals, modes);
+    if (scheme_cell_moves(limiter->scheme, cell))
+        follow_mean(limiter, cell, totals, modes);
+    else
+        scheme_tilt_to_ring_totals(limiter->scheme, cell, totals, modes);
 }
 
 bool ring_balance(const struct subcell_limiter *limiter, const struct troubled_cell *troubled,
@@ -134,12 +174,14 @@ bool ring_balance(const struct subcell_limiter *limiter, const struct troubled_c
     scheme_ring_target(limiter->scheme, troubled->cell, troubled->ring_rate, target);
     ring_follow_subcells(limiter, troubled->cell, troubled->result->state, modes);
     scheme_ring_totals(limiter->scheme, troubled->cell, modes, totals);
-    if (!(target[RHO] > 0 && totals[RHO] > 0 && energy_at_rest(target) > 0 &&
-          energy_at_rest(totals) > 0))
+    const bool ring = limiter->shared->problem->axisymmetric;
+    if (!(target[RHO] > 0 && totals[RHO] > 0 && energy_at_rest(ring, target) > 0 &&
+          energy_at_rest(ring, totals) > 0))
         return false;
     struct rescaling by = {.mass = target[RHO] / totals[RHO]};
-    by.momentum = sqrt(by.mass * energy_at_rest(target) / energy_at_rest(totals));
-    by.boost = (target[RHO_U] - by.momentum * totals[RHO_U]) / target[RHO];
+    by.momentum = sqrt(by.mass * energy_at_rest(ring, target) / energy_at_rest(ring, totals));
+    by.boost = (conserved_momentum(ring, target) - by.momentum * conserved_momentum(ring, totals)) /
+               target[RHO];
     rescale(by, limiter->subcells, troubled->result->state);
     rescale(by, limiter->element->modes, modes);
     return true;

@@ -29,7 +29,12 @@ struct neighbour {
 struct gap {
     rodeo_gap view;
     rodeo_segment *segment;
-    int32_t *face; /* by segment of the outline */
+    /* By segment of the outline: its ends, as (s, r) on a patch. */
+    struct anchor {
+        const rodeo_patch *patch;
+        double from[2], to[2];
+        bool on_curve;
+    } * anchor;
     double (*moments)[RODEO_MAX_MODES];
     struct neighbour end[2];
     int ends;
@@ -90,6 +95,10 @@ void gaps_create(struct subcell_limiter *limiter);
 void neighbours_create(struct subcell_limiter *limiter);
 void rounds_create(struct subcell_limiter *limiter);
 void flux_tables_create(struct subcell_limiter *limiter);
+/* Once the sides that move are where this step takes them. */
+void flux_tables_follow(const struct subcell_limiter *limiter);
+/* A segment of a gap's outline, as the patches are now. */
+rodeo_segment gap_segment_now(const struct subcell_limiter *limiter, const struct gap *gap, int i);
 
 /* task.c: a thread's room for a task. `due` has indices of troubled cells, here and below. */
 struct task *task_create(struct arena *arena);
@@ -97,8 +106,8 @@ void task_run(const struct subcell_limiter *limiter, struct task *task, const in
               int count);
 /* correct.c: the end of a round. Sets `newly_troubled`. */
 void correct_neighbours(const struct subcell_limiter *limiter, const int32_t *due, int count);
-/* sources.c: gives a finished cell of an axisymmetric flow the totals that its ring must have;
- * false if those are not physical. */
+/* sources.c: gives a finished cell the totals that it must have, if it `needs_balance`; false if
+ * those are not physical. */
 bool ring_balance(const struct subcell_limiter *limiter, const struct troubled_cell *troubled,
                   double (*modes)[VARS]);
 /* Gives its modes the ring's totals of its subcells. Those of a plain fit may not be physical. */
@@ -122,6 +131,12 @@ static inline int level_of(const struct subcell_limiter *limiter, int32_t cell) 
 /* Whether its candidate is ours to change: it is owned, and its step ends now. */
 static inline bool is_active(const struct subcell_limiter *limiter, int32_t cell) {
     return cell < limiter->mesh->owned && level_of(limiter, cell) == limiter->rounds.level;
+}
+
+/* The plugin knows neither of the radius, nor that a gap moves. */
+static inline bool needs_balance(const struct subcell_limiter *limiter, int32_t cell) {
+    return limiter->shared->problem->axisymmetric ||
+           (limiter->physics->bodies && scheme_cell_moves(limiter->scheme, cell));
 }
 
 static inline bool begins_many(const struct subcell_limiter *limiter) {

@@ -95,9 +95,10 @@ static void plan_interface(const struct subcell_limiter *limiter, struct task *t
         beyond->view.edges |= 1U << neighbour->segment[!side] / limiter->divisions;
     const bool corrects = !other && is_active(limiter, neighbour->cell);
     own->flux_changed |= corrects << p;
-    /* Between two troubled cells, only a coarser one or a ring's balance reads the record. */
-    const bool read =
-        !other || neighbour->level != job->level || limiter->shared->problem->axisymmetric;
+    /* Between two troubled cells, only a coarser one or a balance reads the record. */
+    const bool read = !other || neighbour->level != job->level ||
+                      needs_balance(limiter, job->view.cell) ||
+                      needs_balance(limiter, neighbour->cell);
     task->request[task->requests++] =
         (struct flux_request){neighbour->interface,
                               neighbour->parts,
@@ -192,14 +193,27 @@ static void finish(const struct subcell_limiter *limiter, struct task *task, con
         if (!job->whole)
             continue;
         _Alignas(64) double modes[RODEO_MAX_MODES][VARS];
+        const bool moves =
+            limiter->physics->bodies && scheme_cell_moves(limiter->scheme, job->view.cell);
+        struct moved_segment moved[moves ? job->segments : 1];
+        job->moved = moves ? moved : NULL;
+        if (moves)
+            moving_begin(limiter, job);
         add_surroundings(limiter, job);
+        if (moves)
+            moving_hide(limiter, job, 1);
         if (i + 1 < task->due && job[1].whole) {
             prefetch(limiter->rounds.troubled[due[i + 1]].result, store_cell_bytes(limiter->store));
             prefetch_candidate(limiter->shared, job[1].view.cell, job->view.cell);
         }
         troubled->fails = !complete(limiter, job, troubled->result->state, modes);
-        if (limiter->shared->problem->axisymmetric)
+        if (moves) {
+            moving_hide(limiter, job, -1);
+            moving_finish(limiter, job);
+        }
+        if (needs_balance(limiter, job->view.cell))
             ring_net_rate(limiter, job, troubled->ring_rate);
+        job->moved = NULL;
         set_result(limiter, troubled, modes);
     }
 }

@@ -21,6 +21,11 @@ struct job {
     struct outer_subcell *outer;  /* by segment */
     double (*viscous_rate)[VARS]; /* by subcell */
     double depth;                 /* the least distance of a subcell's centre from its sides */
+    /* If the job is whole and its cell moves: by segment of the gap's outline. Otherwise NULL. */
+    struct moved_segment {
+        rodeo_segment now;
+        vec velocity;
+    } * moved;
 };
 
 /* An interface whose flux a task finds. Its parts run in the direction of side 0's outline, so side
@@ -52,6 +57,14 @@ void ring_net_rate(const struct subcell_limiter *limiter, const struct job *job,
 /* The centres of a cell's subcells and, unless `state` is NULL, their states before the step. */
 void sample_subcells(const struct subcell_limiter *limiter, int32_t cell, double *x, double *y,
                      double *const state[VARS]);
+
+/* moving.c: fills `moved`, whose memory the caller gives. */
+void moving_begin(const struct subcell_limiter *limiter, struct job *job);
+/* Makes the outflows through the gap's outline those that the plugin's gap would need for the same
+ * effect; with a `sense` of -1, it takes that back. */
+void moving_hide(const struct subcell_limiter *limiter, struct job *job, double sense);
+/* Books the outflows through the walls. */
+void moving_finish(const struct subcell_limiter *limiter, const struct job *job);
 
 /* viscous.c: fills `outer` and `depth`, and `viscous_rate` if the job is whole. */
 void viscous_begin(const struct subcell_limiter *limiter, struct job *job);

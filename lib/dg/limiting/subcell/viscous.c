@@ -225,9 +225,12 @@ void viscous_flux_at_wall(const struct subcell_limiter *limiter, const struct jo
         slope[0] -= across * wall.nx;
         slope[1] -= across * wall.ny;
     }
-    scheme_friction_at(
-        limiter->scheme, batch->boundary, &wall, batch->t[i], job->view.trace[segment], gas,
-        scheme_wall_penalty(limiter->scheme, job->view.cell, center, &wall), friction);
+    const vec velocity = batch->frame_u ? (vec){batch->frame_u[i], batch->frame_v[i]} : (vec){0, 0};
+    const double seen[VARS] = {batch->inside[RHO][i], batch->inside[RHO_U][i],
+                               batch->inside[RHO_V][i], batch->inside[RHO_E][i]};
+    scheme_friction_at(limiter->scheme, batch->boundary, &wall, velocity, batch->t[i], seen, gas,
+                       scheme_wall_penalty(limiter->scheme, job->view.cell, center, &wall),
+                       friction);
     /* A face at a slant to the true wall is longer than the wall that it stands for. */
     const double share = fmax(batch->nx[i] * wall.nx + batch->ny[i] * wall.ny, 0);
     flux[RHO_U] -= share * friction[FORCE_X];

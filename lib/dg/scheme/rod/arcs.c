@@ -53,13 +53,11 @@ static double foot(const double a[2], const double b[2], const double point[2]) 
     return ((point[0] - a[0]) * dx + (point[1] - a[1]) * dy) / (dx * dx + dy * dy);
 }
 
-/* One degree above the solution's keeps the normal at the scheme's order.
- *
- * Each point where two arcs meet is tied to its foot on the face, which keeps the quadrature points
+/* Each point where two arcs meet is tied to its foot on the face, which keeps the quadrature points
  * near the cell. An arc that lies beyond an end of the face, or runs backwards, becomes a fan. */
 void trace_arcs(const struct scheme *scheme, int32_t face, struct patch_list *list) {
     const rodeo_mesh *mesh = scheme->mesh;
-    const int degree = scheme->element.degree < 1 ? 2 : scheme->element.degree + 1;
+    const int degree = curve_degree_for(scheme->element.degree);
     const int32_t first = mesh->face[face].first_arc, last = first + mesh->face[face].arcs - 1;
     const double *a = mesh->node[face_node(mesh, face, 0)];
     const double *b = mesh->node[face_node(mesh, face, 1)];

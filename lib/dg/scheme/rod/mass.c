@@ -42,7 +42,9 @@ bool mass_create(struct scheme *scheme, struct error *error) {
                              "the gaps up to the chords, or a conformal mesh",
                              scheme_treatment(scheme, face->boundary)->key,
                              mesh->boundary[face->boundary].name);
-        if (!keeps || face->cell >= mesh->owned || is_keeper[face->cell])
+        /* The books of one that moves are kept in moving/ledger.c. */
+        if (!keeps || face->cell >= mesh->owned || is_keeper[face->cell] ||
+            scheme_cell_moves(scheme, face->cell))
             continue;
         is_keeper[face->cell] = true;
         struct keeper keeper = {.cell = face->cell};

@@ -35,6 +35,8 @@ struct chord {
     double from, to;  /* along it */
     bool is_straight; /* the arc is */
 };
+/* One degree above the solution's keeps the normal at the scheme's order. */
+static inline int curve_degree_for(int degree) { return degree < 1 ? 2 : degree + 1; }
 /* Appends a patch up to each arc of a face. */
 void trace_arcs(const struct scheme *scheme, int32_t face, struct patch_list *list);
 void site_of_face(const struct scheme *scheme, int32_t face, rodeo_site *site);
