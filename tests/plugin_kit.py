@@ -11,7 +11,8 @@ from pathlib import Path
 from conftest import SOURCE
 from finite import number
 
-KINDS = ["flux", "boundary", "limiter", "output", "reader", "condition", "source", "shape"]
+KINDS = ["flux", "boundary", "limiter", "output", "reader", "condition", "source", "shape",
+         "motion"]
 CASE_KEY = {"flux": "flux", "boundary": "treatment", "limiter": "limiter", "output": "output"}
 TEMPLATES = SOURCE / "tools" / "scaffold" / "templates"
 STRICT = ["-Wall", "-Wextra", "-Werror"]
@@ -98,6 +99,10 @@ def develop_plugin(program, kind, folder, env=None):
         assert 0 < summary["troubled"]["most"] < summary["cells"] / 2
     elif kind == "output":
         assert len((project / "case.out" / "my-output.csv").read_text().splitlines()) > 3
+    elif kind == "motion":
+        body = summary["bodies"]["cylinder"]
+        assert body["x"] > 0.05 and abs(body["y"] / body["x"] - math.tan(math.pi / 6)) < 1e-12
+        assert abs(0.15 * (body["u"] ** 2 + body["v"] ** 2) - body["work"]) < 1e-12
     elif kind == "condition":
         totals = summary["totals"]
         assert totals["final"]["rho"] > 1.03 * totals["initial"]["rho"]

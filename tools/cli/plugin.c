@@ -24,7 +24,7 @@ static bool read_kind(const char *word, rodeo_kind *kind, struct error *error) {
     const char *near = text_nearest(word, names, LENGTH(names));
     error_set(error, RODEO_BAD_INPUT,
               "unknown kind \"%.200s\"; the kinds are flux, boundary, condition, source, limiter, "
-              "output, reader and shape",
+              "output, reader, shape and motion",
               word);
     if (near)
         error_append(error, "; did you mean \"%s\"?", near);
@@ -141,8 +141,9 @@ const struct command plugin_command = {
     .most = 3,
     .summary = "Start a new plugin project, or test a plugin against its kind's contract",
     .options = options,
-    .details = "`new` writes a working plugin, a Makefile and a case into ./NAME. KIND is flux,\n"
-               "boundary, condition, source, limiter, output, reader or shape. `check` runs each\n"
-               "test in a child process, and exits with 1 if one fails, crashes or hangs.",
+    .details =
+        "`new` writes a working plugin, a Makefile and a case into ./NAME. KIND is flux,\n"
+        "boundary, condition, source, limiter, output, reader, shape or motion. `check`\n"
+        "runs each test in a child process, and exits with 1 if one fails, crashes or hangs.",
     .run = plugin,
 };

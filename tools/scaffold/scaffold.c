@@ -52,10 +52,11 @@ static char *for_make(char *path) {
 }
 
 bool scaffold_write(rodeo_kind kind, const char *name, bool is_script, struct error *error) {
-    static const char *const sources[] = {flux_c,   boundary_c,  limiter_c, output_c,
-                                          reader_c, condition_c, source_c,  shape_c};
-    static const char *const cases[] = {flux_json,   boundary_json,  limiter_json, output_json,
-                                        reader_json, condition_json, source_json,  shape_json};
+    static const char *const sources[] = {flux_c,      boundary_c, limiter_c, output_c, reader_c,
+                                          condition_c, source_c,   shape_c,   motion_c};
+    static const char *const cases[] = {flux_json,   boundary_json, limiter_json,
+                                        output_json, reader_json,   condition_json,
+                                        source_json, shape_json,    motion_json};
     if (mkdir(name, 0777) != 0)
         return errno == EEXIST
                    ? bad_input(error, "./%s exists already; choose another name or folder", name)

@@ -22,6 +22,6 @@ struct check {
 #define passed(finding, ...) (error_set(finding, RODEO_OK, __VA_ARGS__), true)
 
 extern const struct check flux_checks[], boundary_checks[], limiter_checks[], output_checks[],
-    reader_checks[], pointwise_checks[], shape_checks[], viscosity_checks[];
+    reader_checks[], pointwise_checks[], shape_checks[], motion_checks[], viscosity_checks[];
 
 #endif

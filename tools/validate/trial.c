@@ -13,8 +13,9 @@
 #include <unistd.h>
 #include <zlib.h>
 
-static const char *const key_of_kind[] = {"flux",        "treatment", "limiter",   "output.0",
-                                          "mesh.reader", NULL,        "sources.0", NULL};
+static const char *const key_of_kind[] = {"flux",      "treatment",   "limiter",
+                                          "output.0",  "mesh.reader", NULL,
+                                          "sources.0", NULL,          "boundaries.rim.motion"};
 
 static json_t *required_options(const rodeo_option *declared);
 
@@ -71,6 +72,8 @@ static void add_subject(json_t *root, const struct subject *subject) {
         if (RODEO_HAS(ops, rodeo_condition_ops, viscous) && ops->viscous && !subject->inviscid)
             json_object_set_new(root, "viscosity", json_pack("{sf}", "mu", 1e-3));
         json_object_set_new(first, "condition", use);
+    } else if (subject->plugin->kind == RODEO_MOTION) {
+        json_object_set_new(first, "motion", use);
     } else if (subject->plugin->kind == RODEO_READER) {
         /* Any file that exists will do, since the checks put their sample in its place. */
         json_object_set_new(root, "mesh", json_pack("{ss so}", "file", "case.json", "reader", use));
@@ -142,6 +145,8 @@ static const struct plugin_spec *use_of(const struct case_spec *spec, rodeo_kind
         return &spec->source_plugin[0];
     case RODEO_SHAPE:
         return &spec->condition[0].shape;
+    case RODEO_MOTION:
+        return &spec->condition[0].motion;
     case RODEO_READER:
         return &spec->reader;
     default:

@@ -122,8 +122,8 @@ static void run_all(struct session *session, const struct check *checks) {
 static bool run_checks(struct session *session, struct error *error) {
     static const struct check loading = {"loading", check_loading};
     static const struct check *const of_kind[] = {
-        flux_checks,   boundary_checks,  limiter_checks,   output_checks,
-        reader_checks, pointwise_checks, pointwise_checks, shape_checks};
+        flux_checks,      boundary_checks,  limiter_checks, output_checks, reader_checks,
+        pointwise_checks, pointwise_checks, shape_checks,   motion_checks};
     bool loaded = run_in_child(session, &loading);
     /* Only its plugin can tell what a script is. */
     if (strstr(session->report->finding.message, "has no class Treatment")) {
