@@ -82,6 +82,13 @@ SECTIONS = {
         "rayleigh-taylor": Picture("Two gases overturn", "density", {}),
         "closed-pulse": Picture("Sound in a vessel", "pressure", {"time.end": 0.6}, mesh=True),
     },
+    "Bodies that move": {
+        "pitching-airfoil": Picture("An airfoil pitches at Mach 0.755", "mach",
+                                    {"time.end": 15, "mesh.near_shapes.size": 0.015}, AIRFOIL),
+        "spring-cylinder": Picture("A cylinder on a spring", "vorticity", {"time.end": 30}, WAKE),
+        "lifted-cylinder": Picture("A shock lifts a cylinder", "density",
+                                   {"degree": 1, "time.end": 0.12}, [0, 0.5, -0.067, 0.267]),
+    },
     "Exact solutions": {
         "periodic-vortex": Picture("A moving vortex", "v", window=[-4, 8, -2, 6], mesh=True),
         "graded-vortex": Picture("The same with local steps", "v", {"mesh.refine": 0},

@@ -107,7 +107,7 @@ def test_the_readme(rodeo):
 
 def test_the_tutorial_has_commands_only_where_they_are_tested():
     whole = (SOURCE / "docs/tutorial.md").read_text()
-    assert PARTS.findall(whole) == PARTS.findall(section(1) + section(2) + section(3))
+    assert PARTS.findall(whole) == PARTS.findall("".join(map(section, range(1, 5))))
 
 
 def test_the_tutorials_airfoil(rodeo):
@@ -145,6 +145,16 @@ def test_the_tutorials_vortex_street(rodeo):
         rises = rows["time"][1:][(rows["cl"][:-1] < 0) & (rows["cl"][1:] >= 0)]
         assert np.diff(rises[-5:]).mean() == pytest.approx(quoted(text, r"period of ([\d.]+\d)"),
                                                            rel=0.01)
+
+
+def test_the_tutorials_spring(rodeo):
+    text = section(4)
+    assert follow(rodeo, text) >= 2
+    rows = np.genfromtxt(rodeo.folder / "spring.out/motion.csv", delimiter=",", names=True)
+    assert rows["y"][1] > 0
+    if IN_FULL:
+        assert np.ptp(rows["y"][-60:]) / 2 == pytest.approx(quoted(text, r"amplitude of ([\d.]+)"),
+                                                            abs=0.01)
 
 
 def test_the_gallery_shows_every_shipped_case():
