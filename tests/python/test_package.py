@@ -109,6 +109,20 @@ def test_modes_can_be_replaced_and_match_the_mesh():
     assert np.array_equal(flow.modes, other.modes)
 
 
+def test_it_follows_a_body_that_moves():
+    flow = simulation({"boundaries.rim": {
+        "condition": "slip-wall", "embedded": True, "shape": {"circle": 0.4},
+        "motion": {"plugin": "prescribed", "x": "0.5*t"}},
+        "boundaries.*": {"condition": "dirichlet", "state": "exact"}, "time.end": 1,
+        "exact.rho": 1, "mesh.box.cells": [12, 12]})
+    for time in 0.02, 0.04, 0.5:
+        assert flow.run(time)["bodies"]["rim"]["x"] == pytest.approx(time / 2)
+        x, y = flow.mesh.boundaries["rim"].reshape(-1, 2).T
+        assert np.hypot(x - time / 2, y) == pytest.approx(0.4, abs=1e-6)
+        inside, outside = flow.sample(time / 2 - np.array([0.395, 0.405]), 0)["u"]
+        assert np.isnan(inside) and outside == pytest.approx(0.5)
+
+
 def test_it_follows_a_mesh_that_adapts():
     flow = simulation({"adapt": {"levels": 1, "every_steps": 1, "indicator": "t > 0.1"},
                        "mesh.box.cells": [16, 16], "time.end": 0.3})

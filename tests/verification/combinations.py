@@ -60,15 +60,16 @@ def sizes(summary):
 def check_invariants(trial, summary):
     totals, limit = summary["totals"], NEWTON_NOISE if trial.newton else ROUND_OFF
     for name in trial.conserved:
-        drift = abs(totals["final"][name] - totals["initial"][name]) / sizes(summary)[name]
+        given = sum(body["work"] for body in summary.get("bodies", {}).values()) * (name == "rho_E")
+        drift = abs(totals["final"][name] + given - totals["initial"][name]) / sizes(summary)[name]
         require(drift <= limit, f"the total of {name} drifts by {drift:.1e}")
     for name, error in summary.get("errors", {}).items():
         require(error <= 1e-9 * summary["area"] ** 0.5, f"{name} leaves its state by {error:.1e}")
 
 
 def check_same_bits(summary, other, cause):
-    for key in "status", "steps", "cells", "totals", "minimum", "troubled", "history":
-        require(other[key] == summary[key], f"{cause} changes the {key}")
+    for key in "status", "steps", "cells", "totals", "minimum", "troubled", "history", "bodies":
+        require(other.get(key) == summary.get(key), f"{cause} changes the {key}")
 
 
 def check_alike(trial, summary, other, cause, scale=None):
@@ -88,8 +89,8 @@ def check_alike(trial, summary, other, cause, scale=None):
             f"{cause} changes the least density by {change - 1:.1e}")
 
 
-def check(program, seed, folder, has_mpi=False):
-    trial = Trial(seed)
+def check(program, seed, folder, has_mpi=False, **chances):
+    trial = Trial(seed, **chances)
     summary = run(program, trial.case, folder / "whole")
     check_invariants(trial, summary)
     if summary["steps"] > 1:
@@ -98,7 +99,7 @@ def check(program, seed, folder, has_mpi=False):
         check_same_bits(summary, run(program, trial.case, part, "--restart",
                                      part / "checkpoint.rodeo"), "a restart")
     check_same_bits(summary, run(program, trial.case, folder / "threaded", threads=2), "a thread")
-    scaled = run(program, Trial(seed, OTHER_UNITS).case, folder / "scaled")
+    scaled = run(program, Trial(seed, OTHER_UNITS, **chances).case, folder / "scaled")
     check_alike(trial, summary, scaled, "a change of units",
                 OTHER_UNITS.of_totals(trial.case["axisymmetric"]))
     if trial.ranks and has_mpi:

@@ -30,10 +30,11 @@ OTHER_UNITS = Units(4.0 ** -5, 4.0 ** 4, 4.0 ** 3)
 class Trial(random.Random):
     """Its `case`; the totals that are `conserved`; and a number of `ranks` to try, or None."""
 
-    def __new__(cls, *_):
+    def __new__(cls, *_, **__):
         return super().__new__(cls)
 
-    def __init__(self, seed, units=Units()):
+    def __init__(self, seed, units=Units(), motion=0.4):
+        """`motion` is the chance that a shape moves, where one can."""
         super().__init__(seed)
         self.units, self.conserved, self.newton = units, [], False
         self.flow = self.choices(
@@ -62,6 +63,8 @@ class Trial(random.Random):
         self.ranks = self.choice([2, 3]) if self.maybe(0.05) else None
         if "shape" in self.case["boundaries"] and self.maybe(0.35):
             self.add_treatment()
+        if "shape" in self.case["boundaries"] and "end" in self.case["time"] and self.maybe(motion):
+            self.add_motion(self.case["boundaries"]["shape"])
 
     def __str__(self):
         case = self.case
@@ -69,7 +72,38 @@ class Trial(random.Random):
                     case["time"].get("stepping", "newton" if self.newton else "steady"),
                     *(key for key in ("axisymmetric", "viscosity", "adapt", "sources", "treatment")
                       if case.get(key)), *(["shape"] if "shape" in case["boundaries"] else [])]
-        return ", ".join(features)
+        motion = case["boundaries"].get("shape", {}).get("motion")
+        return ", ".join(features + ([motion["plugin"]] if motion else []))
+
+    def add_motion(self, wall):
+        """It stays clear of other walls. A flow that should stay as it is gets a free body, or a
+        lid that slides along."""
+        self.case["time"]["max_steps"] *= 2
+        self.case["output"].append("motion")
+        _, speed, length = self.units
+        is_half = wall["shape"].get("translate", [0, 0])[1] == 0
+        if self.flow == self.uniform_flow:
+            (x0, y0), (x1, y1) = wall["shape"]["polygon"]["points"][:2]
+            way = f"{0.3 * length}*sin({self.uniform(1, 3) * speed / length}*t)"
+            wall["motion"] = {"plugin": "prescribed", "x": way,
+                              **({} if self.axis else {"y": f"{(y1 - y0) / (x1 - x0)}*{way}"})}
+        elif self.flow == self.rest or ("fluid" not in wall and self.maybe(0.4)):
+            if "fluid" in wall:
+                wall["motion"] = {"plugin": "free", "axes": ["x"],
+                                  "mass": self.units.of_totals(self.axis)["rho"]}
+                return
+            least = 0.1 if self.flow == self.rest else 3
+            wall["motion"] = {"plugin": "free", "density": self.spread(least, 30) * self.units.rho,
+                              **({"axes": ["x"]} if is_half else {})}
+        else:
+            rate = self.uniform(1, 3) * (1 if self.case["limiter"] == "none" else 3)
+            swing = f"(1 - cos({rate * speed / length}*t))"
+            reach = 0.02 if "fluid" in wall else 0.08
+            wall["motion"] = {"plugin": "prescribed",
+                              "x": f"{self.uniform(-reach, reach) * length}*{swing}"}
+            if not self.axis and "fluid" not in wall:
+                wall["motion"].update(y=f"{self.uniform(-0.02, 0.02) * length}*{swing}",
+                                      angle=f"{self.uniform(-10, 10)}*{swing}")
 
     def add_treatment(self):
         """The constraint of entropy switches, so it would magnify round-off."""

@@ -54,11 +54,11 @@ def paper_errors():
     }
 
 
-def run_case(program, case, threads=1, seconds=3600):
+def run_case(program, case, threads=1, seconds=3600, keep=None):
     """The summary of a run, finished or blown up, with its messages and its CSV files' rows. A run
-    that takes too long is asked to stop."""
+    that takes too long is asked to stop. `keep` is a folder for its results."""
     with tempfile.TemporaryDirectory() as folder:
-        path, out = Path(folder, "case.json"), Path(folder, "out")
+        path, out = Path(folder, "case.json"), Path(keep or Path(folder, "out"))
         path.write_text(json.dumps(case), encoding="utf-8")
         done = subprocess.run(
             ["timeout", "--preserve-status", str(seconds), program, "run", path, "--out", out,

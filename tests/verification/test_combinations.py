@@ -12,16 +12,21 @@ pytestmark = pytest.mark.slow
 # Rest at degree 0 on the axis, limiters on rings after a transfer, guarded blasts, and
 # conduction in cold subcells at a wall.
 FOUND_FAULTS = [201, 284, 415, 1172, 1850, 2688, 11348, 30176, 30912, 31822]
+# The trial step of the first adaptation, and subcells at degree 0.
+FOUND_IN_MOTION = [4, 57, 84]
 
 
-@pytest.mark.parametrize("seed", [*range(16), *FOUND_FAULTS])
-def test_a_random_case_keeps_its_invariants(rodeo, seed):
-    combinations.check(rodeo.program, seed, rodeo.folder, combinations.can_launch(rodeo.program))
+@pytest.mark.parametrize("seed, motion", [*((seed, seed % 2) for seed in range(16)),
+                                          *((seed, 0) for seed in FOUND_FAULTS),
+                                          *((seed, 1) for seed in FOUND_IN_MOTION)])
+def test_a_random_case_keeps_its_invariants(rodeo, seed, motion):
+    combinations.check(rodeo.program, seed, rodeo.folder, combinations.can_launch(rodeo.program),
+                       motion=motion)
 
 
 @pytest.mark.parametrize("seed", [11075, 11751])
 def test_a_blast_converges_on_the_axis_under_artificial_viscosity(rodeo, seed):
-    summary = rodeo.summary(Trial(seed).case, {"time.max_steps": 90})
+    summary = rodeo.summary(Trial(seed, motion=0).case, {"time.max_steps": 90})
     assert summary["status"] == "step-limit" and drift(summary) < 1e-12
 
 
