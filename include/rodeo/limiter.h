@@ -48,6 +48,10 @@ typedef struct rodeo_limiter {
     const int32_t *place; /* by cell */
     /* A block's previous modes where they lie, as [mode][variable][lane]. Threads as `previous`. */
     const double *(*previous_block)(const struct rodeo_limiter *limiter, int32_t block);
+
+    /* Not in the first hosts. Any thread. A count from 0 that rises whenever bodies have moved the
+     * mesh's arcs, which happens between steps. */
+    int64_t (*placing)(const struct rodeo_limiter *limiter);
 } rodeo_limiter;
 
 typedef struct rodeo_limiter_ops {

@@ -23,7 +23,9 @@ def orders(program):
               f"{error(fine) / error(still):.1f} |")
     for degree in range(1, 5):
         coarse, fine = (run_case(program, moving.turning_ellipse(degree, n)) for n in (16, 32))
-        print(f"| Ellipse | {degree} | {error(fine):.1e} | {order(coarse, fine):.1f} | |")
+        still = run_case(program, moving.still_ellipse(degree, 32))
+        print(f"| Ellipse | {degree} | {error(fine):.1e} | {order(coarse, fine):.1f} | "
+              f"{error(fine) / error(still):.1f} |")
 
 
 def conservation(program):
@@ -95,15 +97,16 @@ def pitching_finer(program):
 
 def spring(program):
     """The reduced velocity is that of the stream over the spring's own frequency."""
-    case = {**shipped("spring-cylinder"), "output": [{"plugin": "motion", "every": 0.05}]}
+    case = changed(shipped("spring-cylinder"), time__end=100,
+                   output=[{"plugin": "motion", "every": 0.05}])
     mass, reduced = case["boundaries"]["cylinder"]["motion"]["mass"], (4.2, 4.5, 4.8, 5.2)
     cases = [changed(case, boundaries__cylinder__motion__stiffness={
         "y": mass * (2 * math.pi / value) ** 2}) for value in reduced]
-    cases.append(changed(cases[1], degree=3))
-    for value, summary in zip((*reduced, reduced[1]), run_cases(program, cases, 3600)):
+    cases += [changed(case, free_stream__mach=0.1, free_stream__p="100/gamma") for case in cases]
+    for value, summary in zip(2 * reduced, run_cases(program, cases, 3600)):
         y = [float(row["y"]) for row in summary["files"]["motion"]][-200:]
-        print(f"Degree {summary['degree']}, reduced velocity {value}: amplitude "
-              f"{(max(y) - min(y)) / 2:.3f}")
+        print(f"Mach {summary['case']['free_stream']['mach']}, reduced velocity {value}: "
+              f"amplitude {(max(y) - min(y)) / 2:.3f}")
 
 
 def lifted(program):
@@ -126,18 +129,17 @@ def paths(program):
 
 
 def cost(program):
-    """Of a body that is carried along at Mach 0.5, over that of the same body and gas at rest."""
+    """Of a body that is carried along at Mach 0.5 through 10,000 cells."""
     for degree in range(1, 5):
         carried = changed(moving.carried({"circle": 0.3}, degree, 74, (0.4, 0.3), 0.25),
                           initial={**moving.REST, "u": 0.4, "v": 0.3, "p": "1 + 0.01*sin(pi*x)"})
         del carried["exact"]
-        held = changed(carried, initial__u=0, initial__v=0,
-                       boundaries__body=moving.body({"circle": 0.3}, None))
-        moved, still = (min((run_case(program, case) for _ in range(3)), key=lambda one: one[
-            "seconds"]["stepping"]) for case in (carried, held))
-        ratio = seconds(moved) / seconds(still)
-        print(f"Degree {degree}, {moved['cells']} cells: {ratio:.1f} times as long, or "
-              f"{ratio * still['steps'] / moved['steps']:.1f} for each step")
+        held = changed(carried, boundaries__body=moving.body({"circle": 0.3}, None))
+        calm = changed(held, initial__u=0, initial__v=0)
+        moved, *still = (min(seconds(run_case(program, case)) for _ in range(5))
+                         for case in (carried, held, calm))
+        print(f"Degree {degree}: {moved / still[0]:.1f} times as long as with the body held, and "
+              f"{moved / still[1]:.1f} as with the gas at rest too")
 
 
 STUDIES = {study.__name__: study for study in (orders, conservation, exact, heaving, pitching,

@@ -46,6 +46,13 @@ def turning_ellipse(degree, cells, rate=0.5, end=1, **wall):
                                         motion, fluid="inside", **wall)}}
 
 
+def still_ellipse(degree, cells, end=1):
+    """The same flow, which passes through an outline at rest."""
+    case = turning_ellipse(degree, cells, end=end, condition="dirichlet", state="exact")
+    del case["boundaries"]["wall"]["motion"]
+    return case
+
+
 def carried(shape, degree, cells=24, velocity=(0.4, 0.25), end=1, **wall):
     """A body that drifts with a uniform flow, through periodic sides."""
     u, v = velocity

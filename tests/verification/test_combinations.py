@@ -12,8 +12,9 @@ pytestmark = pytest.mark.slow
 # Rest at degree 0 on the axis, limiters on rings after a transfer, guarded blasts, and
 # conduction in cold subcells at a wall.
 FOUND_FAULTS = [201, 284, 415, 1172, 1850, 2688, 11348, 30176, 30912, 31822]
-# The trial step of the first adaptation, and subcells at degree 0.
-FOUND_IN_MOTION = [4, 57, 84]
+# The trial step of the first adaptation, subcells at degree 0, and a guard that must follow the
+# wall.
+FOUND_IN_MOTION = [4, 57, 84, 50011]
 
 
 @pytest.mark.parametrize("seed, motion", [*((seed, seed % 2) for seed in range(16)),

@@ -1,6 +1,7 @@
 /* Sets a limiter plugin up, and hands its work to examine.c, viscosity.c or subcell/. */
 #include "base/context.h"
 #include "dg/limiting/state.h"
+#include "mesh/motion.h"
 #include "parallel/ranks.h"
 
 #include <omp.h>
@@ -9,6 +10,8 @@ static void previous_modes(const rodeo_limiter *view, int32_t cell, double (*mod
     const struct limiting *limiting = view->internal;
     scheme_get(limiting->scheme, cell, modes);
 }
+
+static int64_t placing(const rodeo_limiter *view) { return mesh_placings(view->mesh); }
 
 static const double *previous_block(const rodeo_limiter *view, int32_t block) {
     return scheme_block(((const struct limiting *)view->internal)->scheme, block, true);
@@ -22,6 +25,7 @@ static bool set_up(struct limiting *limiting, const struct physics *physics, str
     /* An error estimate works above the problem's degree, where a sensor would find nothing. */
     const int degree = (int)fmin(limiting->element->degree, limiting->problem->degree);
     limiting->view = (rodeo_limiter){.size = sizeof limiting->view,
+                                     .placing = placing,
                                      .internal = limiting,
                                      .degree = degree,
                                      .mesh = limiting->mesh,

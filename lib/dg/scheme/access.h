@@ -10,7 +10,9 @@
 #include "dg/scheme/interface.h"
 #include "dg/step.h"
 #include "expression/data.h"
+
 #include "geometry/plane.h"
+#include <math.h>
 
 #include <rodeo/boundary.h>
 #include <rodeo/flux.h>
@@ -142,6 +144,19 @@ double *scheme_merged_factor(const struct scheme *scheme, int32_t cell);
  * subcells, if it has some, or this mean. */
 void scheme_units(const struct scheme *scheme, int32_t cell, const double mean[VARS],
                   double unit[VARS]);
+
+/* What a total has lost by an error is shared among cells, each in proportion to its unit and to
+ * how much the flow varies at it, from 0 to 1. Less variation than this is round-off, which would
+ * grow by being a weight. */
+#define UNIFORM 1e-11
+/* Takes from what is owed as much as the cells' shares, which sum to `room`, can safely bear at
+ * once. Returns that as a multiple of the shares. */
+static inline double take_owed(double *owed, double room) {
+    const double most = 0.05, wanted = room > 0 && isfinite(*owed) ? *owed / room : 0;
+    const double taken = fmax(-most, fmin(wanted, most));
+    *owed = taken == wanted && wanted != 0 ? 0 : *owed - taken * room;
+    return taken;
+}
 
 /* Whether a cell has patches that move. Once it has a candidate, those are as at the step's end. */
 bool scheme_cell_moves(const struct scheme *scheme, int32_t cell);

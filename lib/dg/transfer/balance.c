@@ -8,11 +8,7 @@
 
 /* A difference under this share of what has moved is round-off. */
 #define ROUND_OFF 1e-14
-/* So is less variation than this, which would grow by being a weight. */
-#define UNIFORM 1e-11
-/* In one pass, no cell changes by more than this share of its variation, nor so of its density or
- * pressure. A strong blast about an axis may take a few. */
-#define MOST_CHANGE 0.05
+/* A strong blast about an axis may take a few. */
 #define MOST_PASSES 10
 
 /* The totals that have gone, less those that have come. False if that is round-off. */
@@ -96,9 +92,8 @@ static bool share_out(struct discretization to, double difference[VARS]) {
         return false;
     bool left = false;
     for (int v = 0; v < VARS; v++) {
-        taken[v] = clamp(difference[v] / capacity[v], -MOST_CHANGE, MOST_CHANGE);
-        left |= fabs(taken[v]) == MOST_CHANGE;
-        difference[v] -= taken[v] * capacity[v];
+        taken[v] = take_owed(&difference[v], capacity[v]);
+        left |= difference[v] != 0;
     }
     for (int32_t cell = 0; cell < mesh->owned; cell++) {
         for (int v = 0; v < VARS; v++)

@@ -95,8 +95,7 @@ RODEO_INLINE void find_shortfall(const struct instance *instance,
 /* A stream that turns round a convex wall may empty the pressure there instead. */
 static double wall_shortfall(const struct instance *instance, const rodeo_viscosity_batch *batch,
                              int lane, double mean_pressure) {
-    const struct samples *wall =
-        batch->cell[lane] < 0 ? NULL : instance->guard.wall[batch->cell[lane]];
+    const struct samples *wall = guard_wall(&instance->guard, batch->cell[lane]);
     double sum = 0;
     for (int p = 0; wall && p < wall->on_wall; p++) {
         double state[RODEO_VARS] = {0};

@@ -61,8 +61,9 @@ static void point_of_face(const rodeo_mesh *mesh, const rodeo_face *face, int n,
 
 /* Puts the points of a cell's arcs, or of the sides of its gaps, into `samples` from `first` on, if
  * that is there. Returns where they end. */
-static int sample_gaps(const struct guard *guard, const rodeo_limiter *limiter, int32_t cell,
-                       bool sides, int first, struct samples *samples) {
+static int sample_gaps(const struct guard *guard, int32_t cell, bool sides, int first,
+                       struct samples *samples) {
+    const rodeo_limiter *limiter = guard->limiter;
     const rodeo_mesh *mesh = limiter->mesh;
     const int n = steps_for(limiter->degree);
     for (int edge = 0; edge < 3; edge++) {
@@ -82,19 +83,32 @@ static int sample_gaps(const struct guard *guard, const rodeo_limiter *limiter, 
     return first;
 }
 
+const struct samples *guard_wall(const struct guard *guard, int32_t cell) {
+    struct samples *wall = cell < 0 ? NULL : guard->wall[cell];
+    if (!wall)
+        return NULL;
+    const int64_t placing = guard->limiter->placing(guard->limiter);
+    if (wall->placing != placing) {
+        *wall = (struct samples){wall->count, .modes = wall->modes, .placing = placing};
+        wall->on_wall = sample_gaps(guard, cell, false, 0, wall);
+        sample_gaps(guard, cell, true, wall->on_wall, wall);
+    }
+    return wall;
+}
+
 void guard_create(struct guard *guard, const rodeo_host *host, const rodeo_limiter *limiter) {
     guard->host = host;
+    guard->limiter = limiter;
     guard->modes = RODEO_MODES(limiter->degree);
     sample_triangle(guard, limiter);
     guard->wall = host->allocate(host, limiter->mesh->owned, sizeof(struct samples *));
     for (int32_t cell = 0; cell < limiter->mesh->owned; cell++) {
-        const int on_wall = sample_gaps(guard, limiter, cell, false, 0, NULL);
+        const int on_wall = sample_gaps(guard, cell, false, 0, NULL);
         if (on_wall == 0)
             continue;
         struct samples *wall = guard->wall[cell] = host->allocate(host, 1, sizeof *wall);
-        samples_create(guard, wall, sample_gaps(guard, limiter, cell, true, on_wall, NULL));
-        wall->on_wall = sample_gaps(guard, limiter, cell, false, 0, wall);
-        sample_gaps(guard, limiter, cell, true, on_wall, wall);
+        samples_create(guard, wall, sample_gaps(guard, cell, true, on_wall, NULL));
+        wall->placing = -1;
     }
 }
 
@@ -176,8 +190,9 @@ static bool scale_to_mean(const struct guard *guard, const rodeo_limiter_batch *
         for (int i = 0; i < guard->modes; i++)
             modes[i][v] = batch->modes[i][v][lane];
     }
-    const double share = fmin(least_share(guard, &guard->inside, modes, mean),
-                              least_share(guard, guard->wall[batch->cell[lane]], modes, mean));
+    const double share =
+        fmin(least_share(guard, &guard->inside, modes, mean),
+             least_share(guard, guard_wall(guard, batch->cell[lane]), modes, mean));
     if (share == 1)
         return false;
     for (int v = 0; v < RODEO_VARS; v++)
@@ -191,7 +206,7 @@ static bool scale_to_mean(const struct guard *guard, const rodeo_limiter_batch *
 void guard_limit(const struct guard *guard, const rodeo_limiter_batch *batch) {
     double reach[RODEO_LANES], margin[RODEO_LANES];
     for (int lane = 0; lane < RODEO_LANES; lane++) {
-        const struct samples *wall = batch->cell[lane] < 0 ? NULL : guard->wall[batch->cell[lane]];
+        const struct samples *wall = guard_wall(guard, batch->cell[lane]);
         reach[lane] = wall && wall->reach > guard->inside.reach ? wall->reach : guard->inside.reach;
     }
     find_safe_variants[guard->host->isa](guard, batch, reach, margin);

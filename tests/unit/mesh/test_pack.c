@@ -160,17 +160,28 @@ static void use(const rodeo_mesh *mesh) {
     free(gap);
 }
 
-static void test_damage_is_refused_or_harmless(void **state) {
-    (void)state;
+static bool set_up_body(void *context, int32_t boundary, const struct shape_measures *measures,
+                        vec *center, struct pose *first, struct error *error) {
+    (void)context, (void)boundary, (void)measures, (void)error;
+    *center = (vec){0.1, 0};
+    *first = (struct pose){{0.02, 0.01}, 0.1};
+    return true;
+}
+
+static void damage_each_byte(bool moves) {
     struct layout layout;
     struct error error;
     lay_box(&layout, 3, 3);
-    add_body(&layout, POLYGON)->size = 10;
+    struct boundary_spec *body = add_body(&layout, POLYGON);
+    body->size = moves ? 0.7 : 10;
+    layout.spec.degree = layout.spec.bodies = body->moves = moves;
+    layout.spec.set_up_body = set_up_body;
     layout.shape.scale = 0.3;
     rodeo_mesh *mesh = adapted(built(&layout, 2, MESH_MAX_CELLS), 0.5);
     const struct packed_mesh packed = mesh_pack(mesh);
     unsigned char *bytes = packed.bytes;
     size_t refused = 0;
+    assert_int_equal(bytes[0], 1 + moves);
     for (size_t at = 0; at < packed.length; at++) {
         if (at % 7 == 0)
             assert_null(mesh_unpack((struct packed_mesh){bytes, at}, &layout.spec, &error));
@@ -188,6 +199,12 @@ static void test_damage_is_refused_or_harmless(void **state) {
     assert_non_null(strstr(error.message, "version 3"));
     free(bytes);
     mesh_free(mesh);
+}
+
+static void test_damage_is_refused_or_harmless(void **state) {
+    (void)state;
+    damage_each_byte(false);
+    damage_each_byte(true);
 }
 
 int main(void) {

@@ -6,10 +6,6 @@
  * varies in each, so a uniform flow is left alone. */
 #include "dg/scheme/moving/parts.h"
 
-/* Less variation than this is round-off, which would grow by being a weight. */
-#define UNIFORM 1e-11
-/* In one step, no cell changes by more than this share of its variation. */
-#define MOST_CHANGE 0.05
 /* Of the time in which the gas would stop a body, the most that a step may take. A step that uses
  * the force of the one before is stable up to 1. */
 #define STOPPING_SHARE 0.5
@@ -148,12 +144,8 @@ void moving_commit(const struct scheme *scheme) {
     ranks_sum_columns(**row, moving->owned, 2 * (size_t)VARS, *sum);
     advance_bodies(scheme);
     scheme_owe(scheme, sum[0]);
-    for (int v = 0; v < VARS; v++) {
-        taken[v] = sum[1][v] > 0 && isfinite(owed[v])
-                       ? clamp(owed[v] / sum[1][v], -MOST_CHANGE, MOST_CHANGE)
-                       : 0;
-        owed[v] -= taken[v] * sum[1][v];
-    }
+    for (int v = 0; v < VARS; v++)
+        taken[v] = take_owed(&owed[v], sum[1][v]);
     for (int32_t i = 0; i < moving->owned; i++) {
         for (int v = 0; v < VARS; v++)
             share[i][v] *= taken[v];

@@ -28,33 +28,35 @@ static void find_instants(const struct scheme *scheme) {
         }
 }
 
-static void add_sources(const struct scheme *scheme, const struct quadrature *over, int instant,
-                        struct mover_step *work) {
-    const size_t count = over->set.count;
-    const double tau = scheme->moving->tau[instant], time = time_at(scheme, 0, tau);
-    _Alignas(64) double state[VARS][GAP_POINTS + MAX_WIDTH], rate[VARS][GAP_POINTS];
+static void add_rates(const struct scheme *scheme, const struct quadrature *over,
+                      const double (*rate)[GAP_POINTS], struct mover_step *work) {
     _Alignas(64) double rows[GAP_POINTS][VARS];
-    for (int plain = 0; plain < 2; plain++) {
-        if (plain ? !scheme->source : !scheme->state_source)
-            continue;
-        for (size_t p = 0; plain && p < count; p++)
-            state[0][p] = time;
-        double(*gain)[VARS] = ring_gain(scheme, scheme->layout.slot_of[work->mover->merged->cell]);
-        if (plain) {
-            plain_source_evaluate(scheme->physics, count, over->x, over->y, state[0],
-                                  (double *const[VARS])BY_VARIABLE(rate));
-        } else {
-            scheme->kernels->evaluate(work->terms, &over->set, 1, &tau,
-                                      (double *const[VARS])BY_VARIABLE(state), 0);
-            scheme_sources_at(scheme, count, over->x, over->y, time,
-                              (const double *const[VARS])BY_VARIABLE(state),
-                              (double *const[VARS])BY_VARIABLE(rate), over->set.weight,
-                              gain ? *gain : NULL);
-        }
-        for (size_t i = 0; i < VARS * count; i++)
-            rows[i / VARS][i % VARS] = rate[i % VARS][i / VARS];
-        scheme->kernels->integrate(&over->set, rows, work->step, work->sum);
-    }
+    for (int i = 0; i < VARS * over->set.count; i++)
+        rows[i / VARS][i % VARS] = rate[i % VARS][i / VARS];
+    scheme->kernels->integrate(&over->set, rows, work->step, work->sum);
+}
+
+static void add_plain_source(const struct scheme *scheme, const struct quadrature *over, double tau,
+                             struct mover_step *work) {
+    _Alignas(64) double time[GAP_POINTS], rate[VARS][GAP_POINTS];
+    for (int p = 0; p < over->set.count; p++)
+        time[p] = time_at(scheme, 0, tau);
+    plain_source_evaluate(scheme->physics, over->set.count, over->x, over->y, time,
+                          (double *const[VARS])BY_VARIABLE(rate));
+    add_rates(scheme, over, rate, work);
+}
+
+static void add_state_sources(const struct scheme *scheme, const struct quadrature *over,
+                              double tau, struct mover_step *work) {
+    _Alignas(64) double state[VARS][GAP_POINTS + MAX_WIDTH], rate[VARS][GAP_POINTS];
+    double(*gain)[VARS] = ring_gain(scheme, scheme->layout.slot_of[work->mover->merged->cell]);
+    scheme->kernels->evaluate(work->terms, &over->set, 1, &tau,
+                              (double *const[VARS])BY_VARIABLE(state), 0);
+    scheme_sources_at(scheme, over->set.count, over->x, over->y, time_at(scheme, 0, tau),
+                      (const double *const[VARS])BY_VARIABLE(state),
+                      (double *const[VARS])BY_VARIABLE(rate), over->set.weight,
+                      gain ? *gain : NULL);
+    add_rates(scheme, over, rate, work);
 }
 
 static void add_gap_terms(const struct scheme *scheme, const rodeo_patch *patch,
@@ -71,8 +73,10 @@ static void add_gap_terms(const struct scheme *scheme, const rodeo_patch *patch,
         if (scheme->diffusion.kernels)
             scheme->diffusion.kernels->volume(instant, work->terms, &gap.set, mover->metric,
                                               work->step, work->sum);
-        if (scheme->source || scheme->state_source)
-            add_sources(scheme, &gap, g + 1, work);
+        if (scheme->state_source)
+            add_state_sources(scheme, &gap, scheme->moving->tau[g + 1], work);
+        if (scheme->source)
+            add_plain_source(scheme, &gap, scheme->moving->tau[g + 1], work);
     }
 }
 
