@@ -74,11 +74,11 @@ static void read_heading(struct field root) {
     if (field_integer(version, 1, INT64_MAX) > FORMAT_VERSION)
         field_refuse(version, "this rodeo reads version %d of the case format; get a newer rodeo",
                      FORMAT_VERSION);
-    field_object(root,
-                 NAMES("mesh", "degree", "gamma", "flux", "treatment", "limiter", "predictor",
-                       "define", "free_stream", "exact", "initial", "viscosity", "gas_constant",
-                       "source", "sources", "axisymmetric", "boundaries", "adapt", "time", "output",
-                       "plugin_path", "title", "version", "versions", "$schema"));
+    field_object(root, NAMES("mesh", "degree", "gamma", "flux", "treatment", "limiter", "predictor",
+                             "define", "free_stream", "exact", "initial", "viscosity",
+                             "gas_constant", "source", "sources", "axisymmetric", "boundaries",
+                             "adapt", "time", "output", "gradient", "optimize", "plugin_path",
+                             "title", "version", "versions", "$schema"));
     const struct field title = field_member(root, "title");
     field_expect(title, !title.json || json_is_string(title.json), "text");
     /* A summary's record of what ran it. */
@@ -103,10 +103,7 @@ static void read_scheme(struct field root, struct case_spec *spec) {
     read_plugin_path(root);
 }
 
-static void read_flow(struct field root, struct case_spec *spec) {
-    const struct field gamma = field_default(root, "gamma", json_real(1.4));
-    spec->problem.gamma = json_number_value(gamma.json);
-    field_expect(gamma, spec->problem.gamma > 1, "a number above 1");
+static void read_formulas(struct field root, struct case_spec *spec) {
     spec->definitions =
         ADOPT(&spec->arena, definitions_free, definitions_create(spec->problem.gamma));
     const struct field define = field_member(root, "define"), exact = field_member(root, "exact");
@@ -120,6 +117,13 @@ static void read_flow(struct field root, struct case_spec *spec) {
     spec->problem.exact = exact.json ? CASE_EXPRESSION(exact, read_state(exact)) : NULL;
     read_initial(field_member(root, "initial"));
     spec->problem.source = source.json ? CASE_EXPRESSION(source, read_source(source)) : NULL;
+}
+
+static void read_flow(struct field root, struct case_spec *spec) {
+    const struct field gamma = field_default(root, "gamma", json_real(1.4));
+    spec->problem.gamma = json_number_value(gamma.json);
+    field_expect(gamma, spec->problem.gamma > 1, "a number above 1");
+    read_formulas(root, spec);
     read_sources(root);
     const struct field axisymmetric = field_member(root, "axisymmetric");
     spec->problem.axisymmetric = axisymmetric.json && field_boolean(axisymmetric);
@@ -127,11 +131,15 @@ static void read_flow(struct field root, struct case_spec *spec) {
         fabs(spec->problem.free_stream->v) > 1e-12 * fabs(spec->problem.free_stream->u))
         field_refuse(field_member(field_member(root, "free_stream"), "alpha"),
                      "an axisymmetric stream runs along the axis; make it 0");
+    if (spec->problem.axisymmetric && spec->plan.lift.on)
+        field_refuse(field_member(field_member(root, "free_stream"), "cl"),
+                     "an axisymmetric flow has no lift; remove this");
 }
 
 static void read_case(struct field root, struct case_spec *spec) {
     read_heading(root);
     goal_defaults(root);
+    gradient_defaults(root);
     read_scheme(root, spec);
     read_flow(root, spec);
     read_viscosity(root);
@@ -141,6 +149,7 @@ static void read_case(struct field root, struct case_spec *spec) {
     read_time(field_member(root, "time"), &spec->plan.time);
     read_outputs(root);
     read_goal(root);
+    read_gradient(root);
 
     bool shaped = false;
     for (int32_t i = 0; i < spec->problem.mesh.boundaries; i++) {
@@ -163,15 +172,41 @@ struct case_spec *case_read(const char *path, const char *const *settings, size_
     return case_read_run(path, &setup, error);
 }
 
-struct case_spec *case_read_run(const char *path, const rodeo_setup *setup, struct error *error) {
+static struct case_spec *case_create(const char *path, json_t *document, bool restarting) {
     struct case_spec *spec = allocate(1, sizeof *spec);
     KEEP_GROWING(&spec->arena, spec->named);
     spec->path = ADOPT(&spec->arena, free, format_text("%s", path));
     spec->typed = "";
     spec->mesh_names = ADOPT(&spec->arena, json_decref, json_array());
     spec->opened = ADOPT(&spec->arena, json_decref, json_object());
-    spec->restarting = setup->restart != NULL;
-    spec->resolved = ADOPT(&spec->arena, json_decref, document_read(path, setup->text, error));
+    spec->restarting = restarting;
+    spec->resolved = ADOPT(&spec->arena, json_decref, document);
+    return spec;
+}
+
+struct case_spec *case_of_document(const struct case_spec *like, json_t *document,
+                                   struct error *error) {
+    struct case_spec *spec = case_create(like->path, json_incref(document), like->restarting);
+    struct reading reading = {spec, 0, error, false};
+    read_case((struct field){.reading = &reading, .json = document}, spec);
+    if (!reading.failed)
+        return spec;
+    case_free(spec);
+    return NULL;
+}
+
+void case_turn_stream(struct case_spec *spec, double angle) {
+    json_t *stream = json_object_get(spec->resolved, "free_stream");
+    json_t *guess = json_incref(json_object_get(stream, "alpha"));
+    json_object_set_new(stream, "alpha", json_real(angle));
+    struct reading reading = {spec, .error = &(struct error){0}};
+    read_formulas((struct field){.reading = &reading, .json = spec->resolved}, spec);
+    json_object_set_new(stream, "alpha", guess);
+}
+
+struct case_spec *case_read_run(const char *path, const rodeo_setup *setup, struct error *error) {
+    struct case_spec *spec =
+        case_create(path, document_read(path, setup->text, error), setup->restart != NULL);
     bool ok = spec->resolved != NULL;
     for (size_t i = 0; ok && i < setup->setting_count; i++) {
         ok = document_set(spec->resolved, setup->settings[i], error);

@@ -50,6 +50,7 @@ struct case_spec {
     struct plan plan;
 
     struct definitions *definitions;
+    json_t *variables;                /* the values of the gradient's, by key; see variables_bind */
     char *initial_checkpoint;         /* or NULL */
     struct plugin_spec reader;        /* of the mesh's file; without a name, the file chooses */
     struct condition_spec *condition; /* problem.mesh.boundaries of them */
@@ -68,6 +69,12 @@ struct case_spec *case_read(const char *path, const char *const *settings, size_
                             struct error *error);
 /* The same, with the text and the settings of a run, which may be a restart. */
 struct case_spec *case_read_run(const char *path, const rodeo_setup *setup, struct error *error);
+/* Reads a changed copy of a case's document, which it keeps. */
+struct case_spec *case_of_document(const struct case_spec *like, json_t *document,
+                                   struct error *error);
+/* Gives the problem, and all instances that are made from now on, a stream at another angle. The
+ * resolved case stays as it is. */
+void case_turn_stream(struct case_spec *spec, double angle);
 void case_free(struct case_spec *spec);
 
 /* A copy of the resolved case, with the options of its plugins as they stand. It is a case itself,

@@ -71,6 +71,11 @@ void read_viscosity(struct field root);
 /* The first comes before anything that it gives a default to is read. */
 void goal_defaults(struct field root);
 void read_goal(struct field root);
+/* Likewise. */
+void gradient_defaults(struct field root);
+void read_gradient(struct field root);
+/* Makes the run steady, for the key `by`. */
+void default_to_newton(struct field root, struct field by);
 void read_definitions(struct field field);
 void read_free_stream(struct field field);
 struct expression *read_state(struct field field);

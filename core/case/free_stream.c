@@ -21,7 +21,7 @@ void read_free_stream(struct field field) {
     struct case_spec *spec = field.reading->spec;
     if (!field_expect(field, json_is_object(field.json),
                       "an object, as in {\"mach\": 0.5, \"alpha\": 2}") ||
-        !field_object(field, NAMES("mach", "alpha", "rho", "p", "length", "reynolds")))
+        !field_object(field, NAMES("mach", "alpha", "cl", "rho", "p", "length", "reynolds")))
         return;
     rodeo_free_stream *stream = KEEP(&spec->arena, spec->problem.free_stream, 1);
     stream->size = sizeof *stream;
@@ -32,6 +32,12 @@ void read_free_stream(struct field field) {
     const struct field alpha = field_default(field, "alpha", json_integer(0));
     stream->alpha = field_constant(alpha);
     field_expect(alpha, isfinite(stream->alpha), "an angle in degrees");
+    const struct field lift = field_member(field, "cl");
+    spec->plan.lift.on = lift.json != NULL;
+    spec->plan.lift.cl = stream->cl = lift.json ? field_constant(lift) : NAN;
+    field_expect(lift, !lift.json || isfinite(stream->cl), "a lift coefficient");
+    if (lift.json && stream->mach == 0)
+        field_refuse(lift, "needs a stream that moves; give \"mach\"");
     stream->rho = field_positive_constant(field_default(field, "rho", json_string("gamma")));
     stream->p = field_positive_constant(field_default(field, "p", json_integer(1)));
     stream->length = field_positive_constant(field_default(field, "length", json_integer(1)));

@@ -80,7 +80,8 @@ static struct field transformation(struct field boundary, const char *name) {
 
 /* The one key of a shape that is not the case's own is the name of its plugin. */
 static const char *find_kind(struct field field) {
-    static const char *const own[] = {"scale", "rotate", "translate", "trailing_edge", "comment"};
+    static const char *const own[] = {"scale", "rotate", "translate", "trailing_edge",
+                                      "cst",   "flap",   "comment"};
     const char *key = NULL, *found = NULL;
     json_t *value = NULL;
     json_object_foreach(field.json, key, value) {
@@ -98,6 +99,37 @@ static const char *find_kind(struct field field) {
     if (!found)
         field_refuse(field, "needs its kind, as in " EXAMPLE_SHAPE);
     return found;
+}
+
+static const struct cst_spec *read_cst(struct field field) {
+    if (!field.json || !field_object(field, NAMES("upper", "lower")))
+        return NULL;
+    struct cst_spec *cst = KEEP(ARENA(field), cst, 1);
+    for (int side = 0; side < 2; side++) {
+        const struct field list = field_member(field, side ? "lower" : "upper");
+        const size_t count = json_array_size(list.json);
+        if (list.json && field_expect(list, json_is_array(list.json) && count <= MAX_CST_WEIGHTS,
+                                      "a list of up to 64 numbers, as in [0, 0.01, 0]"))
+            cst->count[side] = (int)count;
+        for (int i = 0; i < cst->count[side]; i++) {
+            cst->weight[side][i] = field_constant(field_item(list, i));
+            field_expect(field_item(list, i), isfinite(cst->weight[side][i]), "finite");
+        }
+    }
+    return cst;
+}
+
+static const struct flap_spec *read_flap(struct field field) {
+    if (!field.json || !field_object(field, NAMES("hinge", "angle")))
+        return NULL;
+    struct flap_spec *flap = KEEP(ARENA(field), flap, 1);
+    const struct field hinge = field_member(field, "hinge"), angle = field_member(field, "angle");
+    field_point(hinge, flap->hinge);
+    field_expect(hinge, flap->hinge[0] > 0 && flap->hinge[0] < 1 && fabs(flap->hinge[1]) < 1,
+                 "a point in chords from the nose, as in [0.75, 0]");
+    flap->angle = field_constant(angle);
+    field_expect(angle, fabs(flap->angle) <= 90, "an angle in degrees, from -90 to 90");
+    return flap;
 }
 
 struct shape_spec *read_shape(struct field boundary, struct plugin_spec *plugin) {
@@ -121,6 +153,8 @@ struct shape_spec *read_shape(struct field boundary, struct plugin_spec *plugin)
     shape->rotate = rotate.json ? field_constant(rotate) : 0;
     if (translate.json)
         field_point(translate, shape->translate);
+    shape->cst = read_cst(field_member(field, "cst"));
+    shape->flap = read_flap(field_member(field, "flap"));
     const struct field edge = field_member(field, "trailing_edge");
     shape->trailing_edge_given = edge.json != NULL;
     if (edge.json)

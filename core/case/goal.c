@@ -13,14 +13,13 @@
 /* Below this Mach number of the stream, few bodies have a shock. */
 #define SHOCK_FREE_MACH 0.55
 
-static void default_method(struct field root) {
+void default_to_newton(struct field root, struct field by) {
     const struct field time = field_default(root, "time", json_object());
     if (!json_is_object(time.json))
         return;
     json_t *steady = json_object_get(time.json, "steady");
     if (json_is_false(steady) || (!steady && json_object_get(time.json, "end"))) {
-        field_refuse(field_member(field_member(root, "adapt"), "goal"),
-                     "needs a steady run; give time.steady in place of time.end");
+        field_refuse(by, "needs a steady run; give time.steady in place of time.end");
         return;
     }
     if (!steady || json_is_true(steady))
@@ -77,7 +76,7 @@ static void default_outputs(struct field root) {
 void goal_defaults(struct field root) {
     if (!json_object_get(json_object_get(root.json, "adapt"), "goal"))
         return;
-    default_method(root);
+    default_to_newton(root, field_member(field_member(root, "adapt"), "goal"));
     default_mesh(root);
     default_outputs(root);
     field_default(root, "degree", json_integer(GOAL_DEGREE));

@@ -25,6 +25,11 @@ size_t document_list_plugin(json_t *list, const char *name);
 /* Applies one "KEY=VALUE". */
 bool document_set(json_t *document, const char *setting, struct error *error);
 
+/* The same with a value, of which it takes a reference. */
+bool document_put(json_t *document, const char *key, json_t *value, struct error *error);
+/* What stands at such a key, or NULL. Like the others, it may open short forms on its way. */
+json_t *document_get(json_t *document, const char *key);
+
 /* A string; if the text is not UTF-8, each byte beyond ASCII becomes '?'. */
 json_t *json_from_text(const char *text);
 /* A real, or null if the value is not finite. */

@@ -148,8 +148,10 @@ static void put(const struct place *place, json_t *value) {
         json_array_append(place->parent, value);
 }
 
-/* `key` is cut short at each part in turn, so that it is that part's path. */
-static bool set_key(json_t *document, char *key, json_t *value, struct error *error) {
+/* `key` is cut short at each part in turn, so that it is that part's path. Without a value, this
+ * only finds what is there. */
+static bool set_key(json_t *document, char *key, json_t *value, json_t **found,
+                    struct error *error) {
     struct place place = {.parent = document, .name = key};
     for (;;) {
         const size_t length = part_length(place.parent, place.name);
@@ -161,7 +163,9 @@ static bool set_key(json_t *document, char *key, json_t *value, struct error *er
         if (json_is_array(place.parent) && !find_index(&place, key, error))
             return false;
         if (last) {
-            put(&place, value);
+            if (value)
+                put(&place, value);
+            *found = get(&place);
             return true;
         }
         if (json_is_null(value) && !get(&place))
@@ -173,6 +177,18 @@ static bool set_key(json_t *document, char *key, json_t *value, struct error *er
         *end = '.';
         place = (struct place){.parent = child, .name = end + 1};
     }
+}
+
+bool document_put(json_t *document, const char *key, json_t *value, struct error *error) {
+    SCOPED char *copy = format_text("%s", key);
+    return set_key(document, copy, value, &(json_t *){NULL}, error);
+}
+
+json_t *document_get(json_t *document, const char *key) {
+    SCOPED char *copy = format_text("%s", key);
+    json_t *found = NULL;
+    set_key(document, copy, NULL, &found, &(struct error){0});
+    return found;
 }
 
 static bool is_key(const char *key) {
@@ -190,7 +206,7 @@ bool document_set(json_t *document, const char *setting, struct error *error) {
     const bool ok =
         value &&
         (is_key(key) || bad_input(error, "a key is UTF-8 text of up to %d bytes", MAX_KEY)) &&
-        set_key(document, key, value, error);
+        document_put(document, key, value, error);
     if (!ok)
         error_prefix(error, "--set %.200s", setting);
     return ok;

@@ -4,14 +4,17 @@
 #include "base/memory.h"
 #include "dg/transfer.h"
 #include "host/plugin.h"
+#include "host/variables.h"
 #include "output/outputs.h"
+#include "parallel/ranks.h"
 
 struct simulation *simulation_create(struct case_spec *spec, struct error *error) {
     const double began = seconds_now();
     struct simulation *simulation = allocate(1, sizeof *simulation);
     simulation->spec = spec;
     plugins_bind(spec);
-    simulation->solver = solver_create(&spec->problem, &spec->plan, error);
+    if (ranks_agree(variables_bind(spec, error), error))
+        simulation->solver = solver_create(&spec->problem, &spec->plan, error);
     if (simulation->solver) {
         case_settle(spec);
         simulation->outputs = outputs_create(spec, simulation->solver, error);

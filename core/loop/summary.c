@@ -7,6 +7,7 @@
 #include "dg/bodies.h"
 #include "dg/domain.h"
 #include "host/plugin.h"
+#include "host/variables.h"
 #include "mesh/mesh.h"
 #include "output/outputs.h"
 #include "parallel/ranks.h"
@@ -139,6 +140,19 @@ static void add_adaptation(json_t *summary, const struct solver *solver) {
     }
 }
 
+static void add_gradient(json_t *summary, const struct simulation *simulation) {
+    const struct gradient_report report = solver_gradient(simulation->solver);
+    json_t *all = report.figures > 0 ? add_object(summary, "gradient") : NULL, *value = NULL;
+    for (int i = 0; i < report.figures; i++) {
+        json_t *own = add_object(all, report.name[i]);
+        const double *slope = report.slope[i];
+        const char *key = NULL;
+        json_object_foreach(simulation->spec->variables, key, value) {
+            json_object_set_new(own, key, variable_shaped(value, &slope));
+        }
+    }
+}
+
 static void add_bodies(json_t *summary, const struct solver *solver) {
     const struct bodies *bodies = solver->physics.bodies;
     set_integer(summary, "cuts", solver->seen.cuts);
@@ -184,15 +198,18 @@ static void add_cost(json_t *summary, const struct simulation *simulation) {
                       simulation->solver->seconds.limiter,
                       simulation->seconds.output,
                       simulation->solver->seconds.adaptation,
-                      simulation->solver->seconds.cutting};
+                      simulation->solver->seconds.cutting,
+                      simulation->solver->seconds.gradient};
     const char *const names[LENGTH(times)] = {"setup",  "stepping",   "boundary", "limiter",
-                                              "output", "adaptation", "cutting"};
+                                              "output", "adaptation", "cutting",  "gradient"};
     ranks_reduce(REDUCE_MAX, times, LENGTH(times));
     json_t *seconds = add_object(summary, "seconds");
     for (size_t i = 0; i < LENGTH(times); i++)
         set_number(seconds, names[i], round(times[i] * 1e9) / 1e9);
     if (!simulation->solver->plan->adapt.on)
         json_object_del(seconds, "adaptation");
+    if (!simulation->solver->plan->gradient.on)
+        json_object_del(seconds, "gradient");
     if (!simulation->solver->physics.bodies)
         json_object_del(seconds, "cutting");
 
@@ -236,6 +253,7 @@ json_t *summary_make(const struct simulation *simulation) {
         add_adaptation(summary, simulation->solver);
     if (simulation->solver->physics.bodies)
         add_bodies(summary, simulation->solver);
+    add_gradient(summary, simulation);
     add_cost(summary, simulation);
     outputs_add_figures(simulation->outputs, simulation->outcome, summary);
     json_object_set_new(summary, "case", summary_case(simulation));

@@ -1,4 +1,5 @@
-/* Output instances on a mesh that adapts or whose walls move, as rodeo/follow.h tells it. */
+/* Output instances on a mesh that adapts or whose walls move, or in a stream that turns, as
+ * rodeo/follow.h tells it. */
 #include "base/context.h"
 #include "mesh/motion.h"
 #include "output/state.h"
@@ -58,9 +59,10 @@ static bool recreate(struct writer *writer, struct error *lost, struct error *er
 
 bool writer_follow(struct writer *writer, struct error *error) {
     rodeo_mesh *old = (rodeo_mesh *)writer->services.mesh;
-    if (old == writer->outputs->solver->mesh && writer->placings == mesh_placings(old))
+    const bool turned = writer->stream != writer->outputs->spec->problem.free_stream;
+    if (old == writer->outputs->solver->mesh && writer->placings == mesh_placings(old) && !turned)
         return true;
-    if (writer->follow) {
+    if (writer->follow && !turned) {
         services_init(writer);
         const rodeo_status status = writer->follow->follow(writer->instance->self);
         mesh_free(old);

@@ -116,6 +116,13 @@ static json_t *options_request(const struct asking *asking, const struct plugin_
     return value_request(asking, &all, options);
 }
 
+static json_t *rounded_list(const double *value, int count) {
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++)
+        json_array_append_new(list, rounded(value[i]));
+    return list;
+}
+
 static json_t *boundary_request(const struct asking *asking, int32_t index) {
     const struct boundary_spec *own = &asking->spec->problem.mesh.boundary[index];
     const struct plugin_spec *shape = &asking->spec->condition[index].shape;
@@ -128,6 +135,17 @@ static json_t *boundary_request(const struct asking *asking, int32_t index) {
                                "translate", rounded(own->shape->translate[0]),
                                rounded(own->shape->translate[1]), "embedded", own->embedded,
                                "fluid", own->fluid_inside ? "inside" : "outside"));
+    const struct cst_spec *cst = own->shape ? own->shape->cst : NULL;
+    const struct flap_spec *flap = own->shape ? own->shape->flap : NULL;
+    if (cst)
+        json_object_set_new(request, "cst",
+                            json_pack("{soso}", "upper",
+                                      rounded_list(cst->weight[0], cst->count[0]), "lower",
+                                      rounded_list(cst->weight[1], cst->count[1])));
+    if (flap)
+        json_object_set_new(request, "flap",
+                            json_pack("{soso}", "hinge", rounded_list(flap->hinge, 2), "angle",
+                                      rounded(flap->angle)));
     if (own->moves)
         json_object_set_new(request, "moves", json_true());
     if (own->shape && own->shape->trailing_edge_given)

@@ -148,11 +148,24 @@ static int serve_body(const rodeo_output *output, int32_t boundary, rodeo_body_r
     return 1;
 }
 
+static const char *serve_sensitive_figure(const rodeo_output *output, int32_t index) {
+    const struct gradient_report report = solver_gradient(solver_of(output));
+    return index >= 0 && index < report.figures ? report.name[index] : NULL;
+}
+
+static double serve_sensitivity(const rodeo_output *output, int32_t index,
+                                const rodeo_traction *point) {
+    return serve_sensitive_figure(output, index)
+               ? solver_sensitivity(solver_of(output), index, point->face, point->arc, point->along)
+               : NAN;
+}
+
 void services_init(struct writer *writer) {
     const struct solver *solver = writer->outputs->solver;
     const struct case_spec *spec = writer->outputs->spec;
     const struct mesh_facts *facts = mesh_facts(solver->mesh);
     writer->placings = mesh_placings(solver->mesh);
+    writer->stream = spec->problem.free_stream;
     writer->services = (rodeo_output){
         .size = sizeof(rodeo_output),
         .internal = writer,
@@ -188,9 +201,13 @@ void services_init(struct writer *writer) {
         .boundary_data = serve_boundary_data,
         .boundary_number = serve_boundary_number,
         .level = spec->plan.adapt.on ? serve_level : NULL,
-        .pressure_kind = spec->plan.adapt.by_goal ? RODEO_FLUX_PRESSURE : RODEO_GAS_PRESSURE,
+        .pressure_kind = spec->plan.adapt.by_goal || spec->plan.gradient.on || spec->plan.lift.on
+                             ? RODEO_FLUX_PRESSURE
+                             : RODEO_GAS_PRESSURE,
         .load = serve_load,
         .integrate = serve_integrate,
         .body = serve_body,
+        .sensitive_figure = serve_sensitive_figure,
+        .sensitivity = serve_sensitivity,
     };
 }

@@ -59,8 +59,9 @@ struct writer {
     const rodeo_figures_ops *figures;       /* or NULL */
     struct tally tally;
     rodeo_output services;
-    int64_t placings; /* of the mesh in those */
-    char *label;      /* "png", "png/2", ...: its name in checkpoints and in the manifest */
+    int64_t placings;                /* of the mesh in those */
+    const rodeo_free_stream *stream; /* that the instance was made for */
+    char *label; /* "png", "png/2", ...: its name in checkpoints and in the manifest */
     struct schedule schedule;
     bool unlisted; /* the checkpoint plugin of a case that lists none */
 

@@ -18,6 +18,9 @@ typedef struct rodeo_free_stream {
     double mach;
     double alpha;  /* in degrees from the x axis */
     double length; /* the body's chord or diameter */
+    /* Not in the first hosts. The lift to reach, or NaN. The run then turns the stream, and makes
+     * new instances of all plugins whenever it does. */
+    double cl;
 } rodeo_free_stream;
 
 #endif

@@ -18,7 +18,8 @@ struct domain {
     struct forest *forest; /* with "adapt"; or NULL */
     double viscous_size;   /* of a run's first mesh */
     /* For checkpoints, and on rank 0 only: all of this mesh, and of the one that the run began
-     * with. That still matters, since such things as the boundaries' areas are measured once. */
+     * with. That still matters, since such things as the boundaries' areas are measured once. A
+     * problem may ask for the former on all ranks. */
     rodeo_mesh *whole, *first;
 };
 

@@ -28,6 +28,13 @@ bool limiting_has_changed(const struct limiting *limiting, int32_t cell);
 /* For the steady equations, whose solution no step has made: takes the viscosities from the
  * scheme's, and the changed cells become those that have one. Collective. */
 void limiting_hold(struct limiting *limiting);
+/* How the residual depends on the solution through those viscosities, after that and a residual of
+ * the same solution. NULL if it does not; `limiting` may be NULL too. Both are collective. */
+struct arena;
+struct viscous_coupling *viscous_coupling_create(struct arena *arena,
+                                                 const struct limiting *limiting);
+void viscous_coupling_add_transposed(const struct viscous_coupling *coupling, double factor,
+                                     const double *in, double *out);
 /* The time spent since the last call. */
 double limiting_take_seconds(struct limiting *limiting);
 

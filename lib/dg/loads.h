@@ -23,6 +23,12 @@ void boundary_integrate(const struct scheme *scheme, const rodeo_load_query *que
 void wall_traction(const struct scheme *scheme, const rodeo_load_query *query, double time,
                    rodeo_traction *point);
 
+/* The load of scheme_update_far_field has two forces, and a moment about a centre. This adds their
+ * derivatives by the solution to vectors of residual.h. */
+#define LOAD_PARTS 3
+void scheme_load_slopes(const struct scheme *scheme, const double center[2],
+                        double *const slope[LOAD_PARTS]);
+
 /* The pressure of a state at any point of a boundary. */
 double wall_pressure(const struct scheme *scheme, rodeo_pressure_kind kind, int32_t boundary,
                      const rodeo_wall_point *at, const double state[VARS]);

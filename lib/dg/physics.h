@@ -33,7 +33,10 @@ bool physics_is_sound(const struct physics *physics, struct error *error);
 
 /* Whether some condition depends on the load on the walls, as a far field with a vortex does. */
 bool conditions_follow_load(const struct conditions *conditions);
-/* Whether one could: the walls are closed bodies in an open plane stream. Collective. */
+/* Main thread: tells those that follow it the load on the walls; and the latest, at first zero. */
+void conditions_tell_load(struct conditions *conditions, const rodeo_load *load);
+rodeo_load conditions_load(const struct conditions *conditions);
+/* Whether one could follow it: the walls are closed bodies in an open plane stream. Collective. */
 bool has_free_bodies(const struct problem *problem, const rodeo_mesh *mesh);
 /* NULL for a periodic pair. */
 const struct instance *condition_instance(const struct conditions *conditions, int32_t boundary);

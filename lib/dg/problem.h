@@ -33,7 +33,8 @@ struct problem {
     struct expression *initial;     /* (rho, u, v, p) */
     struct expression *source;      /* four rates, or NULL */
 
-    int degree; /* the final one; a steady run may start lower */
+    bool whole_on_all_ranks; /* each keeps all of the mesh, as a gradient needs */
+    int degree;              /* the final one; a steady run may start lower */
     enum predictor predictor;
     enum stepping stepping;
     double cfl; /* 0 for the degree's default */

@@ -4,6 +4,12 @@
 
 #include <string.h>
 
+const double GAUSS[GAUSS_POINTS][2] = {{0.046910077030668004, 0.11846344252809454},
+                                       {0.23076534494715845, 0.23931433524968324},
+                                       {0.5, 0.28444444444444444},
+                                       {0.7692346550528415, 0.23931433524968324},
+                                       {0.953089922969332, 0.11846344252809454}};
+
 void curve_free(struct curve *curve) {
     for (int32_t i = 0; i < curve->segments; i++)
         free(curve->segment[i].series);
@@ -82,4 +88,33 @@ struct jet curve_at(const struct curve *curve, double t, double toward) {
     vec sum[3];
     sum_series(segment->series, terms, terms, 3, (const double[]){x, x, x}, sum);
     return (struct jet){sum[0], sum[1], sum[2]};
+}
+
+double curve_area(const struct curve *curve) {
+    enum { SAMPLES = 8 };
+    const vec origin = curve_point(curve, 0);
+    double sum = 0;
+    for (int32_t i = 0; i < SAMPLES * curve->segments; i++)
+        sum += cross(curve_point(curve, (double)i / SAMPLES) - origin,
+                     curve_point(curve, (i + 1.0) / SAMPLES) - origin);
+    return sum / 2;
+}
+
+/* The furthest of some samples, and then bisection on whether the distance still grows. */
+double curve_furthest(const struct curve *curve, double from, double to, vec point) {
+    enum { BISECTIONS = 60 };
+    const double step = 1.0 / 8;
+    double best = from;
+    for (int32_t i = 0; from + i * step <= to; i++)
+        if (norm(curve_point(curve, from + i * step) - point) >
+            norm(curve_point(curve, best) - point))
+            best = from + i * step;
+    double low = best - step, high = best + step;
+    for (int i = 0; i < BISECTIONS; i++) {
+        const double t = (low + high) / 2;
+        const struct jet jet = curve_at(curve, t, t);
+        *(dot(jet.point - point, jet.velocity) > 0 ? &low : &high) = t;
+    }
+    /* A sliver of a segment would have no direction. */
+    return fabs(low - round(low)) < 1e-6 ? round(low) : low;
 }

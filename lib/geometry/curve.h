@@ -37,6 +37,9 @@ void curve_copy_moved(const struct curve *from, const struct rigid *by, struct c
 
 /* Where two segments meet, `toward` chooses the one on its side of `t`. */
 struct jet curve_at(const struct curve *curve, double t, double toward);
+static inline vec curve_point(const struct curve *curve, double t) {
+    return curve_at(curve, t, t).point;
+}
 /* At parameters from 0 to 1, or a little beyond. */
 void segment_points(const struct segment *segment, int count, const double *t, vec *point);
 
@@ -44,6 +47,19 @@ void segment_points(const struct segment *segment, int count, const double *t, v
  * of the numbers that the function works with, or 0 to take it from its values. */
 bool curve_fit(struct curve *curve, rodeo_curve_function *function, const void *context,
                double from, double to, double scale, struct error *error);
+
+/* Appends a part of another curve, with its parameter rising, and moved unless `by` is NULL. */
+bool curve_add_part(struct curve *curve, const struct curve *other, double from, double to,
+                    const struct rigid *by, struct error *error);
+
+/* Roughly; positive if it runs counter-clockwise. */
+double curve_area(const struct curve *curve);
+/* The parameter in this range at which it is furthest from a point. */
+double curve_furthest(const struct curve *curve, double from, double to, vec point);
+
+/* Gauss's rule on [0, 1]: each point, and its weight. */
+#define GAUSS_POINTS 5
+extern const double GAUSS[GAUSS_POINTS][2];
 
 /* The pairs of segments that cross or touch, or the first few thousand. The caller frees them. */
 rodeo_crossing *curve_crossings(const struct curve *curve, int32_t *count);

@@ -167,3 +167,32 @@ bool curve_fit(struct curve *curve, rodeo_curve_function *function, const void *
     return fitted || bad_input(error, "it is too rough to be followed; use a smoother formula, or "
                                       "give the shape as a polygon");
 }
+
+struct part {
+    const struct curve *curve;
+    double within;
+    const struct rigid *by;
+};
+
+static void part_points(const void *context, size_t count, const double *s, double *x, double *y) {
+    const struct part *part = context;
+    for (size_t i = 0; i < count; i++) {
+        vec point = curve_at(part->curve, s[i], part->within).point;
+        point = part->by ? rigid_apply(part->by, point) : point;
+        x[i] = point[0];
+        y[i] = point[1];
+    }
+}
+
+bool curve_add_part(struct curve *curve, const struct curve *other, double from, double to,
+                    const struct rigid *by, struct error *error) {
+    const double size =
+        greater(norm(curve_point(other, 0)), norm(curve_point(other, 0.5 * other->segments)));
+    bool ok = true;
+    for (int32_t i = (int32_t)floor(from); ok && from < to && i < to; i++) {
+        const double start = greater(from, i), end = lesser(to, i + 1);
+        ok = curve_fit(curve, part_points, &(struct part){other, (start + end) / 2, by}, start, end,
+                       size, error);
+    }
+    return ok;
+}

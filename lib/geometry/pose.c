@@ -2,13 +2,6 @@
 #include "base/memory.h"
 #include "geometry/shape.h"
 
-/* Gauss's rule of 5 points on [0, 1], with the weights. */
-static const double GAUSS[5][2] = {{0.046910077030668004, 0.11846344252809454},
-                                   {0.23076534494715845, 0.23931433524968324},
-                                   {0.5, 0.28444444444444444},
-                                   {0.7692346550528415, 0.23931433524968324},
-                                   {0.953089922969332, 0.11846344252809454}};
-
 /* By Green's theorem, about a point of the shape. */
 struct shape_measures shape_measure(const struct shape *shape) {
     const struct outline *outline = &shape->outline;
@@ -19,7 +12,7 @@ struct shape_measures shape_measure(const struct shape *shape) {
     for (const struct span *span = outline->span; span < outline->span + outline->spans; span++) {
         const struct arc *arc = &span->arc;
         closed &= outline->loop[span->loop].closed;
-        for (size_t i = 0; i < LENGTH(GAUSS); i++) {
+        for (int i = 0; i < GAUSS_POINTS; i++) {
             const struct jet jet =
                 curve_at(arc->curve, arc->from + GAUSS[i][0] * (arc->to - arc->from), arc->within);
             const vec at = jet.point - origin;

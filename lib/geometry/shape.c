@@ -4,6 +4,7 @@
 #include "base/context.h"
 #include "base/memory.h"
 #include "expression/data.h"
+#include "geometry/airfoil.h"
 #include "geometry/trailing_edge.h"
 
 /* The share of the lift that closing a base may cost, over its height in chords; see
@@ -274,10 +275,42 @@ static void close_trailing_edges(struct shape *shape, const struct shape_spec *s
     }
 }
 
+static bool change_airfoil(struct shape *shape, const struct shape_spec *spec,
+                           struct error *error) {
+    if (!spec->cst && !spec->flap)
+        return true;
+    const char *key = spec->cst ? "cst" : "flap";
+    if (shape->curves != 1 || !shape->curve->closed)
+        return bad_input(error,
+                         "%s.%s: needs an airfoil, which is one closed outline; give each "
+                         "element a boundary of its own",
+                         spec->key, key);
+    int32_t before = 0, after = 0;
+    free(curve_crossings(shape->curve, &before));
+    const double area = curve_area(shape->curve);
+    if (!spec->cst || airfoil_add_cst(shape->curve, spec->cst, error)) {
+        key = spec->flap ? "flap" : key;
+        if (!spec->flap || airfoil_turn_flap(shape->curve, spec->flap, error)) {
+            SCOPED rodeo_crossing *crossing = curve_crossings(shape->curve, &after);
+            if (after <= before && area * curve_area(shape->curve) > 0)
+                return true;
+            error_set(error, RODEO_BAD_INPUT, "it makes the two sides cross");
+            if (after > 0)
+                error_append(error, " near " AT, XY(shape_placed(spec, vec_of(crossing->at))));
+            error_append(error, "; use smaller numbers");
+            key = spec->cst ? "cst" : key;
+        }
+    }
+    error_prefix(error, "%s.%s", spec->key, key);
+    return false;
+}
+
 struct shape *shape_create(const struct shape_spec *spec, struct box window, struct error *error) {
     struct shape *shape = allocate(1, sizeof *shape);
-    if (draw(shape, spec, window, error)) {
+    const bool drawn = draw(shape, spec, window, error);
+    if (drawn)
         close_trailing_edges(shape, spec, window);
+    if (drawn && change_airfoil(shape, spec, error)) {
         for (int32_t i = 0; i < shape->curves; i++)
             curve_transform(&shape->curve[i], turn_and_scale(spec), vec_of(spec->translate));
         shape_index(shape);

@@ -26,6 +26,12 @@ void shape_warn(const struct shape *shape, const struct shape_spec *spec, struct
 
 /* pose.c */
 struct shape_measures shape_measure(const struct shape *shape);
+/* thickness.c, for a closed shape that is drawn along `axis`, a unit vector. Its extent along that;
+ * its thickness across that at one place, which is negative where its sides have crossed; and the
+ * greatest. */
+void shape_extent(const struct shape *shape, vec axis, double range[2]);
+double shape_thickness_at(const struct shape *shape, vec axis, double place);
+double shape_thickness(const struct shape *shape, vec axis);
 /* A copy of its curves and its outline, in another place. */
 struct shape *shape_moved(const struct shape *shape, const struct rigid *by);
 

@@ -23,9 +23,6 @@
 #define REACH_IN_HEIGHTS 16
 #define REACH_IN_CHORDS 0.0625
 #define MOST_POWER 256
-#define SEARCH_STEPS 60
-
-static vec point_at(const struct curve *curve, double t) { return curve_at(curve, t, t).point; }
 
 /* Counter-clockwise, where this segment starts. */
 static double turn_at(const struct curve *curve, int32_t segment) {
@@ -33,40 +30,12 @@ static double turn_at(const struct curve *curve, int32_t segment) {
                          curve_at(curve, segment, segment + 0.5).velocity);
 }
 
-static double signed_area(const struct curve *curve) {
-    enum { SAMPLES = 8 };
-    const vec origin = point_at(curve, 0);
-    double sum = 0;
-    for (int32_t i = 0; i < SAMPLES * curve->segments; i++)
-        sum += cross(point_at(curve, (double)i / SAMPLES) - origin,
-                     point_at(curve, (i + 1.0) / SAMPLES) - origin);
-    return sum / 2;
-}
-
-/* The furthest of some samples, and then bisection on whether the distance still grows. */
-static void find_nose(const struct curve *curve, struct base *base) {
-    const double end = base->from + curve->segments, step = 1.0 / 8;
-    double best = base->to;
-    for (int32_t i = 0; base->to + i * step <= end; i++)
-        if (norm(point_at(curve, base->to + i * step) - base->middle) >
-            norm(point_at(curve, best) - base->middle))
-            best = base->to + i * step;
-    double low = best - step, high = best + step;
-    for (int i = 0; i < SEARCH_STEPS; i++) {
-        const double t = (low + high) / 2;
-        const struct jet jet = curve_at(curve, t, t);
-        *(dot(jet.point - base->middle, jet.velocity) > 0 ? &low : &high) = t;
-    }
-    /* A sliver of a segment would have no direction. */
-    base->nose_at = fabs(low - round(low)) < 1e-6 ? round(low) : low;
-    base->nose = point_at(curve, base->nose_at);
-}
-
 static void measure(const struct curve *curve, struct base *base) {
-    const vec start = point_at(curve, base->from), end = point_at(curve, base->to);
+    const vec start = curve_point(curve, base->from), end = curve_point(curve, base->to);
     base->middle = (start + end) / 2;
     base->height = norm(end - start);
-    find_nose(curve, base);
+    base->nose_at = curve_furthest(curve, base->to, base->from + curve->segments, base->middle);
+    base->nose = curve_point(curve, base->nose_at);
 }
 
 /* The segments round a corner that run across the chord. `sense` is 1 on a counter-clockwise curve.
@@ -78,11 +47,12 @@ static struct base stretch_at(const struct curve *curve, double sense, int32_t c
         const vec across = sense * left_of(unit(base.middle - base.nose));
         base.from = base.to = corner;
         while (base.to - base.from < curve->segments / 2 &&
-               dot(unit(point_at(curve, base.from) - point_at(curve, base.from - 1)), across) >
-                   STEEP)
+               dot(unit(curve_point(curve, base.from) - curve_point(curve, base.from - 1)),
+                   across) > STEEP)
             base.from--;
         while (base.to - base.from < curve->segments / 2 &&
-               dot(unit(point_at(curve, base.to + 1) - point_at(curve, base.to)), across) > STEEP)
+               dot(unit(curve_point(curve, base.to + 1) - curve_point(curve, base.to)), across) >
+                   STEEP)
             base.to++;
         measure(curve, &base);
     }
@@ -120,16 +90,16 @@ static bool is_base(const struct curve *curve, double sense, int32_t corner,
 }
 
 bool base_find(const struct curve *curve, struct base *base) {
-    const double sense = copysign(1, signed_area(curve));
+    const double sense = copysign(1, curve_area(curve));
     struct box box = box_empty();
     int32_t rear = -1;
     for (int32_t i = 0; curve->closed && i < curve->segments; i++) {
-        box = box_with(box_with(box, point_at(curve, i)), point_at(curve, i + 0.5));
+        box = box_with(box_with(box, curve_point(curve, i)), curve_point(curve, i + 0.5));
         if (sense * turn_at(curve, i) > CORNER_TURN &&
-            (rear < 0 || point_at(curve, i)[0] > point_at(curve, rear)[0]))
+            (rear < 0 || curve_point(curve, i)[0] > curve_point(curve, rear)[0]))
             rear = i;
     }
-    if (rear < 0 || point_at(curve, rear)[0] < (box.low[0] + box.high[0]) / 2)
+    if (rear < 0 || curve_point(curve, rear)[0] < (box.low[0] + box.high[0]) / 2)
         return false;
     *base = stretch_at(curve, sense, rear);
     trim_to_corners(curve, sense, base);
@@ -172,14 +142,15 @@ static bool add_side(struct curve *closed, struct thinning side, double from, do
 
 bool base_close(struct curve *curve, const struct base *base) {
     const int32_t end = base->from + curve->segments;
-    const double sense = copysign(1, signed_area(curve));
+    const double sense = copysign(1, curve_area(curve));
     const double reach =
         greater(REACH_IN_HEIGHTS * base->height / norm(base->middle - base->nose), REACH_IN_CHORDS);
     for (int power = (int)ceil(1 / reach); power <= MOST_POWER; power *= 2) {
         struct curve closed = {.closed = true, .spline = curve->spline};
-        struct thinning side = {curve, base, .corner = point_at(curve, base->to), .power = power};
+        struct thinning side = {curve, base, .corner = curve_point(curve, base->to),
+                                .power = power};
         bool ok = add_side(&closed, side, base->to, base->nose_at);
-        side.corner = point_at(curve, end);
+        side.corner = curve_point(curve, end);
         ok = ok && add_side(&closed, side, base->nose_at, end);
         int32_t crossings = 0;
         if (ok)

@@ -35,10 +35,45 @@ struct goal_spec {
     double tolerance[MAX_GOALS];
 };
 
+/* The figure that a stream may be turned for. */
+#define LIFT "cl"
+
+struct lift_spec {
+    bool on;
+    double cl;
+    /* Changes the problem, and what its factories make, for another angle in degrees. */
+    void (*turn)(void *context, double angle);
+    void *context;
+    const char *angle_key; /* as a variable's */
+};
+
+/* The problem and the plan, with one number changed. */
+struct variant {
+    struct problem *problem;
+    const struct plan *plan;
+    void (*release)(struct variant *variant);
+};
+
+struct gradient_spec {
+    bool on;
+    size_t count;
+    struct variable {
+        const char *key; /* of one number */
+        double value;
+        bool is_lift; /* the given one */
+    } * variable;
+    /* NULL if it cannot have that value. */
+    struct variant *(*vary)(const void *context, const char *key, double value,
+                            struct error *error);
+    const void *context;
+};
+
 struct plan {
     struct time_spec time;
     struct adapt_spec adapt;
     struct goal_spec goal;
+    struct lift_spec lift;
+    struct gradient_spec gradient;
     bool warm_start;            /* from another run's solution; the problem's is only typical */
     struct factory coarse_flux; /* of the multigrid */
     struct factory guard;       /* a limiter that only keeps the gas physical, for hot walls */

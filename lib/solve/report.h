@@ -82,4 +82,16 @@ struct adaptation_report {
 
 struct adaptation_report solver_adaptation(const struct solver *solver);
 
+/* Of a run that has ended with one. Neither function is collective. */
+struct gradient_report {
+    int figures; /* 0 if there is none */
+    const char *const *name;
+    const double *const *slope; /* [figure][variable of the plan]; NaN if it is unknown */
+};
+
+struct gradient_report solver_gradient(const struct solver *solver);
+/* As rodeo_output's `sensitivity`. */
+double solver_sensitivity(const struct solver *solver, int figure, int32_t face, int32_t arc,
+                          double along);
+
 #endif

@@ -96,6 +96,30 @@ static void print_goals(const json_t *adapt) {
     }
 }
 
+/* Returns the column that it has reached. */
+static int print_numbers(const json_t *value, int column) {
+    if (json_is_array(value)) {
+        for (size_t i = 0; i < json_array_size(value); i++)
+            column = print_numbers(json_array_get(value, i), column);
+        return column;
+    }
+    if (column > LINE_WIDTH - 12)
+        column = printf("\n%11s", "") - 1;
+    return column +
+           (json_is_number(value) ? printf(" %.5g", json_number_value(value)) : printf(" unknown"));
+}
+
+static void print_gradient(json_t *gradient) {
+    const char *figure, *variable;
+    json_t *slopes, *value;
+    json_object_foreach(gradient, figure, slopes) {
+        json_object_foreach(slopes, variable, value) {
+            print_numbers(value, printf("Gradient  %s by %s:", figure, variable));
+            putchar('\n');
+        }
+    }
+}
+
 void summary_print(const json_t *summary) {
     const json_t *residual = json_object_get(summary, "residual");
     const json_t *totals = json_object_get(summary, "totals");
@@ -115,6 +139,7 @@ void summary_print(const json_t *summary) {
                json_number_at(balance, "mass"), json_number_at(balance, "energy"));
     print_all_figures(summary);
     print_goals(json_object_get(summary, "adapt"));
+    print_gradient(json_object_get(summary, "gradient"));
     printf("Mesh      %.0f cells of degree %.0f, h = %.4g\n", json_number_at(summary, "cells"),
            json_number_at(summary, "degree"), json_number_at(summary, "h"));
     const json_t *adapt = json_object_get(summary, "adapt");
@@ -144,5 +169,7 @@ void summary_print(const json_t *summary) {
     if (json_object_get(summary, "cuts"))
         printf("%.0f cuts %.3f, ", json_number_at(summary, "cuts"),
                json_number_at(seconds, "cutting"));
+    if (json_object_get(seconds, "gradient"))
+        printf("gradient %.3f, ", json_number_at(seconds, "gradient"));
     printf("output %.3f\n", json_number_at(seconds, "output"));
 }

@@ -111,10 +111,10 @@ static void keep_part(struct domain *domain, const bool *troubled) {
 }
 
 static void share_out(struct domain *domain, const struct problem *problem, const bool *troubled) {
-    if (ranks_index() == 0) {
+    if (ranks_index() == 0 || problem->whole_on_all_ranks)
         domain->whole = mesh_share(domain->mesh);
+    if (ranks_index() == 0)
         domain->first = mesh_share(domain->first ? domain->first : domain->mesh);
-    }
     NEW(domain->level, domain->mesh->cells);
     domain->levels = 1;
     if (problem->stepping == STEPPING_LOCAL)

@@ -13,6 +13,7 @@
 #define SMOOTHING_PASSES 2
 /* A share of the density across a cell, below which its gradient has no direction to trust. */
 #define FAINT_GRADIENT 0.01
+#define DIFFERENCE_STEP 1e-8
 
 /* What a cell adds to the sums of its corners. */
 struct contribution {
@@ -91,6 +92,12 @@ static rodeo_compression compression_at(const struct limiting *limiting,
     return at;
 }
 
+static double raw_viscosity(const struct limiting *limiting, const rodeo_viscosity_ops *ops,
+                            const struct contribution *of_cell, int32_t vertex) {
+    const rodeo_compression at = compression_at(limiting, of_cell, vertex);
+    return at.rate > 0 ? fmax(ops->shock_viscosity(limiting->plugin->self, &at), 0) : 0;
+}
+
 void compression_viscosity(const struct limiting *limiting, const rodeo_viscosity_ops *ops,
                            const struct scheme *scheme, double *viscosity) {
     const rodeo_mesh *mesh = limiting->mesh;
@@ -101,13 +108,57 @@ void compression_viscosity(const struct limiting *limiting, const rodeo_viscosit
         for (int32_t cell = 0; cell < mesh->cells; cell++)
             of_cell[cell] = contribution_of(limiting, scheme, cell);
 #pragma omp for
-        for (int32_t vertex = 0; vertex < mesh->vertices; vertex++) {
-            const rodeo_compression at = compression_at(limiting, of_cell, vertex);
-            viscosity[vertex] =
-                at.rate > 0 ? fmax(ops->shock_viscosity(limiting->plugin->self, &at), 0) : 0;
-        }
+        for (int32_t vertex = 0; vertex < mesh->vertices; vertex++)
+            viscosity[vertex] = raw_viscosity(limiting, ops, of_cell, vertex);
     }
-    SCOPED double *mean = allocate(mesh->owned, sizeof *mean);
+    compression_smooth(limiting, viscosity);
+}
+
+/* Only a cell at the boundary contributes more than its mean. */
+static void find_slopes(const struct limiting *limiting, const rodeo_viscosity_ops *ops,
+                        struct contribution *of_cell, int32_t cell, double *slope) {
+    const rodeo_mesh *mesh = limiting->mesh;
+    const struct contribution own = of_cell[cell];
+    const int size = VARS * limiting->element->modes;
+    double before[3], modes[RODEO_MAX_MODES][VARS];
+    int count = VARS;
+    for (int corner = 0; corner < 3; corner++) {
+        before[corner] =
+            raw_viscosity(limiting, ops, of_cell, mesh->vertex[mesh->corner[cell][corner]]);
+        count = edge_face(mesh, cell, corner) < 0 ? count : size;
+    }
+    scheme_get(limiting->scheme, cell, modes);
+    const double momentum = sqrt(own.mean[RHO] * own.mean[RHO_E]);
+    const double scale[VARS] = {own.mean[RHO], momentum, momentum, own.mean[RHO_E]};
+    for (int i = 0; i < count && before[0] + before[1] + before[2] > 0; i++) {
+        const double kept = modes[i / VARS][i % VARS], step = DIFFERENCE_STEP * scale[i % VARS];
+        modes[i / VARS][i % VARS] += step;
+        scheme_set(limiting->scheme, cell, modes);
+        of_cell[cell] = contribution_of(limiting, limiting->scheme, cell);
+        for (int corner = 0; corner < 3; corner++)
+            slope[corner * size + i] =
+                (raw_viscosity(limiting, ops, of_cell, mesh->vertex[mesh->corner[cell][corner]]) -
+                 before[corner]) /
+                step;
+        modes[i / VARS][i % VARS] = kept;
+    }
+    scheme_set(limiting->scheme, cell, modes);
+    of_cell[cell] = own;
+}
+
+void compression_slopes(const struct limiting *limiting, const rodeo_viscosity_ops *ops,
+                        double *slope) {
+    const rodeo_mesh *mesh = limiting->mesh;
+    SCOPED struct contribution *of_cell = allocate(mesh->cells, sizeof *of_cell);
+    for (int32_t cell = 0; cell < mesh->cells; cell++)
+        of_cell[cell] = contribution_of(limiting, limiting->scheme, cell);
+    for (int32_t cell = 0; cell < mesh->owned; cell++)
+        find_slopes(limiting, ops, of_cell, cell,
+                    slope + (size_t)cell * 3 * VARS * limiting->element->modes);
+}
+
+void compression_smooth(const struct limiting *limiting, double *viscosity) {
+    SCOPED double *mean = allocate(limiting->mesh->owned, sizeof *mean);
     for (int pass = 0; pass < SMOOTHING_PASSES; pass++) {
         domain_means_in_cells(limiting->domain, viscosity, mean);
         domain_means_at_vertices(limiting->domain, mean, viscosity);

@@ -62,6 +62,12 @@ void viscosity_apply(const struct limiting *limiting, int level);
 /* compression.c: fills the shock stress's viscosity, at the vertices of the owned cells. */
 void compression_viscosity(const struct limiting *limiting, const rodeo_viscosity_ops *ops,
                            const struct scheme *scheme, double *viscosity);
+/* Its last stage, in place. Collective. */
+void compression_smooth(const struct limiting *limiting, double *viscosity);
+/* The derivatives of what comes before that, at the scheme's solution: for each corner of each
+ * owned cell, by that cell's modes. */
+void compression_slopes(const struct limiting *limiting, const rodeo_viscosity_ops *ops,
+                        double *slope);
 
 /* subcell/ */
 bool subcell_create(struct limiting *limiting, const struct physics *physics, struct error *error);

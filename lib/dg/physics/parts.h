@@ -19,9 +19,6 @@ struct instance *physics_add(struct physics *physics, const struct factory *fact
 /* conditions.c: the first two do their share of physics_create and physics_place. */
 bool conditions_create(struct physics *physics, struct problem *problem, struct error *error);
 bool conditions_place(struct conditions *conditions, const rodeo_mesh *mesh, struct error *error);
-/* Main thread: tells those that follow it the load on the walls; and the latest, at first zero. */
-void conditions_tell_load(struct conditions *conditions, const rodeo_load *load);
-rodeo_load conditions_load(const struct conditions *conditions);
 /* The callbacks `speed` and `doubt` of rodeo/condition.h, or their defaults; and `viscous`. */
 double condition_speed(const struct conditions *conditions, int32_t boundary,
                        const double data[VARS]);

@@ -174,6 +174,17 @@ void scheme_book_gift(const struct scheme *scheme, const rodeo_patch *patch, vec
 /* Whether a viscosity by vertex is above 0 anywhere in a cell. */
 bool cell_is_stressed(const rodeo_mesh *mesh, const double *viscosity, int32_t cell);
 
+/* The shock stress is linear in that viscosity. This is an owned cell's rate for a unit of it at
+ * one corner of a cell, the holder, which is the same or a neighbour. */
+struct stress_slope {
+    int32_t cell, holder;
+    int corner;
+    double *rate;
+};
+/* All of those that are stressed, at the scheme's solution and after a residual of it. */
+struct stress_slope *shock_stress_slopes(struct arena *arena, const struct scheme *scheme,
+                                         const double *viscosity, int32_t *count);
+
 /* The plugin of a boundary with a shape, or NULL. */
 const struct instance *scheme_treatment(const struct scheme *scheme, int32_t boundary);
 /* Whether troubled cells, which do not call that plugin's `ghost`, lose nothing by that. */

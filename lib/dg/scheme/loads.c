@@ -242,3 +242,25 @@ void scheme_update_far_field(const struct scheme *scheme) {
                                  walls.pressure_moment - moment_of(force, center[0], center[1])};
     conditions_tell_load(scheme->physics->conditions, &load);
 }
+
+void scheme_load_slopes(const struct scheme *scheme, const double center[2],
+                        double *const slope[LOAD_PARTS]) {
+    const struct loads *loads = scheme->loads;
+    const int modes = scheme->element.modes;
+    scheme_update_far_field(scheme); /* which leaves the state at each node */
+    for (const struct wall_node *node = loads->node; node < loads->node + loads->count; node++) {
+        const rodeo_traction *point = &node->point;
+        if (!rodeo_is_wall(scheme->mesh->boundary[point->boundary].condition))
+            continue;
+        const vec flow = vec_of(point->state + RHO_U) / point->state[RHO];
+        const double by_state[VARS] = {dot(flow, flow) / 2, -flow[0], -flow[1], 1};
+        const double normal[2] = {point->at.nx, point->at.ny};
+        const double part[LOAD_PARTS] = {
+            XY(normal), moment_of(normal, point->at.x - center[0], point->at.y - center[1])};
+        for (int k = 0; k < LOAD_PARTS; k++)
+            for (int i = 0; i < VARS * modes; i++)
+                slope[k][(size_t)point->cell * VARS * modes + i] +=
+                    point->area * part[k] * (scheme->model.gamma - 1) * by_state[i % VARS] *
+                    node->mode[i / VARS];
+    }
+}

@@ -11,7 +11,8 @@
 #define NO_LENGTH 2e-13
 
 /* The curve's offset from its first node, and its derivative, by Neville's scheme. */
-static void curve_point(const rodeo_patch *patch, double s, double offset[2], double slope[2]) {
+static void patch_curve_point(const rodeo_patch *patch, double s, double offset[2],
+                              double slope[2]) {
     const int n = patch->degree;
     double to_node[RODEO_MAX_CURVE_DEGREE + 1];
     for (int i = 0; i <= n; i++)
@@ -50,7 +51,7 @@ static void blend(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, do
 void patch_point(const rodeo_mesh *mesh, const rodeo_patch *patch, double s, double r, double at[2],
                  double d_s[2], double d_r[2]) {
     double offset[2], slope[2];
-    curve_point(patch, s, offset, slope);
+    patch_curve_point(patch, s, offset, slope);
     blend(mesh, patch, s, r, offset, slope, at, d_s, d_r);
 }
 
@@ -146,7 +147,7 @@ static int add_patch_points(const struct scheme *scheme, const rodeo_patch *patc
     int p = first;
     for (int i = 0; i < along; i++) {
         double offset[2], slope[2];
-        curve_point(patch, s[i], offset, slope);
+        patch_curve_point(patch, s[i], offset, slope);
         for (int j = 0; j < across; j++, p++) {
             double at[2], d_s[2], d_r[2];
             blend(scheme->mesh, patch, s[i], r[j], offset, slope, at, d_s, d_r);

@@ -12,7 +12,7 @@ enum { POWERS = 2 * RODEO_MAX_DEGREE + 1 };
 
 /* Half of Gauss's rule of 12 points on [0, 1], with the weights. It is exact on a parabola, as it
  * must be where that bulges by as much as the cell is thick. */
-static const double GAUSS[6][2] = {
+static const double HALF_RULE[6][2] = {
     {0.009219682876640378, 0.02358766819325601}, {0.0479413718147626, 0.05346966299765944},
     {0.11504866290284765, 0.08003916427167306},  {0.20634102285669126, 0.10158371336153282},
     {0.31608425050090994, 0.11674626826917732},  {0.43738329574426554, 0.12457352290670134}};
@@ -40,10 +40,10 @@ static void add_bend(struct path *path, struct parabola bend) {
     const vec start = bend.start, chord = bend.end - start;
     const vec bow = 4 * (bend.middle - start) - 2 * chord;
     for (int i = 0; i < 12; i++) {
-        const double s = i % 2 ? 1 - GAUSS[i / 2][0] : GAUSS[i / 2][0];
+        const double s = i % 2 ? 1 - HALF_RULE[i / 2][0] : HALF_RULE[i / 2][0];
         APPEND(path->point, path->count,
                (struct path_point){start + s * chord + s * (1 - s) * bow,
-                                   GAUSS[i / 2][1] * (chord + (1 - 2 * s) * bow)});
+                                   HALF_RULE[i / 2][1] * (chord + (1 - 2 * s) * bow)});
     }
 }
 

@@ -3,11 +3,6 @@
 #include "mesh/motion/tracks.h"
 #include "mesh/view/private.h"
 
-static rodeo_wall_point wall_point(struct arc_point at) {
-    return (rodeo_wall_point){at.point[0], at.point[1], at.tangent[1], -at.tangent[0],
-                              -at.curvature};
-}
-
 static void arc_point(const rodeo_mesh *mesh, int32_t arc, double along, rodeo_wall_point *out) {
     *out = wall_point(arc_over_chord(&mesh_of(mesh)->arc[arc], along));
 }
@@ -87,6 +82,9 @@ void mesh_free(rodeo_mesh *mesh) {
                                   mesh->boundary, mesh->arc_boundary, mesh_of(mesh)->arc};
     for (size_t i = 0; i < LENGTH(arrays); i++)
         free((void *)arrays[i]);
+    for (int32_t arc = 0; mesh_of(mesh)->morphed && arc < mesh_of(mesh)->arcs; arc++)
+        curve_free(&mesh_of(mesh)->morphed[arc]);
+    free(mesh_of(mesh)->morphed);
     mesh_release_tracks((struct mesh *)mesh);
     walls_release(mesh_of(mesh)->walls);
     forest_free(mesh_of(mesh)->forest);

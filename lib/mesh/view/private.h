@@ -16,6 +16,7 @@ struct mesh {
     struct walls *walls;
     struct forest *forest;               /* that it was cut from; NULL in a part */
     struct box_tree cell_tree, gap_tree; /* empty until mesh_locate needs them */
+    struct curve *morphed;               /* by arc, in a copy of morph.h; otherwise NULL */
     /* If bodies move: */
     struct tracks *tracks;       /* of the whole mesh, or NULL */
     int32_t *track_of;           /* by arc; -1 if it stays */
@@ -34,6 +35,11 @@ static inline vec mesh_corner(const rodeo_mesh *mesh, int32_t cell, int corner) 
 /* Where a face starts (0) or ends (1). */
 static inline vec mesh_face_end(const rodeo_mesh *mesh, int32_t face, int end) {
     return mesh_corner(mesh, mesh->face[face].cell, mesh->face[face].edge + end);
+}
+
+static inline rodeo_wall_point wall_point(struct arc_point at) {
+    return (rodeo_wall_point){at.point[0], at.point[1], at.tangent[1], -at.tangent[0],
+                              -at.curvature};
 }
 
 #define FINGERPRINT_SEED 0xcbf29ce484222325U

@@ -36,6 +36,8 @@ enum outcome adapt_settled(struct solver *solver, enum outcome settled, struct e
 
 /* Once the solver has a scheme. NULL on failure. */
 struct goals *goals_create(const struct solver *solver, struct error *error);
+/* Takes the figures anew from the outputs, whose stream has turned. */
+bool goals_find_figures(struct goals *goals, const struct solver *solver, struct error *error);
 void goals_free(struct goals *goals);
 void goals_persist(struct goals *goals, struct archive *archive);
 

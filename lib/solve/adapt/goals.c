@@ -11,6 +11,7 @@
 #include "solve/implicit/system.h"
 #include "solve/run/integrator.h"
 #include "solve/steady/audit.h"
+#include "solve/steady/trim.h"
 
 #include <math.h>
 
@@ -33,10 +34,10 @@
 #define SOLVING_SHARE 0.5
 
 struct goals {
-    struct figure_rule *figure[MAX_GOALS];
-    struct estimate estimate[MAX_GOALS]; /* the latest, without their parts */
-    int64_t step;                        /* at which those were made, or -1 */
-    double on_last_mesh[MAX_GOALS];      /* each figure, or NaN */
+    struct figure_rule *figure[MAX_GOALS + 1]; /* and then the lift, if that is given */
+    struct estimate estimate[MAX_GOALS];       /* the latest, without their parts */
+    int64_t step;                              /* at which those were made, or -1 */
+    double on_last_mesh[MAX_GOALS];            /* each figure, or NaN */
     /* The worst error over its tolerance when that last halved, or 0; and the cells and the cycle
      * then. */
     double least_excess, least_cells;
@@ -44,21 +45,34 @@ struct goals {
     double done; /* the share of the run that lay before the present mesh, for its progress */
 };
 
+bool goals_find_figures(struct goals *goals, const struct solver *solver, struct error *error) {
+    const struct plan *plan = solver->plan;
+    bool ok = true;
+    for (int i = 0; ok && i < plan->goal.count + plan->lift.on; i++) {
+        struct figure_rule *found =
+            figure_find(solver->problem, plan, solver->mesh,
+                        i < plan->goal.count ? plan->goal.name[i] : LIFT, error);
+        if ((ok = found != NULL)) {
+            figure_free(goals->figure[i]);
+            goals->figure[i] = found;
+        }
+    }
+    return ranks_agree(ok, error);
+}
+
 struct goals *goals_create(const struct solver *solver, struct error *error) {
     const struct problem *problem = solver->problem;
     struct goals *goals;
     NEW(goals, 1)->step = -1;
     for (int i = 0; i < MAX_GOALS; i++)
         goals->on_last_mesh[i] = NAN;
-    bool ok = !solver->limiting || limiting_is_smooth(solver->limiting) ||
-              bad_input(error,
-                        "adapt.goal: the limiter \"%s\" switches, so it has no adjoint to estimate "
-                        "an error by; use \"%s\"",
-                        problem->limiter.name, solver->plan->smooth_limiter);
-    for (int i = 0; ok && i < solver->plan->goal.count; i++)
-        ok = (goals->figure[i] = figure_find(problem, solver->plan, solver->mesh,
-                                             solver->plan->goal.name[i], error));
-    if (ranks_agree(ok, error))
+    const bool ok =
+        !solver->limiting || limiting_is_smooth(solver->limiting) ||
+        bad_input(error,
+                  "adapt.goal: the limiter \"%s\" switches, so it has no adjoint to estimate "
+                  "an error by; use \"%s\"",
+                  problem->limiter.name, solver->plan->smooth_limiter);
+    if (ok && goals_find_figures(goals, solver, error))
         return goals;
     goals_free(goals);
     return NULL;
@@ -67,7 +81,7 @@ struct goals *goals_create(const struct solver *solver, struct error *error) {
 void goals_free(struct goals *goals) {
     if (!goals)
         return;
-    for (int i = 0; i < MAX_GOALS; i++)
+    for (int i = 0; i <= MAX_GOALS; i++)
         figure_free(goals->figure[i]);
     free(goals);
 }
@@ -286,9 +300,9 @@ enum outcome goals_review(struct solver *solver, struct error *reason) {
     struct estimate estimate[MAX_GOALS];
     struct error cause;
     integration_release(solver->integration);
-    const bool estimated =
-        estimate_errors(solver->problem, solver->domain, &solver->physics, &solver->vessel,
-                        solver->scheme, goals->figure, count, estimate, &solver->memory, &cause);
+    const bool estimated = estimate_errors(solver->problem, solver->domain, &solver->physics,
+                                           &solver->vessel, solver->scheme, goals->figure, count,
+                                           trim_ratios(solver), estimate, &solver->memory, &cause);
     scheme_update_far_field(solver->scheme);
     const bool stopped = !estimated && cause.status == RODEO_OK;
     if (stopped)

@@ -75,12 +75,21 @@ static void share_out_shocks(const struct domain *domain, const struct limiting 
         part[cell] += shared[cell];
 }
 
+/* A figure that the run keeps as it is: its change at the next degree, and its derivative there. */
+struct held {
+    double change, *gradient;
+};
+
 static void weigh_residual(const struct domain *domain, const struct system *system,
                            const double *residual, bool diffusive, const double *doubt,
-                           const struct figure_rule *figure, struct estimate *estimate) {
+                           const struct figure_rule *figure, const struct held *held, double ratio,
+                           struct estimate *estimate) {
     SCOPED double *gradient = allocate(system->length, sizeof *gradient);
     SCOPED double *adjoint = allocate(system->length, sizeof *adjoint);
-    const double remeasured = figure_measure(figure, system->scheme, gradient);
+    const double remeasured =
+        figure_measure(figure, system->scheme, gradient) - ratio * held->change;
+    for (size_t i = 0; held->gradient && i < system->length; i++)
+        gradient[i] -= ratio * held->gradient[i];
     const double left = system_solve(system, true, gradient, adjoint, ADJOINT_TOLERANCE);
     double sum[2] = {0};
     NEW(estimate->part, system->cells);
@@ -117,7 +126,8 @@ static void weigh_residual(const struct domain *domain, const struct system *sys
 bool estimate_errors(const struct problem *problem, const struct domain *domain,
                      const struct physics *physics, const struct vessel *vessel,
                      const struct scheme *scheme, struct figure_rule *const *figure, int count,
-                     struct estimate *estimate, struct system_memory *memory, struct error *error) {
+                     const double *ratio, struct estimate *estimate, struct system_memory *memory,
+                     struct error *error) {
     for (int i = 0; i < count; i++)
         estimate[i] =
             (struct estimate){.value = figure_measure(figure[i], scheme, NULL), .error = INFINITY};
@@ -139,7 +149,13 @@ bool estimate_errors(const struct problem *problem, const struct domain *domain,
                            (finer->limiting && limiting_changed_cells(finer->limiting) > 0);
     SCOPED double *doubt = allocate(finer->cells, sizeof *doubt);
     corners_doubt_fans(scheme, problem->gamma, doubt);
+    struct held held = {0};
+    if (ratio)
+        held.change = figure_measure(figure[count], finer->scheme,
+                                     KEEP(&arena, held.gradient, finer->length)) -
+                      figure_measure(figure[count], scheme, NULL);
     for (int i = 0; i < count; i++)
-        weigh_residual(domain, finer, residual, diffusive, doubt, figure[i], &estimate[i]);
+        weigh_residual(domain, finer, residual, diffusive, doubt, figure[i], &held,
+                       ratio ? ratio[i] : 0, &estimate[i]);
     return ranks_go_on(error);
 }

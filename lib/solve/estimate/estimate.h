@@ -23,6 +23,11 @@ void figure_free(struct figure_rule *figure);
 double figure_measure(const struct figure_rule *figure, const struct scheme *scheme,
                       double *gradient);
 
+/* Adds to `part` what each owned cell's faces give it in a scheme that is much like `about`, to
+ * first order. Collective. */
+void figure_parts(const struct figure_rule *figure, const struct scheme *about,
+                  const struct scheme *scheme, double *part);
+
 struct estimate {
     double value;
     double correction; /* what the next degree would add, to first order */
@@ -39,11 +44,14 @@ double estimate_bytes(const struct scheme *scheme, double viscous_share);
 
 /* Estimates `count` figures of the scheme's solution. The caller frees each `part`, even after a
  * failure, which is for lack of memory, because a plugin refuses the degree, or a stop. Collective.
- */
+ *
+ * `ratio` is NULL unless the stream is turned to keep one more figure, which follows the others, as
+ * it is. Each of them then changes by its ratio times that one's error, too. */
 bool estimate_errors(const struct problem *problem, const struct domain *domain,
                      const struct physics *physics, const struct vessel *vessel,
                      const struct scheme *scheme, struct figure_rule *const *figure, int count,
-                     struct estimate *estimate, struct system_memory *memory, struct error *error);
+                     const double *ratio, struct estimate *estimate, struct system_memory *memory,
+                     struct error *error);
 
 /* Where to refine, and how far, so that the errors fall to their tolerances at the least cost. */
 struct marking {

@@ -83,7 +83,7 @@ struct measurement {
     rodeo_load_query query;
     size_t terms;
     double slope[RODEO_MAX_GOAL_TERMS]; /* of the figure, by each term's sum */
-    double (*gradient)[VARS];
+    double (*gradient)[VARS], *part;
 };
 
 /* Weights make a figure that is its own one term. */
@@ -159,18 +159,40 @@ static void find_slopes(struct measurement *how, double *sums) {
     }
 }
 
-double figure_measure(const struct figure_rule *figure, const struct scheme *scheme,
-                      double *gradient) {
+static struct measurement measure(const struct figure_rule *figure, const struct scheme *scheme,
+                                  double sums[RODEO_MAX_GOAL_TERMS]) {
     struct measurement how = {figure,
                               scheme,
                               {.size = sizeof how.query, .pressure = RODEO_FLUX_PRESSURE},
-                              figure->terms > 0 ? figure->terms : 1,
-                              .gradient = (double(*)[VARS])gradient};
-    double sums[RODEO_MAX_GOAL_TERMS];
+                              .terms = figure->terms > 0 ? figure->terms : 1};
     boundary_integrate(scheme, &how.query, find_terms, &how, how.terms, sums);
+    return how;
+}
+
+double figure_measure(const struct figure_rule *figure, const struct scheme *scheme,
+                      double *gradient) {
+    double sums[RODEO_MAX_GOAL_TERMS];
+    struct measurement how = measure(figure, scheme, sums);
+    how.gradient = (double(*)[VARS])gradient;
     if (gradient) {
         find_slopes(&how, sums);
         boundary_integrate(scheme, &how.query, add_derivatives, &how, 0, NULL);
     }
     return combine(&how, sums);
+}
+
+static void add_part(void *context, const rodeo_traction *point, double *no_terms) {
+    (void)no_terms;
+    const struct measurement *how = context;
+    how->part[point->cell] += linear_part(how, point);
+}
+
+void figure_parts(const struct figure_rule *figure, const struct scheme *about,
+                  const struct scheme *scheme, double *part) {
+    double sums[RODEO_MAX_GOAL_TERMS];
+    struct measurement how = measure(figure, about, sums);
+    find_slopes(&how, sums);
+    how.scheme = scheme;
+    how.part = part;
+    boundary_integrate(scheme, &how.query, add_part, &how, 0, NULL);
 }

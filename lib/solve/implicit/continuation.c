@@ -147,8 +147,9 @@ static bool factor_and_iterate(const struct work *work, struct continuation *pro
     judge(work, progress, drop, noise);
     if (progress->converged)
         return true;
-    if (!system_linearise(work->system, work->memory, error) ||
-        !system_factor(work->system, policy.cfl_ahead * progress->cfl, error))
+    if (!progress->keeps_factors &&
+        (!system_linearise(work->system, work->memory, error) ||
+         !system_factor(work->system, policy.cfl_ahead * progress->cfl, error)))
         return false;
     bool serve = true;
     for (int i = 0; serve && !progress->converged && i < policy.most_iterations; i++) {

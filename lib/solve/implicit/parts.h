@@ -72,6 +72,13 @@ static inline int block_columns(const struct jacobian *jacobian, const struct bl
     return block->edge == WHOLE ? jacobian->size : VARS * jacobian->traces.along;
 }
 
+/* coupling.c: the rest of J, after jacobian_find. */
+struct conditions;
+struct coupling *coupling_create(struct arena *arena, struct scheme *scheme,
+                                 const struct limiting *limiting, struct conditions *conditions);
+void coupling_add_transposed(const struct coupling *coupling, double factor, const double *in,
+                             double *out);
+
 /* colouring.c: fills `colour` and `colours`, the same for any number of ranks. */
 void jacobian_colour(struct jacobian *jacobian);
 

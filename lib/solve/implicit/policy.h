@@ -7,7 +7,8 @@ static const struct newton_policy {
     double good_start, cold_cfl, warm_cfl, hot_cfl, least_growth, most_growth, long_cfl, most_cfl;
     double kept, deep_cut, least_damping, rough, shock_rise;
     double linear_tolerance, slow_mach, least_tolerance, usable, stale_iterations, cfl_ahead;
-    double first_defect, most_noise, stage_drop, least_cfl, nearly_steady, crawling_cfl, march_rise;
+    double first_defect, most_noise, stage_drop, trim_drop, least_cfl, nearly_steady, crawling_cfl,
+        march_rise;
     int most_iterations, stage_steps, most_steps, most_steps_with_shocks, idle_steps;
     int long_march, short_march;
 } policy = {
@@ -49,7 +50,8 @@ static const struct newton_policy {
     .first_defect = 0.01,
     .most_noise = 1e-11, /* of the defect; round-off makes about 1e-15 */
     .stage_drop = 1e-2,  /* of the residual at a lower degree, which is only a start */
-    .stage_steps = 6,    /* there, since it may have no steady state */
+    .trim_drop = 1e-4,   /* at an angle that does not yet give the lift that is asked for */
+    .stage_steps = 6,    /* at a lower degree, since it may have no steady state */
     .least_cfl = 0.05,   /* below this a march does better, so Newton gives up */
     .most_steps = 40,    /* on one mesh, against flows that are not steady; others take under 10 */
     .most_steps_with_shocks = 100, /* a shock travels by about a cell in an iteration */

@@ -190,6 +190,11 @@ bool system_factor(struct system *system, double cfl, struct error *error) {
     return true;
 }
 
+void system_couple(struct system *system, struct conditions *conditions) {
+    system->coupling =
+        coupling_create(&system->arena, system->scheme, system->limiting, conditions);
+}
+
 /* The context of GMRES's callbacks. */
 struct product {
     const struct system *system;
@@ -244,6 +249,8 @@ static void multiply_stored(void *context, const double *in, double *out) {
             amount[k] = -of_in[k];
         constraints_add(all, all->row, amount, rest);
         jacobian_multiply(system->jacobian, true, -1, rest, out);
+        if (system->coupling)
+            coupling_add_transposed(system->coupling, -1, rest, out);
     } else {
         jacobian_multiply(system->jacobian, false, -1, in, out);
         constraints_measure(all, all->row, out, amount);

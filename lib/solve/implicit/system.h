@@ -25,9 +25,10 @@ struct system {
 
     struct arena arena;
     struct factors *factors;
-    double *step;          /* by cell: its explicit step, dt */
-    double (*scale)[VARS]; /* by cell: the variables' natural sizes */
-    double *weight;        /* like a vector: the step over the scale */
+    struct coupling *coupling; /* or NULL */
+    double *step;              /* by cell: its explicit step, dt */
+    double (*scale)[VARS];     /* by cell: the variables' natural sizes */
+    double *weight;            /* like a vector: the step over the scale */
     struct constraints constraints;
     double relaxation;               /* their time T */
     double *response[2][INVARIANTS]; /* of the factors to S, and of their transpose to C */
@@ -91,6 +92,10 @@ bool system_linearise(struct system *system, struct system_memory *memory, struc
  * singular or not finite, or on a stop. */
 bool system_factor(struct system *system, double cfl, struct error *error);
 
+/* The stored J holds the far field's vortex and the shock stress's viscosity as they are. After
+ * this, the transposed one lets them follow the solution, as an exact adjoint must. */
+void system_couple(struct system *system, struct conditions *conditions);
+
 /* These two run GMRES on the latest factors. A stop ends it early. */
 /* Solves -J x = b, or the transposed system. Returns the relative residual, as gmres.h has it. */
 double system_solve(const struct system *system, bool transposed, const double *b, double *x,
@@ -109,6 +114,7 @@ struct continuation {
     bool smooth_walls;         /* neither friction nor a sharp edge sets the circulation */
     double defect;             /* the present one */
     bool converged;
+    bool keeps_factors; /* the system has some that may still serve */
 };
 
 /* Factors the Jacobian once, and iterates for as long as those factors serve or until the residual

@@ -4,9 +4,11 @@
 #include "base/context.h"
 #include "dg/limiting.h"
 #include "solve/adapt/adapt.h"
+#include "solve/gradient/gradient.h"
 #include "solve/run/integrator.h"
 #include "solve/run/parts.h"
 #include "solve/steady/audit.h"
+#include "solve/steady/trim.h"
 #include "solve/steady/vessel.h"
 
 #include <inttypes.h>
@@ -45,9 +47,13 @@ static enum outcome integrate(struct solver *solver, double stop, struct error *
     if (verdict == VERDICT_GAVE_UP) {
         ok = integration_change(solver, integration->gave_up + 1, false, reason);
     } else if (verdict == VERDICT_STEADY || verdict == VERDICT_STALLED) {
-        if (at_final_degree(solver))
+        const enum trim_verdict trim =
+            verdict == VERDICT_STEADY ? trim_review(solver, reason) : TRIM_REACHED;
+        if (trim == TRIM_GAVE_UP)
+            return OUTCOME_INACCURATE;
+        if (trim == TRIM_REACHED && at_final_degree(solver))
             return verdict == VERDICT_STEADY ? OUTCOME_CONVERGED : OUTCOME_STALLED;
-        ok = raise_degree(solver, reason);
+        ok = trim != TRIM_FAILED && (at_final_degree(solver) || raise_degree(solver, reason));
     }
     return ok ? OUTCOME_RUNNING : OUTCOME_FAILED;
 }
@@ -62,6 +68,7 @@ static enum outcome review(struct solver *solver, enum outcome settled, struct e
 }
 
 enum outcome solver_advance(struct solver *solver, double stop, struct error *reason) {
+    gradient_drop(solver);
     if (!adapt_before_step(solver, reason) || !motion_before_step(solver, stop, reason))
         return OUTCOME_FAILED;
     const double began = seconds_now();
@@ -70,18 +77,23 @@ enum outcome solver_advance(struct solver *solver, double stop, struct error *re
     solver->seconds.stepping += seconds_now() - began;
     if (outcome == OUTCOME_CONVERGED || outcome == OUTCOME_STALLED) {
         struct error objection = {0};
+        const bool at_rest = outcome == OUTCOME_CONVERGED;
         outcome = review(solver, outcome, &objection);
         if (outcome == OUTCOME_RUNNING)
             return outcome;
+        if (solver->plan->gradient.on && at_rest &&
+            (outcome == OUTCOME_CONVERGED || outcome == OUTCOME_INACCURATE) &&
+            !gradient_find(solver, &objection))
+            outcome = OUTCOME_INTERRUPTED;
         integration_release(solver->integration);
         system_memory_free(&solver->memory);
         if (*reason->message && outcome != OUTCOME_INTERRUPTED)
             log_warning("%s", reason->message);
         if (*objection.message && outcome != OUTCOME_CONVERGED && outcome != OUTCOME_STALLED)
             *reason = objection;
-        if (outcome == OUTCOME_INACCURATE)
-            log_warning("%s", reason->message);
     }
+    if (outcome == OUTCOME_INACCURATE)
+        log_warning("%s", reason->message);
     if (outcome == OUTCOME_INTERRUPTED)
         error_append(reason, " after step %" PRId64, solver->clock.steps);
     return outcome;

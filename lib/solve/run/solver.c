@@ -8,8 +8,10 @@
 #include "mesh/motion.h"
 #include "parallel/ranks.h"
 #include "solve/adapt/adapt.h"
+#include "solve/gradient/gradient.h"
 #include "solve/run/integrator.h"
 #include "solve/run/parts.h"
+#include "solve/steady/trim.h"
 #include "solve/steady/vessel.h"
 
 #include <inttypes.h>
@@ -140,7 +142,8 @@ static bool set_up(struct solver *solver, struct plan *plan, struct error *error
     if (solver->limiting)
         limiting_warn_of_treatments(solver->limiting);
     solver_warn_of_model(solver);
-    if (!adapt_create(solver, error) || (plan->time.newton && !newton_check(solver, error)))
+    if (!adapt_create(solver, error) || !trim_create(solver, error) ||
+        !gradient_check(solver, error) || (plan->time.newton && !newton_check(solver, error)))
         return false;
     if (solver_is_steady(solver) && plan->time.start_degree < 0)
         plan->time.start_degree = must_start_high(solver) ? problem->degree : 0;
@@ -165,6 +168,8 @@ struct solver *solver_create(struct problem *problem, struct plan *plan, struct 
 void solver_free(struct solver *solver) {
     if (!solver)
         return;
+    gradient_drop(solver);
+    free(solver->trim);
     adapt_free(solver->adaptation);
     solver_unequip(solver);
     physics_free(&solver->physics);
@@ -183,6 +188,7 @@ void solver_solution_changed(struct solver *solver) {
         scheme_totals(solver->scheme, solver->seen.initial_totals);
         scheme_minimum(solver->scheme, solver->seen.minimum);
     }
+    gradient_drop(solver);
     vessel_forget(&solver->vessel);
     solver->probation = (struct probation){0};
     integration_release(solver->integration);
@@ -237,7 +243,7 @@ bool solver_persist(struct solver *solver, struct archive *archive, struct error
     archive_number(archive, "probation.tolerance", &solver->probation.tolerance);
     adapt_persist(solver->adaptation, archive);
     motion_persist(solver, archive);
-    return integration_persist(solver, archive, error) &&
+    return trim_persist(solver, archive, error) && integration_persist(solver, archive, error) &&
            (!archive->impossible ||
             bad_input(error, "it is damaged: its \"%s\" is missing or impossible",
                       archive->impossible));

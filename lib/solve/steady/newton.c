@@ -10,6 +10,7 @@
 #include "solve/run/integrator.h"
 #include "solve/run/parts.h"
 #include "solve/steady/audit.h"
+#include "solve/steady/trim.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -154,6 +155,37 @@ static void march_a_little(struct solver *solver, struct system *system, int ste
         system_accept(system, start);
 }
 
+/* Where the lift is given, the stream is turned as soon as the flow is nearly at rest, and the same
+ * factors go on for as long as they serve. */
+static bool iterate_and_trim(struct solver *solver, struct continuation *progress,
+                             struct error *cause) {
+    struct newton *self = solver->integration->self;
+    struct system *system = self->system;
+    const double drop = steady_tolerance(solver);
+    for (bool rough = true;;) {
+        if (!continuation_step(system, &solver->memory, progress,
+                               rough ? fmax(drop, policy.trim_drop) : drop, cause))
+            return false;
+        if (!progress->converged)
+            return true;
+        progress->keeps_factors = system->jacobian != NULL;
+        if (rough && !trim_is_far(solver)) {
+            rough = false;
+            continue;
+        }
+        self->system = NULL; /* which a new scheme would free */
+        const enum trim_verdict verdict = trim_review(solver, cause);
+        self->system = system;
+        system->scheme = solver->scheme;
+        system->limiting = solver->limiting;
+        if (verdict != TRIM_TURNED)
+            return verdict != TRIM_FAILED;
+        system_rescale(system);
+        self->least_defect = 0;
+        rough = true;
+    }
+}
+
 /* False as continuation_step is. */
 static bool take_step(struct solver *solver, struct continuation *progress, struct error *cause) {
     struct newton *self = solver->integration->self;
@@ -166,6 +198,8 @@ static bool take_step(struct solver *solver, struct continuation *progress, stru
         march_a_little(solver, self->system, policy.long_march);
     else if (stage_age(solver) == 0 && !progress->shocks && scheme_degree(solver->scheme) > 0)
         march_a_little(solver, self->system, policy.short_march);
+    if (solver->trim && at_final_degree(solver))
+        return iterate_and_trim(solver, progress, cause);
     const double drop = at_final_degree(solver) ? steady_tolerance(solver) : policy.stage_drop;
     return continuation_step(self->system, &solver->memory, progress, drop, cause);
 }

@@ -5,6 +5,7 @@
 
 #include <float.h>
 #include <rodeo/figures.h>
+#include <rodeo/free_stream.h>
 #include <rodeo/goal.h>
 
 #define FRICTION_COLUMNS "fx_friction,fy_friction,cl_friction,cd_friction,cm_friction"
@@ -139,6 +140,10 @@ static void report(void *self, const rodeo_frame *frame, const rodeo_figures *fi
     for (int part = 0; part <= forces->host->viscous; part++)
         for (int i = 0; i < KINDS; i++)
             figures->add(figures, NULL, order[i].name[part], figure[part * KINDS + order[i].kind]);
+    const rodeo_free_stream *stream =
+        forces->host->service(forces->host, RODEO_FREE_STREAM_SERVICE);
+    if (stream && !isnan(stream->cl))
+        figures->add(figures, NULL, "alpha", stream->alpha);
     if (!RODEO_HAS(figures, rodeo_figures, describe))
         return;
     const rodeo_mesh *mesh = forces->output->mesh;

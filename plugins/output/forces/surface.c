@@ -2,18 +2,29 @@
 #include "../buffer.h"
 #include "forces.h"
 
+#define MOST_FIGURES 8
+
 /* A row of the table. A face also has one of no length, so that it joins its neighbours even if it
  * stands for no wall. */
 struct row {
     int64_t face, next; /* its face and the one after, by numbers that all ranks share */
     size_t order;       /* among its rank's rows */
     rodeo_traction point;
+    double sensitivity[MOST_FIGURES];
 };
 
 struct rows {
-    const rodeo_mesh *mesh;
+    const rodeo_output *output;
     struct buffer buffer;
 };
+
+/* Those that have sensitivities. */
+static int count_figures(const rodeo_output *output) {
+    int count = 0;
+    while (count < MOST_FIGURES && output->sensitive_figure(output, count))
+        count++;
+    return count;
+}
 
 static int64_t shared_number(const rodeo_mesh *mesh, int32_t face) {
     return 3 * (int64_t)mesh->id[mesh->face[face].cell] + mesh->face[face].edge;
@@ -23,9 +34,14 @@ static int64_t shared_number(const rodeo_mesh *mesh, int32_t face) {
 static void add_row(void *context, const rodeo_traction *point, double *terms) {
     (void)terms;
     struct rows *rows = context;
-    const struct row row = {shared_number(rows->mesh, point->face),
-                            shared_number(rows->mesh, rows->mesh->face[point->face].next),
-                            rows->buffer.length, *point};
+    const rodeo_mesh *mesh = rows->output->mesh;
+    struct row row = {shared_number(mesh, point->face),
+                      shared_number(mesh, mesh->face[point->face].next),
+                      rows->buffer.length,
+                      *point,
+                      {0}};
+    for (int i = 0; point->length > 0 && i < count_figures(rows->output); i++)
+        row.sensitivity[i] = rows->output->sensitivity(rows->output, i, point);
     buffer_add(&rows->buffer, &row, sizeof row);
 }
 
@@ -86,20 +102,22 @@ static void write_friction(FILE *stream, const rodeo_traction *here,
             tau[1]);
 }
 
-static void write_wall(FILE *stream, struct stretch *stretch, const rodeo_mesh *mesh,
+static void write_wall(FILE *stream, struct stretch *stretch, const rodeo_output *output,
                        const struct reference *reference, bool viscous) {
     double distance = 0;
     for (; stretch && !stretch->written; stretch = stretch->next) {
         stretch->written = true;
         for (const struct row *row = stretch->first; row < stretch->end; row++) {
             const rodeo_traction *here = &row->point;
-            write_name(stream, mesh->boundary[here->boundary].name);
+            write_name(stream, output->mesh->boundary[here->boundary].name);
             fprintf(stream, ",%.15g,%.15g,%.15g,%.15g,%.15g,%.15g,%.15g,%.15g",
                     distance + here->length / 2, here->at.x, here->at.y, here->at.nx, here->at.ny,
                     here->length, here->pressure,
                     (here->pressure - reference->pressure) / reference->dynamic_pressure);
             if (viscous)
                 write_friction(stream, here, reference);
+            for (int i = 0; i < count_figures(output); i++)
+                fprintf(stream, isfinite(row->sensitivity[i]) ? ",%.9g" : ",", row->sensitivity[i]);
             fputc('\n', stream);
             distance += here->length;
         }
@@ -126,20 +144,27 @@ static struct stretch *start_of_loop(struct stretch *any, size_t most, const dou
 }
 
 /* False if memory has run out. */
-static bool write_table(FILE *stream, struct row *row, size_t count, const rodeo_mesh *mesh,
+static bool write_table(FILE *stream, struct row *row, size_t count, const rodeo_output *output,
                         const struct reference *reference, bool viscous) {
     struct stretch *stretch = calloc(count + 1, sizeof *stretch);
     if (!stretch)
         return false;
     qsort(row, count, sizeof *row, compare_rows);
     const size_t stretches = join_stretches(row, count, stretch);
-    fprintf(stream, "boundary,s,x,y,nx,ny,ds,p,cp%s\n", viscous ? ",cf,heat_flux,tau_x,tau_y" : "");
+    fprintf(stream, "boundary,s,x,y,nx,ny,ds,p,cp%s", viscous ? ",cf,heat_flux,tau_x,tau_y" : "");
+    for (int i = 0; i < count_figures(output); i++) {
+        char name[256];
+        snprintf(name, sizeof name, "sensitivity_%s", output->sensitive_figure(output, i));
+        fputc(',', stream);
+        write_name(stream, name);
+    }
+    fputc('\n', stream);
     for (size_t i = 0; i < stretches; i++)
         if (!stretch[i].follows)
-            write_wall(stream, &stretch[i], mesh, reference, viscous);
+            write_wall(stream, &stretch[i], output, reference, viscous);
     for (size_t i = 0; i < stretches; i++)
         if (!stretch[i].written && stretch[i].next)
-            write_wall(stream, start_of_loop(&stretch[i], stretches, reference->along), mesh,
+            write_wall(stream, start_of_loop(&stretch[i], stretches, reference->along), output,
                        reference, viscous);
     free(stretch);
     return true;
@@ -149,7 +174,7 @@ rodeo_status surface_write(const rodeo_host *host, const rodeo_output *output,
                            const rodeo_load_query *query, const struct reference *reference,
                            rodeo_file *file) {
     const rodeo_mesh *mesh = output->mesh;
-    struct rows rows = {.mesh = mesh};
+    struct rows rows = {.output = output};
     output->integrate(output, query, add_row, &rows, 0, NULL);
     for (int32_t f = 0; f < mesh->faces; f++)
         if (mesh->face[f].cell < mesh->owned && face_is_chosen(mesh, query, &mesh->face[f]))
@@ -159,6 +184,6 @@ rodeo_status surface_write(const rodeo_host *host, const rodeo_output *output,
     free(rows.buffer.bytes);
     const bool ok = !rows.buffer.failed &&
                     (output->rank != 0 || write_table(output->open(file), all, length / sizeof *all,
-                                                      mesh, reference, host->viscous));
+                                                      output, reference, host->viscous));
     return ok ? RODEO_OK : host->fail(host, RODEO_FAILED, "out of memory");
 }

@@ -1,5 +1,6 @@
 /* Patches that follow the arcs of the true boundary or their chords, and the points on those. */
 #include "dg/scheme/rod/rod.h"
+#include "mesh/morph.h"
 
 #include <float.h>
 
@@ -68,7 +69,7 @@ void trace_arcs(const struct scheme *scheme, int32_t face, struct patch_list *li
             arc_position(mesh, arc, (1 - cos(M_PI * i / degree)) / 2, patch.node[i]);
         arc_end(mesh, face, arc, patch.node[degree]);
         from = patch.to = arc == last ? 1 : fmin(fmax(foot(a, b, patch.node[degree]), from), 1);
-        if (is_straight(&patch))
+        if (is_straight(&patch) && !mesh_arc_is_morphed(mesh, arc))
             straighten(&patch);
         APPEND(list->patch, list->count, patch);
     }

@@ -194,3 +194,37 @@ void shock_stress_add(struct scheme *scheme, const struct scheme *solution, cons
         add_rate_variants[isa](solution, of_cell[active[i]], viscosity, active[i],
                                (row *)rate + (size_t)active[i] * scheme->element.modes);
 }
+
+static bool has_vertex(const rodeo_mesh *mesh, const struct stress_slope *first,
+                       const struct stress_slope *end, int32_t vertex) {
+    while (first < end && mesh->vertex[mesh->corner[first->holder][first->corner]] != vertex)
+        first++;
+    return first < end;
+}
+
+struct stress_slope *shock_stress_slopes(struct arena *arena, const struct scheme *scheme,
+                                         const double *viscosity, int32_t *count) {
+    const rodeo_mesh *mesh = scheme->mesh;
+    SCOPED double *unit = allocate(mesh->vertices, sizeof *unit);
+    struct stress_slope *slope = NULL;
+    for (int32_t cell = 0; cell < mesh->owned; cell++) {
+        if (!cell_is_stressed(mesh, viscosity, cell))
+            continue;
+        const struct stressed_cell *stressed = scheme->shock_stress->of_cell[cell];
+        /* Only the sides of patches feel the far corners of neighbours. */
+        const int32_t first = *count,
+                      corners = 3 + 3 * (merged_of(scheme, cell) ? stressed->sides : 0);
+        for (int i = 0; i < corners; i++) {
+            const int32_t holder = i < 3 ? cell : stressed->side[i / 3 - 1].neighbour;
+            const int32_t vertex = holder < 0 ? -1 : mesh->vertex[mesh->corner[holder][i % 3]];
+            if (holder < 0 || (slope && has_vertex(mesh, slope + first, slope + *count, vertex)))
+                continue;
+            double *rate = KEEP(arena, rate, VARS * scheme->element.modes);
+            unit[vertex] = 1;
+            add_rate_variants[isa_chosen()](scheme, stressed, unit, cell, (row *)rate);
+            unit[vertex] = 0;
+            APPEND(slope, *count, (struct stress_slope){cell, holder, i % 3, rate});
+        }
+    }
+    return ADOPT(arena, free, slope);
+}
