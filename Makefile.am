@@ -7,7 +7,7 @@ WARNINGS = -Wall -Wextra -Wshadow -Wstrict-prototypes
 MATH_FLAGS = -fno-math-errno -fno-trapping-math
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/include -I$(srcdir)/lib -Ilib -I$(srcdir)/core -Icore \
 	-I$(srcdir)/tools -Itools $(JANSSON_CFLAGS) $(LAPACKE_CFLAGS) $(ZLIB_CFLAGS) $(CAIRO_CFLAGS) \
-	$(CMOCKA_CFLAGS) $(MPI_CFLAGS)
+	$(NLOPT_CFLAGS) $(CMOCKA_CFLAGS) $(MPI_CFLAGS)
 # The same objects make the program and librodeo, which exports only what run.h declares.
 AM_CFLAGS = -std=gnu11 $(WARNINGS) $(MATH_FLAGS) $(OPENMP_CFLAGS) -fPIC -fvisibility=hidden
 
@@ -62,6 +62,7 @@ include core/loop/local.am
 include tools/cli/local.am
 include tools/report/local.am
 include tools/compare/local.am
+include tools/optimize/local.am
 include tools/grade/local.am
 include tools/scaffold/local.am
 include tools/validate/local.am

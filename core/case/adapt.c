@@ -43,8 +43,10 @@ void read_initial(struct field initial) {
     for (const char *const *name = NAMES("rho", "u", "v", "p"); *name; name++)
         if (initial.reading->setting_count > 0)
             json_object_del(initial.json, *name);
-    if (field_object(initial, NAMES("checkpoint")))
+    if (field_object(initial, NAMES("checkpoint", "keep_mesh")))
         spec->initial_checkpoint = field_place(field_member(initial, "checkpoint"));
+    const struct field keep = field_member(initial, "keep_mesh");
+    spec->keeps_mesh = !keep.json || field_boolean(keep);
     spec->plan.warm_start = true;
     json_auto_t *state = spec->problem.free_stream
                              ? json_string("free_stream")

@@ -52,6 +52,7 @@ struct case_spec {
     struct definitions *definitions;
     json_t *variables;                /* the values of the gradient's, by key; see variables_bind */
     char *initial_checkpoint;         /* or NULL */
+    bool keeps_mesh;                  /* of that checkpoint, if it can */
     struct plugin_spec reader;        /* of the mesh's file; without a name, the file chooses */
     struct condition_spec *condition; /* problem.mesh.boundaries of them */
     struct plugin_spec flux, coarse_flux, limiter, guard;

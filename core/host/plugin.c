@@ -185,7 +185,8 @@ static struct instance *instantiate(const struct case_spec *spec, const rodeo_pl
 
 struct instance *plugin_create(const struct case_spec *spec, const struct plugin_spec *plugin,
                                rodeo_kind kind, struct error *error) {
-    const rodeo_plugin *descriptor = plugin_look_up(spec, plugin, kind, error);
+    const rodeo_plugin *descriptor =
+        plugin->loaded ? plugin->loaded : plugin_look_up(spec, plugin, kind, error);
     return descriptor ? instantiate(spec, descriptor, plugin, error) : NULL;
 }
 

@@ -145,7 +145,8 @@ static bool read_initial_checkpoint(struct outputs *outputs, const char *folder,
     const double residual = number_in(snapshot, "clock.", "first_residual");
     if (solver_is_steady(solver) && residual > 0 && isfinite(residual))
         solver->seen.greatest_residual = residual;
-    return read_donors(reader, snapshot, donors, error) && take_mesh(snapshot, solver, error) &&
+    return read_donors(reader, snapshot, donors, error) &&
+           (!outputs->spec->keeps_mesh || take_mesh(snapshot, solver, error)) &&
            solver_take_angle(solver, number_in(snapshot, "trim.", "alpha"),
                              number_in(snapshot, "trim.", "slope"), error);
 }

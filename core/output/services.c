@@ -207,7 +207,7 @@ void services_init(struct writer *writer) {
         .load = serve_load,
         .integrate = serve_integrate,
         .body = serve_body,
-        .sensitive_figure = serve_sensitive_figure,
-        .sensitivity = serve_sensitivity,
+        .sensitive_figure = spec->plan.gradient.on ? serve_sensitive_figure : NULL,
+        .sensitivity = spec->plan.gradient.on ? serve_sensitivity : NULL,
     };
 }

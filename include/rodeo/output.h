@@ -162,11 +162,11 @@ typedef struct rodeo_output {
      * first. From `setup` on; not in the first hosts. */
     int (*body)(const struct rodeo_output *output, int32_t boundary, rodeo_body_report *body);
 
-    /* Not in the first hosts. A run with a "gradient" has these once it has ended at rest. The
-     * first names its figures, by an index from 0, and is NULL after the last. The second gives a
-     * figure's sensitivity at a point of `integrate`: if the wall is pushed into the fluid by a
-     * little, the figure changes by the integral of this times the push over the wall's length. It
-     * is NaN where it is not known. */
+    /* Not in the first hosts. NULL unless the case has a "gradient". Once the run has ended at
+     * rest, the first names its figures, by an index from 0, and is NULL after the last. The second
+     * gives a figure's sensitivity at a point of `integrate`: if the wall is pushed into the fluid
+     * by a little, the figure changes by the integral of this times the push over the wall's
+     * length. It is NaN where it is not known. */
     const char *(*sensitive_figure)(const struct rodeo_output *output, int32_t index);
     double (*sensitivity)(const struct rodeo_output *output, int32_t index,
                           const rodeo_traction *point);

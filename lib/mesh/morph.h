@@ -21,7 +21,9 @@ rodeo_mesh *morph_still(const struct morph *morph);
 rodeo_mesh *morph_follow(const struct morph *morph, const struct mesh_spec *spec, double *distance,
                          struct error *error);
 
-/* Whether an arc is one of those polynomials, and so may bend however straight it is. */
+/* Whether it is such a copy; and whether an arc is one of those polynomials, and so may bend
+ * however straight it is. */
+bool mesh_is_morphed(const rodeo_mesh *mesh);
 bool mesh_arc_is_morphed(const rodeo_mesh *mesh, int32_t arc);
 
 /* bumps.c: hat functions along the walls, each about two cells long, that push them into the fluid.

@@ -63,7 +63,8 @@ void command_help(const struct command *command);
 /* Prints the error and returns its exit code. */
 int command_fail(const struct error *error);
 
-extern const struct command run_command, compare_command, grade_command, check_command;
+extern const struct command run_command, compare_command, optimize_command, grade_command,
+    check_command;
 extern const struct command plugins_command, plugin_command;
 
 #endif

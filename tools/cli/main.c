@@ -21,7 +21,7 @@
 #endif
 
 static const struct command *const commands[] = {
-    &run_command,   &compare_command, &grade_command,
+    &run_command,   &compare_command, &optimize_command, &grade_command,
     &check_command, &plugins_command, &plugin_command,
 };
 

@@ -36,6 +36,7 @@ bool run_check(rodeo_status status, struct error *error) {
 rodeo_simulation *run_prepare(const struct run_request *request, struct error *error) {
     const rodeo_setup setup = {.size = sizeof setup,
                                .path = request->path,
+                               .text = request->text,
                                .settings = request->settings,
                                .setting_count = request->setting_count,
                                .folder = request->folder,

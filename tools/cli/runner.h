@@ -10,6 +10,7 @@
 
 struct run_request {
     const char *path;
+    const char *text;            /* in place of the file's, or NULL */
     const char *const *settings; /* each "KEY=VALUE" */
     size_t setting_count;
     const char *folder;     /* for the results, or NULL */

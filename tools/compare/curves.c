@@ -2,8 +2,8 @@
 #include "compare/report.h"
 
 #include "base/memory.h"
-#include "compare/sheet.h"
 #include "output/folder.h"
+#include "report/sheet.h"
 
 #include <math.h>
 #include <string.h>
@@ -113,17 +113,12 @@ static void write_wall(FILE *out, const struct source *source) {
                             {.title = {axis, "skin friction cf"}}};
     for (size_t i = 0; i < source->gallery->runs; i++) {
         const struct run *run = source->gallery->run[i];
-        struct sheet sheet = open_sheet(source, run, "surface");
         start_curves(source, run, chart, LENGTH(chart));
-        while (run_completed(run) && sheet_next(&sheet))
-            for (size_t c = 0; c < LENGTH(chart); c++) {
-                /* Each wall's distance starts anew. */
-                if (sheet_value(&sheet, "s") < 0.75 * sheet_value(&sheet, "ds"))
-                    chart_add_point(&chart[c], NAN, NAN, NULL);
-                chart_add_point(&chart[c], sheet_value(&sheet, axis),
-                                sheet_value(&sheet, columns[c]), NULL);
-            }
-        sheet_close(&sheet);
+        for (size_t c = 0; c < LENGTH(chart) && run_completed(run); c++) {
+            struct sheet sheet = open_sheet(source, run, "surface");
+            chart_add_wall(&chart[c], &sheet, axis, columns[c]);
+            sheet_close(&sheet);
+        }
     }
     struct section section;
     section_open(&section);

@@ -22,14 +22,8 @@ enum { TICKS = 3, MOST_DECADES_PER_TICK = 3 };
 
 static void write_picture(FILE *out, const struct run *run, size_t of, const void *png,
                           size_t length) {
-    fprintf(out, "<figure class='picture'%s><figcaption><b>",
-            of == 3 || of > 4 ? " style='--width: 370px'" : "");
-    put_markup(out, run->label);
-    fprintf(out, "</b>%s</figcaption><img alt='", run_completed(run) ? "" : ", where it stopped");
-    put_markup(out, run->label);
-    fputs("' src='data:image/png;base64,", out);
-    put_base64(out, png, length);
-    fputs("'></figure>\n", out);
+    page_picture(out, run->label, run_completed(run) ? "" : ", where it stopped", of == 3 || of > 4,
+                 png, length);
 }
 
 static void write_map(FILE *out, const struct grid *grid, const struct run *run, size_t of,

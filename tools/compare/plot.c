@@ -187,7 +187,8 @@ static void plot_figures(FILE *out, const struct comparison *comparison, bool le
     const struct column *lift = figure_named(comparison, "forces.cl");
     const struct column *drag = figure_named(comparison, "forces.cd");
     if (leading && lift && drag && comparison->sweep &&
-        strcmp(comparison->sweep->key, "free_stream.alpha") == 0)
+        (strcmp(comparison->sweep->key, "free_stream.alpha") == 0 ||
+         strcmp(comparison->sweep->key, "free_stream.cl") == 0))
         plot_sweep(out, comparison, drag, lift);
     for (const struct column *one = comparison->figure; comparison->rungs > 1 && one < end; one++)
         if (one->leading == leading) {

@@ -22,12 +22,12 @@ static const uint32_t colours[] = {0xd55e00, 0x0072b2, 0x009e73, 0xcc79a7,
 
 void chart_add_curve(struct chart *chart, const char *label, struct chart_style style) {
     GROW(chart->curve, chart->curves);
-    chart->curve[chart->curves++] =
-        (struct curve){.label = label ? text_within(label, LONGEST_LABEL) : NULL, .style = style};
+    chart->curve[chart->curves++] = (struct chart_curve){
+        .label = label ? text_within(label, LONGEST_LABEL) : NULL, .style = style};
 }
 
 void chart_add_point(struct chart *chart, double x, double y, char *tip) {
-    struct curve *curve = &chart->curve[chart->curves - 1];
+    struct chart_curve *curve = &chart->curve[chart->curves - 1];
     GROW(curve->point, curve->points);
     struct chart_point *point = &curve->point[curve->points++];
     point->at[0] = chart->logarithmic[0] ? log10(x) : x;
@@ -39,8 +39,17 @@ static bool is_drawn(const struct chart_point *point) {
     return isfinite(point->at[0]) && isfinite(point->at[1]);
 }
 
+void chart_add_wall(struct chart *chart, struct sheet *sheet, const char *x, const char *y) {
+    while (sheet_next(sheet)) {
+        /* Each wall's distance starts anew. */
+        if (sheet_value(sheet, "s") < 0.75 * sheet_value(sheet, "ds"))
+            chart_add_point(chart, NAN, NAN, NULL);
+        chart_add_point(chart, sheet_value(sheet, x), sheet_value(sheet, y), NULL);
+    }
+}
+
 void chart_add_guide(struct chart *chart, double order, double slope) {
-    const struct curve *curve = &chart->curve[chart->curves - 1];
+    const struct chart_curve *curve = &chart->curve[chart->curves - 1];
     const double *end = NULL, *before = NULL;
     for (size_t i = 0; i < curve->points; i++)
         if (is_drawn(&curve->point[i])) {
@@ -121,7 +130,7 @@ static struct stroke stroke_of(const struct chart *chart, size_t c) {
 }
 
 static void draw_curve(struct pen *pen, const struct chart_frame *frame, size_t c) {
-    const struct curve *curve = &frame->chart->curve[c];
+    const struct chart_curve *curve = &frame->chart->curve[c];
     const struct stroke stroke = stroke_of(frame->chart, c);
     SCOPED double(*stretch)[2] = allocate(curve->points, sizeof *stretch); /* without a break */
     for (size_t i = 0, count = 0; i <= curve->points; i++) {
@@ -145,7 +154,7 @@ static void draw_curve(struct pen *pen, const struct chart_frame *frame, size_t 
 static int draw_legend(struct pen *pen, const struct chart *chart) {
     int x = CHART_LEFT, y = LEGEND_TOP;
     for (size_t c = 0; c < chart->curves; c++) {
-        const struct curve *curve = &chart->curve[c];
+        const struct chart_curve *curve = &chart->curve[c];
         if (!curve->label || curve->points == 0)
             continue;
         const int width = 50 + LETTER_WIDTH * text_width(curve->label);
@@ -181,6 +190,10 @@ static void draw(struct chart *chart, FILE *html, struct exhibits *exhibits) {
 void chart_finish(struct chart *chart, FILE *html, struct exhibits *exhibits) {
     if (chart_has_points(chart))
         draw(chart, html, exhibits);
+    chart_discard(chart);
+}
+
+void chart_discard(struct chart *chart) {
     for (size_t c = 0; c < chart->curves; c++) {
         for (size_t i = 0; i < chart->curve[c].points; i++)
             free(chart->curve[c].point[i].tip);

@@ -3,6 +3,7 @@
 #define TOOLS_CHART_H
 
 #include "report/pen.h"
+#include "report/sheet.h"
 
 enum { HIGHEST_ORDER = 8 };
 
@@ -18,7 +19,7 @@ struct chart {
     bool downwards; /* y grows, as a pressure coefficient does by custom */
     bool graded;    /* the curves have an order, which their colours show */
 
-    struct curve {
+    struct chart_curve {
         char *label;
         struct chart_style style;
         struct chart_point {
@@ -39,6 +40,8 @@ void chart_add_curve(struct chart *chart, const char *label, struct chart_style 
 /* To the last curve, which breaks at a point that cannot be drawn. One with a `tip`, which the
  * chart takes, gets a marker that shows it. */
 void chart_add_point(struct chart *chart, double x, double y, char *tip);
+/* Two columns of a surface.csv, with a break between walls. */
+void chart_add_wall(struct chart *chart, struct sheet *sheet, const char *x, const char *y);
 /* A reference slope under the last curve's end, unless a lower curve has one of that order. */
 void chart_add_guide(struct chart *chart, double order, double slope);
 
@@ -46,6 +49,9 @@ void chart_add_guide(struct chart *chart, double order, double slope);
 bool chart_has_points(const struct chart *chart);
 /* Draws it, as pen_close does, if it has points; and frees it. */
 void chart_finish(struct chart *chart, FILE *html, struct exhibits *exhibits);
+
+/* Only frees it. */
+void chart_discard(struct chart *chart);
 
 /* chart_axes.c */
 #define CHART_INK 0x222222

@@ -45,6 +45,18 @@ void page_open(FILE *out, const char *title, const char *heading) {
 
 void page_close(FILE *out) { fputs("</body>\n</html>\n", out); }
 
+void page_picture(FILE *out, const char *label, const char *remark, bool small, const void *png,
+                  size_t length) {
+    fprintf(out, "<figure class='picture'%s><figcaption><b>",
+            small ? " style='--width: 370px'" : "");
+    put_markup(out, label);
+    fprintf(out, "</b>%s</figcaption><img alt='", remark);
+    put_markup(out, label);
+    fputs("' src='data:image/png;base64,", out);
+    put_base64(out, png, length);
+    fputs("'></figure>\n", out);
+}
+
 void section_open(struct section *section) {
     *section = (struct section){0};
     section->stream = open_text(&section->text, &section->length);

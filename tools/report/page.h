@@ -11,6 +11,9 @@
 /* Up to the end of the first heading. */
 void page_open(FILE *out, const char *title, const char *heading);
 void page_close(FILE *out);
+/* Three small ones fit side by side, and two others. */
+void page_picture(FILE *out, const char *label, const char *remark, bool small, const void *png,
+                  size_t length);
 
 /* Figures side by side under a heading, or folded away behind it. It leaves nothing if nothing is
  * written to `stream`. */

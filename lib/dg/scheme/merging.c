@@ -5,6 +5,7 @@
 #include "base/blas.h"
 #include "base/context.h"
 #include "dg/scheme/parts.h"
+#include "mesh/morph.h"
 
 #include <lapacke.h>
 
@@ -149,7 +150,8 @@ static bool merge(struct scheme *scheme, int32_t cell, struct error *error) {
                          "boundaries.%s: the shape cuts too deep into the cell at (%g, %g), so the "
                          "mesh is too coarse for it there; " FINER_REMEDY,
                          mesh->boundary[boundary].name, center[0], center[1]);
-    const double slower = shorten_merged_step(scheme, cell);
+    /* No step is taken on a morphed mesh, and a gradient makes many. */
+    const double slower = mesh_is_morphed(mesh) ? 1 : shorten_merged_step(scheme, cell);
     if (slower > 2 * all->reported && scheme->element.degree == scheme->problem->degree) {
         all->reported = slower;
         log_warning("boundaries.%s: the shape cuts deep into the cell at (%g, %g), whose steps "

@@ -131,7 +131,8 @@ static void find_corners(struct change *change) {
             APPEND(change->corner, change->corners,
                    (struct corner){start->point,
                                    corner_displacement(change, before, after),
-                                   {of[before], of[after]}, after});
+                                   {of[before], of[after]},
+                                   after});
     }
 }
 
@@ -158,7 +159,9 @@ static vec station_displacement(const struct change *change, int32_t arc, int in
         moved += weight * corner->moved;
         sum += weight;
     }
-    moved = sum > 0 ? moved / sum : morph->shape[boundary] ? moved : with_box(change, station->point);
+    moved = sum > 0                  ? moved / sum
+            : morph->shape[boundary] ? moved
+                                     : with_box(change, station->point);
     return moved + left_to_go(change, arc, index, moved) * left_of(station->tangent);
 }
 
@@ -166,7 +169,8 @@ static void join_arcs(const struct change *change, displacement *moved) {
     const struct morph *morph = change->morph;
     for (int32_t arc = 0; arc < morph->whole->arcs; arc++) {
         const struct morphed_arc *own = &morph->arc[arc];
-        const vec period = own->station[STATIONS - 1].point - morph->arc[own->next].station[0].point;
+        const vec period =
+            own->station[STATIONS - 1].point - morph->arc[own->next].station[0].point;
         moved[arc][STATIONS - 1] = moved[own->next][0] + change->stretch * period;
     }
 }
@@ -177,8 +181,10 @@ static double move_arcs(const struct change *change, displacement *moved) {
     SCOPED bool *is_corner = allocate(morph->whole->arcs, sizeof *is_corner);
     for (int32_t i = 0; i < STATIONS * morph->whole->arcs; i++)
         if (i % STATIONS < STATIONS - 1)
-            moved[i / STATIONS][i % STATIONS] = station_displacement(change, i / STATIONS, i % STATIONS);
-    for (const struct corner *corner = change->corner; corner < change->corner + change->corners; corner++) {
+            moved[i / STATIONS][i % STATIONS] =
+                station_displacement(change, i / STATIONS, i % STATIONS);
+    for (const struct corner *corner = change->corner; corner < change->corner + change->corners;
+         corner++) {
         moved[corner->arc][0] = corner->moved;
         is_corner[corner->arc] = true;
     }

@@ -123,6 +123,8 @@ struct mesh *morph_copy(const struct morph *morph, const displacement *moved) {
 
 rodeo_mesh *morph_still(const struct morph *morph) { return &morph_copy(morph, NULL)->public; }
 
+bool mesh_is_morphed(const rodeo_mesh *mesh) { return mesh_of(mesh)->morphed; }
+
 bool mesh_arc_is_morphed(const rodeo_mesh *mesh, int32_t arc) {
     return mesh_of(mesh)->morphed && mesh_of(mesh)->arc[arc].curve;
 }

@@ -1,6 +1,7 @@
-/* A displacement along a wall changes nothing but the cells, and with them the scheme's error. So it
- * is chosen to make the whole displacement D as even as it can be: the integral of |dD/ds|^2 is least.
- * That leaves a shift or a change of scale exactly as it is. The equations are tridiagonal. */
+/* A displacement along a wall changes nothing but the cells, and with them the scheme's error. So
+ * it is chosen to make the whole displacement D as even as it can be: the integral of |dD/ds|^2 is
+ * least. That leaves a shift or a change of scale exactly as it is. The equations are tridiagonal.
+ */
 #include "mesh/morph/parts.h"
 
 /* A loop without a corner has no end to start the elimination from; but in one lap it forgets all
@@ -9,8 +10,8 @@
 
 /* From one station to the next. */
 struct link {
-    vec *moved;         /* of the first */
-    vec tangent, jump;  /* there; and the change of the displacement */
+    vec *moved;        /* of the first */
+    vec tangent, jump; /* there; and the change of the displacement */
     double stiffness;
     bool is_fixed;
     double slide, pull; /* its slide is the first, plus the second times that of the next */
@@ -24,8 +25,10 @@ static void solve_loop(struct link *link, int32_t count) {
             continue;
         const double back = before->stiffness * dot(own->tangent, before->tangent);
         const double diagonal = before->stiffness + own->stiffness - back * before->pull;
-        own->slide = (dot(own->tangent, own->stiffness * own->jump - before->stiffness * before->jump) +
-                      back * before->slide) / diagonal;
+        own->slide =
+            (dot(own->tangent, own->stiffness * own->jump - before->stiffness * before->jump) +
+             back * before->slide) /
+            diagonal;
         own->pull = own->stiffness * dot(own->tangent, after->tangent) / diagonal;
     }
     double slide = 0;
@@ -45,9 +48,11 @@ void morph_slide(const struct morph *morph, const bool *is_corner, displacement 
         for (int32_t arc = first; !done[arc]; arc = morph->arc[arc].next) {
             done[arc] = true;
             for (int i = 0; i < STATIONS - 1; i++) {
-                const double length = morph->arc[arc].length * (station_along(i + 1) - station_along(i));
+                const double length =
+                    morph->arc[arc].length * (station_along(i + 1) - station_along(i));
                 link[count++] = (struct link){&moved[arc][i], morph->arc[arc].station[i].tangent,
-                                              moved[arc][i + 1] - moved[arc][i], 1 / (length + whole->tolerance),
+                                              moved[arc][i + 1] - moved[arc][i],
+                                              1 / (length + whole->tolerance),
                                               .is_fixed = i == 0 && is_corner[arc]};
             }
         }

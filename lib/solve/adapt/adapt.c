@@ -153,6 +153,12 @@ bool adapt_start(struct solver *solver, struct donors *donors, struct error *err
         if (!ranks_begin_stage(NAN, "resolving the initial state", error) ||
             !resolve_once(solver, donors, &changed, error))
             return false;
+    /* A goal's mesh from a checkpoint may have been made for other shapes. */
+    if (donors && solver->adaptation->goals) {
+        SCOPED int8_t *none = allocate(solver->mesh->owned, sizeof *none);
+        if (!solver_remesh(solver, none, error))
+            return false;
+    }
     solver->adaptation->cycles = 0;
     solver->adaptation->last_troubled = solver->seen.troubled_last;
     return true;

@@ -21,7 +21,8 @@ struct rows {
 /* Those that have sensitivities. */
 static int count_figures(const rodeo_output *output) {
     int count = 0;
-    while (count < MOST_FIGURES && output->sensitive_figure(output, count))
+    while (count < MOST_FIGURES && output->sensitive_figure &&
+           output->sensitive_figure(output, count))
         count++;
     return count;
 }

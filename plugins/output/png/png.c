@@ -18,6 +18,7 @@ struct png {
     const rodeo_output *output;
     struct picture *picture;
     size_t pictures;
+    rodeo_file *sensitivity; /* NULL unless the case has a gradient */
     int streamlines;
     struct figure figure;
     double *pixels, *velocity[2]; /* room for a frame's work */
@@ -83,6 +84,8 @@ static rodeo_status setup(void *self, rodeo_output *output) {
         if (animated)
             png->picture[i].animation = output->file(output, text, 0);
     }
+    if (output->sensitive_figure && png->pictures > 0)
+        png->sensitivity = output->file(output, "sensitivity.png", 0);
     output->every_steps = animated ? ANIMATION_STEPS : 0;
     png->streamlines = (int)host->number(host, "streamlines");
     return choose_view(png);
@@ -201,8 +204,47 @@ static rodeo_status write_frame(void *self, const rodeo_frame *frame) {
                                  cairo_status_to_string(status));
 }
 
+/* That of the option; or else cd, or else the first. -1 if the run has none. */
+static int32_t sensitive_figure(const struct png *png) {
+    const rodeo_output *output = png->output;
+    const char *wanted = png->host->text(png->host, "sensitivity"), *name = NULL;
+    int32_t index = 0;
+    while ((name = output->sensitive_figure(output, index)) &&
+           strcmp(name, wanted ? wanted : "cd") != 0)
+        index++;
+    if (!name && index > 0 && wanted)
+        png->host->log(png->host, RODEO_WARNING,
+                       "sensitivity: the gradient has no figure \"%s\", so the picture shows %s",
+                       wanted, output->sensitive_figure(output, 0));
+    return name ? index : index > 0 ? 0 : -1;
+}
+
+/* Arrows over the first field. Collective. */
+static bool draw_pushes(struct png *png, const rodeo_frame *frame, int32_t index) {
+    const struct view *view = &png->figure.view;
+    bool ok = prepare(png);
+    canvas_sample(&png->canvas, png->picture->field, frame, png->pixels);
+    const struct scale scale = choose_scale(png, png->picture);
+    scale_place(&scale, png->pixels, view_pixels(view));
+    cairo_surface_t *image = paint_pixels(view, &scale, png->pixels);
+    cairo_t *cairo = cairo_create(image);
+    ok &= draw_sensitivity(png->output, &png->figure, index, cairo);
+    cairo_destroy(cairo);
+    char title[160];
+    snprintf(title, sizeof title, "How to move the walls to lower %s",
+             png->output->sensitive_figure(png->output, index));
+    ok = ok && figure_write(&png->figure, image, png->canvas.lines, &scale,
+                            (const char *[]){title, "", png->picture->field->label},
+                            png->output->open(png->sensitivity)) == CAIRO_STATUS_SUCCESS;
+    cairo_surface_destroy(image);
+    return ok;
+}
+
 static rodeo_status finish(void *self, const rodeo_frame *frame) {
-    const struct png *png = self;
+    struct png *png = self;
+    const int32_t index = png->sensitivity ? sensitive_figure(png) : -1;
+    if (index >= 0 && !draw_pushes(png, frame, index))
+        return png->host->fail(png->host, RODEO_FAILED, "cannot draw the sensitivity");
     const rodeo_host *host = png->host;
     for (size_t i = 0; i < png->pictures && png->output->rank == 0; i++) {
         const struct picture *picture = &png->picture[i];
@@ -278,6 +320,8 @@ static const rodeo_option options[] = {
     {"mesh", RODEO_BOOLEAN, "false", .help = "Draw the cells' edges"},
     {"shape", RODEO_BOOLEAN, "true", .help = "Draw the true boundary"},
     {"width", RODEO_INTEGER, "1200", "Of the picture, in pixels", .min = 200, .max = 8000},
+    {"sensitivity", RODEO_TEXT, NULL,
+     .help = "With a gradient, the figure that sensitivity.png is for; cd or the first if absent"},
     {"title", RODEO_TEXT, NULL, .help = "A line above the picture"},
     {0},
 };

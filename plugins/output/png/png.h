@@ -129,6 +129,11 @@ cairo_status_t figure_write(const struct figure *figure, cairo_surface_t *field,
                             cairo_surface_t *lines, const struct scale *scale,
                             const char *const titles[3], FILE *stream);
 
+/* push.c. Collective, and as those of lines.c. `index` is that of rodeo_output's sensitive_figure.
+ */
+bool draw_sensitivity(const rodeo_output *output, const struct figure *figure, int32_t index,
+                      cairo_t *cairo);
+
 /* canvas.c. Nothing else outlasts a frame and depends on the mesh. */
 struct canvas {
     const rodeo_host *host;

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-enum { MOST_COLUMNS = 16 };
+enum { MOST_COLUMNS = 24 };
 
 struct sheet {
     FILE *file;

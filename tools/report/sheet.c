@@ -1,4 +1,4 @@
-#include "compare/sheet.h"
+#include "report/sheet.h"
 
 #include <math.h>
 #include <stdlib.h>
