@@ -147,8 +147,7 @@ static bool read_initial_checkpoint(struct outputs *outputs, const char *folder,
         solver->seen.greatest_residual = residual;
     return read_donors(reader, snapshot, donors, error) &&
            (!outputs->spec->keeps_mesh || take_mesh(snapshot, solver, error)) &&
-           solver_take_angle(solver, number_in(snapshot, "trim.", "alpha"),
-                             number_in(snapshot, "trim.", "slope"), error);
+           solver_take_angle(solver, number_in(snapshot, "trim.", "alpha"), error);
 }
 
 bool outputs_read_initial(struct outputs *outputs, const char *folder, struct donors *donors,

@@ -93,9 +93,9 @@ enum outcome solver_advance(struct solver *solver, double stop, struct error *re
 bool solver_set_degree(struct solver *solver, int degree, struct error *error);
 /* Moves an adaptive run to a whole mesh, which it takes over. The solution is then to be set. */
 bool solver_take_mesh(struct solver *solver, rodeo_mesh *whole, struct error *error);
-/* Where the lift is given: starts from another run's angle, and its slope of the lift by that,
- * unless they are NaN. */
-bool solver_take_angle(struct solver *solver, double angle, double slope, struct error *error);
+/* Where the lift is given: starts from another run's angle, unless that is NaN. The solution is
+ * then to be set. */
+bool solver_take_angle(struct solver *solver, double angle, struct error *error);
 /* Call it after changing the scheme's solution by hand. */
 void solver_solution_changed(struct solver *solver);
 /* In place of that after solver_persist, once the cells are loaded too. Collective. */

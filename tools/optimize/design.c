@@ -12,9 +12,9 @@
 #include <string.h>
 
 /* A design that takes so many times the start's steps or cells, and some more, is given up. */
-#define MOST_EFFORT 3
-#define SPARE_STEPS 30
-#define SPARE_CELLS 3000
+#define MOST_EFFORT 2
+#define SPARE_STEPS 12
+#define SPARE_CELLS 5000
 /* Cells are never taken away, so a mesh that has grown by this factor is made anew. */
 #define MOST_GROWTH 1.5
 

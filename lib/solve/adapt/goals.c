@@ -300,9 +300,13 @@ enum outcome goals_review(struct solver *solver, struct error *reason) {
     struct estimate estimate[MAX_GOALS];
     struct error cause;
     integration_release(solver->integration);
-    const bool estimated = estimate_errors(solver->problem, solver->domain, &solver->physics,
-                                           &solver->vessel, solver->scheme, goals->figure, count,
-                                           trim_ratios(solver), estimate, &solver->memory, &cause);
+    SCOPED_ARENA(arena);
+    struct turning turning;
+    if (solver->trim && !trim_probe(solver, &arena, &turning, reason))
+        return OUTCOME_FAILED;
+    const bool estimated = estimate_errors(
+        solver->problem, solver->domain, &solver->physics, &solver->vessel, solver->scheme,
+        goals->figure, count, solver->trim ? &turning : NULL, estimate, &solver->memory, &cause);
     scheme_update_far_field(solver->scheme);
     const bool stopped = !estimated && cause.status == RODEO_OK;
     if (stopped)

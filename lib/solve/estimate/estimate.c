@@ -11,6 +11,7 @@
 #include "solve/implicit/system.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The adjoint's equations are solved to the first residual, and not trusted above the second. */
 #define ADJOINT_TOLERANCE 1e-4
@@ -75,22 +76,47 @@ static void share_out_shocks(const struct domain *domain, const struct limiting 
         part[cell] += shared[cell];
 }
 
-/* A figure that the run keeps as it is: its change at the next degree, and its derivative there. */
-struct held {
-    double change, *gradient;
+/* A figure at the next degree. */
+struct dual {
+    double *gradient, *adjoint;
+    double change;   /* from its value at the solution's degree */
+    double left;     /* of the adjoint's residual */
+    double by_angle; /* its derivative, if the stream is turned */
 };
+
+static struct dual dual_of(struct arena *arena, const struct system *system,
+                           const struct scheme *coarse, const struct figure_rule *figure,
+                           const struct turning *turning, int index) {
+    struct dual dual = {0};
+    dual.change =
+        figure_measure(figure, system->scheme, KEEP(arena, dual.gradient, system->length)) -
+        figure_measure(figure, coarse, NULL);
+    dual.left = system_solve(system, true, dual.gradient, KEEP(arena, dual.adjoint, system->length),
+                             ADJOINT_TOLERANCE);
+    if (!turning)
+        return dual;
+    const size_t size = VARS * (size_t)RODEO_MODES(scheme_degree(coarse));
+    for (size_t i = 0; i < system->cells * size; i++)
+        dual.by_angle += dual.adjoint[i / size * system->size + i % size] * turning->rate[i];
+    dual.by_angle = over_ranks(REDUCE_SUM, dual.by_angle) + turning->figure[index];
+    return dual;
+}
+
+/* The stream would be turned to take back the lift's error, and that changes the figure too. */
+static void hold_lift(struct dual *dual, const struct dual *lift, size_t length) {
+    const double ratio = dual->by_angle / lift->by_angle;
+    for (size_t i = 0; i < length; i++) {
+        dual->gradient[i] -= ratio * lift->gradient[i];
+        dual->adjoint[i] -= ratio * lift->adjoint[i];
+    }
+    dual->change -= ratio * lift->change;
+    dual->left = lift->left <= ADJOINT_LIMIT ? dual->left : lift->left;
+}
 
 static void weigh_residual(const struct domain *domain, const struct system *system,
                            const double *residual, bool diffusive, const double *doubt,
-                           const struct figure_rule *figure, const struct held *held, double ratio,
-                           struct estimate *estimate) {
-    SCOPED double *gradient = allocate(system->length, sizeof *gradient);
-    SCOPED double *adjoint = allocate(system->length, sizeof *adjoint);
-    const double remeasured =
-        figure_measure(figure, system->scheme, gradient) - ratio * held->change;
-    for (size_t i = 0; held->gradient && i < system->length; i++)
-        gradient[i] -= ratio * held->gradient[i];
-    const double left = system_solve(system, true, gradient, adjoint, ADJOINT_TOLERANCE);
+                           const struct dual *dual, struct estimate *estimate) {
+    const double *adjoint = dual->adjoint, *gradient = dual->gradient;
     double sum[2] = {0};
     NEW(estimate->part, system->cells);
     for (int32_t cell = 0; cell < system->cells; cell++) {
@@ -118,16 +144,16 @@ static void weigh_residual(const struct domain *domain, const struct system *sys
         sum[1] += *part * *part;
     }
     ranks_reduce(REDUCE_SUM, sum, 2);
-    estimate->correction = remeasured - estimate->value + sum[0];
+    estimate->correction = dual->change + sum[0];
     const double found = error_of_parts(estimate->correction, sum[1]);
-    estimate->error = left <= ADJOINT_LIMIT && isfinite(found) ? found : INFINITY;
+    estimate->error = dual->left <= ADJOINT_LIMIT && isfinite(found) ? found : INFINITY;
 }
 
 bool estimate_errors(const struct problem *problem, const struct domain *domain,
                      const struct physics *physics, const struct vessel *vessel,
                      const struct scheme *scheme, struct figure_rule *const *figure, int count,
-                     const double *ratio, struct estimate *estimate, struct system_memory *memory,
-                     struct error *error) {
+                     const struct turning *turning, struct estimate *estimate,
+                     struct system_memory *memory, struct error *error) {
     for (int i = 0; i < count; i++)
         estimate[i] =
             (struct estimate){.value = figure_measure(figure[i], scheme, NULL), .error = INFINITY};
@@ -149,13 +175,16 @@ bool estimate_errors(const struct problem *problem, const struct domain *domain,
                            (finer->limiting && limiting_changed_cells(finer->limiting) > 0);
     SCOPED double *doubt = allocate(finer->cells, sizeof *doubt);
     corners_doubt_fans(scheme, problem->gamma, doubt);
-    struct held held = {0};
-    if (ratio)
-        held.change = figure_measure(figure[count], finer->scheme,
-                                     KEEP(&arena, held.gradient, finer->length)) -
-                      figure_measure(figure[count], scheme, NULL);
-    for (int i = 0; i < count; i++)
-        weigh_residual(domain, finer, residual, diffusive, doubt, figure[i], &held,
-                       ratio ? ratio[i] : 0, &estimate[i]);
+    const struct dual lift =
+        turning ? dual_of(&arena, finer, scheme, figure[count], turning, count) : (struct dual){0};
+    for (int i = 0; i < count; i++) {
+        SCOPED_ARENA(own);
+        /* The lift's own error is that of its angle. */
+        const bool is_lift = turning && strcmp(figure_name(figure[i]), LIFT) == 0;
+        struct dual dual = is_lift ? lift : dual_of(&own, finer, scheme, figure[i], turning, i);
+        if (turning && !is_lift)
+            hold_lift(&dual, &lift, finer->length);
+        weigh_residual(domain, finer, residual, diffusive, doubt, &dual, &estimate[i]);
+    }
     return ranks_go_on(error);
 }

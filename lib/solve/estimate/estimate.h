@@ -17,6 +17,7 @@ struct figure_rule;
 struct figure_rule *figure_find(const struct problem *problem, const struct plan *plan,
                                 const rodeo_mesh *mesh, const char *name, struct error *error);
 void figure_free(struct figure_rule *figure);
+const char *figure_name(const struct figure_rule *figure);
 
 /* Its value for a scheme's solution. Adds its derivatives by the owned cells' modes to `gradient`,
  * a vector of dg/residual.h, unless that is NULL. Collective. */
@@ -35,6 +36,13 @@ struct estimate {
     double *part;      /* of the estimate, by owned cell, without what cancels between cells */
 };
 
+/* What a turn of the stream by a degree would add at the present solution: to the residual, and to
+ * each of the goal's figures and then the lift. */
+struct turning {
+    double *rate;
+    double figure[MAX_GOALS + 1];
+};
+
 /* The error that some cells make, from the sum of their parts and that of the parts' squares. */
 double error_of_parts(double sum, double squares);
 
@@ -45,13 +53,13 @@ double estimate_bytes(const struct scheme *scheme, double viscous_share);
 /* Estimates `count` figures of the scheme's solution. The caller frees each `part`, even after a
  * failure, which is for lack of memory, because a plugin refuses the degree, or a stop. Collective.
  *
- * `ratio` is NULL unless the stream is turned to keep one more figure, which follows the others, as
- * it is. Each of them then changes by its ratio times that one's error, too. */
+ * `turning` is NULL unless the stream is turned to keep the lift as it is given. The lift then
+ * follows the other figures, whose errors are those at that lift. */
 bool estimate_errors(const struct problem *problem, const struct domain *domain,
                      const struct physics *physics, const struct vessel *vessel,
                      const struct scheme *scheme, struct figure_rule *const *figure, int count,
-                     const double *ratio, struct estimate *estimate, struct system_memory *memory,
-                     struct error *error);
+                     const struct turning *turning, struct estimate *estimate,
+                     struct system_memory *memory, struct error *error);
 
 /* Where to refine, and how far, so that the errors fall to their tolerances at the least cost. */
 struct marking {

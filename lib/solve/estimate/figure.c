@@ -77,6 +77,8 @@ void figure_free(struct figure_rule *figure) {
     free(figure);
 }
 
+const char *figure_name(const struct figure_rule *figure) { return figure->name; }
+
 struct measurement {
     const struct figure_rule *figure;
     const struct scheme *scheme;

@@ -48,10 +48,10 @@ static bool begin(const struct work *work) {
 /* The change of the residual that round-off in the state makes; no run can get below that. A
  * larger one comes of a jump in some plugin's result, and excuses nothing. */
 static struct norms noise_of(const struct work *work) {
-    for (size_t i = 0; i < work->system->length; i++)
+    for (size_t i = 0; i < work->system->unknowns; i++)
         work->trial[i] = work->state[i] * (1 + DBL_EPSILON * (double)(i * i % 7));
     system_residual(work->system, work->trial, work->trial_rate);
-    for (size_t i = 0; i < work->system->length; i++)
+    for (size_t i = 0; i < work->system->unknowns; i++)
         work->trial_rate[i] -= work->rate[i];
     const struct norms noise = norms_of(work, work->trial_rate);
     return are_finite(noise) && noise.defect <= policy.most_noise ? noise : (struct norms){0};
@@ -85,15 +85,15 @@ static double search_line(const struct work *work, const struct continuation *pr
     const struct system *system = work->system;
     const double before = norms_of(work, work->rate).defect;
     while (fraction >= policy.least_damping) {
-        for (size_t i = 0; i < system->length; i++) {
+        for (size_t i = 0; i < system->unknowns; i++) {
             work->taken[i] = fraction * work->change[i];
             work->trial[i] = work->state[i] + work->taken[i];
         }
         system_residual(system, work->trial, work->trial_rate);
         *ratio = system_norms(system, work->trial_rate, work->taken, progress->cfl).defect / before;
         if (*ratio < (progress->shocks ? policy.shock_rise : 1)) {
-            memcpy(work->state, work->trial, system->length * sizeof *work->state);
-            memcpy(work->rate, work->trial_rate, system->length * sizeof *work->rate);
+            memcpy(work->state, work->trial, system->unknowns * sizeof *work->state);
+            memcpy(work->rate, work->trial_rate, system->unknowns * sizeof *work->rate);
             return fraction;
         }
         fraction /= 2;
@@ -128,6 +128,9 @@ static bool iterate(const struct work *work, struct continuation *progress) {
     const struct gmres_result solved = system_direction(
         work->system, work->state, work->rate, progress->cfl, tolerance, 2 * stale, work->change);
     double ratio = 1;
+    const double turn = work->system->steering ? fabs(work->change[work->system->length]) : 0;
+    for (size_t i = 0; turn > LONGEST_TURN && i < work->system->unknowns; i++)
+        work->change[i] *= LONGEST_TURN / turn;
     const double safe = solved.residual <= policy.usable ? safe_fraction(work) : 0;
     /* At the foot of a shock there is nearly always some point that would hold up all others. */
     const bool by_cell = progress->shocks && safe > 0;
@@ -155,6 +158,7 @@ static bool factor_and_iterate(const struct work *work, struct continuation *pro
     for (int i = 0; serve && !progress->converged && i < policy.most_iterations; i++) {
         const struct continuation before = *progress;
         serve = iterate(work, progress);
+        progress->iterations++;
         if (!ranks_go_on(error))
             return false;
         judge(work, progress, drop, noise);
@@ -167,12 +171,13 @@ static bool factor_and_iterate(const struct work *work, struct continuation *pro
 
 bool continuation_step(struct system *system, struct system_memory *memory,
                        struct continuation *progress, double drop, struct error *error) {
-    const size_t n = system->length;
+    const size_t n = system->unknowns;
     SCOPED double *all = allocate(6 * n + system->cells, sizeof *all);
     const struct work work = {system,      memory,      all,         all + n,    all + 2 * n,
                               all + 3 * n, all + 4 * n, all + 5 * n, all + 6 * n};
     const bool ok = (begin(&work) || failure(error, "the residual is not finite")) &&
                     factor_and_iterate(&work, progress, drop, error);
     system_accept(system, work.state);
+    progress->turn = system->steering ? work.state[system->length] : 0;
     return ok;
 }

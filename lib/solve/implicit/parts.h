@@ -79,6 +79,16 @@ struct coupling *coupling_create(struct arena *arena, struct scheme *scheme,
 void coupling_add_transposed(const struct coupling *coupling, double factor, const double *in,
                              double *out);
 
+/* steering.c, for a system that has one. */
+struct system;
+struct steering;
+/* What a pseudo-time step adds to the diagonal, in the angle's row. */
+double steering_shift(const struct steering *steering, double cfl);
+/* These complete a residual, the factors, and a solve with those. */
+void steering_add(const struct system *system, const double *state, double *rate);
+void steering_factor(const struct system *system);
+void steering_solve(const struct system *system, double cfl, const double *in, double *out);
+
 /* colouring.c: fills `colour` and `colours`, the same for any number of ranks. */
 void jacobian_colour(struct jacobian *jacobian);
 

@@ -9,7 +9,7 @@ static const struct newton_policy {
     double linear_tolerance, slow_mach, least_tolerance, usable, stale_iterations, cfl_ahead;
     double first_defect, most_noise, stage_drop, trim_drop, least_cfl, nearly_steady, crawling_cfl,
         march_rise;
-    int most_iterations, stage_steps, most_steps, most_steps_with_shocks, idle_steps;
+    int most_iterations, trim_passes, stage_steps, most_steps, most_steps_with_shocks, idle_steps;
     int long_march, short_march;
 } policy = {
     /* A start whose cells' net fluxes are this much smaller than those of its means skips the low
@@ -50,7 +50,8 @@ static const struct newton_policy {
     .first_defect = 0.01,
     .most_noise = 1e-11, /* of the defect; round-off makes about 1e-15 */
     .stage_drop = 1e-2,  /* of the residual at a lower degree, which is only a start */
-    .trim_drop = 1e-4,   /* at an angle that does not yet give the lift that is asked for */
+    .trim_drop = 1e-4,   /* before the stream is first turned to a given lift */
+    .trim_passes = 6,    /* of turning and iterating, on one set of factors */
     .stage_steps = 6,    /* at a lower degree, since it may have no steady state */
     .least_cfl = 0.05,   /* below this a march does better, so Newton gives up */
     .most_steps = 40,    /* on one mesh, against flows that are not steady; others take under 10 */

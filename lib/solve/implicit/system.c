@@ -58,11 +58,12 @@ struct system *system_create(struct scheme *scheme, struct limiting *limiting,
     const int32_t cells = scheme_mesh(scheme)->owned;
     const size_t size = VARS * (size_t)RODEO_MODES(scheme_degree(scheme));
     struct system *system;
-    *NEW(system, 1) = (struct system){scheme, limiting, cells, size, .length = cells * size};
+    *NEW(system, 1) =
+        (struct system){scheme, limiting, cells, size, cells * size, .unknowns = cells * size};
     arena_add(&system->arena, free, system);
     KEEP(&system->arena, system->step, cells);
     KEEP(&system->arena, system->scale, cells);
-    KEEP(&system->arena, system->weight, system->length);
+    KEEP(&system->arena, system->weight, system->length + VARS);
     system->constraints = constraints_create(&system->arena, vessel, scheme);
     for (int k = 0; k < 2 * system->constraints.count; k++)
         KEEP(&system->arena, system->response[k % 2][k / 2], system->length);
@@ -106,6 +107,8 @@ void system_constrain(const struct system *system, const double *state, double *
     for (int k = 0; k < all->count; k++)
         change[k] = (all->invariant[k]->mean - value[k]) / system->relaxation - change[k];
     constraints_add(all, all->direction, change, rate);
+    if (system->steering)
+        steering_add(system, state, rate);
 }
 
 void system_residual(const struct system *system, const double *state, double *rate) {
@@ -149,6 +152,13 @@ struct norms system_norms(const struct system *system, const double *rate, const
         }
     }
     ranks_reduce(REDUCE_SUM, sum, 3);
+    const struct steering *steering = system->steering;
+    if (steering) {
+        const double miss = rate[system->length] -
+                            (change ? steering_shift(steering, cfl) * change[system->length] : 0);
+        sum[0] += sum[2] * pow(steering->norms.residual * miss, 2);
+        sum[1] += sum[2] * pow(steering->norms.defect * miss, 2);
+    }
     return (struct norms){sqrt(sum[0] / sum[2]), sqrt(sum[1] / sum[2])};
 }
 
@@ -187,6 +197,8 @@ bool system_factor(struct system *system, double cfl, struct error *error) {
         factors_solve(system->factors, false, all->direction[k], system->response[0][k]);
         factors_solve(system->factors, true, all->row[k], system->response[1][k]);
     }
+    if (system->steering)
+        steering_factor(system);
     return true;
 }
 
@@ -212,11 +224,13 @@ static void precondition(void *context, const double *in, double *out) {
     const struct constraints *all = &system->constraints;
     const bool transposed = product->transposed;
     if (!ranks_go_on(&(struct error){0})) {
-        bulk_fill(system->length, NAN, out);
+        bulk_fill(system->unknowns, NAN, out);
         return;
     }
     if (all->count == 0) {
         factors_solve(system->factors, transposed, in, out);
+        if (system->steering)
+            steering_solve(system, product->cfl, in, out);
         return;
     }
     double *const *row = transposed ? all->direction : all->row;
@@ -287,7 +301,7 @@ static void multiply_by_difference(void *context, const double *in, double *out)
     const struct product *product = context;
     const struct system *system = product->system;
     const double per_step = largest_relative(system, in) / DIFFERENCE_STEP, step = 1 / per_step;
-    for (size_t i = 0; i < system->length; i++)
+    for (size_t i = 0; i < system->unknowns; i++)
         product->perturbed[i] = product->state[i] + step * in[i];
     system_residual(system, product->perturbed, out);
     for (int32_t cell = 0; cell < system->cells; cell++) {
@@ -295,14 +309,17 @@ static void multiply_by_difference(void *context, const double *in, double *out)
         for (size_t i = cell * system->size; i < (cell + 1) * system->size; i++)
             out[i] = shift * in[i] - (out[i] - product->rate[i]) * per_step;
     }
+    for (size_t i = system->length; i < system->unknowns; i++)
+        out[i] = steering_shift(system->steering, product->cfl) * in[i] -
+                 (out[i] - product->rate[i]) * per_step;
 }
 
 struct gmres_result system_direction(const struct system *system, const double *state,
                                      const double *rate, double cfl, double tolerance, int most,
                                      double *change) {
-    SCOPED double *perturbed = allocate(system->length, sizeof *perturbed);
+    SCOPED double *perturbed = allocate(system->unknowns, sizeof *perturbed);
     struct product product = {system, false, state, rate, cfl, perturbed};
-    const struct linear linear = {system->length, system->weight, &product, multiply_by_difference,
-                                  precondition};
+    const struct linear linear = {system->unknowns, system->weight, &product,
+                                  multiply_by_difference, precondition};
     return gmres_solve(&linear, rate, change, tolerance, most);
 }

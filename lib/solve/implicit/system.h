@@ -21,7 +21,9 @@ struct system {
     struct limiting *limiting;
     int32_t cells;       /* owned */
     size_t size, length; /* of a cell's part of a vector, and of a whole one */
+    size_t unknowns;     /* that, with the angle's place if it is steered */
     struct jacobian *jacobian;
+    struct steering *steering; /* or NULL */
 
     struct arena arena;
     struct factors *factors;
@@ -85,6 +87,22 @@ struct norms {
 struct norms system_norms(const struct system *system, const double *rate, const double *change,
                           double cfl);
 
+/* A given lift makes the stream's angle one more unknown, and the lift one more equation. Both are
+ * linearised. The caller fills in the first group, and gives `response` room. */
+#define LONGEST_TURN 2 /* in degrees, at once; a longer one takes a shock many steps to follow */
+struct steering {
+    double *effect;       /* of a degree on the rates */
+    double *cause;        /* the lift's derivative by the solution */
+    double *origin, miss; /* a state, and the lift that it lacks */
+    double slope;         /* of the lift by degree, roughly */
+
+    double *response, gain; /* of the factors to that effect, and its lift */
+    struct norms norms;     /* of a unit of the miss */
+};
+/* Until it is called with NULL, states and rates have the angle and the miss after their cells.
+ * Only continuation_step may then be called. */
+void system_steer(struct system *system, struct steering *steering);
+
 /* Rescales, and finds J at the scheme's solution. It spoils the factors. `memory` is the same in
  * each call. False if that will not do, or if the run is asked to stop. */
 bool system_linearise(struct system *system, struct system_memory *memory, struct error *error);
@@ -115,6 +133,8 @@ struct continuation {
     double defect;             /* the present one */
     bool converged;
     bool keeps_factors; /* the system has some that may still serve */
+    int iterations;     /* that it has taken */
+    double turn;        /* of the stream, in degrees, if the system is steered */
 };
 
 /* Factors the Jacobian once, and iterates for as long as those factors serve or until the residual

@@ -53,7 +53,7 @@ static enum outcome integrate(struct solver *solver, double stop, struct error *
             return OUTCOME_INACCURATE;
         if (trim == TRIM_REACHED && at_final_degree(solver))
             return verdict == VERDICT_STEADY ? OUTCOME_CONVERGED : OUTCOME_STALLED;
-        ok = trim != TRIM_FAILED && (at_final_degree(solver) || raise_degree(solver, reason));
+        ok = trim == TRIM_REACHED ? raise_degree(solver, reason) : trim == TRIM_TURNED;
     }
     return ok ? OUTCOME_RUNNING : OUTCOME_FAILED;
 }

@@ -22,6 +22,7 @@ struct newton {
     struct system *system; /* of the present scheme, with the last step's factors; or NULL */
     double cfl;            /* of the next pseudo-time step */
     bool converged;
+    bool lost_lift; /* the search for a given one has failed */
     /* The defect when it last halved, or 0, and the steps since. */
     double least_defect;
     int64_t idle_steps;
@@ -155,35 +156,47 @@ static void march_a_little(struct solver *solver, struct system *system, int ste
         system_accept(system, start);
 }
 
-/* Where the lift is given, the stream is turned as soon as the flow is nearly at rest, and the same
- * factors go on for as long as they serve. */
-static bool iterate_and_trim(struct solver *solver, struct continuation *progress,
-                             struct error *cause) {
+/* A turn makes a new scheme, which would free the system and its factors. */
+static bool turn_or_steer(struct solver *solver, double turn, struct arena *arena,
+                          struct steering *steering, struct error *cause) {
     struct newton *self = solver->integration->self;
     struct system *system = self->system;
-    const double drop = steady_tolerance(solver);
-    for (bool rough = true;;) {
-        if (!continuation_step(system, &solver->memory, progress,
-                               rough ? fmax(drop, policy.trim_drop) : drop, cause))
+    self->system = NULL;
+    const bool ok = turn == 0 && !steering->effect
+                        ? trim_steer(solver, arena, steering, cause)
+                        : trim_turn(solver, turn, cause) && trim_aim(solver, steering, cause);
+    self->system = system;
+    self->lost_lift = !ok;
+    system->scheme = solver->scheme;
+    system->limiting = solver->limiting;
+    system_rescale(system);
+    return ok;
+}
+
+/* The stream is turned as the linearised equations have found, and the same factors then take up
+ * what those have left out. So the first pass need not be exact. */
+static bool iterate_to_lift(struct solver *solver, struct continuation *progress, double drop,
+                            struct error *cause) {
+    struct system *system = ((struct newton *)solver->integration->self)->system;
+    SCOPED_ARENA(arena);
+    struct steering steering = {0};
+    if (!turn_or_steer(solver, 0, &arena, &steering, cause))
+        return false;
+    for (int pass = 0; pass < policy.trim_passes; pass++) {
+        const int before = progress->iterations;
+        system_steer(system, &steering);
+        const bool ok = continuation_step(system, &solver->memory, progress,
+                                          pass ? drop : fmax(drop, policy.trim_drop), cause);
+        system_steer(system, NULL);
+        const bool moved = progress->iterations > before;
+        if (!ok || (moved && !turn_or_steer(solver, progress->turn, &arena, &steering, cause)))
             return false;
-        if (!progress->converged)
+        if (!progress->converged || (pass > 0 && !moved))
             return true;
-        progress->keeps_factors = system->jacobian != NULL;
-        if (rough && !trim_is_far(solver)) {
-            rough = false;
-            continue;
-        }
-        self->system = NULL; /* which a new scheme would free */
-        const enum trim_verdict verdict = trim_review(solver, cause);
-        self->system = system;
-        system->scheme = solver->scheme;
-        system->limiting = solver->limiting;
-        if (verdict != TRIM_TURNED)
-            return verdict != TRIM_FAILED;
-        system_rescale(system);
-        self->least_defect = 0;
-        rough = true;
+        progress->keeps_factors |= moved;
     }
+    progress->converged = false;
+    return true;
 }
 
 /* False as continuation_step is. */
@@ -198,9 +211,10 @@ static bool take_step(struct solver *solver, struct continuation *progress, stru
         march_a_little(solver, self->system, policy.long_march);
     else if (stage_age(solver) == 0 && !progress->shocks && scheme_degree(solver->scheme) > 0)
         march_a_little(solver, self->system, policy.short_march);
-    if (solver->trim && at_final_degree(solver))
-        return iterate_and_trim(solver, progress, cause);
     const double drop = at_final_degree(solver) ? steady_tolerance(solver) : policy.stage_drop;
+    /* The lift of degree 0 is too far off to aim at. */
+    if (solver->trim && (at_final_degree(solver) || scheme_degree(solver->scheme) > 0))
+        return iterate_to_lift(solver, progress, drop, cause);
     return continuation_step(self->system, &solver->memory, progress, drop, cause);
 }
 
@@ -241,8 +255,14 @@ static enum verdict advance(struct solver *solver, double stop, struct error *re
     scheme_get_state(solver->scheme, start);
     struct continuation progress = {.cfl = self->cfl, .greatest = solver->seen.greatest_residual};
     struct error cause;
+    const double angle = solver->trim ? solver->problem->free_stream->alpha : 0;
     const bool taken = take_step(solver, &progress, &cause);
-    if (!taken && cause.status == RODEO_OK) {
+    if (self->lost_lift) {
+        *reason = cause;
+        return VERDICT_FAILED;
+    }
+    if (!taken && cause.status == RODEO_OK &&
+        (!solver->trim || solver->problem->free_stream->alpha == angle)) {
         system_accept(self->system, start);
         scheme_take_replaced_ghosts(solver->scheme); /* which the step will count again */
         *reason = cause;
@@ -254,6 +274,10 @@ static enum verdict advance(struct solver *solver, double stop, struct error *re
     solver_note_extremes(solver);
     self->cfl = progress.cfl;
     self->converged = progress.converged && at_final_degree(solver);
+    if (!taken && cause.status == RODEO_OK) { /* stopped after a turn, and so the step counts */
+        self->converged = false;
+        return VERDICT_GOING;
+    }
     return taken ? judge(solver, &progress, reason) : give_up(solver, &cause, reason);
 }
 

@@ -1,45 +1,46 @@
 #include "solve/steady/trim.h"
 
 #include "base/context.h"
-#include "dg/residual.h"
 #include "parallel/ranks.h"
 #include "solve/adapt/adapt.h"
 #include "solve/estimate/estimate.h"
 #include "solve/run/integrator.h"
 #include "solve/run/parts.h"
 
-#include <string.h>
-
-/* Misses of the lift: one that is none; one that is worth a turn at a lower degree, whose own lift
- * is some hundredths off; and one that a flow which is only nearly at rest can tell. */
+/* Misses of the lift that are none: for Newton's method, and for a march. */
+#define NO_MISS 1e-7
 #define TOLERANCE 1e-5
-#define ROUGH 0.05
-#define FAR 1e-3
-/* In degrees. A longer turn may overshoot into stall, and takes a shock many steps to follow. */
-#define LONGEST_TURN 4
-#define PROBE 0.01
+/* A smaller change of the lift tells less of its slope than of what was left of the residual. */
+#define TELLING 1e-3
+/* In degrees. */
+#define PROBE 1e-4
 #define WIDEST_SEARCH 45
-#define MOST_TURNS 15 /* on one mesh */
+#define MOST_TURNS 15 /* of a march, on one mesh */
 
 struct trim {
-    double guess;            /* the case's angle */
-    double slope;            /* of the lift, by degree */
-    double ratio[MAX_GOALS]; /* NaN until the stream has been turned at the final degree */
-    int64_t turns;           /* on this mesh, at the final degree; the rest are of the last one */
-    double angle, lift, figure[MAX_GOALS];
+    double guess; /* the first angle */
+    double slope; /* of the lift, by degree */
+    int64_t turns;
+    double angle, lift; /* before the last of those */
 };
 
 /* Of a flat plate, by linear theory. */
-static double plate_slope(double mach) {
+static double plate_slope(const struct solver *solver) {
+    const double mach = solver->problem->free_stream->mach;
     return (mach < 1 ? 2 * M_PI : 4) / fmax(sqrt(fabs(1 - mach * mach)), 0.5) * M_PI / 180;
 }
 
-static bool measure(const struct solver *solver, const char *name, double *value,
+static size_t length_of(const struct solver *solver) {
+    return (size_t)solver->mesh->owned * VARS * RODEO_MODES(scheme_degree(solver->scheme));
+}
+
+/* As figure_measure. */
+static bool measure(const struct solver *solver, const char *name, double *value, double *gradient,
                     struct error *error) {
     struct figure_rule *figure =
         figure_find(solver->problem, solver->plan, solver->mesh, name, error);
     const bool found = ranks_agree(figure != NULL, error);
-    *value = found ? figure_measure(figure, solver->scheme, NULL) : NAN;
+    *value = found ? figure_measure(figure, solver->scheme, gradient) : NAN;
     figure_free(figure);
     return found;
 }
@@ -47,11 +48,8 @@ static bool measure(const struct solver *solver, const char *name, double *value
 bool trim_create(struct solver *solver, struct error *error) {
     if (!solver->plan->lift.on)
         return true;
-    const rodeo_free_stream *stream = solver->problem->free_stream;
-    struct trim *trim = NEW(solver->trim, 1);
-    *trim = (struct trim){.guess = stream->alpha, .slope = plate_slope(stream->mach)};
-    for (int i = 0; i < MAX_GOALS; i++)
-        trim->ratio[i] = NAN;
+    *NEW(solver->trim, 1) =
+        (struct trim){solver->problem->free_stream->alpha, .slope = plate_slope(solver)};
     struct figure_rule *figure =
         figure_find(solver->problem, solver->plan, solver->mesh, LIFT, error);
     const bool found = figure != NULL;
@@ -59,12 +57,9 @@ bool trim_create(struct solver *solver, struct error *error) {
     return ranks_agree(found, error);
 }
 
-static bool turn_to(struct solver *solver, double angle, struct error *error) {
+/* The new scheme has no solution. */
+static bool set_angle(struct solver *solver, double angle, struct error *error) {
     const struct lift_spec *lift = &solver->plan->lift;
-    const int degree = scheme_degree(solver->scheme);
-    SCOPED double *state =
-        allocate((size_t)solver->mesh->owned * VARS * RODEO_MODES(degree), sizeof *state);
-    scheme_get_state(solver->scheme, state);
     integration_release(solver->integration);
     lift->turn(lift->context, angle);
     struct physics old = solver->physics;
@@ -72,19 +67,97 @@ static bool turn_to(struct solver *solver, double angle, struct error *error) {
     log_repeating(true);
     const bool ok = ranks_agree(physics_create(&solver->physics, solver->problem, error), error) &&
                     physics_place(&solver->physics, solver->problem, solver->mesh, error) &&
-                    solver_set_degree(solver, degree, error);
+                    solver_set_degree(solver, scheme_degree(solver->scheme), error);
     log_repeating(false);
     physics_free(ok ? &old : &solver->physics);
-    if (!ok) {
+    if (!ok)
         solver->physics = old;
+    struct goals *goals = solver->adaptation->goals;
+    return ok && (!goals || goals_find_figures(goals, solver, error));
+}
+
+static bool turn_to(struct solver *solver, double angle, struct error *error) {
+    SCOPED double *state = allocate(length_of(solver), sizeof *state);
+    scheme_get_state(solver->scheme, state);
+    if (!set_angle(solver, angle, error))
         return false;
-    }
     scheme_put_state(solver->scheme, state);
-    solver->integration->stage_start = solver->clock.steps;
-    if (solver->integration->by->forget)
-        solver->integration->by->forget(solver->integration->self);
-    return !solver->adaptation->goals ||
-           goals_find_figures(solver->adaptation->goals, solver, error);
+    if (solver->limiting && limiting_is_smooth(solver->limiting))
+        limiting_hold(solver->limiting);
+    else if (solver->limiting) /* which finds its troubled cells again */
+        limiting_start(solver->limiting, true);
+    scheme_solution_changed(solver->scheme);
+    scheme_update_far_field(solver->scheme);
+    return true;
+}
+
+static void explain_search(const struct solver *solver, struct error *reason) {
+    double lift;
+    measure(solver, LIFT, &lift, NULL, reason);
+    error_set(reason, RODEO_FAILED,
+              "free_stream.cl: no angle was found that gives %.6g; the last, %.4g "
+              "degrees, gives %.4g. The body may not lift so much, or else free_stream.alpha needs "
+              "a nearer guess",
+              solver->plan->lift.cl, solver->problem->free_stream->alpha, lift);
+}
+
+bool trim_turn(struct solver *solver, double by, struct error *error) {
+    const double angle = solver->problem->free_stream->alpha + by;
+    if (fabs(angle - solver->trim->guess) <= WIDEST_SEARCH)
+        return turn_to(solver, angle, error);
+    explain_search(solver, error);
+    return false;
+}
+
+static bool respond(struct solver *solver, double *rate, double *figure, struct error *error) {
+    const struct goal_spec *goal = &solver->plan->goal;
+    SCOPED double *state = allocate(length_of(solver), sizeof *state);
+    scheme_get_state(solver->scheme, state);
+    scheme_residual(solver->scheme, NULL, RESIDUAL_FOLLOW, 0, state, rate);
+    bool ok = true;
+    for (int i = 0; ok && i <= goal->count; i++)
+        ok = measure(solver, i < goal->count ? goal->name[i] : LIFT, &figure[i], NULL, error);
+    return ok;
+}
+
+bool trim_probe(struct solver *solver, struct arena *arena, struct turning *turning,
+                struct error *error) {
+    const size_t length = length_of(solver);
+    const double angle = solver->problem->free_stream->alpha;
+    SCOPED double *rate = allocate(length, sizeof *rate);
+    double figure[MAX_GOALS + 1] = {0};
+    *turning = (struct turning){0};
+    if (!turn_to(solver, angle + PROBE, error) ||
+        !respond(solver, KEEP(arena, turning->rate, length), turning->figure, error) ||
+        !turn_to(solver, angle, error) || !respond(solver, rate, figure, error))
+        return false;
+    for (size_t i = 0; i < length; i++)
+        turning->rate[i] = (turning->rate[i] - rate[i]) / PROBE;
+    for (size_t i = 0; i < LENGTH(figure); i++)
+        turning->figure[i] = (turning->figure[i] - figure[i]) / PROBE;
+    return true;
+}
+
+bool trim_steer(struct solver *solver, struct arena *arena, struct steering *steering,
+                struct error *error) {
+    const size_t length = length_of(solver);
+    struct turning turning;
+    if (!trim_probe(solver, arena, &turning, error))
+        return false;
+    *steering = (struct steering){turning.rate, .slope = plate_slope(solver)};
+    KEEP(arena, steering->origin, length);
+    KEEP(arena, steering->response, length);
+    return measure(solver, LIFT, &(double){0}, KEEP(arena, steering->cause, length), error) &&
+           trim_aim(solver, steering, error);
+}
+
+bool trim_aim(const struct solver *solver, struct steering *steering, struct error *error) {
+    double lift;
+    scheme_get_state(solver->scheme, steering->origin);
+    const bool ok = measure(solver, LIFT, &lift, NULL, error);
+    steering->miss =
+        fabs(solver->plan->lift.cl - lift) > NO_MISS ? solver->plan->lift.cl - lift : 0;
+    return ok;
 }
 
 bool trim_persist(struct solver *solver, struct archive *archive, struct error *error) {
@@ -93,85 +166,46 @@ bool trim_persist(struct solver *solver, struct archive *archive, struct error *
         return true;
     double angle = solver->problem->free_stream->alpha;
     archive_number(archive, "trim.alpha", &angle);
+    archive_number(archive, "trim.guess", &trim->guess);
     archive_number(archive, "trim.slope", &trim->slope);
     archive_count(archive, "trim.turns", &trim->turns);
     archive_number(archive, "trim.last_alpha", &trim->angle);
     archive_number(archive, "trim.last_lift", &trim->lift);
-    archive_list(archive, "trim.last_figure", 0, trim->figure, solver->plan->goal.count);
-    if (archive->load || isfinite(trim->ratio[0]))
-        archive_list(archive, "trim.ratio", 0, trim->ratio, solver->plan->goal.count);
     if (!isfinite(angle + 1 / trim->slope))
         archive->impossible = "trim.alpha";
     return archive->impossible || angle == solver->problem->free_stream->alpha ||
-           turn_to(solver, angle, error);
+           set_angle(solver, angle, error);
 }
 
-bool solver_take_angle(struct solver *solver, double angle, double slope, struct error *error) {
-    if (!solver->trim || !isfinite(angle + slope + 1 / slope))
-        return true;
-    solver->trim->slope = slope;
-    return turn_to(solver, solver->trim->guess = angle, error);
-}
-
-/* Takes the slopes from the turn that has led here. */
-static bool learn(struct solver *solver, double lift, struct error *error) {
-    struct trim *trim = solver->trim;
-    const struct goal_spec *goal = &solver->plan->goal;
-    const double angle = solver->problem->free_stream->alpha;
-    /* A tiny turn tells less than an earlier one, by what was left of the residual. */
-    const bool telling = trim->turns > 0 && lift != trim->lift &&
-                         (trim->turns == 1 || fabs(lift - trim->lift) > FAR);
-    for (int i = 0; i < goal->count; i++) {
-        const double before = trim->figure[i];
-        if (!measure(solver, goal->name[i], &trim->figure[i], error))
-            return false;
-        if (telling)
-            trim->ratio[i] = strcmp(goal->name[i], LIFT) == 0
-                                 ? 0
-                                 : (trim->figure[i] - before) / (lift - trim->lift);
-    }
-    trim->slope = telling ? (lift - trim->lift) / (angle - trim->angle) : trim->slope;
-    trim->angle = angle;
-    trim->lift = lift;
-    return true;
+bool solver_take_angle(struct solver *solver, double angle, struct error *error) {
+    return !solver->trim || !isfinite(angle) ||
+           set_angle(solver, solver->trim->guess = angle, error);
 }
 
 enum trim_verdict trim_review(struct solver *solver, struct error *reason) {
     struct trim *trim = solver->trim;
     double lift;
-    if (!trim || scheme_degree(solver->scheme) < (solver->problem->degree > 0))
+    if (!trim || !at_final_degree(solver) || solver->integration->by == &newton_integrator)
         return TRIM_REACHED;
-    const bool final = at_final_degree(solver);
-    if (!measure(solver, LIFT, &lift, reason) || (final && !learn(solver, lift, reason)))
+    if (!measure(solver, LIFT, &lift, NULL, reason))
         return TRIM_FAILED;
     const double miss = solver->plan->lift.cl - lift, angle = solver->problem->free_stream->alpha;
-    const bool reached = fabs(miss) <= (final ? TOLERANCE : ROUGH);
-    if (reached && (!final || solver->plan->goal.count == 0 || isfinite(trim->ratio[0]))) {
+    if (trim->turns > 0 && fabs(lift - trim->lift) > TELLING)
+        trim->slope = (lift - trim->lift) / (angle - trim->angle);
+    /* A march stops on its forces, and knows them no better than that. */
+    if (fabs(miss) <= fmax(TOLERANCE, solver_settling(solver).tolerance * fabs(lift))) {
         trim->turns = 0;
         return TRIM_REACHED;
     }
-    const double turn =
-        reached ? PROBE : fmax(-LONGEST_TURN, fmin(miss / trim->slope, LONGEST_TURN));
-    if (trim->turns >= MOST_TURNS || !(fabs(angle + turn - trim->guess) <= WIDEST_SEARCH)) {
-        error_set(reason, RODEO_OK,
-                  "free_stream.cl: no angle was found that gives %.6g; the last, %.4g "
-                  "degrees, gives %.6g. That may be more than the body can lift, or else "
-                  "free_stream.alpha "
-                  "needs a nearer guess",
-                  solver->plan->lift.cl, angle, lift);
+    if (trim->turns++ >= MOST_TURNS) {
+        explain_search(solver, reason);
         return TRIM_GAVE_UP;
     }
-    trim->turns += final;
-    return turn_to(solver, angle + turn, reason) ? TRIM_TURNED : TRIM_FAILED;
-}
-
-bool trim_is_far(const struct solver *solver) {
-    double lift;
-    return solver->trim && solver->trim->turns < MOST_TURNS &&
-           measure(solver, LIFT, &lift, &(struct error){0}) &&
-           fabs(solver->plan->lift.cl - lift) > FAR;
-}
-
-const double *trim_ratios(const struct solver *solver) {
-    return solver->trim ? solver->trim->ratio : NULL;
+    trim->angle = angle;
+    trim->lift = lift;
+    solver->integration->stage_start = solver->clock.steps;
+    solver->integration->by->forget(solver->integration->self);
+    return trim_turn(solver, fmax(-LONGEST_TURN, fmin(miss / trim->slope, LONGEST_TURN)), reason)
+               ? TRIM_TURNED
+               : TRIM_FAILED;
 }
