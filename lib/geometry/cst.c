@@ -4,9 +4,10 @@
 
 /* In chords. Nearer to the nose, the root of a plain difference in x would be mostly round-off. */
 #define NEAR_NOSE 1e-4
+/* Within about this of a sharp nose the root gives way to a line, or it would bend that into a cusp. */
+#define SHARP_REACH 1e-3
 
-/* One segment of one side. Its parameter is that of the curve, counted from the nose; at a sharp
- * nose it is the root of that, in which the root of x is smooth. */
+/* One segment of one side. Its parameter is that of the curve, counted from the nose. */
 struct piece {
     const struct section *section;
     const double *weight;
@@ -14,7 +15,7 @@ struct piece {
     double way;    /* in which the curve's parameter runs from the nose: 1 or -1 */
     double within; /* a parameter of the curve inside the segment */
     vec axis;      /* x is the product with this */
-    bool sharp, rooted;
+    bool sharp;
 };
 
 static double slope_at(const struct piece *piece, double from_nose) {
@@ -26,7 +27,7 @@ static double slope_at(const struct piece *piece, double from_nose) {
 /* As the integral of its slope, segment by segment. */
 static double x_near_nose(const struct piece *piece, double from_nose) {
     const double start = piece->way * piece->section->nose_at;
-    const double round_off = piece->sharp ? 0 : slope_at(piece, 0);
+    const double round_off = slope_at(piece, 0);
     double x = 0;
     for (int knot = 1; floor(start) + knot - 1 - start < from_nose; knot++) {
         const double from = greater(floor(start) + knot - 1 - start, 0);
@@ -52,13 +53,14 @@ static void moved_points(const void *context, size_t count, const double *s, dou
     const struct piece *piece = context;
     const struct section *section = piece->section;
     for (size_t i = 0; i < count; i++) {
-        const double from_nose = piece->rooted ? s[i] * s[i] : fabs(s[i]);
+        const double from_nose = fabs(s[i]);
         vec point =
             curve_at(section->curve, section->nose_at + piece->way * from_nose, piece->within)
                 .point;
-        double along = dot(point - section->nose, piece->axis);
-        along = greater(along < NEAR_NOSE ? x_near_nose(piece, from_nose) : along, 0);
-        point += sqrt(along) * (1 - along) * bernstein(piece->weight, piece->count, along) *
+        const double along = dot(point - section->nose, piece->axis);
+        const double root = piece->sharp ? along / sqrt(hypot(along, SHARP_REACH))
+                                         : sqrt(greater(along < NEAR_NOSE ? x_near_nose(piece, from_nose) : along, 0));
+        point += root * (1 - along) * bernstein(piece->weight, piece->count, along) *
                  left_of(section->chord);
         x[i] = point[0];
         y[i] = point[1];
@@ -80,11 +82,8 @@ static bool add_side(struct curve *moved, const struct section *section, int sid
     const double size = 4 * (norm(section->nose) + norm(section->chord));
     bool ok = true;
     for (int32_t i = (int32_t)floor(from); ok && i < to; i++) {
-        double range[2] = {greater(from, i) - nose, lesser(to, i + 1) - nose};
+        const double range[2] = {greater(from, i) - nose, lesser(to, i + 1) - nose};
         piece.within = nose + (range[0] + range[1]) / 2;
-        piece.rooted = piece.sharp && range[!side] == 0 && piece.count > 0;
-        if (piece.rooted)
-            range[side] = piece.way * sqrt(fabs(range[side]));
         ok = curve_fit(moved, moved_points, &piece, range[0], range[1], size, error);
     }
     return ok;

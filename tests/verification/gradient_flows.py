@@ -1,9 +1,12 @@
 """Flows with gradients, and what those should be."""
 
 import copy
+import json
 import math
+import subprocess
+from pathlib import Path
 
-from runs import changed, run_cases
+from runs import changed, read_rows, run_cases
 
 WING = "boundaries.wing.shape"
 
@@ -183,3 +186,51 @@ def against_differences(program, case, steps, tightening=1):
 
 def relative_error(found, reference):
     return math.dist(found, reference) / math.hypot(*reference)
+
+
+def thin_body():
+    """At Mach 2, with corners at each sixth of its chord. It starts with a parabola's heights."""
+    places = [i / 6 for i in range(1, 6)]
+    names = [f"h{i}" for i in range(1, 6)]
+    lower = [[x, f"-{name}"] for x, name in zip(places, names)]
+    upper = [[x, name] for x, name in zip(places, names)]
+    case = airfoil({"polygon": {"points": [[0, 0], *lower, [1, 0], *upper[::-1]]}}, "cd", 2e-4, mach=2)
+    return changed(case, mesh__box=SUPERSONIC,
+                   define={name: 0.12 * x * (1 - x) for x, name in zip(places, names)},
+                   optimize={"minimize": "cd", "constraints": {"thickness": {"min": 0.06, "max": 0.06}},
+                             "variables": {f"define.{name}": [0.002, 0.05] for name in names}})
+
+
+def diamond_drag(thickness, mach, gamma=1.4):
+    """By shock-expansion theory."""
+    def solve(function, low, high):
+        for _ in range(60):
+            middle = (low + high) / 2
+            low, high = (middle, high) if function(middle) < 0 else (low, middle)
+        return low
+
+    def prandtl_meyer(m):
+        k, root = math.sqrt((gamma + 1) / (gamma - 1)), math.sqrt(m * m - 1)
+        return k * math.atan(root / k) - math.atan(root)
+
+    turn = math.atan(thickness)
+    wave = solve(lambda b: 2 / math.tan(b) * ((mach * math.sin(b)) ** 2 - 1)
+                 / (mach ** 2 * (gamma + math.cos(2 * b)) + 2) - thickness, math.asin(1 / mach), 1.1)
+    normal = (mach * math.sin(wave)) ** 2
+    front = 1 + 2 * gamma / (gamma + 1) * (normal - 1)
+    behind = math.sqrt((2 + (gamma - 1) * normal) / (2 * gamma * normal - gamma + 1)) / math.sin(wave - turn)
+    last = solve(lambda m: prandtl_meyer(m) - prandtl_meyer(behind) - 2 * turn, 1, 10)
+    rear = front * ((2 + (gamma - 1) * behind ** 2) / (2 + (gamma - 1) * last ** 2)) ** (gamma / (gamma - 1))
+    return (front - rear) * thickness / (gamma / 2 * mach ** 2)
+
+
+def optimize(program, case, folder, *flags):
+    """What it prints, with its exit code, its messages and its designs."""
+    path = Path(folder, "case.json")
+    path.write_text(json.dumps(case), encoding="utf-8")
+    done = subprocess.run([program, "optimize", path, "--out", Path(folder, "out"), "--threads", "1",
+                           "--json", *flags], capture_output=True, text=True, check=False)
+    result = json.loads(done.stdout) if done.stdout else {"status": "refused"}
+    table = Path(folder, "out", "designs.csv")
+    return {**result, "code": done.returncode, "messages": done.stderr,
+            "rows": read_rows(table) if table.exists() else []}
