@@ -51,6 +51,13 @@ def run_polar(python, folder, env):
     assert status == "converged" and 0.52 < float(cl) < 0.57 and abs(float(cd)) < 3e-3
 
 
+def run_design(python, folder, env):
+    """Too slow for a build without optimisation, so it is not among EXAMPLES."""
+    rows = example(python, folder, env, "design", "--steps", 1, "--tolerance", 4e-3)
+    assert {row[-1] for row in rows} == {"converged"}
+    assert min(number(row[-2]) for row in rows) < number(rows[0][-2]) / 2
+
+
 EXAMPLES = [run_convergence, run_eigenvalues, run_polar]
 
 

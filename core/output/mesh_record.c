@@ -50,9 +50,9 @@ void mesh_record_add(struct snapshot *snapshot, const struct outputs *outputs) {
             add_number(snapshot, "mesh.trimmed.", spec->boundary[i].name,
                        spec->boundary[i].trimmed);
     add_json(snapshot, REQUEST_STATE, outputs->mesh_request);
-    if (domain->whole)
+    if (domain->first)
         add_mesh(snapshot, MESH_STATE, domain->whole);
-    if (domain->first != domain->whole)
+    if (domain->first && domain->first != domain->whole)
         add_mesh(snapshot, FIRST_MESH_STATE, domain->first);
     if (!domain->forest)
         return;

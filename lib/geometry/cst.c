@@ -4,7 +4,8 @@
 
 /* In chords. Nearer to the nose, the root of a plain difference in x would be mostly round-off. */
 #define NEAR_NOSE 1e-4
-/* Within about this of a sharp nose the root gives way to a line, or it would bend that into a cusp. */
+/* Within about this of a sharp nose the root gives way to a line, or it would bend that into a
+ * cusp. */
 #define SHARP_REACH 1e-3
 
 /* One segment of one side. Its parameter is that of the curve, counted from the nose. */
@@ -58,8 +59,10 @@ static void moved_points(const void *context, size_t count, const double *s, dou
             curve_at(section->curve, section->nose_at + piece->way * from_nose, piece->within)
                 .point;
         const double along = dot(point - section->nose, piece->axis);
-        const double root = piece->sharp ? along / sqrt(hypot(along, SHARP_REACH))
-                                         : sqrt(greater(along < NEAR_NOSE ? x_near_nose(piece, from_nose) : along, 0));
+        const double root =
+            piece->sharp
+                ? along / sqrt(hypot(along, SHARP_REACH))
+                : sqrt(greater(along < NEAR_NOSE ? x_near_nose(piece, from_nose) : along, 0));
         point += root * (1 - along) * bernstein(piece->weight, piece->count, along) *
                  left_of(section->chord);
         x[i] = point[0];

@@ -25,6 +25,8 @@ rodeo_mesh *morph_follow(const struct morph *morph, const struct mesh_spec *spec
  * however straight it is. */
 bool mesh_is_morphed(const rodeo_mesh *mesh);
 bool mesh_arc_is_morphed(const rodeo_mesh *mesh, int32_t arc);
+/* In such a copy: the fraction of its face at which an arc's end had its foot before they moved. */
+double mesh_first_foot(const rodeo_mesh *mesh, int32_t arc);
 
 /* bumps.c: hat functions along the walls, each about two cells long, that push them into the fluid.
  * None reaches round a corner. Those of one colour are some cells apart. */

@@ -211,6 +211,16 @@ class Simulation:
             self._handle.handlers.call(load().rodeo_summary, pointer, byref(text))
             return dict(json.loads(text.value or b""))
 
+    @property
+    def gradient(self) -> dict[str, dict[str, Array]]:
+        """By figure and by variable, in the variable's shape; NaN where there is no derivative."""
+        found = self.summary.get("gradient")
+        if found is None:
+            raise Error(f'there is no gradient, and the status is "{self.status}"; list variables '
+                        'under "gradient" in the case, and run it until it has converged')
+        return {figure: {key: np.array(slope, np.float64) for key, slope in slopes.items()}
+                for figure, slopes in found.items()}
+
     def sample(self, x: ArrayLike, y: ArrayLike) -> dict[str, Array]:
         """rho, u, v and p, in the shape that x and y broadcast to; NaN outside the fluid."""
         try:

@@ -10,7 +10,7 @@ import jsonschema
 import pytest
 
 SMALL = {"mesh.box.cells": [4, 4], "degree": 1, "time.end": 0.5}
-COMMANDS = ("run", "compare", "check", "plugins", "plugin")
+COMMANDS = ("run", "compare", "optimize", "check", "plugins", "plugin")
 
 # Settings of periodic-vortex.json, what the message must say, and whether the schema can tell too.
 MISTAKES = [

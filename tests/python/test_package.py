@@ -18,7 +18,7 @@ import numpy as np
 import pytest
 from conftest import BUILD, SOURCE
 from plugin_kit import SMALL_CASE, shell
-from python_kit import CLEAN, EXAMPLES, new_environment
+from python_kit import CLEAN, EXAMPLES, new_environment, run_design
 
 sys.path.insert(0, str(SOURCE / "python"))
 package = importlib.import_module("rodeo")  # `rodeo` is the fixture that runs the program
@@ -272,7 +272,7 @@ def test_a_plot_frames_the_body_and_stops_at_its_true_wall():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("run", EXAMPLES)
+@pytest.mark.parametrize("run", [*EXAMPLES, run_design])
 def test_the_examples(run, tmp_path):
     run(sys.executable, tmp_path, BUILT)
 

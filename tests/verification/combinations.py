@@ -68,7 +68,8 @@ def check_invariants(trial, summary):
 
 
 def check_same_bits(summary, other, cause):
-    for key in "status", "steps", "cells", "totals", "minimum", "troubled", "history", "bodies":
+    for key in ("status", "steps", "cells", "totals", "minimum", "troubled", "history", "bodies",
+                "gradient"):
         require(other.get(key) == summary.get(key), f"{cause} changes the {key}")
 
 
@@ -84,6 +85,9 @@ def check_alike(trial, summary, other, cause, scale=None):
         change = abs(final - summary["totals"]["final"][name]) / size
         require(change <= (NEWTON_NOISE if trial.newton else ROUND_OFF),
                 f"{cause} changes the total of {name} by {change:.1e}")
+    if "gradient" in summary:
+        first, second = (one["gradient"]["cd"]["free_stream.mach"] for one in (summary, other))
+        require(abs(second - first) <= 1e-3 * max(abs(first), 1), f"{cause} changes the gradient")
     change = other["minimum"]["rho"] / (OTHER_UNITS.rho if scale else 1) / summary["minimum"]["rho"]
     require(abs(change - 1) <= (NEWTON_NOISE if trial.newton else 1e-8),
             f"{cause} changes the least density by {change - 1:.1e}")

@@ -70,8 +70,8 @@ class Trial(random.Random):
         case = self.case
         features = [self.flow.__name__, f"degree {self.degree}", case["flux"], case["limiter"],
                     case["time"].get("stepping", "newton" if self.newton else "steady"),
-                    *(key for key in ("axisymmetric", "viscosity", "adapt", "sources", "treatment")
-                      if case.get(key)), *(["shape"] if "shape" in case["boundaries"] else [])]
+                    *(key for key in ("axisymmetric", "viscosity", "adapt", "sources", "treatment",
+                                      "gradient") if case.get(key)), *(["shape"] if "shape" in case["boundaries"] else [])]
         motion = case["boundaries"].get("shape", {}).get("motion")
         return ", ".join(features + ([motion["plugin"]] if motion else []))
 
@@ -251,6 +251,8 @@ class Trial(random.Random):
             self.case["limiter"] = self.choice(["mood", "artificial-viscosity"])
         if self.maybe(0.5):
             self.make_steady(mach < 1)
+        if self.newton:
+            self.case["gradient"] = ["free_stream.mach", "boundaries.shape.shape.scale"]
 
     def warm_vessel(self):
         """It settles with the mass that it began with."""

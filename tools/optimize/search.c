@@ -16,6 +16,8 @@
 /* Tolerances: the first, of the objective; and the later ones, of that gain. */
 #define FIRST_SHARE 0.1
 #define GAIN_SHARE 0.25
+/* A start that fails gets two more tries, each with tolerances so many times as wide. */
+#define START_LOOSENING 6
 /* A gain is worth having above this share of all that has been gained, and above the tolerance. */
 #define LEAST_GAIN 0.003
 /* Of a figure without a tolerance, as a share of its size. */
@@ -355,8 +357,22 @@ static bool check_best(struct optimization *search, struct error *error) {
     return true;
 }
 
+/* A poor shape may have a flow only on coarse meshes, and a better one on all. */
+static json_t *find_start(struct optimization *search, struct error *error) {
+    double looseness = fmax(json_number_at(json_array_get(search->recorded, 0), "looseness"), 1);
+    for (;; looseness *= START_LOOSENING) {
+        json_t *start = design_next(search, "start", search->first, looseness, NAN, error);
+        if (!start || design_is_usable(start) || search->spec->plan.goal.count == 0 ||
+            looseness > START_LOOSENING)
+            return start;
+        log_warning("the start has the status \"%s\", so it is run again at %g times the tolerance",
+                    design_text(start, "status"), looseness * START_LOOSENING);
+        json_array_clear(search->designs);
+    }
+}
+
 bool search_run(struct optimization *search, struct error *error) {
-    json_t *start = design_next(search, "start", search->first, 1, NAN, error);
+    json_t *start = find_start(search, error);
     if (!start)
         return false;
     if (!design_is_usable(start))

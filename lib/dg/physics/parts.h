@@ -45,8 +45,8 @@ void plain_source_note_fault(const struct physics *physics, double x, double y, 
 /* Axisymmetric flow about the x axis is a plane flow with a geometric source (Toro, Riemann Solvers
  * and Numerical Methods for Fluid Dynamics, 2009). This adds it: -(v / y) (rho, rho u, rho v,
  * rho E + p). */
-void axis_add_source(double gamma, size_t count, const double *y, const double *const state[VARS],
-                     double *const rate[VARS]);
+void axis_add_source(double gamma, const rodeo_mesh *mesh, size_t count, const double *y,
+                     const double *const state[VARS], double *const rate[VARS]);
 
 /* Points nearer to the axis than this lie on it. */
 static inline double axis_tolerance(const rodeo_mesh *mesh) {

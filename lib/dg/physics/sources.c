@@ -232,13 +232,14 @@ void plain_source_note_fault(const struct physics *physics, double x, double y, 
     fault_note_not_finite(physics->source_fault, "source", x, y, t);
 }
 
-void axis_add_source(double gamma, size_t count, const double *y, const double *const state[VARS],
-                     double *const rate[VARS]) {
+void axis_add_source(double gamma, const rodeo_mesh *mesh, size_t count, const double *y,
+                     const double *const state[VARS], double *const rate[VARS]) {
+    const double on_axis = axis_tolerance(mesh);
 #pragma omp simd
     for (size_t i = 0; i < count; i++) {
         const double rho = state[RHO][i], mx = state[RHO_U][i], my = state[RHO_V][i];
         const double energy = state[RHO_E][i], per_rho = 1 / rho;
-        const double ratio = my * per_rho / y[i], spread = y[i] > 0 ? ratio : 0;
+        const double ratio = my * per_rho / y[i], spread = y[i] > on_axis ? ratio : 0;
         const double p = RODEO_PRESSURE(gamma, energy - 0.5 * per_rho * (mx * mx + my * my));
         rate[RHO][i] -= spread * rho;
         rate[RHO_U][i] -= spread * mx;

@@ -52,7 +52,7 @@ static void sum_sources(const struct scheme *scheme, size_t count, const double 
                 gain[i % cells][v] += weight[i / cells] * y[i] * rate[v][i];
     }
     if (scheme->problem->axisymmetric)
-        axis_add_source(scheme->problem->gamma, count, y, state, rate);
+        axis_add_source(scheme->problem->gamma, scheme->mesh, count, y, state, rate);
 }
 
 static void evaluate_block(const struct state_source_block *of, int d, double tau, double share,

@@ -13,6 +13,8 @@
 #define LEAST_TURN 1e-3
 /* Of a shape's size: a corner is no further from its new place. */
 #define CORNER_REACH 1e-3
+/* The least cosine between a wall's directions before and after. */
+#define SAME_WAY 0.99
 
 struct change {
     const struct morph *morph;
@@ -31,11 +33,11 @@ static vec with_box(const struct change *change, vec point) {
 }
 
 static bool runs_along(const void *tangent, const struct foot *foot) {
-    return dot(foot->at.tangent, *(const vec *)tangent) > 0;
+    return dot(foot->at.tangent, *(const vec *)tangent) > SAME_WAY;
 }
 
-/* How far a shape lies to the left of a point. The other side of a thin body may be nearer, but
- * runs the other way. */
+/* How far a shape lies to the left of a point. The other side of a thin body or of a corner may be
+ * nearer, but runs another way. */
 static double offset_of(const struct morph *morph, const struct shape *shape, int32_t arc,
                         vec point, vec tangent, double *distance) {
     const vec own = morph->whole->arc[arc].backward ? -tangent : tangent;

@@ -113,11 +113,17 @@ struct mesh *morph_copy(const struct morph *morph, const displacement *moved) {
     rodeo_mesh *mesh = &copy->public;
     mesh->project = project;
     NEW(copy->morphed, copy->arcs);
-    for (const rodeo_face *face = mesh->face; face < mesh->face + mesh->faces; face++)
-        for (int32_t i = 0, arc = face_in_whole(morph, mesh, face)->first_arc; i < face->arcs;
-             i++, arc++)
-            move_arc(&morph->arc[arc], moved ? moved[arc] : none, &copy->arc[face->first_arc + i],
-                     &copy->morphed[face->first_arc + i]);
+    NEW(copy->first_foot, copy->arcs);
+    for (int32_t f = 0; f < mesh->faces; f++) {
+        const rodeo_face *face = &mesh->face[f];
+        const vec start = mesh_face_end(mesh, f, 0), along = mesh_face_end(mesh, f, 1) - start;
+        for (int32_t own = face->first_arc, arc = face_in_whole(morph, mesh, face)->first_arc;
+             own < face->first_arc + face->arcs; own++, arc++) {
+            copy->first_foot[own] = dot(copy->arc[own].end[1] - start, along) / dot(along, along);
+            move_arc(&morph->arc[arc], moved ? moved[arc] : none, &copy->arc[own],
+                     &copy->morphed[own]);
+        }
+    }
     return copy;
 }
 
@@ -127,4 +133,8 @@ bool mesh_is_morphed(const rodeo_mesh *mesh) { return mesh_of(mesh)->morphed; }
 
 bool mesh_arc_is_morphed(const rodeo_mesh *mesh, int32_t arc) {
     return mesh_of(mesh)->morphed && mesh_of(mesh)->arc[arc].curve;
+}
+
+double mesh_first_foot(const rodeo_mesh *mesh, int32_t arc) {
+    return mesh_of(mesh)->first_foot[arc];
 }

@@ -85,6 +85,7 @@ void mesh_free(rodeo_mesh *mesh) {
     for (int32_t arc = 0; mesh_of(mesh)->morphed && arc < mesh_of(mesh)->arcs; arc++)
         curve_free(&mesh_of(mesh)->morphed[arc]);
     free(mesh_of(mesh)->morphed);
+    free(mesh_of(mesh)->first_foot);
     mesh_release_tracks((struct mesh *)mesh);
     walls_release(mesh_of(mesh)->walls);
     forest_free(mesh_of(mesh)->forest);

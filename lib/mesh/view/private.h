@@ -17,6 +17,7 @@ struct mesh {
     struct forest *forest;               /* that it was cut from; NULL in a part */
     struct box_tree cell_tree, gap_tree; /* empty until mesh_locate needs them */
     struct curve *morphed;               /* by arc, in a copy of morph.h; otherwise NULL */
+    double *first_foot;                  /* likewise; see mesh_first_foot */
     /* If bodies move: */
     struct tracks *tracks;       /* of the whole mesh, or NULL */
     int32_t *track_of;           /* by arc; -1 if it stays */

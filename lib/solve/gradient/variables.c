@@ -7,6 +7,9 @@
 #define FIRST_STEP 2e-6 /* of the variable's size, or of 1 */
 #define MOST_TRIES 5
 #define MOST_GROWTH 1e3
+/* A shape's effect on the flow is usually below its own change. At so many times that, it is tested
+ * for a jump. */
+#define SUSPECT 10
 
 /* What a step is to change: a shape by this share of its size, or else the solution by this share
  * in an explicit step. With less, round-off shows on the tiny cells at a trailing edge; with more,
@@ -48,6 +51,20 @@ static rodeo_mesh *vary(const struct work *work, const struct variable *variable
     return NULL;
 }
 
+/* Half the step must have half the effect. */
+static bool is_linear(const struct work *work, const struct response *still,
+                      const struct variable *variable, double step, double effect,
+                      struct error *error) {
+    SCOPED_ARENA(arena);
+    struct variant *variant = NULL;
+    SCOPED_BY(response_free) struct response half = {0};
+    rodeo_mesh *mesh = vary(work, variable, step / 2, &arena, &variant, &(double){0}, error);
+    return mesh && respond_to_variant(work, variant, mesh, &half, error) &&
+           (fabs(effect_on_flow(work, still, &half) / effect - 0.5) < 0.05 ||
+            failure(error,
+                    "the scheme jumps when it changes; a slightly different mesh may serve"));
+}
+
 bool differentiate(const struct work *work, const struct response *still,
                    const struct variable *variable, double slope[MAX_FIGURES],
                    struct error *error) {
@@ -55,6 +72,7 @@ bool differentiate(const struct work *work, const struct response *still,
     for (int try = 0;; try++) {
         SCOPED_ARENA(arena);
         struct variant *variant = NULL;
+        const bool has_moved = distance > 0;
         rodeo_mesh *mesh = vary(work, variable, step, &arena, &variant, &distance, error);
         if (!mesh) /* it may be at the end of its range */
             mesh = vary(work, variable, step = -step, &arena, &variant, &distance, error);
@@ -67,10 +85,14 @@ bool differentiate(const struct work *work, const struct response *still,
         SCOPED_BY(response_free) struct response moved = {0};
         if (!respond_to_variant(work, variant, mesh, &moved, error))
             return false;
-        if (distance > SHAPE.leeway * SHAPE.effect)
+        if (distance > SHAPE.leeway * SHAPE.effect || (has_moved && distance == 0))
             return failure(error, "the shape jumps when it changes");
-        if (distance == 0 && adjust(&step, effect_on_flow(work, still, &moved), FLOW, try))
+        const double effect = effect_on_flow(work, still, &moved);
+        if (distance == 0 && adjust(&step, effect, FLOW, try))
             continue;
+        if (distance > 0 && effect > SUSPECT * distance &&
+            !is_linear(work, still, variable, step, effect, error))
+            return false;
         const int32_t cells = work->solver->mesh->owned;
         SCOPED double *part = allocate(cells, sizeof *part);
         for (int i = 0; i < work->figures; i++) {

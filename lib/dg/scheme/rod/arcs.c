@@ -68,7 +68,10 @@ void trace_arcs(const struct scheme *scheme, int32_t face, struct patch_list *li
         for (int i = 0; i < degree; i++)
             arc_position(mesh, arc, (1 - cos(M_PI * i / degree)) / 2, patch.node[i]);
         arc_end(mesh, face, arc, patch.node[degree]);
-        from = patch.to = arc == last ? 1 : fmin(fmax(foot(a, b, patch.node[degree]), from), 1);
+        /* On a morphed mesh no fan may open: along the axis, the thinnest one has a source. */
+        const double to =
+            mesh_is_morphed(mesh) ? mesh_first_foot(mesh, arc) : foot(a, b, patch.node[degree]);
+        from = patch.to = arc == last ? 1 : fmin(fmax(to, from), 1);
         if (is_straight(&patch) && !mesh_arc_is_morphed(mesh, arc))
             straighten(&patch);
         APPEND(list->patch, list->count, patch);
