@@ -201,9 +201,7 @@ void services_init(struct writer *writer) {
         .boundary_data = serve_boundary_data,
         .boundary_number = serve_boundary_number,
         .level = spec->plan.adapt.on ? serve_level : NULL,
-        .pressure_kind = spec->plan.adapt.by_goal || spec->plan.gradient.on || spec->plan.lift.on
-                             ? RODEO_FLUX_PRESSURE
-                             : RODEO_GAS_PRESSURE,
+        .pressure_kind = plan_pressure(&spec->plan),
         .load = serve_load,
         .integrate = serve_integrate,
         .body = serve_body,

@@ -12,7 +12,7 @@
 #define RODEO_MAX_GOAL_TERMS 32
 
 /* A figure of `weigh` is the integral of force . ((p - ambient) n + friction) along the true
- * boundary, with n out of the fluid and the RODEO_FLUX_PRESSURE of loads.h. In an axisymmetric
+ * boundary, with n out of the fluid and the run's pressure_kind of output.h. In an axisymmetric
  * flow, `force` includes the 2 pi y. */
 typedef struct rodeo_weight {
     double force[2];
@@ -35,7 +35,7 @@ typedef struct rodeo_goal_ops {
      * They are called as `weigh` is, with any mesh of the run. */
     /* The number of those integrals, up to RODEO_MAX_GOAL_TERMS; 0 if there is no such figure. */
     size_t (*terms)(const void *self, const char *figure, const rodeo_mesh *mesh);
-    /* As a rodeo_integrand, on every boundary, with the RODEO_FLUX_PRESSURE. */
+    /* As a rodeo_integrand, on every boundary, with the run's pressure_kind of output.h. */
     void (*integrand)(const void *self, const char *figure, const rodeo_mesh *mesh,
                       const rodeo_traction *point, double *terms);
     /* The figure, from the terms' sums. */

@@ -4,6 +4,8 @@
 
 #include "dg/problem.h"
 
+#include <rodeo/loads.h>
+
 struct time_spec {
     bool steady;       /* the problem's stepping is STEPPING_STEADY */
     double end;        /* unused when steady */
@@ -81,5 +83,10 @@ struct plan {
     size_t outputs;
     const char *march_limiter, *smooth_limiter; /* what messages may suggest */
 };
+
+/* Of the figures that a run reports, steers by and differentiates. */
+static inline rodeo_pressure_kind plan_pressure(const struct plan *plan) {
+    return plan->adapt.by_goal ? RODEO_FLUX_PRESSURE : RODEO_GAS_PRESSURE;
+}
 
 #endif

@@ -24,10 +24,13 @@ PARTS = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)^```|^    (\S[^\n
 
 def shortened(words):
     """One step of each run, at the lowest degree that all cases allow, on a study's first mesh."""
-    if IN_FULL or words[0] not in ("run", "compare"):
+    if IN_FULL or words[0] not in ("run", "compare", "optimize"):
         return words
     words = [re.sub(r"^0\.\.\d$", "0..0", word) for word in words]
     words = [re.sub(r"=(-?\d+)\.\.(\d+)(:\d+)?$", r"=\1,\2", word) for word in words]
+    if words[0] == "optimize":
+        return [*words, "--set", "degree=1", "--set", "adapt.tolerance=1", "--set",
+                "free_stream.mach=0.5", "--set", "optimize.max_designs=1"]
     if "--restart" in words:
         return [*words, "--set", "degree=1", "--set", "time.max_steps=2"]
     return [*words, "--set", "degree=1", "--set", "time.max_steps=1"]

@@ -17,6 +17,7 @@ import weakref
 import numpy as np
 import pytest
 from conftest import BUILD, SOURCE
+from designs import DISC, SHAPE
 from plugin_kit import SMALL_CASE, shell
 from python_kit import CLEAN, EXAMPLES, new_environment, run_design
 
@@ -298,3 +299,12 @@ def test_pip_takes_it_from_a_git_url_and_it_finds_a_rodeo_or_says_how(tmp_path):
     lost = subprocess.run(ask, env={**CLEAN, "RODEO_LIBRARY": "absent"}, capture_output=True,
                           text=True)
     assert "NotInstalled" in lost.stderr and "./bootstrap build" in lost.stderr
+
+
+def test_gradients_are_arrays():
+    flow = package.Simulation(DISC, {"gradient": ["gamma", f"{SHAPE}.circle.center"]}, quiet=True)
+    with pytest.raises(package.Error, match="no gradient"):
+        flow.gradient
+    listed = flow.run()["gradient"]["cd"]
+    assert [slope.shape for slope in flow.gradient["cd"].values()] == [(), (2,)]
+    assert {key: slope.tolist() for key, slope in flow.gradient["cd"].items()} == listed

@@ -91,7 +91,9 @@ def transonic(program):
 
 def diamond(program):
     result = optimized(program, flows.thin_body())
-    print(describe(result), f"{result['fresh']['forces']['cd'] / flows.diamond_drag(0.06, 2) - 1:+.2%} from the diamond's")
+    excess = result["fresh"]["forces"]["cd"] / flows.diamond_drag(0.06, 2) - 1
+    print(f"{describe(result)}, {excess:+.2%} from the diamond's")
+    return abs(excess) > 0.03
 
 
 def airfoils(program):

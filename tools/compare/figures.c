@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* The terminal shows the first plugin's first figures, or those of its groups up to a number. A
- * sweep has one more, which in a polar is the moment. */
+ * sweep has one more, which in a polar is the moment; and a given lift has its angle. */
 enum { LEADING_OF_EACH = 2, LEADING_IN_ALL = 4 };
 
 static bool has_column(const struct comparison *comparison, const char *name) {
@@ -58,7 +58,8 @@ static void add_columns(struct comparison *comparison, const char *key, const ch
             add_columns(comparison, key, name, value);
         else if (!json_is_object(value))
             add_column(comparison, key, group, name,
-                       place++ < LEADING_OF_EACH + (comparison->sweep && !group));
+                       place++ < LEADING_OF_EACH + (comparison->sweep && !group) ||
+                           strcmp(name, "alpha") == 0);
     }
 }
 

@@ -16,16 +16,14 @@
 /* Tolerances: the first, of the objective; and the later ones, of that gain. */
 #define FIRST_SHARE 0.1
 #define GAIN_SHARE 0.25
-/* A start that fails gets two more tries, each with tolerances so many times as wide. */
-#define START_LOOSENING 6
-/* A gain is worth having above this share of all that has been gained, and above the tolerance. */
-#define LEAST_GAIN 0.003
-/* Of a figure without a tolerance, as a share of its size. */
-#define PRECISION 1e-4
+/* A start or a check that fails gets two more tries, each with tolerances so many times as wide. */
+#define LOOSENING 6
 /* A round's first step takes no variable further than this share of its range, and expects no more
  * than the second share of the objective. */
 #define FIRST_STEP 0.2
 #define FIRST_GAIN 0.5
+/* A step below this share of every range ends a round. */
+#define LEAST_STEP 1e-4
 /* A body keeps this share of its first thickness at each station. So the optimiser knows of the
  * shapes that cross themselves before it meets them. */
 #define LEAST_THICKNESS 0.05
@@ -44,79 +42,9 @@ struct round {
     size_t designs;
 };
 
-static const json_t *start_of(const struct optimization *search) {
-    return json_array_get(search->designs, 0);
-}
-
 static double range_of(const struct optimization *search, size_t i) {
     return search->bound[1][i] > search->bound[0][i] ? search->bound[1][i] - search->bound[0][i]
                                                      : 1;
-}
-
-static double tolerance_of(const struct optimization *search, const struct figure *figure) {
-    const double size = fabs(design_figure(start_of(search), figure->name));
-    return figure->tolerance > 0 ? figure->tolerance : PRECISION * (size > 0 ? size : 1);
-}
-
-static double objective_of(const struct optimization *search, const json_t *design) {
-    return search->sense * design_figure(design, search->figure->name);
-}
-
-/* Beyond what its own tolerances, times `slack`, excuse; in the case's. */
-static double violation_of(const struct optimization *search, const json_t *design, double slack) {
-    double sum = 0;
-    for (const struct figure *one = search->figure + 1; one < search->figure + search->figures;
-         one++) {
-        const double value = design_figure(design, one->name);
-        const double beyond =
-            fmax(one->limit[0] - value, value - one->limit[1]) / tolerance_of(search, one);
-        sum += fmax(beyond - slack * (one->tolerance > 0 ? json_number_at(design, "looseness") : 1),
-                    0);
-    }
-    return sum;
-}
-
-/* The estimated error of its worst figure, in the case's tolerances. */
-static double roughness_of(const struct optimization *search, const json_t *design) {
-    double most = 0;
-    for (const struct figure *one = search->figure; one < search->figure + search->figures; one++)
-        most = one->tolerance > 0 ? fmax(most, design_error(design, one->name) / one->tolerance)
-                                  : most;
-    return fmin(most, json_number_at(design, "looseness"));
-}
-
-/* Infinite if the later one is much nearer to the constraints. */
-static double gain_between(const struct optimization *search, const json_t *before,
-                           const json_t *after) {
-    return violation_of(search, after, 1) < 0.9 * violation_of(search, before, 1)
-               ? INFINITY
-               : objective_of(search, before) - objective_of(search, after);
-}
-
-static double least_gain(const struct optimization *search) {
-    const double gained =
-        objective_of(search, start_of(search)) - objective_of(search, search->best);
-    return fmax(tolerance_of(search, search->figure), LEAST_GAIN * fabs(gained));
-}
-
-static void tell_of(const struct optimization *search, const json_t *design, bool is_best) {
-    struct error line;
-    const char *role = design_text(design, "role");
-    if (strcmp(role, "search") == 0)
-        error_set(&line, RODEO_OK, "design %zu:", search->searched);
-    else
-        error_set(&line, RODEO_OK, "%s:", role);
-    for (size_t i = 0; i < search->figures && design_is_usable(design); i++) {
-        const char *name = search->figure[i].name;
-        error_append(&line, " %s %.6g", name, design_figure(design, name));
-        error_append(&line, isfinite(design_error(design, name)) ? " +- %.1e," : ",",
-                     design_error(design, name));
-    }
-    if (design_is_usable(design))
-        log_note("%s %.0f cells, %.1f s%s", line.message, json_number_at(design, "cells"),
-                 json_number_at(design, "seconds"), is_best ? "; the best so far" : "");
-    else
-        log_note("%s set aside: %s", line.message, design_text(design, "message"));
 }
 
 /* NULL if the search is over. */
@@ -287,7 +215,7 @@ static void run_round(struct round *round) {
     nlopt_set_lower_bounds(round->optimiser, low);
     nlopt_set_upper_bounds(round->optimiser, high);
     nlopt_set_min_objective(round->optimiser, objective, round);
-    nlopt_set_xtol_abs1(round->optimiser, 1e-6);
+    nlopt_set_xtol_abs1(round->optimiser, LEAST_STEP);
     nlopt_set_maxeval(round->optimiser, (int)(4 * search->most_designs));
     add_constraints(round, &arena);
     nlopt_optimize(round->optimiser, x, &(double){0});
@@ -330,49 +258,62 @@ static bool run_rounds(struct optimization *search, struct error *error) {
     return !round.broken;
 }
 
-/* Afresh, and at the case's tolerances. It must be no worse than the start. */
+/* At the case's tolerances; or else at wider ones, since a poor shape may have a flow only on
+ * coarse meshes. A start that fails is forgotten, so that the first design is the start. */
+static json_t *run_afresh(struct optimization *search, const char *role, const double *number,
+                          double angle, struct error *error) {
+    const bool is_start = !search->best;
+    const double recorded = json_number_at(json_array_get(search->recorded, 0), "looseness");
+    for (double looseness = is_start ? fmax(recorded, 1) : 1;; looseness *= LOOSENING) {
+        json_t *design = design_next(search, role, number, looseness, angle, error);
+        if (design)
+            tell_of(search, design, false);
+        if (!design || design_is_usable(design) ||
+            strcmp(design_text(design, "status"), "inaccurate") != 0 || looseness > LOOSENING)
+            return design;
+        log_note("trying again at %g times the tolerance", looseness * LOOSENING);
+        if (is_start)
+            json_array_clear(search->designs);
+    }
+}
+
+/* It must be no worse than the start. */
 static bool check_best(struct optimization *search, struct error *error) {
     json_t *start = json_array_get(search->designs, 0);
     if (search->best == start)
         return true;
     SCOPED double *number = design_numbers(search->best);
     json_t *check =
-        design_next(search, "check", number, 1, design_figure(search->best, "alpha"), error);
+        run_afresh(search, "check", number, design_figure(search->best, "alpha"), error);
     if (!check)
         return false;
-    tell_of(search, check, false);
+    const double looseness = json_number_at(check, "looseness");
+    const double doubt = looseness > 1 ? fmax(design_error(check, search->figure->name), 0) : 0;
     const double beyond = violation_of(search, check, 2), before = violation_of(search, start, 2);
-    const bool holds = design_is_usable(check) &&
-                       (beyond < before || (beyond == before && objective_of(search, check) <=
-                                                                    objective_of(search, start)));
+    const bool holds =
+        design_is_usable(check) &&
+        (beyond < before ||
+         (beyond == before && objective_of(search, check) + doubt <= objective_of(search, start)));
     search->best = holds ? check : start;
     if (!holds) {
         search->status = "unconfirmed";
         error_set(&search->message, RODEO_OK,
                   "the start stays the best design, since the one that was found %s%s",
-                  design_is_usable(check) ? "is no better at the full tolerance"
+                  design_is_usable(check) ? "is no better when it is run afresh"
                                           : "fails its check: ",
                   design_text(check, "message"));
+    } else if (looseness > 1) {
+        search->status = "inaccurate";
+        error_set(&search->message, RODEO_OK,
+                  "the best design has a steady flow only at %g times the tolerance; see its "
+                  "estimate, and widen adapt.tolerance to run best.json",
+                  looseness);
     }
     return true;
 }
 
-/* A poor shape may have a flow only on coarse meshes, and a better one on all. */
-static json_t *find_start(struct optimization *search, struct error *error) {
-    double looseness = fmax(json_number_at(json_array_get(search->recorded, 0), "looseness"), 1);
-    for (;; looseness *= START_LOOSENING) {
-        json_t *start = design_next(search, "start", search->first, looseness, NAN, error);
-        if (!start || design_is_usable(start) || search->spec->plan.goal.count == 0 ||
-            looseness > START_LOOSENING)
-            return start;
-        log_warning("the start has the status \"%s\", so it is run again at %g times the tolerance",
-                    design_text(start, "status"), looseness * START_LOOSENING);
-        json_array_clear(search->designs);
-    }
-}
-
 bool search_run(struct optimization *search, struct error *error) {
-    json_t *start = find_start(search, error);
+    json_t *start = run_afresh(search, "start", search->first, NAN, error);
     if (!start)
         return false;
     if (!design_is_usable(start))
@@ -385,7 +326,6 @@ bool search_run(struct optimization *search, struct error *error) {
     search->best = start;
     search->searched = 1;
     search->status = "design-limit";
-    tell_of(search, start, false);
     if (!run_rounds(search, error) || !check_best(search, error))
         return false;
     if (violation_of(search, search->best, 2) > 0) {

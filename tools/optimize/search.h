@@ -1,7 +1,7 @@
 /* rodeo optimize. Every rank does all of it alike, and the first one writes.
  *
  * A design is a JSON object, as record.json keeps it:
- *   role       "start" and "check" are run at the case's tolerances, and "search" at looser ones
+ *   role       "start" and "check" are run afresh, and "search" from the last, at wider tolerances
  *   numbers    those of all variables, end to end
  *   looseness  its tolerances over the case's
  *   status     its run's, or "invalid" if it had none; and a `message`
@@ -119,6 +119,23 @@ bool record_save(const struct optimization *search, struct error *error);
 /* Whole or not at all. It frees the text. */
 bool record_write(const struct optimization *search, const char *name, char *text,
                   struct error *error);
+
+/* merit.c: of the search's designs, of which the first is the start. */
+/* Of a figure without a tolerance, as a share of its size. */
+#define PRECISION 1e-4
+double tolerance_of(const struct optimization *search, const struct figure *figure);
+/* To be minimized. */
+double objective_of(const struct optimization *search, const json_t *design);
+/* Beyond what its own tolerances, times `slack`, excuse; in the case's. */
+double violation_of(const struct optimization *search, const json_t *design, double slack);
+/* The estimated error of its worst figure, in the case's tolerances. */
+double roughness_of(const struct optimization *search, const json_t *design);
+/* Infinite if the later one is much nearer to the constraints. */
+double gain_between(const struct optimization *search, const json_t *before, const json_t *after);
+/* That is worth having. */
+double least_gain(const struct optimization *search);
+/* In a note. */
+void tell_of(const struct optimization *search, const json_t *design, bool is_best);
 
 /* search.c: fills in the status and the best design. False as design_next fails. */
 bool search_run(struct optimization *search, struct error *error);

@@ -17,6 +17,7 @@ struct figure_rule {
     struct instance *instance;
     const rodeo_goal_ops *ops;
     size_t terms; /* of its `integrand`; 0 if it has weights instead */
+    rodeo_pressure_kind pressure;
 };
 
 static bool weigh(const struct figure_rule *figure, const rodeo_boundary_info *boundary, double x,
@@ -51,7 +52,8 @@ struct figure_rule *figure_find(const struct problem *problem, const struct plan
                                 const rodeo_mesh *mesh, const char *name, struct error *error) {
     SCOPED char *known = NULL;
     for (size_t i = 0; i < plan->outputs; i++) {
-        struct figure_rule figure = {name, instance_create(&plan->output[i], error), NULL, 0},
+        struct figure_rule figure = {name, instance_create(&plan->output[i], error),
+                                     .pressure = plan_pressure(plan)},
                            *found;
         if (!figure.instance)
             return NULL;
@@ -165,7 +167,7 @@ static struct measurement measure(const struct figure_rule *figure, const struct
                                   double sums[RODEO_MAX_GOAL_TERMS]) {
     struct measurement how = {figure,
                               scheme,
-                              {.size = sizeof how.query, .pressure = RODEO_FLUX_PRESSURE},
+                              {.size = sizeof how.query, .pressure = figure->pressure},
                               .terms = figure->terms > 0 ? figure->terms : 1};
     boundary_integrate(scheme, &how.query, find_terms, &how, how.terms, sums);
     return how;

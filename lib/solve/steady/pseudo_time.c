@@ -21,35 +21,40 @@
 
 struct pseudo_time {
     struct settling settling;
-    struct multigrid *multigrid;     /* or NULL */
+    struct multigrid *multigrid;     /* of the present physics; or NULL */
     struct constraints *constraints; /* of the present scheme; or NULL */
     struct arena arena;              /* which holds those */
 };
+
+static bool need_multigrid(const struct solver *solver, struct pseudo_time *self,
+                           struct error *error) {
+    if (self->multigrid || !solver->plan->time.multigrid || solver->problem->degree == 0)
+        return true;
+    self->multigrid = multigrid_create(solver->problem, &solver->plan->coarse_flux, solver->domain,
+                                       &solver->physics, error);
+    return ADOPT(&self->arena, multigrid_free, self->multigrid);
+}
 
 static bool begin(struct solver *solver, bool solved, struct error *error) {
     (void)solved;
     struct pseudo_time *self = solver->integration->self = allocate(1, sizeof *self);
     settling_forget(&self->settling);
-    if (!solver->plan->time.multigrid || solver->problem->degree == 0)
-        return true;
-    self->multigrid = multigrid_create(solver->problem, &solver->plan->coarse_flux, solver->domain,
-                                       &solver->physics, error);
+    const bool ok = need_multigrid(solver, self, error);
     if (self->multigrid)
         solver->integration->bytes = multigrid_bytes(self->multigrid);
-    return self->multigrid != NULL;
+    return ok;
 }
 
 static void release(void *state) {
     struct pseudo_time *self = state;
     arena_free(&self->arena);
     self->constraints = NULL;
+    self->multigrid = NULL;
 }
 
 static void end(void *state) {
-    struct pseudo_time *self = state;
-    release(self);
-    multigrid_free(self->multigrid);
-    free(self);
+    release(state);
+    free(state);
 }
 
 static struct settling *settling_of(const struct solver *solver) {
@@ -87,7 +92,7 @@ static enum verdict advance(struct solver *solver, double stop, struct error *re
             constraints_create(&self->arena, &solver->vessel, solver->scheme);
     if (stage_age(solver) > 0 && stage_age(solver) % RESTORING_INTERVAL == 0)
         constraints_restore(self->constraints, solver->scheme);
-    if (!march_step(solver, stop, reason))
+    if (!need_multigrid(solver, self, reason) || !march_step(solver, stop, reason))
         return VERDICT_FAILED;
     *reason->message = '\0'; /* of a step that was taken again */
     solver->seen.residual = scheme_density_residual(solver->scheme);
