@@ -11,12 +11,11 @@
 struct joint {
     const struct section *section;
     int side;
-    vec hinge;
+    bool opens;
+    vec hinge, arm;     /* the latter leads from there to the cut */
     double turn;        /* counter-clockwise */
     double foot;        /* the curve's parameter at the cut */
-    vec arm;            /* from the hinge to there */
     double fixed, flap; /* the parameters at which those two parts end */
-    bool opens;
 };
 
 static vec arm_at(const struct joint *joint, double t) {
@@ -111,7 +110,8 @@ bool airfoil_turn_flap(struct curve *curve, const struct flap_spec *flap, struct
     const vec hinge = section.nose + turned(vec_of(flap->hinge), section.chord);
     struct joint joint[2];
     for (int side = 0; side < 2; side++) {
-        joint[side] = (struct joint){&section, side, hinge, .turn = -flap->angle * M_PI / 180};
+        joint[side] =
+            (struct joint){&section, side, .hinge = hinge, .turn = -flap->angle * M_PI / 180};
         if (!find_joint(&joint[side]))
             return bad_input(error,
                              "the %s side has no room for this flap; move the hinge between the "

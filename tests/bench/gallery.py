@@ -47,6 +47,8 @@ SECTIONS = {
                               AIRFOIL),
         "naca-transonic": Picture("A shock on an airfoil at Mach 0.8", "mach",
                                   {"adapt.tolerance": 0.02}, [-0.4, 1.4, -0.4, 0.8], True),
+        "naca-optimize": Picture("The start of `rodeo optimize`", "mach", {"adapt.tolerance": 2e-3},
+                                 [-0.4, 1.4, -0.4, 0.8]),
         "cylinder": Picture("A cylinder in a ring of cells", "mach", LOOSE, CYLINDER, True),
         "cylinder-embedded": Picture("The same, cut out of a box", "mach", {**LOOSE, "degree": 2},
                                      CYLINDER, True),

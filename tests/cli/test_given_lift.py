@@ -51,7 +51,7 @@ def test_ranks_find_the_same_angle_and_gradient(rodeo):
 @pytest.mark.slow
 def test_a_polar_by_lift(rodeo):
     result = compare(rodeo, WING, "--set", f"{SHAPE}.naca=2412",
-                   "--vary", "free_stream.cl=0.2,0.4,0.6", "--chain")
+                     "--vary", "free_stream.cl=0.2,0.4,0.6", "--chain")
     assert "alpha" in result.stdout.splitlines()[0].split()
     forces = [{name: float(row[f"forces.{name}"]) for name in ("cl", "alpha")}
               for row in table(result.out)]

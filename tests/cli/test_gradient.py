@@ -56,7 +56,8 @@ def test_threads_ranks_and_a_restart_change_nothing(rodeo):
     whole = rodeo.summary(DISC, settings)["gradient"]
     assert rodeo.summary(DISC, settings, threads=2)["gradient"] == whole
     part = rodeo.run(DISC, {**settings, "time.max_steps": 2}).out
-    assert rodeo.summary(DISC, settings, "--restart", part / "checkpoint.rodeo")["gradient"] == whole
+    rest = rodeo.summary(DISC, settings, "--restart", part / "checkpoint.rodeo")
+    assert rest["gradient"] == whole
     assert rodeo.summary(DISC, settings, ranks=3)["gradient"]["cd"] == pytest.approx(
         whole["cd"], rel=1e-4)
 

@@ -59,7 +59,8 @@ def nozzle(axisymmetric, pressure):
                 "wall": wall({"implicit": "0.9 - (0.9 - throat)*exp(-(x/width)^2) - y"}),
                 "left": {"condition": "inflow", "total_pressure": 1, "total_temperature": 1,
                          "direction": 0},
-                "right": {"condition": "outflow", "p": pressure}, "bottom": {"condition": "symmetry"}},
+                "right": {"condition": "outflow", "p": pressure},
+                "bottom": {"condition": "symmetry"}},
             "adapt": {"goal": "flows.right.mass_flow", "tolerance": 1e-4}}
 
 
@@ -114,7 +115,8 @@ FLOWS = {
                   {**BUMPS, "free_stream.mach": 0.002, "free_stream.alpha": 0.1}, True),
     "given lift": (airfoil(CST, "cd", 1.5e-4, mach=0.78, alpha=1, cl=0.35),
                    {**BUMPS, "free_stream.cl": 0.02}, True),
-    "supersonic": (changed(airfoil(DIAMOND, ["cl", "cd"], 2e-4, mach=2, alpha=2), mesh__box=SUPERSONIC),
+    "supersonic": (changed(airfoil(DIAMOND, ["cl", "cd"], 2e-4, mach=2, alpha=2),
+                           mesh__box=SUPERSONIC),
                    {f"{WING}.polygon.points.3.0": 0.05, f"{WING}.polygon.points.3.1": 0.005,
                     f"{WING}.polygon.points.2.1": 0.005, "free_stream.mach": 0.05}, True),
     "bow shock": (changed(airfoil({"ellipse": {"radii": [0.5, 0.4]}}, "cd", 2e-3, mach=3, alpha=0),
@@ -127,8 +129,8 @@ FLOWS = {
     "viscous airfoil": (airfoil(CST, ["cl", "cd"], {"cl": 1e-3, "cd": 2e-4}, 20, "no-slip-wall",
                                 mach=0.4, alpha=3, reynolds=500),
                         {**{key: 0.02 for key in BUMPS}, "free_stream.alpha": 0.5}, False),
-    "viscous cylinder": (airfoil({"circle": {"radius": 0.5}}, "cd", 2e-3, 20, "no-slip-wall", mach=0.2,
-                                 reynolds=20), {"free_stream.reynolds": 1}, False),
+    "viscous cylinder": (airfoil({"circle": {"radius": 0.5}}, "cd", 2e-3, 20, "no-slip-wall",
+                                 mach=0.2, reynolds=20), {"free_stream.reynolds": 1}, False),
     "sphere": (body_of_revolution({"ellipse": {"radii": [0.6, 0.5]}}, 2e-3,
                                   {"min": [-15, 0], "max": [25, 15]}, "no-slip-wall", mach=0.2,
                                   reynolds=30),
@@ -147,8 +149,9 @@ FLOWS = {
                                       "boundaries.flap.shape.translate.1": 0.004}, False),
     "nozzle": (nozzle(False, 0.93), {"define.throat": 0.01, "define.width": 0.05,
                                      "boundaries.right.p": 0.002}, False),
-    "choked round nozzle": ({**nozzle(True, 0.75), "limiter": "artificial-viscosity", "flux": "hll"}, {"define.throat": 0.01, "define.width": 0.05,
-                                                 "boundaries.left.total_pressure": 0.01}, True),
+    "choked round nozzle": (changed(nozzle(True, 0.75), limiter="artificial-viscosity", flux="hll"),
+                            {"define.throat": 0.01, "define.width": 0.05,
+                             "boundaries.left.total_pressure": 0.01}, True),
     "post in a channel": (channel(), {"define.height": 0.03, "viscosity.mu": 3e-4,
                                       "boundaries.post.shape.circle.radius": 0.005,
                                       "boundaries.post.shape.circle.center.1": 0.02}, False),
@@ -194,10 +197,12 @@ def thin_body():
     names = [f"h{i}" for i in range(1, 6)]
     lower = [[x, f"-{name}"] for x, name in zip(places, names)]
     upper = [[x, name] for x, name in zip(places, names)]
-    case = airfoil({"polygon": {"points": [[0, 0], *lower, [1, 0], *upper[::-1]]}}, "cd", 2e-4, mach=2)
+    points = [[0, 0], *lower, [1, 0], *upper[::-1]]
+    case = airfoil({"polygon": {"points": points}}, "cd", 2e-4, mach=2)
     return changed(case, mesh__box=SUPERSONIC,
                    define={name: 0.12 * x * (1 - x) for x, name in zip(places, names)},
-                   optimize={"minimize": "cd", "constraints": {"thickness": {"min": 0.06, "max": 0.06}},
+                   optimize={"minimize": "cd",
+                             "constraints": {"thickness": {"min": 0.06, "max": 0.06}},
                              "variables": {f"define.{name}": [0.002, 0.05] for name in names}})
 
 
@@ -215,21 +220,24 @@ def diamond_drag(thickness, mach, gamma=1.4):
 
     turn = math.atan(thickness)
     wave = solve(lambda b: 2 / math.tan(b) * ((mach * math.sin(b)) ** 2 - 1)
-                 / (mach ** 2 * (gamma + math.cos(2 * b)) + 2) - thickness, math.asin(1 / mach), 1.1)
+                 / (mach ** 2 * (gamma + math.cos(2 * b)) + 2) - thickness,
+                 math.asin(1 / mach), 1.1)
     normal = (mach * math.sin(wave)) ** 2
     front = 1 + 2 * gamma / (gamma + 1) * (normal - 1)
-    behind = math.sqrt((2 + (gamma - 1) * normal) / (2 * gamma * normal - gamma + 1)) / math.sin(wave - turn)
+    behind = (math.sqrt((2 + (gamma - 1) * normal) / (2 * gamma * normal - gamma + 1))
+              / math.sin(wave - turn))
     last = solve(lambda m: prandtl_meyer(m) - prandtl_meyer(behind) - 2 * turn, 1, 10)
-    rear = front * ((2 + (gamma - 1) * behind ** 2) / (2 + (gamma - 1) * last ** 2)) ** (gamma / (gamma - 1))
+    cooling = (2 + (gamma - 1) * behind ** 2) / (2 + (gamma - 1) * last ** 2)
+    rear = front * cooling ** (gamma / (gamma - 1))
     return (front - rear) * thickness / (gamma / 2 * mach ** 2)
 
 
-def optimize(program, case, folder, *flags):
+def optimize(program, case, folder):
     """What it prints, with its exit code, its messages and its designs."""
     path = Path(folder, "case.json")
     path.write_text(json.dumps(case), encoding="utf-8")
-    done = subprocess.run([program, "optimize", path, "--out", Path(folder, "out"), "--threads", "1",
-                           "--json", *flags], capture_output=True, text=True, check=False)
+    done = subprocess.run([program, "optimize", path, "--out", Path(folder, "out"), "--json",
+                           "--threads", "1"], capture_output=True, text=True, check=False)
     result = json.loads(done.stdout) if done.stdout else {"status": "refused"}
     table = Path(folder, "out", "designs.csv")
     return {**result, "code": done.returncode, "messages": done.stderr,

@@ -71,7 +71,8 @@ class Trial(random.Random):
         features = [self.flow.__name__, f"degree {self.degree}", case["flux"], case["limiter"],
                     case["time"].get("stepping", "newton" if self.newton else "steady"),
                     *(key for key in ("axisymmetric", "viscosity", "adapt", "sources", "treatment",
-                                      "gradient") if case.get(key)), *(["shape"] if "shape" in case["boundaries"] else [])]
+                                      "gradient") if case.get(key)),
+                    *(["shape"] if "shape" in case["boundaries"] else [])]
         motion = case["boundaries"].get("shape", {}).get("motion")
         return ", ".join(features + ([motion["plugin"]] if motion else []))
 

@@ -37,7 +37,8 @@ def test_a_body_that_stands_on_a_wall_grows_with_its_mesh(rodeo, seed):
     if "viscosity" in case:
         case["viscosity"]["mu"] = f"size*{case['viscosity']['mu']}"
     summary = rodeo.summary(case, {"time.max_steps": 30})
-    slope, expected = summary["gradient"]["cd"], summary["forces"]["cd"] * (1 + case["axisymmetric"])
+    slope = summary["gradient"]["cd"]
+    expected = summary["forces"]["cd"] * (1 + case["axisymmetric"])
     assert slope["define.size"] == pytest.approx(expected, rel=1e-3)
     # Alone, it also gains in Reynolds number and blocks more of the box.
     assert 0.5 < slope[f"{SHAPE}.scale"] * float(shape["scale"][5:]) / expected < 4

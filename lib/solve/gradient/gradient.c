@@ -169,7 +169,7 @@ static bool find(struct solver *solver, struct gradient *gradient, struct error 
 bool gradient_find(struct solver *solver, struct error *reason) {
     const double began = seconds_now();
     struct gradient *gradient = NEW(solver->gradient, 1);
-    struct error cause;
+    struct error cause = {0};
     integration_release(solver->integration);
     log_repeating(true);
     const bool found = solver->integration->by == &newton_integrator
