@@ -53,7 +53,7 @@ def run_polar(python, folder, env):
 
 def run_design(python, folder, env):
     """Too slow for a build without optimisation, so it is not among EXAMPLES."""
-    rows = example(python, folder, env, "design", "--steps", 1, "--tolerance", 4e-3)
+    rows = example(python, folder, env, "design", "--steps", 2, "--tolerance", 4e-3)
     assert {row[-1] for row in rows} == {"converged"}
     assert min(number(row[-2]) for row in rows) < number(rows[0][-2]) / 2
 

@@ -137,7 +137,7 @@ static void estimates_find_the_error_or_are_infinite(void **unused) {
     struct figure_rule *figure[2] = {figure_named("push"), figure_named("broken")};
     struct estimate estimate[2];
     assert_true(estimate_errors(&problem, flow.domain, &flow.physics, NULL, flow.scheme, figure, 2,
-                                estimate, &memory, &error));
+                                NULL, estimate, &memory, &error));
     assert_near(estimate[0].value, 1.0015, 1e-4);
     assert_near(estimate[0].value + estimate[0].correction, 1, 1e-5);
     assert_true(estimate[0].error > 0.0015 && estimate[0].error < 0.01);
