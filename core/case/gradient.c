@@ -1,4 +1,4 @@
-/* "gradient", and the defaults that it and "free_stream.cl" bring. */
+/* "gradient", and the defaults that it, "free_stream.cl" and "optimize" bring. */
 #include "case/defaults.h"
 #include "case/field.h"
 #include "case/json.h"
@@ -10,9 +10,12 @@ void gradient_defaults(struct field root) {
     if (json_is_false(json_object_get(root.json, "gradient")))
         json_object_del(root.json, "gradient");
     const struct field gradient = field_member(root, "gradient");
-    if (!gradient.json && !lift.json)
+    const struct field cause = gradient.json ? gradient
+                               : lift.json   ? lift
+                                             : field_member(root, "optimize");
+    if (!cause.json)
         return;
-    default_to_newton(root, gradient.json ? gradient : lift);
+    default_to_newton(root, cause);
     json_t *steady = json_object_get(json_object_get(root.json, "time"), "steady");
     if (gradient.json && json_is_object(steady))
         json_object_set_new(steady, "method", json_string("newton"));

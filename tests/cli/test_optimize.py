@@ -39,6 +39,7 @@ def test_a_bad_brief_is_refused_before_anything_is_written(rodeo, change, words)
     message = rodeo(*arguments(rodeo, {**SLIMMING, **change}), code=2).stderr
     assert words in message and ".json" in message
     assert not (rodeo.folder / "search").exists()
+    assert words in rodeo.check({**OVAL, "optimize": {**SLIMMING, **change}}, code=2).stderr
 
 
 def test_a_search_leaves_a_case_an_outline_a_table_and_a_report(rodeo):

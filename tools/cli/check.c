@@ -9,6 +9,7 @@
 #include "loop/handle.h"
 #include "loop/simulation.h"
 #include "mesh/mesh.h"
+#include "optimize/search.h"
 #include "parallel/ranks.h"
 #include "solve/report.h"
 
@@ -205,8 +206,11 @@ static void print_report(const json_t *report, const struct simulation *simulati
 }
 
 /* It tells more than run.h does, so it looks behind the handle. */
-static bool report_on(rodeo_simulation *handle, void *as_json, struct error *error) {
+static bool report_on(rodeo_simulation *handle, void *arguments, struct error *error) {
     const struct simulation *simulation = handle->simulation;
+    if (json_object_get(handle->spec->resolved, "optimize") &&
+        !brief_check(handle->spec->path, arguments, error))
+        return false;
     const struct flow_scales scales = solver_scales(simulation->solver);
     /* A steady run starts at a lower degree, but it is the last one that must fit. */
     if (scheme_degree(simulation->solver->scheme) != handle->spec->problem.degree &&
@@ -214,7 +218,7 @@ static bool report_on(rodeo_simulation *handle, void *as_json, struct error *err
         return false;
     json_t *report = describe(simulation);
     json_object_set_new(report, "flow", describe_scales(&scales));
-    if (*(bool *)as_json)
+    if (arguments_value(arguments, "json"))
         json_print(report);
     else
         print_report(report, simulation, &scales);
@@ -228,9 +232,9 @@ static int check(const struct arguments *arguments) {
     const struct run_request request = {
         .path = path, .settings = settings.value, .setting_count = settings.count};
     struct error error;
-    bool as_json = arguments_value(arguments, "json");
     rodeo_simulation *simulation = run_prepare(&request, &error);
-    const bool ok = simulation && run_check(handle_call(simulation, report_on, &as_json), &error);
+    const bool ok =
+        simulation && run_check(handle_call(simulation, report_on, (void *)arguments), &error);
     rodeo_free(simulation);
     free(path);
     return ok ? RODEO_OK : command_fail(&error);

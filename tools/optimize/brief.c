@@ -2,7 +2,6 @@
 #include "optimize/search.h"
 
 #include "case/field.h"
-#include "host/folders.h"
 #include "host/plugin.h"
 #include "host/variables.h"
 
@@ -161,14 +160,13 @@ static void read_brief(struct optimization *search, struct field field) {
     search->most_designs = designs.json ? field_integer(designs, 1, 1000000) : USUAL_DESIGNS;
 }
 
-bool brief_read(struct optimization *search, const struct arguments *arguments,
+bool brief_read(struct optimization *search, const char *path, const struct arguments *arguments,
                 struct error *error) {
     const struct option_values given = arguments_all(arguments, "set");
     SCOPED const char **settings = allocate(given.count + 1, sizeof *settings);
     for (size_t i = 0; i < given.count; i++)
         settings[i] = given.value[i];
     settings[given.count] = "gradient=[]"; /* for its defaults */
-    SCOPED char *path = case_find(arguments->operand[0]);
     search->spec =
         ADOPT(&search->arena, case_free, case_read(path, settings, given.count + 1, error));
     if (!search->spec)
@@ -187,4 +185,11 @@ bool brief_read(struct optimization *search, const struct arguments *arguments,
     if (reading.failed)
         error_prefix(error, "%s", path);
     return !reading.failed;
+}
+
+bool brief_check(const char *path, const struct arguments *arguments, struct error *error) {
+    struct optimization search = {0};
+    const bool ok = brief_read(&search, path, arguments, error);
+    arena_free(&search.arena);
+    return ok;
 }

@@ -6,6 +6,7 @@
 #include "cli/signals.h"
 #include "cli/terminal.h"
 #include "compare/samples.h"
+#include "host/folders.h"
 #include "parallel/ranks.h"
 
 /* Sets the case up once, so that bad input is refused before the folder is touched. */
@@ -58,12 +59,13 @@ static bool present(struct optimization *search, bool finished, bool as_json, st
 static int optimize(const struct arguments *arguments) {
     struct optimization search = {0};
     const char *out = arguments_value(arguments, "out");
+    SCOPED char *file = case_find(arguments->operand[0]);
     SCOPED char *name = case_name(arguments->operand[0]);
     SCOPED char *path = out ? format_text("%s", out) : format_text("%s.out", name);
     struct error error = {0};
     search.path = path;
     signals_install();
-    bool ok = ranks_agree(brief_read(&search, arguments, &error), &error) &&
+    bool ok = ranks_agree(brief_read(&search, file, arguments, &error), &error) &&
               survey(&search, &error) &&
               record_open(&search, arguments_value(arguments, "resume"), &error) &&
               search_run(&search, &error);

@@ -60,9 +60,10 @@ struct optimization {
     size_t searched; /* the designs, without checks */
 };
 
-/* brief.c: reads the case and its "optimize". */
-bool brief_read(struct optimization *search, const struct arguments *arguments,
+/* brief.c: both read a case and its "optimize", with the arguments' settings. */
+bool brief_read(struct optimization *search, const char *path, const struct arguments *arguments,
                 struct error *error);
+bool brief_check(const char *path, const struct arguments *arguments, struct error *error);
 /* The variables with these numbers, by key; and the case with them. Both are new. */
 json_t *values_of(const struct optimization *search, const double *number);
 struct case_spec *case_of(const struct optimization *search, const double *number,
