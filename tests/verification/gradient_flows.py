@@ -170,15 +170,11 @@ def moved(case, key, step):
     return case
 
 
-def against_differences(program, case, steps, tightening=1):
-    """By figure: the gradient, and central differences between runs with a tighter tolerance. Each
-    variable counts in units of its step."""
-    tolerance = case["adapt"]["tolerance"]
-    tight = changed(case, adapt__tolerance={
-        name: value / tightening for name, value in tolerance.items()
-    } if isinstance(tolerance, dict) else tolerance / tightening)
+def against_differences(program, case, steps):
+    """By figure: the gradient, and central differences between runs that each adapt their own mesh.
+    Each variable counts in units of its step."""
     own, *others = run_cases(program, [{**case, "gradient": list(steps)}] + [
-        moved(tight, key, sign * step) for key, step in steps.items() for sign in (1, -1)], 900)
+        moved(case, key, sign * step) for key, step in steps.items() for sign in (1, -1)], 900)
     for summary in (own, *others):
         assert summary["status"] in ("converged", "inaccurate"), summary["message"]
     return {figure: ([slopes[key] * step for key, step in steps.items()],
